@@ -1,0 +1,101 @@
+"""Checks of single arguments, warnings that point at the caller, and the limit on memory."""
+
+import math
+import os
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from types import FrameType
+from typing import Any, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+PACKAGES = ("clustcore", "clustofvar", "clustvarlv", "clustobs")
+
+
+def warn(message: str) -> None:
+    """Warn, and attribute the warning to the first caller outside the library."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in PACKAGES:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def quoted(names: Iterable[Any], most: int = 5) -> str:
+    """The first few names, for a message."""
+    shown = [repr(name.item() if isinstance(name, np.generic) else name) for name in names]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _check_range(value: float, name: str, low: float, high: float, remedy: str) -> None:
+    if not low <= value <= high:
+        allowed = f"at least {low}" if high == math.inf else f"between {low} and {high}"
+        raise ValueError(f"{name} must be {allowed}, not {value}.{' ' + remedy if remedy else ''}")
+
+
+def check_count(value: Any, name: str, low: float = 1, high: float = math.inf, remedy: str = "") -> int:
+    """A whole number in a range. ``3.0`` passes, as it does in R."""
+    if value is None:
+        raise ValueError(f"{name} is missing: pass {name}, a whole number.")
+    if not _is_number(value) or value != int(value):
+        raise ValueError(f"{name} must be a whole number, not {value!r}.")
+    _check_range(int(value), name, low, high, remedy)
+    return int(value)
+
+
+def check_number(value: Any, name: str, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite number in a range."""
+    if not _is_number(value):
+        raise ValueError(f"{name} must be a finite number, not {value!r}.")
+    _check_range(float(value), name, low, high, "")
+    return float(value)
+
+
+def check_flag(value: Any, name: str) -> bool:
+    """True or False. Text such as ``"FALSE"`` would silently count as true."""
+    if not isinstance(value, bool | int | np.bool_ | np.integer) or value not in (0, 1):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def check_choice(value: Any, name: str, allowed: Sequence[T]) -> T:
+    """One of a few values. As in R, the start of a word will do if only one word has it."""
+    if np.ndim(value) == 0:
+        matches = [choice for choice in allowed if choice == value]
+        if not matches and isinstance(value, str) and value:
+            matches = [choice for choice in allowed if isinstance(choice, str) and choice.startswith(value)]
+        if len(matches) == 1:
+            return matches[0]
+    raise ValueError(f"{name} must be one of {quoted(allowed, most=20)}, not {value!r}.")
+
+
+def check_type(value: Any, name: str, kind: Any, source: str) -> None:
+    """A result of the functions that ``source`` names."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be the result of {source}, not a {type(value).__name__}.")
+
+
+def check_memory(cells: float, what: str, remedy: str) -> None:
+    """Refuse at once an array of ``cells`` doubles that is larger than the limit."""
+    setting = os.environ.get("CLUSTVAR_MAX_GIB", "8")
+    try:
+        limit = float(setting)
+    except ValueError:
+        raise ValueError(f"CLUSTVAR_MAX_GIB must be a number of GiB, not {setting!r}.") from None
+    if cells * 8 > limit * 2**30:
+        raise ValueError(
+            f"{what} would need {gibibytes(cells)} of memory, above the limit of {limit:g} GiB "
+            f"(environment variable CLUSTVAR_MAX_GIB). {remedy}"
+        )
+
+
+def gibibytes(cells: float) -> str:
+    """The size of so many doubles, for a message."""
+    return f"{cells * 8 / 2**30:,.1f} GiB"

@@ -1,0 +1,65 @@
+"""The data sets of the R packages: bundled, or downloaded on first use."""
+
+import json
+from importlib.resources import files
+from typing import Any
+
+import pandas as pd
+
+from clustcore.checks import quoted
+from clustcore.download import cached_file
+from clustcore.results import Record
+from clustcore.rfiles import read_r
+
+
+def catalogue() -> dict[str, Any]:
+    return dict(json.loads((files("clustdata") / "catalogue.json").read_text(encoding="utf-8")))
+
+
+def _bundled(entry: dict[str, Any]) -> Any:
+    if "parts" in entry:
+        return Record(**{name: _bundled(part) for name, part in entry["parts"].items()})
+    with (files("clustdata") / entry["file"]).open("rb") as file:
+        frame = pd.read_csv(file, index_col=0)
+    return frame.astype({column: pd.CategoricalDtype(levels) for column, levels in entry.get("levels", {}).items()})
+
+
+def data(name: str, package: str | None = None) -> Any:
+    """Load a data set, with R's labels and factor levels.
+
+    Parameters
+    ----------
+    name : str
+        Bundled: ``decathlon``, ``wine``, ``apples_sh``, ``USArrests``. Downloaded on first use, checked
+        and cached: ``AUPA_psycho``, ``authen_NMR``, ``ciders``, ``coffee``, ``vnf``, ``flower``, ``dogs``,
+        ``protein``, ``gironde``.
+    package : str, optional
+        Accepted so that R's ``data("wine", package = "FactoMineR")`` translates; it changes nothing.
+
+    Returns
+    -------
+    DataFrame, Record or DataArray
+        A record of frames where R has a list (``data("apples_sh").pref``), and an xarray
+        ``DataArray`` for the three-way ``ciders`` and ``coffee``.
+
+    Raises
+    ------
+    OSError
+        If a download is needed and fails, or ``CLUSTVAR_OFFLINE=1`` forbids it. The message gives the
+        address and where to put the file; ``CLUSTVAR_DATA`` names the cache folder.
+
+    Examples
+    --------
+    >>> data("wine").shape
+    (21, 31)
+    """
+    known = catalogue()
+    if name in known["bundled"]:
+        return _bundled(known["bundled"][name])
+    if name not in known["downloaded"]:
+        names = quoted([*known["bundled"], *known["downloaded"]], most=50)
+        raise ValueError(f"There is no data set named {name!r}. name must be one of {names}.")
+    value = read_r(cached_file(**known["downloaded"][name]))[name]
+    if isinstance(value, dict):
+        return Record(**value)
+    return value.rename(dict(zip(value.dims, ("mode1", "mode2", "mode3")))) if value.ndim == 3 else value

@@ -1,0 +1,90 @@
+"""Maps of points and arrows on two axes, with labels that do not overlap."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from clustcore.arrays import Floats
+from clustcore.checks import check_count
+from clustcore.draw import canvas
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_LABELS = 300
+
+
+def check_axes(axes: Any, available: int, name: str = "axes") -> list[int]:
+    """Two axis numbers from 1, as positions from 0."""
+    if np.size(axes) != 2:
+        raise ValueError(f"{name} must be two axis numbers, such as (1, 2), not {axes!r}.")
+    return [check_count(axis, name, high=available, remedy="There are no more axes.") - 1 for axis in axes]
+
+
+def axis_titles(main: str | None, axes: Sequence[int], percentages: Any) -> canvas.Titles:
+    across, up = (f"Dim {axis + 1} ({np.asarray(percentages)[axis]:.2f}%)" for axis in axes)
+    return main, across, up
+
+
+def frame(ax: "Axes", points: Floats, size: float, circle: bool = False) -> None:
+    """Equal scales, lines through the origin, and room around the points or the unit circle."""
+    from matplotlib.patches import Circle
+
+    if circle:
+        ax.add_patch(Circle((0, 0), 1, fill=False, color=canvas.FAINT, linewidth=0.8))
+        points = np.array([[-1.0, -1.0], [1.0, 1.0]])
+    low, high = points.min(axis=0, initial=0.0), points.max(axis=0, initial=0.0)
+    span = (high - low).max() or 1.0
+    half = np.maximum(high - low, 0.6 * span) / 2 + 0.13 * span
+    limits = np.column_stack([(low + high) / 2 - half, (low + high) / 2 + half])
+    ax.set(xlim=limits[0], ylim=limits[1], aspect="equal")
+    for line in (ax.axhline, ax.axvline):
+        line(0, color=canvas.FAINT, linewidth=0.6, linestyle="--", zorder=0)
+    ax.tick_params(labelsize=size)
+
+
+def points(ax: "Axes", xy: Floats, colour: Any, marker: str = "o", rays: bool = False) -> Any:
+    """Points, with lines from the origin if ``rays``. Returns a handle for a legend."""
+    from matplotlib.collections import LineCollection
+
+    if rays:
+        segments = list(np.stack([np.zeros_like(xy), xy], axis=1))
+        ax.add_collection(LineCollection(segments, colors=[colour], linewidths=0.7, alpha=0.6), autolim=False)
+    return ax.plot(*xy.T, linestyle="", marker=marker, color=colour, markersize=4.5 if len(xy) < 500 else 2)[0]
+
+
+def label(ax: "Axes", xy: Floats, names: Sequence[Any], colours: Any, size: float) -> None:
+    """Name points, outermost first, each at the nearest free place. A name that finds none is left out.
+
+    Call this last: it measures the finished axes.
+    """
+    canvas.figure_of(ax).draw_without_rendering()
+    colours = [colours] * len(xy) if isinstance(colours, str) else colours
+    dot = ax.figure.dpi / 72
+    anchors, origin = ax.transData.transform(xy.reshape(-1, 2)), ax.transData.transform((0, 0))
+    inside = ax.get_window_extent().get_points()
+    turns = np.radians([0, 30, -30, 60, -60, 90, -90, 120, -120, 150, -150, 180])
+    gaps = np.repeat([3, 8, 14, 22, 32, 44, 58, 74], len(turns)) * dot
+    outermost = np.argsort(-np.hypot(*(anchors - origin).T), kind="stable")[:MOST_LABELS]
+    centres, halves = anchors[outermost], np.full((len(outermost), 2), 1.5 * dot)  # What is taken.
+    for i in outermost:
+        text = ax.annotate(
+            canvas.shortened(names[i]), tuple(xy[i]), (0, 0), textcoords="offset points", ha="center", va="center",
+            fontsize=size, color=colours[i], parse_math=False, in_layout=False,
+        )  # fmt: skip
+        half = np.array(text.get_window_extent().size) / 2 + 0.6 * dot
+        angles = np.resize(np.arctan2(*(anchors[i] - origin)[::-1]) + turns, len(gaps))
+        ways = np.column_stack([np.cos(angles), np.sin(angles)])
+        places = anchors[i] + ways * gaps[:, None] + half * np.clip(2 * ways, -1, 1)
+        free = ((places - half >= inside[0]) & (places + half <= inside[1])).all(axis=1)
+        free &= ~(np.abs(places[:, None] - centres) < half + halves).all(axis=2).any(axis=1)
+        if not free.any():
+            text.remove()
+            continue
+        best = free.argmax()
+        text.xyann = tuple((places[best] - anchors[i]) / dot)
+        centres, halves = np.vstack([centres, places[best]]), np.vstack([halves, half])
+        if gaps[best] > 5 * dot:
+            tip = ax.transData.inverted().transform(anchors[i] + ways[best] * gaps[best])
+            ax.plot(*np.column_stack([xy[i], tip]), color=colours[i], linewidth=0.5, linestyle=":")

@@ -1,0 +1,122 @@
+"""The criterion of ClustOfVar and of directional CLV: a cluster's homogeneity is its first eigenvalue."""
+
+import numpy as np
+
+from clustcore.agglomerate import Criterion
+from clustcore.arrays import Floats, Ints, ratio, slices
+from clustcore.linalg import factor_gram, first_axes_and_seconds, first_values, lengths, top_of_two
+from clustcore.links import links
+from clustcore.members import Members, padded
+
+ROUNDING = 1e-9  # Taken off each bound, relative to the eigenvalues: more than rounding and than a tie.
+ZERO = 1e-13  # A cost or a second eigenvalue below this share of the first eigenvalue is zero.
+
+
+class EigenCriterion(Criterion):
+    """Cost ``λ(A) + λ(B) - λ(A ∪ B)``, where λ is the squared first singular value of a set of vectors.
+
+    ``leaf_of`` gives each vector's leaf: a qualitative variable, or a cluster to start from, has several.
+    """
+
+    def __init__(self, vectors: Floats, leaf_of: Ints | None = None) -> None:
+        leaf_of = np.arange(len(vectors)) if leaf_of is None else leaf_of
+        self.leaves = int(leaf_of.max()) + 1
+        slots = 2 * self.leaves - 1
+        # Exact, being a power of two, and it keeps single precision in range.
+        scale = 2.0 ** np.round(np.log2(lengths(vectors).max() or 1.0))
+        self.unit = scale**2
+        self.vectors = padded(vectors)
+        self.vectors /= scale
+        self.n_vectors, self.dimension = vectors.shape
+        self.members = Members(leaf_of, self.leaves, slots)
+        self.first = np.zeros(slots)
+        self.second = np.zeros(slots)
+        self.axis = np.zeros((slots, self.dimension))
+        # The gap bound is most of the work, so it runs in single precision with room for its rounding.
+        self.gap_axis = np.zeros((slots, self.dimension), dtype=np.float32)
+        self.half_gap = np.zeros(slots, dtype=np.float32)
+        self.safe_half_gap = np.zeros(slots, dtype=np.float32)
+        self._describe(np.arange(self.leaves))
+
+    def _describe(self, slots: Ints) -> None:
+        for batch, members in self.members.stacks(slots, None, self.dimension):
+            first, axis, second = first_axes_and_seconds(self.vectors[members])
+            self.first[slots[batch]], self.axis[slots[batch]] = first, axis
+            self.second[slots[batch]] = np.where(second > ZERO * first, second, 0.0)
+        gap = np.maximum(self.first[slots] - self.second[slots], 0.0)
+        self.gap_axis[slots] = self.axis[slots] * np.sqrt(gap)[:, None]
+        self.half_gap[slots] = gap / 2
+        self.safe_half_gap[slots] = gap / 2 - 4e-8 * (self.dimension + 20) * self.first[slots] - 1e-18
+
+    def bounds(self, rows: Ints, columns: Ints) -> Floats:
+        """The gap bound: raise every later eigenvalue to the second, and a 2 by 2 problem is left."""
+        row_half, column_half = self.half_gap[rows, None], self.half_gap[columns]
+        row_part, column_part = self.safe_half_gap[rows, None], self.safe_half_gap[columns]
+        bounds = self.gap_axis[rows] @ self.gap_axis.take(columns, axis=0).T
+        for part in slices(len(rows), 2**16 // len(columns)):  # In pieces that stay in the cache.
+            piece = bounds[part]
+            spread = row_half[part] - column_half
+            spread *= spread
+            piece *= piece
+            piece += spread
+            np.sqrt(piece, out=piece)
+            np.subtract(column_part, piece, out=piece)
+            piece += row_part[part]
+        return bounds
+
+    def _on_first_axes(self, a: Ints, b: Ints) -> Floats:
+        """The cost if each cluster were its first axis alone: exact at rank one, and never too low."""
+        first_a, first_b = self.first[a], self.first[b]
+        link = first_a * first_b * np.einsum("ij,ij->i", self.axis[a], self.axis[b]) ** 2
+        # The second root of the 2 by 2 problem, in a form free of cancellation between scales.
+        return ratio(first_a * first_b - link, top_of_two(first_a, first_b, link))
+
+    def ceilings(self, a: Ints, b: Ints) -> Floats:
+        return self._on_first_axes(a, b) + ROUNDING * (self.first[a] + self.first[b])
+
+    def tighten(self, a: Ints, b: Ints, bounds: Floats) -> Floats:
+        """The tight bound, which also weighs how the clusters are linked beyond their first axes."""
+        tighter = bounds.astype(float)
+        hard = np.flatnonzero((self.second[a] > 0) | (self.second[b] > 0))
+        size = self.members.size
+        if (np.minimum(size[a[hard]] + size[b[hard]], self.dimension) ** 2 + 100).sum() < 30_000:
+            return tighter  # Solving them all takes no longer.
+        a, b = a[hard], b[hard]
+        both, with_b, with_a, everything = links(self.vectors, self.members, self.axis, self.first, a, b)
+        rest_b, rest_a = np.maximum(with_b - both, 0.0), np.maximum(with_a - both, 0.0)
+        rests = np.maximum(everything - both - rest_a - rest_b, 0.0)
+        first_a, first_b, second_a, second_b = self.first[a], self.first[b], self.second[a], self.second[b]
+        total = first_a + first_b
+        room = ROUNDING * total + np.finfo(float).tiny
+        top = total - tighter[hard] + room
+        for _ in range(2):
+            weight_a, weight_b = (top - first_a) / (top - second_a), (top - first_b) / (top - second_b)
+            link = both + weight_b * rest_b + weight_a * (rest_a + weight_b * rests)
+            top = np.minimum(top, top_of_two(first_a, first_b, link) + room)
+        tighter[hard] = total - top
+        return tighter
+
+    def costs(self, a: Ints, b: Ints) -> Floats:
+        first_a, first_b = self.first[a], self.first[b]
+        costs = self._on_first_axes(a, b)
+        hard = np.flatnonzero((self.second[a] > 0) | (self.second[b] > 0))
+        for batch, members in self.members.stacks(a[hard], b[hard], self.dimension):
+            pairs = hard[batch]
+            costs[pairs] = first_a[pairs] + first_b[pairs] - first_values(self.vectors[members])
+        return np.where(costs > ZERO * np.minimum(first_a, first_b), costs, 0.0)
+
+    def merge(self, a: Ints, b: Ints, into: Ints) -> None:
+        self.members.join(a, b, into)
+        for slot in into[self.members.size[into] > 2 * self.dimension]:
+            self._compress(np.array([slot]))
+        self._describe(into)
+
+    def _compress(self, slot: Ints) -> None:
+        """Replace a large cluster's vectors by at most ``dimension`` others with the same scatter."""
+        block = self.vectors[self.members.of(slot)]
+        vectors = factor_gram(block.T @ block).T
+        start, self.n_vectors = self.n_vectors, self.n_vectors + len(vectors)
+        if self.n_vectors >= len(self.vectors):
+            self.vectors = np.concatenate([self.vectors, np.zeros_like(self.vectors)])
+        self.vectors[start : self.n_vectors] = vectors
+        self.members.assign(slot, np.array([len(vectors)]), np.arange(start, self.n_vectors))

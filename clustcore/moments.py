@@ -1,0 +1,122 @@
+"""Means and standard deviations that a large offset or a tiny scale does not spoil."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.arrays import Bools, Floats, ratio, slices
+from clustcore.checks import quoted
+from clustcore.frames import as_frame, numbers, select_columns
+
+
+def row_chunks(rows: int, columns: int) -> Iterator[slice]:
+    """Runs of rows that fit the processor's cache, so that a tall table is never copied whole."""
+    return slices(rows, max(2**18 // max(columns, 1), 512))
+
+
+def constant_columns(values: Floats) -> Bools:
+    """Which columns have fewer than two different values."""
+    return ~(np.fmin.reduce(values, axis=0) < np.fmax.reduce(values, axis=0))
+
+
+class Moments:
+    """Count, mean and spread of the observed values in each column."""
+
+    def __init__(self, values: Floats) -> None:
+        n, p = values.shape
+        low, high = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
+        self.constant = ~(low < high)
+        # The mean is kept in two parts, since one double cannot hold a large offset and the detail too.
+        self.offset = np.nan_to_num(low / 2 + high / 2)
+        span = np.where(self.constant, 1.0, high / 2 - low / 2)
+        self.count = np.full(p, n)
+        mean, squares, seen = np.zeros(p), np.zeros(p), np.zeros(p)
+        for rows in row_chunks(n, p):
+            chunk = values[rows] - self.offset
+            chunk /= span
+            total, count, absent = chunk.sum(axis=0), np.full(p, len(chunk)), None
+            if np.isnan(total).any():
+                absent = np.isnan(chunk)
+                total, count = np.nansum(chunk, axis=0), count - absent.sum(axis=0)
+                self.count -= len(chunk) - count
+            chunk_mean = ratio(total, count)
+            chunk -= chunk_mean
+            if absent is not None:
+                chunk[absent] = 0.0
+            share = ratio(count, seen + count)
+            squares += np.einsum("ij,ij->j", chunk, chunk) + (chunk_mean - mean) ** 2 * seen * share
+            mean += (chunk_mean - mean) * share
+            seen += count
+        self.remainder = mean * span
+        self._span, self._squares = span, squares
+
+    @property
+    def mean(self) -> Floats:
+        return self.offset + self.remainder
+
+    def deviation(self, divisor: Any) -> Floats:
+        """The standard deviation, with ``divisor`` under the sum of squares."""
+        return np.sqrt(ratio(self._squares, divisor)) * self._span
+
+    def centred(self, values: Floats, columns: Any = slice(None)) -> Floats:
+        """A new array: ``values`` less the means of ``columns``."""
+        centred = values - self.offset[columns]
+        centred -= self.remainder[columns]
+        return centred
+
+    def refuse_constant(self, names: pd.Index, name: str, remedy: str = "Drop them.") -> None:
+        """Name the columns that are empty or constant, if there are any."""
+        if (self.count == 0).any():
+            raise ValueError(
+                f"{name} has columns with only missing values: {quoted(names[self.count == 0])}. Drop them."
+            )
+        if self.constant.any():
+            raise ValueError(f"{name} has constant columns: {quoted(names[self.constant])}. {remedy}")
+
+
+def scale(x: Any, center: Any = True, scale: Any = True) -> pd.DataFrame:
+    """Centre and scale columns, as R's ``scale`` does.
+
+    Parameters
+    ----------
+    x : table of shape (n, p)
+        Numeric columns. Missing values stay missing.
+    center : bool or array of shape (p,)
+        Subtract the means, nothing, or these values.
+    scale : bool or array of shape (p,)
+        Divide by the root mean square after centring (with n - 1), by nothing, or by these values.
+
+    Returns
+    -------
+    DataFrame of shape (n, p)
+
+    Examples
+    --------
+    >>> scale({"a": [1, 2, 3]})["a"].tolist()
+    [-1.0, 0.0, 1.0]
+    """
+    frame = as_frame(x, "x")
+    values = numbers(frame, "x")
+
+    def given(value: Any, name: str) -> Floats:
+        return numbers(select_columns(value, frame.columns, name), name, missing="Give a number per column.")[0]
+
+    if not isinstance(center, bool | np.bool_):
+        values -= given(center, "center")
+    elif center:
+        values = Moments(values).centred(values)
+    if not isinstance(scale, bool | np.bool_):
+        divisors = given(scale, "scale")
+    elif scale:
+        moments = Moments(values)
+        freedom = np.maximum(moments.count - 1, 1)
+        divisors = np.hypot(moments.deviation(freedom), moments.mean * np.sqrt(moments.count / freedom))
+    else:
+        divisors = np.ones(frame.shape[1])
+    if (divisors == 0).any():
+        raise ValueError(
+            f"x has constant columns, which cannot be scaled: {quoted(frame.columns[divisors == 0])}. Drop them."
+        )
+    return pd.DataFrame(values / divisors, index=frame.index, columns=frame.columns)

@@ -1,0 +1,193 @@
+"""What all results share: R-style access to fields, text and HTML display, and the generic functions."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from html import escape
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+
+class Result:
+    """A result whose fields can be read as ``x.field`` or ``x["field"]``."""
+
+    _title: ClassVar[str] = ""
+    _described: ClassVar[Mapping[str, str]] = {}  # The fields that printing explains.
+    _digits: ClassVar[int] = 4
+
+    def keys(self) -> list[str]:
+        """The names of the fields, like R's ``names``."""
+        kind = type(self)
+        stored = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else vars(self)
+        derived = [name for name in dir(kind) if isinstance(getattr(kind, name), property | cached_property)]
+        return [name for name in dict.fromkeys([*stored, *derived]) if not name.startswith("_")]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.keys())
+
+    def __getitem__(self, key: Any) -> Any:
+        name = key.replace(".", "_") if isinstance(key, str) else key
+        if name not in self.keys():
+            raise KeyError(f"{type(self).__name__} has no field {key!r}. Its fields are {', '.join(self.keys())}.")
+        return getattr(self, name)
+
+    def _facts(self) -> list[str]:
+        """Lines of text to print under the title."""
+        return []
+
+    def _tables(self) -> Mapping[str, Any]:
+        """Frames and series to print, by heading. By default, all fields if none is explained."""
+        return {} if self._described else {name: self[name] for name in self if self[name] is not None}
+
+    def _parts(self) -> Iterator[tuple[str, Any]]:
+        for heading, table in self._tables().items():
+            if isinstance(table, Mapping):
+                yield from ((f"{heading}[{key!r}]", part) for key, part in table.items())
+            else:
+                yield heading, table
+
+    def _lines(self) -> list[str]:
+        call = getattr(self, "call", None)
+        return ([f"Call: {call}"] if call else []) + self._facts()
+
+    def __repr__(self) -> str:
+        blocks = ["\n".join([self._title or type(self).__name__, *self._lines()])]
+        with pd.option_context("display.precision", self._digits):
+            for heading, table in self._parts():
+                shown = table.to_frame("").T if isinstance(table, pd.Series) and len(table) <= 12 else table
+                blocks.append(f"{heading}:\n{shown}" if np.ndim(table) else f"{heading}: {table}")
+        if self._described:
+            width = max(map(len, self._described))
+            blocks.append("\n".join(f"  .{name:<{width}}  {text}" for name, text in self._described.items()))
+        return "\n\n".join(blocks)
+
+    def _repr_html_(self) -> str:
+        lines = "".join(f"<br>{escape(line)}" for line in self._lines())
+        blocks = [f"<p><strong>{escape(self._title or type(self).__name__)}</strong>{lines}</p>"]
+        with pd.option_context("display.precision", self._digits):
+            for heading, table in self._parts():
+                if isinstance(table, pd.Series | pd.DataFrame):
+                    # The two classes keep a notebook from reading a name between dollar signs as TeX.
+                    body = pd.DataFrame(table).to_html(
+                        max_rows=60, max_cols=20, classes="tex2jax_ignore mathjax_ignore"
+                    )
+                else:
+                    body = f"<pre>{escape(str(table))}</pre>"
+                blocks.append(f"<p><em>{escape(heading)}</em></p>{body}")
+        rows = "".join(f"<li><code>.{name}</code> {escape(text)}</li>" for name, text in self._described.items())
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(blocks)}{rows and f"<ul>{rows}</ul>"}</div>'
+
+
+class Record(Result):
+    """A plain list of named parts, such as a data set with several tables."""
+
+    def __init__(self, **parts: Any) -> None:
+        vars(self).update(parts)
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"There is no field {name!r}. The fields are {', '.join(vars(self))}.")
+
+
+def describe_call(function: str, **arguments: Any) -> str:
+    """A call as text, with tables shown by their shape and arguments that are None left out."""
+
+    def show(value: Any) -> str:
+        if isinstance(value, Result):
+            return f"<{type(value).__name__}>"
+        shape = getattr(value, "shape", (len(value),) if isinstance(value, list | tuple | range | dict) else ())
+        return (
+            f"<{' x '.join(map(str, shape))}>"
+            if shape
+            else repr(value.item() if isinstance(value, np.generic) else value)
+        )
+
+    return f"{function}({', '.join(f'{name}={show(value)}' for name, value in arguments.items() if value is not None)})"
+
+
+def numbered(prefix: str, count: int, start: int = 1) -> list[str]:
+    """R's labels: ``Comp1``, ``Comp2``, ..."""
+    return [f"{prefix}{number}" for number in range(start, start + count)]
+
+
+def method_of(result: Any, name: str) -> Any:
+    """The method behind a generic function."""
+    if not isinstance(result, Result) or not hasattr(result, name):
+        raise TypeError(
+            f"{name}() does not apply to a {type(result).__name__}: pass a result that has a {name} method."
+        )
+    return getattr(result, name)
+
+
+def summary(object: Any, *args: Any, **kwargs: Any) -> Any:
+    """Summarise a result: the same as ``object.summary(...)``.
+
+    Parameters
+    ----------
+    object : result
+        A partition, a tree, a stability study or a fitted model.
+    *args, **kwargs
+        Passed to the method, such as ``K`` for the result of ``CLV``.
+
+    Returns
+    -------
+    result
+        An object of frames, which prints as text or HTML.
+
+    Examples
+    --------
+    >>> from clustofvar import cutreevar, data, hclustvar
+    >>> round(summary(cutreevar(hclustvar(data("decathlon").iloc[:, :10]), 3)).E, 2)
+    41.55
+    """
+    return method_of(object, "summary")(*args, **kwargs)
+
+
+def plot(x: Any, *args: Any, **kwargs: Any) -> Any:
+    """Draw a result: the same as ``x.plot(...)``.
+
+    Parameters
+    ----------
+    x : result
+        Any result with a ``plot`` method.
+    *args, **kwargs
+        Passed to the method. All take ``ax``, ``main``, ``xlab``, ``ylab`` and ``cex``.
+
+    Returns
+    -------
+    Axes or Figure
+        A figure when the plot has several panels. Nothing is shown: call ``pyplot.show()`` in a script.
+
+    Examples
+    --------
+    >>> from clustofvar import data, hclustvar
+    >>> plot(hclustvar(data("USArrests")), main="Arrests").get_title()
+    'Arrests'
+    """
+    return method_of(x, "plot")(*args, **kwargs)
+
+
+def predict(object: Any, *args: Any, **kwargs: Any) -> Any:
+    """Apply a result to new rows: the same as ``object.predict(...)``.
+
+    Parameters
+    ----------
+    object : result
+        A partition or a fitted model.
+    *args, **kwargs
+        Passed to the method: the new rows, and its options.
+
+    Returns
+    -------
+    DataFrame or result
+        Scores of the new rows, or the model's predictions.
+
+    Examples
+    --------
+    >>> from clustofvar import cutreevar, data, hclustvar
+    >>> X = data("USArrests")
+    >>> predict(cutreevar(hclustvar(X), 2), X.iloc[:3]).shape
+    (3, 2)
+    """
+    return method_of(object, "predict")(*args, **kwargs)

@@ -1,0 +1,1 @@
+"""Data files of clustvar; see README.md beside them for sources and credits."""
