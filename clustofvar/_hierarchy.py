@@ -1,0 +1,217 @@
+"""Hierarchical clustering of variables, from data or from a covariance matrix."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.agglomerate import Merges, agglomerate
+from clustcore.arrays import Floats, Ints
+from clustcore.checks import check_count, check_flag, check_memory, check_type, quoted
+from clustcore.eigen_criterion import EigenCriterion
+from clustcore.frames import as_frame, check_partition, numbers
+from clustcore.linalg import factor_symmetric
+from clustcore.results import describe_call, numbered
+from clustcore.tree import Tree, check_leaves, merge_matrix, sorted_sides
+from clustofvar._partition import ClustVar, describe
+from clustofvar._recod import Recod, prepare
+
+
+@dataclass(repr=False, eq=False)
+class VariableTree(Tree):
+    """A :class:`Tree` of variables, as :func:`hclustvar2` returns it.
+
+    Attributes
+    ----------
+    init : Series
+        The leaf, from 1, of each variable.
+    """
+
+    init: pd.Series
+
+    _title = "Hierarchical clustering of variables"
+    _described = {**Tree._described, "clusmat": "memberships in the partitions into 1, 2, ... clusters"}
+
+    @cached_property
+    def clusmat(self) -> Ints:
+        """Column k - 1 holds the partition into k clusters, each named by its lowest leaf, from 1."""
+        n = self.n_leaves
+        check_memory(n * n, "clusmat", "Use cutree(tree, k) for the partitions that you need.")
+        matrix = np.empty((n, n), dtype=np.intp, order="F")
+        matrix[:, -1] = lowest = np.arange(1, n + 1)
+        names = lowest.tolist()
+        for column, (left, right) in zip(range(n - 2, -1, -1), self._layout.children.tolist()):
+            low, high = sorted((names[left], names[right]))
+            names.append(low)
+            matrix[:, column] = lowest = np.where(lowest == high, low, lowest)
+        return matrix
+
+    def _variable_labels(self, k: int) -> Ints:
+        return self._layout.memberships(k)[self.init.to_numpy() - 1]
+
+
+@dataclass(repr=False, eq=False)
+class HClustVar(VariableTree):
+    """The result of :func:`hclustvar`: a :class:`VariableTree` with its data.
+
+    Attributes
+    ----------
+    rec : Recod
+        The coded data.
+    """
+
+    rec: Recod
+
+    @property
+    def X_quanti(self) -> pd.DataFrame | None:
+        """The quantitative variables."""
+        return self.rec.X_quanti
+
+    @property
+    def X_quali(self) -> pd.DataFrame | None:
+        """The qualitative variables."""
+        return self.rec.X_quali
+
+    def _facts(self) -> list[str]:
+        return self.rec._facts()
+
+
+def _leaves(init: Any, names: pd.Index, name: str) -> tuple[Ints, pd.Index]:
+    """The leaf of each variable, and the names of the leaves."""
+    if init is None:
+        check_leaves(
+            len(names), name, "Reduce them with P = kmeansvar(..., init=1000), then hclustvar(init=P.cluster)."
+        )
+        return np.arange(len(names)), names
+    leaf_of = check_partition(init, "init", names)
+    if leaf_of.max() < 2:
+        raise ValueError(f"init has too few clusters: {leaf_of.max() + 1}, and at least 3 are needed.")
+    check_leaves(leaf_of.max() + 1, "init", "Start from fewer clusters.")
+    return leaf_of, pd.Index(numbered("cluster", leaf_of.max() + 1))
+
+
+def r_merge(merges: Merges) -> Ints:
+    """``merge`` as ClustOfVar writes it."""
+    return sorted_sides(merge_matrix(merges))
+
+
+def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None) -> HClustVar:
+    """Cluster variables hierarchically.
+
+    A cluster's homogeneity H is the first eigenvalue of its PCAmix: the sum of its variables'
+    squared correlations (or correlation ratios) with its synthetic variable. Each step merges the
+    two clusters with the least loss ``H(A) + H(B) - H(A ∪ B)``. The tree is exact.
+
+    Parameters
+    ----------
+    X_quanti : table of shape (n, p1), optional
+        Numeric columns. Missing values count as the mean.
+    X_quali : table of shape (n, p2), optional
+        Categorical, string or boolean columns. A missing value belongs to no level.
+    init : sequence of p1 + p2 ints, optional
+        Clusters, numbered from 1, to start from instead of single variables.
+
+    Returns
+    -------
+    HClustVar
+
+    Examples
+    --------
+    >>> from clustofvar import data
+    >>> tree = hclustvar(data("decathlon").iloc[:, :10])
+    >>> tree.merge[0].tolist(), round(float(tree.height[0]), 4)
+    ([-3, -7], 0.3842)
+    """
+    rec = prepare(X_quanti, X_quali, least=(3, 3))
+    leaf_of, labels = _leaves(init, rec._names, "X_quanti with X_quali")
+    merges = agglomerate(EigenCriterion(rec._mixed.vectors, leaf_of[rec._mixed.owner]))
+    call = describe_call("hclustvar", X_quanti=X_quanti, X_quali=X_quali, init=init)
+    leaves = pd.Series(leaf_of + 1, index=rec._names)
+    return HClustVar(r_merge(merges), merges.cost, labels, leaves, rec, method="hclustvar", call=call)
+
+
+def symmetric_matrix(x: Any) -> tuple[Floats, pd.Index]:
+    """Check a covariance or correlation matrix, and return it with the names of its variables."""
+    frame = as_frame(x, "x")
+    advice = "Pass a covariance or correlation matrix, such as X.corr(); for raw data use hclustvar."
+    if frame.shape[0] != frame.shape[1]:
+        raise ValueError(f"x must be square and symmetric, but its shape is {frame.shape}. {advice}")
+    matrix, names = numbers(frame, "x", missing="Drop the variable, which may be constant."), frame.columns
+    variances = np.diag(matrix)
+    if (variances <= 0).any():
+        raise ValueError(f"x has no positive variance on its diagonal for {quoted(names[variances <= 0])}. {advice}")
+    uneven = np.abs(matrix - matrix.T) > 1e-6 * np.outer(np.sqrt(variances), np.sqrt(variances))
+    if uneven.any():
+        i, j = np.argwhere(uneven)[0]
+        raise ValueError(
+            f"x is not symmetric: {quoted(names[[i, j]])} have {matrix[i, j]:g} and {matrix[j, i]:g}. {advice}"
+        )
+    return (matrix + matrix.T) / 2, names
+
+
+def hclustvar2(x: Any, init: Any = None) -> VariableTree:
+    """Cluster variables hierarchically from their covariance or correlation matrix.
+
+    The criterion is that of :func:`hclustvar`, whose tree a correlation matrix reproduces.
+
+    Parameters
+    ----------
+    x : table of shape (p, p)
+        A symmetric matrix. It need not be positive definite, as pairwise correlations often are not.
+    init : sequence of p ints, optional
+        Clusters, numbered from 1, to start from instead of single variables.
+
+    Returns
+    -------
+    VariableTree
+        Cut it with :func:`cutree`: there are no rows to score.
+
+    Examples
+    --------
+    >>> from clustofvar import cutree, data
+    >>> cutree(hclustvar2(data("USArrests").corr()), 2).tolist()
+    [1, 1, 2, 1]
+    """
+    matrix, names = symmetric_matrix(x)
+    if len(names) < 3:
+        raise ValueError(f"x has too few variables: {len(names)}, and at least 3 are needed.")
+    leaf_of, labels = _leaves(init, names, "x")
+    vectors, shift = factor_symmetric(matrix)
+    merges = agglomerate(EigenCriterion(vectors, leaf_of))
+    # The shift adds to every first eigenvalue, and so once to every cost.
+    heights = np.maximum(merges.cost - shift, 0.0)
+    call = describe_call("hclustvar2", x=x, init=init)
+    return VariableTree(
+        r_merge(merges), heights, labels, pd.Series(leaf_of + 1, index=names), method="hclustvar", call=call
+    )
+
+
+def cutreevar(obj: HClustVar, k: int | None = None, matsim: bool = False) -> ClustVar:
+    """Cut a tree of variables into ``k`` clusters, and describe them.
+
+    Parameters
+    ----------
+    obj : HClustVar
+        The result of :func:`hclustvar`.
+    k : int
+        The number of clusters.
+    matsim : bool
+        Also compute the similarities between the variables of each cluster.
+
+    Returns
+    -------
+    ClustVar
+
+    Examples
+    --------
+    >>> from clustofvar import data
+    >>> P3 = cutreevar(hclustvar(data("decathlon").iloc[:, :10]), 3)
+    >>> round(float(P3.var["cluster1"].loc["100m", "squared loading"]), 7)
+    0.6822349
+    """
+    check_type(obj, "obj", HClustVar, "hclustvar (cut other trees with cutree)")
+    k = check_count(k, "k", high=obj.n_leaves)
+    call = describe_call("cutreevar", obj=obj, k=k)
+    return describe(obj.rec, obj._variable_labels(k), check_flag(matsim, "matsim"), call)

@@ -1,0 +1,126 @@
+"""Partitioning of variables around their synthetic variables."""
+
+from typing import Any
+
+import numpy as np
+
+from clustcore.arrays import Ints
+from clustcore.checks import check_count, check_flag, warn
+from clustcore.frames import check_partition
+from clustcore.members import axes_by_cluster, padded
+from clustcore.mixed import Mixed
+from clustcore.relocate import Fit, Model, best_run, refilled
+from clustcore.results import describe_call
+from clustcore.rng import Stream, stream_for
+from clustofvar._partition import ClustVar, describe
+from clustofvar._recod import prepare
+
+REDRAWS = 1000  # R draws centres until no cluster is empty, which with duplicated variables is for ever.
+
+
+class Synthetic(Model):
+    """Each variable goes to the synthetic variable with which it has the highest squared loading."""
+
+    def __init__(self, mixed: Mixed) -> None:
+        self.vectors, self.owner, self.first_column = padded(mixed.vectors), mixed.owner, mixed.first_column
+
+    def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
+        return Fit(labels, *axes_by_cluster(self.vectors, labels[self.owner], k))
+
+    def assign(self, fit: Fit, labels: Ints) -> Ints:
+        loadings = (self.vectors[:-1] @ fit.components.T) ** 2
+        if len(loadings) > len(labels):
+            loadings = np.add.reduceat(loadings, self.first_column, axis=0)
+        # A variable stays put on a tie, or copies of one variable would chase each other for ever.
+        best = loadings.max(axis=1)
+        moved = np.where(loadings[np.arange(len(labels)), labels] >= best - 1e-13, labels, loadings.argmax(axis=1))
+        return refilled(moved, len(fit.scores), best)
+
+
+def _around(mixed: Mixed, centres: Ints) -> tuple[Ints, Any]:
+    """Each variable's closest centre, and its similarity to it."""
+    p1 = mixed.p1
+    similarity = mixed.similarities(np.arange(mixed.p), centres)
+    if 0 < p1 < mixed.p:
+        # R's quirks on mixed data, kept so that seeded runs agree: numeric variables are compared by signed
+        # correlation, and one with missing values is compared with no factor.
+        numeric = centres < p1
+        similarity[:p1, numeric] = mixed.vectors[:p1] @ mixed.vectors[centres[numeric]].T
+        incomplete = np.zeros(mixed.p, dtype=bool)
+        incomplete[:p1] = mixed.moments.count < mixed.n
+        is_factor = np.arange(mixed.p) >= p1
+        similarity -= 3 * (np.outer(incomplete, ~numeric) | np.outer(is_factor, incomplete[centres]))
+    return similarity.argmax(axis=1), similarity.max(axis=1)
+
+
+def _random_start(mixed: Mixed, k: int, stream: Stream) -> Ints:
+    for _ in range(max(1, min(REDRAWS, 10**7 // (mixed.p * k**2)))):
+        labels, fitness = _around(mixed, np.sort(stream.choose(mixed.p, k)))
+        if len(np.unique(labels)) == k:
+            break
+    return refilled(labels, k, fitness)
+
+
+def kmeansvar(
+    X_quanti: Any = None,
+    X_quali: Any = None,
+    init: Any = None,
+    iter_max: int = 150,
+    nstart: int = 1,
+    matsim: bool = False,
+    *,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+) -> ClustVar:
+    """Partition variables by iterative relocation, in the manner of k-means.
+
+    Each cluster is summarised by its synthetic variable, the first component of its PCAmix, and
+    each variable moves to the one it is most related to. A cluster that empties is refilled with
+    the worst-fitted variable.
+
+    Parameters
+    ----------
+    X_quanti, X_quali : table, optional
+        Numeric and qualitative columns, as in :func:`hclustvar`.
+    init : int or sequence of ints
+        The number of clusters, or a cluster from 1 for each variable.
+    iter_max : int
+        The most iterations from one start.
+    nstart : int
+        Random starts, when ``init`` is a number; the most homogeneous result is kept.
+    matsim : bool
+        Also compute the similarities between the variables of each cluster.
+    seed : int, optional
+        Gives the result that R gives after ``set.seed(seed)``.
+    n_jobs : int, optional
+        Workers for the starts, as in joblib. The result does not depend on it.
+
+    Returns
+    -------
+    ClustVar
+
+    Examples
+    --------
+    >>> from clustofvar import data
+    >>> sorted(kmeansvar(data("decathlon").iloc[:, :10], init=3, nstart=10, seed=1).size.tolist())
+    [3, 3, 4]
+    """
+    if init is None:
+        raise ValueError("init is missing: pass init, the number of clusters or a cluster for each variable.")
+    iter_max, nstart = check_count(iter_max, "iter_max"), check_count(nstart, "nstart")
+    matsim = check_flag(matsim, "matsim")
+    rec = prepare(X_quanti, X_quali, least=(3, 2))
+    if np.size(init) == 1:
+        k = check_count(np.ravel(init).tolist()[0], "init", high=rec.p)
+        stream = stream_for(seed)
+        starts = [_random_start(rec._mixed, k, stream) for _ in range(nstart)]
+    elif nstart != 1:
+        raise ValueError(f"nstart must be 1 when init is a partition, not {nstart}.")
+    else:
+        starts = [check_partition(init, "init", rec._names)]
+        k = int(starts[0].max()) + 1
+    run, _ = best_run(Synthetic(rec._mixed), [(start, None) for start in starts], k, iter_max, n_jobs=n_jobs)
+    if not run.converged:
+        warn(f"kmeansvar did not converge in {iter_max} iterations: raise iter_max.")
+    call = describe_call("kmeansvar", X_quanti=X_quanti, X_quali=X_quali, init=init, nstart=nstart, seed=seed)
+    return describe(rec, run.labels, matsim, call, run.iterations)

@@ -1,0 +1,197 @@
+"""The building blocks that ClustOfVar exports: similarities, scores and dissimilarities."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.arrays import Floats, Ints
+from clustcore.checks import check_count
+from clustcore.frames import as_frame, as_series, check_shape, common_labels, holds_numbers, numbers
+from clustcore.linalg import first_values
+from clustcore.results import Result
+from clustofvar._hierarchy import symmetric_matrix
+from clustofvar._recod import prepare
+
+NEGLIGIBLE = 1e-7  # R reports a smaller dissimilarity as 0.
+
+
+def mixedVarSim(X1: Any, X2: Any) -> float:
+    """Measure the similarity of two variables of any type.
+
+    Parameters
+    ----------
+    X1, X2 : sequence of n values
+        Numeric or qualitative. Missing values are treated as in :func:`recod`.
+
+    Returns
+    -------
+    float
+        The squared correlation of two numeric variables, the correlation ratio of a numeric and a
+        qualitative one, or the squared canonical correlation of two qualitative ones.
+
+    Examples
+    --------
+    >>> round(mixedVarSim([1.0, 2.0, 3.0, 4.0], ["a", "a", "b", "b"]), 4)
+    0.8
+    """
+    pair = {"X1": as_series(X1, "X1"), "X2": as_series(X2, "X2")}
+    common_labels(pair["X1"].index, pair["X2"].index, "the values of X1", "The values of X2")
+    frame = pd.DataFrame({name: series.reset_index(drop=True) for name, series in pair.items()})
+    numeric = np.array([holds_numbers(series) for series in pair.values()])
+    rec = prepare(frame.loc[:, numeric], frame.loc[:, ~numeric], called=("mixedVarSim", "mixedVarSim"))
+    return float(rec._mixed.similarities(np.array([0]), np.array([1]))[0, 0])
+
+
+@dataclass(repr=False, eq=False)
+class ClusterScore(Result):
+    """The result of :func:`clusterscore`.
+
+    Attributes
+    ----------
+    f : Series
+        The synthetic variable.
+    sv : float
+        Its standard deviation; the square is the cluster's homogeneity.
+    v : Series
+        The unit vector of loadings.
+    """
+
+    f: pd.Series
+    sv: float
+    v: pd.Series
+
+
+def _coded(data: Any, name: str) -> tuple[pd.DataFrame, Floats]:
+    frame = as_frame(data, name)
+    check_shape(frame.shape, name, 1, 1)
+    advice = "code the data with recod(...).Z"
+    return frame, numbers(frame, name, advice, missing=f"First {advice}.") / np.sqrt(len(frame))
+
+
+def clusterscore(Z: Any) -> ClusterScore:
+    """Compute the synthetic variable of one cluster.
+
+    Parameters
+    ----------
+    Z : table of shape (n, m)
+        The cluster's columns of ``recod(...).Z``.
+
+    Returns
+    -------
+    ClusterScore
+
+    Examples
+    --------
+    >>> from clustofvar import data, recod
+    >>> round(clusterscore(recod(data("USArrests")).Z).sv, 4)
+    1.5749
+    """
+    frame, block = _coded(Z, "Z")
+    left, singular, right = np.linalg.svd(block, full_matrices=False)
+    scores = pd.Series(left[:, 0] * singular[0] * np.sqrt(len(block)), index=frame.index)
+    return ClusterScore(scores, float(singular[0]), pd.Series(right[0], index=frame.columns))
+
+
+def _loss(first: float, second: float, union: float) -> float:
+    loss = float(first + second - union)
+    return loss if loss >= NEGLIGIBLE * min(1.0, first, second) else 0.0
+
+
+def clust_diss(A: Any, B: Any) -> float:
+    """Compute the loss of homogeneity from merging two clusters.
+
+    Parameters
+    ----------
+    A, B : table of n rows
+        The columns of ``recod(...).Z`` for each cluster.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from clustofvar import data, recod
+    >>> Z = recod(data("USArrests")).Z
+    >>> round(clust_diss(Z["Murder"], Z["Assault"]), 4)
+    0.1981
+    """
+    (first_frame, first), (second_frame, second) = _coded(A, "A"), _coded(B, "B")
+    common_labels(first_frame.index, second_frame.index, "the rows of A", "The rows of B")
+    return _loss(*(first_values(block[None])[0] for block in (first, second, np.hstack([first, second]))))
+
+
+def clust_diss2(x: Any, A: Any, B: Any) -> float:
+    """Compute the loss of homogeneity from merging two clusters, given a covariance matrix.
+
+    Parameters
+    ----------
+    x : table of shape (p, p)
+        A covariance or correlation matrix.
+    A, B : sequence
+        The variables of each cluster: numbers from 1, or names.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from clustofvar import data
+    >>> round(clust_diss2(data("USArrests").corr(), [1], [2]), 4)
+    0.1981
+    """
+    matrix, names = symmetric_matrix(x)
+
+    def places(chosen: Any, name: str) -> list[int]:
+        found = [
+            names.get_loc(item)
+            if isinstance(item, str) and item in names
+            else check_count(item, name, high=len(names)) - 1
+            for item in np.ravel(chosen).tolist()
+        ]
+        if not found:
+            raise ValueError(f"{name} is empty: give it at least one variable.")
+        return found
+
+    first, second = places(A, "A"), places(B, "B")
+    return _loss(*(np.linalg.eigvalsh(matrix[np.ix_(part, part)])[-1] for part in (first, second, first + second)))
+
+
+@dataclass(repr=False, eq=False)
+class NearestNeighbours(Result):
+    """The result of :func:`getnnsvar`: each variable's neighbour ``nn``, from 1, and its dissimilarity ``nndiss``."""
+
+    nn: Ints
+    nndiss: Floats
+
+
+def getnnsvar(diss: Any, flag: Any) -> NearestNeighbours:
+    """Find each variable's nearest neighbour in a matrix of dissimilarities.
+
+    Parameters
+    ----------
+    diss : table of shape (p, p)
+        The diagonal is ignored. Unlike in R, another variable at 0 counts as a neighbour.
+    flag : sequence of p values
+        1 for the variables whose neighbour is wanted; the others get 0 and 0.
+
+    Returns
+    -------
+    NearestNeighbours
+
+    Examples
+    --------
+    >>> getnnsvar([[0, 3, 1], [3, 0, 2], [1, 2, 0]], [1, 1, 0]).nn.tolist()
+    [3, 3, 0]
+    """
+    matrix = numbers(as_frame(diss, "diss"), "diss", missing="Give every dissimilarity.")
+    wanted = numbers(as_frame(flag, "flag"), "flag", missing="Use 0 or 1.").ravel() != 0
+    if matrix.shape != (len(wanted),) * 2 or len(wanted) < 2:
+        raise ValueError(
+            f"diss must be square, with a row for each of flag's {len(wanted)} values, not {matrix.shape}."
+        )
+    np.fill_diagonal(matrix, np.inf)
+    return NearestNeighbours((matrix.argmin(axis=1) + 1) * wanted, matrix.min(axis=1) * wanted)

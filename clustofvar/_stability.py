@@ -1,0 +1,229 @@
+"""The stability of a tree's partitions under the bootstrap."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.agglomerate import agglomerate_each
+from clustcore.arrays import Floats, Ints, slices
+from clustcore.checks import check_choice, check_count, check_flag, check_type
+from clustcore.draw import canvas
+from clustcore.draw.charts import boxplot
+from clustcore.eigen_criterion import EigenCriterion
+from clustcore.frames import as_series, common_labels
+from clustcore.mixed import Mixed
+from clustcore.parallel import run_tasks
+from clustcore.resample import Agreement, draw_resamples
+from clustcore.results import Result, describe_call, numbered
+from clustcore.rng import stream_for
+from clustcore.tree import Layout, merge_matrix
+from clustofvar._hierarchy import HClustVar
+from clustofvar._recod import read_blocks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+COLUMNS_TOGETHER = 600  # Small trees grow side by side in one run, up to about this many columns in all.
+
+
+@dataclass(repr=False, eq=False)
+class ClustStab(Result):
+    """The result of :func:`stability`.
+
+    Attributes
+    ----------
+    matCR : DataFrame
+        The adjusted Rand index of each resample (``B1``, ...) and number of clusters (``P2``, ...).
+    meanCR : Series
+        Its mean for each number of clusters.
+    call : str
+        The call that made the result.
+    """
+
+    matCR: pd.DataFrame
+    meanCR: pd.Series
+    call: str
+
+    _title = "Stability of the partitions"
+    _described = {"matCR": "matrix of corrected Rand indices", "meanCR": "vector of mean corrected Rand indices"}
+
+    def summary(self) -> pd.DataFrame:
+        """The mean, spread and quartiles of the adjusted Rand index for each number of clusters."""
+        return self.matCR.describe().T.drop(columns=["count"] if len(self.matCR) > 1 else ["count", "std"])
+
+    def plot(
+        self,
+        nmin: int | None = None,
+        nmax: int | None = None,
+        *,
+        type: str = "mean",
+        ax: "Axes | None" = None,
+        main: str | None = None,
+        xlab: str | None = None,
+        ylab: str | None = None,
+        cex: float = 1.0,
+    ) -> "Axes":
+        """Draw the adjusted Rand index against the number of clusters.
+
+        Parameters
+        ----------
+        nmin, nmax : int, optional
+            The range of numbers of clusters.
+        type : {"mean", "boxplot"}
+            The mean over the resamples, or their spread.
+        ax, main, xlab, ylab, cex
+            The axes to draw on, the title, the axis labels and the relative size of text.
+
+        Returns
+        -------
+        Axes
+        """
+        most = len(self.meanCR) + 1
+        nmin = 2 if nmin is None else check_count(nmin, "nmin", low=2, high=most)
+        nmax = most if nmax is None else check_count(nmax, "nmax", low=nmin, high=most)
+        indices = self.matCR.set_axis(range(2, most + 1), axis=1).loc[:, nmin:nmax]
+        if check_choice(type, "type", ("mean", "boxplot")) == "boxplot":
+            titles = ("Dispersion of the adjusted Rand index", "number of clusters", "adjusted Rand index")
+            return canvas.entitle(boxplot(indices, ax=ax, cex=cex), (main, xlab, ylab), titles)
+        titles = (self._title, "number of clusters", "mean adjusted Rand criterion")
+        ax = canvas.draw_curve(indices.mean(), ax, (main, xlab, ylab), titles, cex, from_zero=True)
+        ax.set_ylim(top=1)
+        return ax
+
+
+def _compare(mixed: Mixed, leaf_of: Ints, original: Layout, ks: Ints, samples: list[Ints]) -> Floats:
+    """The adjusted Rand index of each resample's tree with the original, at each k."""
+    tables = [mixed.resampled(rows).vectors for rows in samples]
+    vectors = np.zeros((len(tables), len(mixed.owner), max(table.shape[1] for table in tables)))
+    for target, table in zip(vectors, tables):
+        target[:, : table.shape[1]] = table
+    leaves = leaf_of[mixed.owner] + original.n * np.arange(len(tables))[:, None]
+    trees = agglomerate_each(EigenCriterion(np.concatenate(list(vectors)), leaves.ravel()), len(tables))
+    layouts = [Layout(merge_matrix(merges)) for merges in trees]
+    agreements = (
+        Agreement.of(original.blocks(ks[part]), np.array([layout.blocks(ks[part]) for layout in layouts]))
+        for part in slices(len(ks), 2**20 // original.n)
+    )
+    return np.hstack([agreement.rand(adjusted=True) for agreement in agreements])
+
+
+def stability(
+    tree: HClustVar,
+    B: int = 100,
+    graph: bool = True,
+    *,
+    nmax: int | None = None,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+) -> ClustStab:
+    """Measure how stable the partitions of a tree are when the rows are resampled.
+
+    The tree is rebuilt on ``B`` bootstrap samples, and its partitions into 2, ..., p - 1 clusters are
+    compared with the original ones by the adjusted Rand index. A sample that makes a column constant
+    is drawn again, with one warning. After ``hclustvar(init=)``, the initial clusters are the leaves.
+
+    Parameters
+    ----------
+    tree : HClustVar
+    B : int
+        The number of bootstrap samples.
+    graph : bool
+        Draw the mean index against the number of clusters.
+    nmax : int, optional
+        The largest number of clusters to compare.
+    seed : int, optional
+        Gives the result that R gives after ``set.seed(seed)``.
+    n_jobs : int, optional
+        Workers, as in joblib. The result does not depend on it.
+
+    Returns
+    -------
+    ClustStab
+
+    Examples
+    --------
+    >>> from clustofvar import data, hclustvar
+    >>> stability(hclustvar(data("decathlon").iloc[:, :10]), B=10, graph=False, seed=1).matCR.shape
+    (10, 8)
+    """
+    check_type(tree, "tree", HClustVar, "hclustvar")
+    B, graph = check_count(B, "B"), check_flag(graph, "graph")
+    ks = np.arange(2, tree.n_leaves if nmax is None else check_count(nmax, "nmax", 2, tree.n_leaves - 1) + 1)
+    mixed, names = tree.rec._mixed, tree.rec._names.to_numpy()
+    samples = draw_resamples(stream_for(seed), mixed.n, B, lambda rows: names[mixed.constant_in(rows)])
+    together = min(COLUMNS_TOGETHER // len(mixed.owner), 10**6 // (mixed.n * mixed.p))
+    compare = partial(_compare, mixed, tree.init.to_numpy() - 1, tree._layout, ks)
+    indices = run_tasks(compare, [samples[part] for part in slices(B, together)], n_jobs, "resamples")
+    table = pd.DataFrame(np.vstack(indices), index=numbered("B", B), columns=numbered("P", len(ks), start=2))
+    result = ClustStab(table, table.mean(), describe_call("stability", tree=tree, B=B, seed=seed))
+    if graph:
+        result.plot()
+    return result
+
+
+@dataclass(repr=False, eq=False)
+class BootVar(Result):
+    """One bootstrap sample of the rows: ``Xboot_quanti`` and ``Xboot_quali``, None for an absent block."""
+
+    Xboot_quanti: pd.DataFrame | None
+    Xboot_quali: pd.DataFrame | None
+
+
+def bootvar(X_quanti: Any = None, X_quali: Any = None, *, seed: int | None = None) -> BootVar:
+    """Draw one bootstrap sample of the rows of both blocks.
+
+    Parameters
+    ----------
+    X_quanti, X_quali : table, optional
+    seed : int, optional
+        Gives the result that R gives after ``set.seed(seed)``.
+
+    Returns
+    -------
+    BootVar
+
+    Examples
+    --------
+    >>> from clustofvar import data
+    >>> bootvar(data("USArrests"), seed=1).Xboot_quanti.shape
+    (50, 4)
+    """
+    quanti, quali, labels = read_blocks(X_quanti, X_quali)
+    rows = stream_for(seed).integers(len(labels), len(labels))
+    return BootVar(*(block.set_axis(labels).iloc[rows] if block.shape[1] else None for block in (quanti, quali)))
+
+
+def rand(P: Any, Q: Any, symmetric: bool = True, adj: bool = True) -> float:
+    """Compare two partitions by the Rand index.
+
+    Parameters
+    ----------
+    P, Q : sequence
+        Cluster labels of any kind for the same items. Two Series must have the same index.
+    symmetric : bool
+        If false, measure how far ``P`` is nested in ``Q``.
+    adj : bool
+        Correct for chance, after Hubert and Arabie (1985).
+
+    Returns
+    -------
+    float
+        1 for identical partitions, also where the formula gives 0 / 0.
+
+    Examples
+    --------
+    >>> rand([1, 1, 2, 2], ["b", "b", "a", "a"])
+    1.0
+    """
+    first, second = as_series(P, "P"), as_series(Q, "Q")
+    common_labels(first.index, second.index, "the items of P", "The items of Q")
+    if len(first) < 2:
+        raise ValueError(f"P and Q have too few items: {len(first)}, and at least 2 are needed.")
+    for name, labels in (("P", first), ("Q", second)):
+        if labels.hasnans:
+            raise ValueError(f"{name} has a missing label at {labels.isna().idxmax()!r}. Drop that item from both.")
+    agreement = Agreement.of(pd.factorize(first)[0], pd.factorize(second)[0])
+    return float(agreement.rand(check_flag(symmetric, "symmetric"), check_flag(adj, "adj")))
