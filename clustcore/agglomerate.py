@@ -57,8 +57,8 @@ class Criterion(ABC):
         """The exact cost of each pair; infinite if it must not merge."""
 
     @abstractmethod
-    def merge(self, a: Ints, b: Ints, into: Ints) -> None:
-        """Store the union of each pair in a slot, leaving the parts as they are."""
+    def merge(self, a: Ints, b: Ints, into: Ints, costs: Floats) -> None:
+        """Store the union of each pair, whose cost is given, in a slot, leaving the parts as they are."""
 
 
 @dataclass
@@ -269,7 +269,7 @@ class _Forest:
             return 0
         into = np.array([self.free.pop() for _ in a])
         self.height[into] = self.costs(a, b)
-        self.criterion.merge(a, b, into)
+        self.criterion.merge(a, b, into, self.height[into])
         self.children[into, 0], self.children[into, 1] = a, b
         self.parent[a] = self.parent[b] = into
         self.name[into] = np.minimum(self.name[a], self.name[b])

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[Any]
 Ints: TypeAlias = NDArray[Any]
-Bools: TypeAlias = NDArray[Any]
+Bools: TypeAlias = Any  # An array too, but NumPy's stubs let `any` and `all` return a scalar even along an axis.
 
 
 def slices(total: int, step: int) -> Iterator[slice]:

@@ -105,7 +105,7 @@ class EigenCriterion(Criterion):
             costs[pairs] = first_a[pairs] + first_b[pairs] - first_values(self.vectors[members])
         return np.where(costs > ZERO * np.minimum(first_a, first_b), costs, 0.0)
 
-    def merge(self, a: Ints, b: Ints, into: Ints) -> None:
+    def merge(self, a: Ints, b: Ints, into: Ints, costs: Floats) -> None:
         self.members.join(a, b, into)
         for slot in into[self.members.size[into] > 2 * self.dimension]:
             self._compress(np.array([slot]))

@@ -60,7 +60,7 @@ def _from_array(data: Any, name: str, prefix: str) -> pd.DataFrame:
     if sparse.issparse(data):
         raise TypeError(f"{name} is a sparse matrix, which centring would fill. Pass {name}.toarray().")
     if np.ma.isMaskedArray(data):
-        data = data.astype(float if data.dtype.kind in "biuf" else object).filled(np.nan)
+        data = np.ma.filled(data.astype(float if data.dtype.kind in "biuf" else object), np.nan)
     try:
         if isinstance(data, Mapping) or getattr(getattr(data, "dtype", None), "names", None):
             return pd.DataFrame(data)

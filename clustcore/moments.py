@@ -76,6 +76,20 @@ class Moments:
             raise ValueError(f"{name} has constant columns: {quoted(names[self.constant])}. {remedy}")
 
 
+def pairwise_moments(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """Covariances and correlations of the rows of ``a`` with those of ``b``, where both are observed.
+
+    The rows should be near centred. A correlation with something constant is 0.
+    """
+    seen_a, seen_b = (~np.isnan(a)).astype(float), (~np.isnan(b)).astype(float)
+    a, b = np.nan_to_num(a), np.nan_to_num(b)
+    count, sum_a, sum_b = seen_a @ seen_b.T, a @ seen_b.T, seen_a @ b.T
+    products = a @ b.T - ratio(sum_a * sum_b, count)
+    norm_a = np.sqrt(np.maximum(a**2 @ seen_b.T - ratio(sum_a**2, count), 0.0))
+    norm_b = np.sqrt(np.maximum(seen_a @ (b**2).T - ratio(sum_b**2, count), 0.0))
+    return ratio(products, np.maximum(count - 1, 0.0)), np.clip(ratio(products, norm_a * norm_b), -1, 1)
+
+
 def scale(x: Any, center: Any = True, scale: Any = True) -> pd.DataFrame:
     """Centre and scale columns, as R's ``scale`` does.
 

@@ -20,10 +20,11 @@ class Fit:
     scores: Floats
     components: Floats
     extras: dict[str, Any] = field(default_factory=dict)
+    aside: float = 0.0  # What the items that are set aside add to the total.
 
     @property
     def total(self) -> float:
-        return float(self.scores.sum())
+        return float(self.scores.sum()) + self.aside
 
 
 class Model(ABC):

@@ -108,7 +108,7 @@ class Recod(Result):
     def Y(self) -> pd.DataFrame:
         """The numeric columns with means for missing values, and the indicators."""
         filled = np.where(np.isnan(self._mixed.numbers), self._mixed.moments.mean, self._mixed.numbers)
-        return self._frame(np.hstack([filled, self.G]) if self.p2 else filled)
+        return self._frame(np.hstack([filled, np.asarray(self.G)]) if self.p2 else filled)
 
     @property
     def Z(self) -> pd.DataFrame:

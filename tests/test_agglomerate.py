@@ -91,7 +91,7 @@ class Arbitrary(Criterion):
     def bounds(self, rows, columns):
         return np.array([self.costs([row] * len(columns), columns) for row in rows]) - 0.3
 
-    def merge(self, a, b, into):
+    def merge(self, a, b, into, costs):
         self.merged += len(into)
         self.sets.update({slot: self.sets[i] + self.sets[j] for i, j, slot in zip(a, b, into)})
 

@@ -1,0 +1,232 @@
+"""R's ``get_*`` functions, for the results of every form of CLV."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from clustcore.checks import check_choice, check_flag
+from clustcore.draw import canvas, charts
+from clustcore.results import Record
+from clustvarlv._results import CLVPartition, LCLVPartition
+
+
+def partition_of(resclv: Any, K: Any, name: str = "resclv") -> Any:
+    """The partition into K clusters in any result of this package."""
+    if not hasattr(type(resclv), "_partition"):
+        raise TypeError(f"{name} must be the result of CLV, CLV_kmeans, LCLV or CLV3W, not a {type(resclv).__name__}.")
+    return resclv._partition(K)
+
+
+def _draw(graph: bool, by_cluster: Mapping[Any, pd.Series], main: str, ylab: str, cex_lab: float, ax: Any) -> None:
+    """One bar chart per cluster."""
+    if not check_flag(graph, "graph") and ax is None:
+        return
+    columns = [values for _, values in by_cluster.items()]
+    width = min(max(3.6, 1 + 0.16 * max(map(len, columns))), 12)
+    grid = canvas.panels(ax, len(columns), width, 3.2, columns=max(1, int(13 // width)))
+    for g, (panel, values) in enumerate(zip(grid, columns)):
+        charts.bars(panel, values, canvas.colour(g), canvas.font(cex_lab, "cex_lab"))
+        canvas.entitle(panel, (None, None, None), (f"Cluster {g + 1}", None, ylab))
+    canvas.entitle_panels(grid, main)
+
+
+def _draw_both(graph: bool, frames: Mapping[str, pd.DataFrame], ylab: str, cex_lab: float, ax: Any) -> None:
+    if ax is not None:
+        raise ValueError("ax cannot be given for the result of LCLV, which is drawn as two figures.")
+    for main, frame in frames.items():
+        _draw(graph, frame, main, ylab, cex_lab, None)
+
+
+def get_partition(resclv: Any, K: int | None = None, type: str = "vector") -> pd.Series | pd.DataFrame:
+    """Get the cluster of each variable, after consolidation.
+
+    Parameters
+    ----------
+    resclv : result of CLV, CLV_kmeans, LCLV, CLV3W or CLV3W_kmeans
+    K : int
+        The number of clusters; not needed after k-means.
+    type : {"vector", "matrix"}
+        Cluster numbers (0 is the noise cluster), or one column of 0 and 1 per cluster.
+
+    Returns
+    -------
+    Series or DataFrame
+
+    Examples
+    --------
+    >>> from clustvarlv import CLV, data
+    >>> get_partition(CLV(data("USArrests"), method="directional", graph=False), K=2).tolist()
+    [1, 1, 2, 1]
+    """
+    clusters = partition_of(resclv, K).clusters.iloc[1].rename("cluster")
+    if check_choice(type, "type", ("vector", "matrix")) == "vector":
+        return clusters
+    return pd.get_dummies(clusters, prefix="G", prefix_sep=".", dtype=int)
+
+
+def get_comp(
+    resclv: Any, K: int | None = None, graph: bool = False, cex_lab: float = 1, *, ax: Any = None
+) -> pd.DataFrame | Record:
+    """Get the latent components of the clusters.
+
+    Parameters
+    ----------
+    resclv : result of CLV, CLV_kmeans, LCLV, CLV3W or CLV3W_kmeans
+    K : int
+        The number of clusters; not needed after k-means.
+    graph : bool
+        Also draw them as bar charts.
+    cex_lab, ax
+        The relative size of the labels, and the axes to draw on.
+
+    Returns
+    -------
+    DataFrame of shape (n, K)
+        After ``LCLV``, a record of two: ``compt`` and ``compc``.
+
+    Examples
+    --------
+    >>> from clustvarlv import CLV, data
+    >>> get_comp(CLV(data("USArrests"), method="directional", graph=False), K=2).shape
+    (50, 2)
+    """
+    partition = partition_of(resclv, K)
+    if isinstance(partition, LCLVPartition):
+        both = Record(compt=partition.compt, compc=partition.compc)
+        _draw_both(graph, {"Components from Xr": both.compt, "Components from Xu": both.compc}, "Scores", cex_lab, ax)
+        return both
+    components = partition.comp
+    _draw(graph, components, "Scores of the latent components", "Scores", cex_lab, ax)
+    return components
+
+
+def get_loading(
+    resclv: Any, K: int | None = None, type: str = "list", graph: bool = False, cex_lab: float = 1, *, ax: Any = None
+) -> dict[int, pd.Series] | pd.Series | pd.DataFrame:
+    """Get the loadings of the clustered variables on their own component.
+
+    Parameters
+    ----------
+    resclv : result of CLV, CLV_kmeans, CLV3W or CLV3W_kmeans
+    K : int
+        The number of clusters; not needed after k-means.
+    type : {"list", "vector"}
+        One series per cluster, keyed from 1, or one for all the variables (0 in the noise cluster).
+    graph : bool
+        Also draw them as bar charts.
+    cex_lab, ax
+        The relative size of the labels, and the axes to draw on.
+
+    Returns
+    -------
+    dict of Series, or Series
+        For three-way results, ``"list"`` gives a frame of variables by clusters, as in R.
+
+    Examples
+    --------
+    >>> from clustvarlv import CLV, data
+    >>> get_loading(CLV(data("USArrests"), method="local", graph=False), K=2)[2].to_dict()
+    {'UrbanPop': 1.0}
+    """
+    partition, type = partition_of(resclv, K), check_choice(type, "type", ("list", "vector"))
+    if isinstance(partition, LCLVPartition):
+        raise TypeError("The result of LCLV has loadings for Xr and Xu only: use get_load or get_weight.")
+    loadings = partition._loadings()
+    _draw(graph, loadings, "Loadings of the variables", "Loadings", cex_lab, ax)
+    if type == "vector":
+        everything = {name: value for series in loadings.values() for name, value in series.items()}
+        names = partition.clusters.columns
+        return pd.Series([everything.get(name, 0.0) for name in names], index=names, name="loading")
+    return loadings if isinstance(partition, CLVPartition) else partition.loading
+
+
+def get_sparseload(resclv: Any, type: str = "list") -> dict[int, pd.Series] | pd.Series:
+    """Get the sparse loadings: the name that :func:`get_loading` had before ClustVarLV 2.
+
+    Parameters
+    ----------
+    resclv : result of CLV_kmeans with ``strategy="sparselv"``
+    type : {"list", "vector"}
+
+    Returns
+    -------
+    dict of Series, or Series
+
+    Examples
+    --------
+    >>> from clustvarlv import CLV_kmeans, data
+    >>> res = CLV_kmeans(data("USArrests"), method=1, clust=1, strategy="sparselv", rho=0.6)
+    >>> float(get_sparseload(res, "vector")["UrbanPop"])
+    0.0
+    """
+    if getattr(resclv, "sloading", None) is None:
+        raise TypeError('resclv must be the result of CLV_kmeans(strategy="sparselv"); for others, use get_loading.')
+    return get_loading(resclv, type=type)
+
+
+def get_weight(
+    resclv: Any, K: int | None = None, graph: bool = False, cex_lab: float = 1, *, ax: Any = None
+) -> pd.DataFrame | Record:
+    """Get the weights of the external variables, or of the third mode, in each cluster.
+
+    Parameters
+    ----------
+    resclv : result of CLV or CLV_kmeans with ``Xr`` or ``Xu``, or of LCLV, CLV3W or CLV3W_kmeans
+    K : int
+        The number of clusters; not needed after k-means.
+    graph : bool
+        Also draw them as bar charts.
+    cex_lab, ax
+        The relative size of the labels, and the axes to draw on.
+
+    Returns
+    -------
+    DataFrame
+        After ``LCLV``, a record of two: ``weight_u`` for ``Xu`` and ``weight_v`` for ``Xr``.
+
+    Examples
+    --------
+    >>> from clustvarlv import CLV, data
+    >>> apples = data("apples_sh")
+    >>> get_weight(CLV(apples.pref, Xr=apples.senso, method="local", graph=False), K=3).shape
+    (43, 3)
+    """
+    partition = partition_of(resclv, K)
+    if isinstance(partition, LCLVPartition):
+        both = Record(weight_u=partition.loading_u, weight_v=partition.loading_v)
+        _draw_both(graph, {"Weights of Xu": both.weight_u, "Weights of Xr": both.weight_v}, "Weights", cex_lab, ax)
+        return both
+    weights = partition.loading if isinstance(partition, CLVPartition) else partition.weight
+    if weights is None:
+        raise ValueError(
+            "resclv was fitted without Xr or Xu, so it has no weights. For its variables, use get_loading."
+        )
+    _draw(graph, weights, "Weights in each cluster", "Weights", cex_lab, ax)
+    return weights
+
+
+def get_load(
+    resclv: Any, K: int | None = None, graph: bool = False, cex_lab: float = 1, *, ax: Any = None
+) -> pd.DataFrame | Record:
+    """Get the weights of the external variables: the 2015 paper's name for :func:`get_weight`.
+
+    Parameters
+    ----------
+    resclv, K, graph, cex_lab, ax
+        As in :func:`get_weight`.
+
+    Returns
+    -------
+    DataFrame
+        After ``LCLV``, a record of two: ``loading_u`` and ``loading_v``.
+
+    Examples
+    --------
+    >>> from clustvarlv import CLV, data
+    >>> apples = data("apples_sh")
+    >>> get_load(CLV(apples.pref, Xr=apples.senso, method="local", graph=False), K=3).shape
+    (43, 3)
+    """
+    weights = get_weight(resclv, K, graph, cex_lab, ax=ax)
+    return Record(loading_u=weights.weight_u, loading_v=weights.weight_v) if isinstance(weights, Record) else weights

@@ -1,0 +1,277 @@
+"""CLV, its k-means form, and L-CLV."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.agglomerate import Merges
+from clustcore.arrays import Ints
+from clustcore.checks import check_choice, check_count, check_flag, check_number, quoted, warn
+from clustcore.frames import check_partition
+from clustcore.relocate import Fit, best_run
+from clustcore.results import Record, describe_call
+from clustcore.rng import stream_for
+from clustcore.tree import Tree, check_leaves, merge_matrix
+from clustvarlv._data import Study, is_directional, prepare
+from clustvarlv._hierarchical import steps_table
+from clustvarlv._methods import Method
+from clustvarlv._results import CLVKmeans, CLVTree, LCLVTree
+from clustvarlv._search import MIN_GAIN, Solution, TooEmpty, hierarchy, random_start, starting_fit
+from clustvarlv._strategies import NoiseCluster, SparseComponents
+
+STRATEGIES = ("none", "kplusone", "sparselv")
+
+
+def _param(study: Study, sXr: bool, sXu: bool, **others: Any) -> Record:
+    tables = study.tables
+    return Record(
+        X=study.frame,
+        n=len(study.rows),
+        p=len(study.names),
+        EXTu=int(tables.Xu is not None),
+        EXTr=int(tables.Xr is not None),
+        sX=tables.X.scaled,
+        sXr=bool(sXr),
+        cXu=False,
+        sXu=bool(sXu),
+        **others,
+    )
+
+
+def _prepare_one_external(X: Any, Xu: Any, Xr: Any, method: Any, sX: bool, sXr: bool, sXu: bool) -> Study:
+    if Xr is not None and Xu is not None:
+        raise ValueError("Xr and Xu cannot both be given here: use LCLV(X, Xr, Xu).")
+    return prepare(X, Xu, Xr, is_directional(method), sX, sXr, sXu)
+
+
+def _warn_if_unconverged(solutions: dict[int, Solution]) -> None:
+    if moving := [k for k, solution in solutions.items() if solution.unconverged]:
+        warn(
+            f"A component did not converge for K = {quoted(moving)}: drop the columns with most missing values."
+        )
+
+
+def grow(study: Study, nmax: int, maxiter: int) -> tuple[Merges, dict[int, Solution]]:
+    """`hierarchy`, with errors and warnings in the user's terms."""
+    check_leaves(len(study.names), "X", "Use CLV_kmeans, or kmeansvar and then hclustvar(init=).")
+    try:
+        merges, solutions = hierarchy(study.tables.method, min(nmax, len(study.names)), maxiter)
+    except TooEmpty:
+        emptiest = quoted(study.names[np.argsort(study.tables.X.moments.count, kind="stable")[:5]])
+        raise ValueError(
+            f"X has too many missing values to build a tree. Drop its emptiest columns: {emptiest}."
+        ) from None
+    _warn_if_unconverged(solutions)
+    return merges, solutions
+
+
+def _tree_fields(study: Study, nmax: int, maxiter: int, name: str) -> dict[str, Any]:
+    merges, solutions = grow(study, check_count(nmax, "nmax"), check_count(maxiter, "maxiter"))
+    tree = Tree(merge_matrix(merges), merges.cost, study.names, method=name)
+    initial = float(study.tables.method.alone().sum())
+    steps = {k: (solution.total, solution.iterations) for k, solution in solutions.items()}
+    tabres = steps_table(tree.merge, merges.cost, initial, initial, steps)
+    return {"tabres": tabres, "_tree": tree, "_study": study, "_solutions": solutions, "_initial": initial}
+
+
+def CLV(
+    X: Any,
+    Xu: Any = None,
+    Xr: Any = None,
+    method: str | int | None = None,
+    sX: bool = True,
+    sXr: bool = False,
+    sXu: bool = False,
+    nmax: int = 20,
+    maxiter: int = 20,
+    graph: bool = True,
+) -> CLVTree:
+    """Cluster variables around latent components: a tree, whose last cuts are then consolidated.
+
+    Parameters
+    ----------
+    X : table of shape (n, p)
+        The variables to cluster. Without ``Xr`` and ``Xu``, values may be missing.
+    Xu : table of shape (p, m), optional
+        Information on the variables; its rows must match the columns of ``X``.
+    Xr : table of shape (n, q), optional
+        Information on the rows; the components are then combinations of its columns.
+    method : {"directional", 1, "local", 2}
+        Directional groups maximise the squared covariances with their components, whatever the sign.
+        Local groups maximise the covariances, so that a negative one means disagreement.
+    sX, sXr, sXu : bool
+        Scale the columns of each table. ``X`` and ``Xr`` are always centred, and ``Xu`` never.
+    nmax : int
+        Consolidate the partitions into up to this many clusters.
+    maxiter : int
+        The most iterations of each consolidation.
+    graph : bool
+        Draw the dendrogram and the variation of the criterion.
+
+    Returns
+    -------
+    CLVTree
+
+    Examples
+    --------
+    >>> from clustvarlv import data, get_partition
+    >>> res = CLV(data("apples_sh").pref, method="local", graph=False)
+    >>> get_partition(res, K=3).value_counts().sort_index().tolist()
+    [33, 11, 16]
+    """
+    graph = check_flag(graph, "graph")
+    study = _prepare_one_external(X, Xu, Xr, method, sX, sXr, sXu)
+    fields = _tree_fields(study, nmax, maxiter, "CLV")
+    solutions = fields["_solutions"]
+    if study.tables.Xu is not None:  # R draws weights here and never uses them; later draws depend on it.
+        stream_for(None).uniform(study.tables.Xu.shape[1] * sum(k * max(s.iterations, 1) for k, s in solutions.items()))
+    settings = {"method": 2 - study.tables.directional, "nmax": len(solutions), "sbegin": fields["_initial"]}
+    call = describe_call("CLV", X=X, Xu=Xu, Xr=Xr, method=method)
+    result = CLVTree(
+        param=_param(study, sXr, sXu, strategy="none", **settings), call=call, _maxiter=int(maxiter), **fields
+    )
+    if graph:
+        result._draw_all()
+    return result
+
+
+def LCLV(
+    X: Any, Xr: Any, Xu: Any, ccX: bool = False, sX: bool = True, sXr: bool = False, sXu: bool = False, nmax: int = 20
+) -> LCLVTree:
+    """Cluster variables with information on both the rows and the variables (L-shaped data).
+
+    Each cluster has two components, one a combination of ``Xr`` and one of ``X Xu``, whose covariance
+    is maximised.
+
+    Parameters
+    ----------
+    X : table of shape (n, p)
+        The variables to cluster.
+    Xr : table of shape (n, q)
+        Information on the rows.
+    Xu : table of shape (p, m)
+        Information on the variables.
+    ccX : bool
+        Centre the rows of ``X`` as well as its columns.
+    sX, sXr, sXu : bool
+        Scale the columns of each table.
+    nmax : int
+        Consolidate the partitions into up to this many clusters.
+
+    Returns
+    -------
+    LCLVTree
+
+    Examples
+    --------
+    >>> from clustvarlv import data, get_comp
+    >>> apples = data("apples_sh")
+    >>> traits = apples.pref.agg(["mean", "std"]).T
+    >>> get_comp(LCLV(apples.pref, apples.senso, traits, nmax=3), K=2).compt.shape
+    (12, 2)
+    """
+    if Xr is None or Xu is None:
+        raise ValueError(f"{'Xr' if Xr is None else 'Xu'} is missing: LCLV needs both. With one of them, use CLV.")
+    study = prepare(X, Xu, Xr, False, sX, sXr, sXu, by_row=check_flag(ccX, "ccX"))
+    fields = _tree_fields(study, nmax, 20, "LCLV")
+    settings = {"ccX": bool(ccX), "nmax": len(fields["_solutions"]), "sbegin": fields["_initial"], "strategy": "none"}
+    call = describe_call("LCLV", X=X, Xr=Xr, Xu=Xu)
+    return LCLVTree(param=_param(study, sXr, sXu, **settings), call=call, **fields)
+
+
+def _starts(
+    study: Study, clust: Any, nstart: int, strategy: str, rho: float, seed: int | None
+) -> tuple[int, list[tuple[Ints, Fit | None]]]:
+    """The number of clusters and the starts, drawn in R's order."""
+    tables, stream = study.tables, stream_for(seed)
+    if np.size(clust) != 1:
+        labels = check_partition(clust, "clust", study.names)
+        k = int(labels.max()) + 1
+        return k, [(labels, starting_fit(tables, k, stream))]
+    k = check_count(np.ravel(clust).tolist()[0], "clust", high=len(study.names))
+    starts: list[tuple[Ints, Fit | None]] = [random_start(tables, k, stream, tables.incomplete)]
+    others = range(nstart - 1 if k > 1 else 0)
+    if strategy != "none" and rho == 0:  # R then also runs the plain method, and discards the result.
+        for _ in others:
+            random_start(tables, k, stream, tables.incomplete)
+    return k, starts + [random_start(tables, k, stream, tables.incomplete and strategy == "none") for _ in others]
+
+
+def CLV_kmeans(
+    X: Any,
+    Xu: Any = None,
+    Xr: Any = None,
+    method: str | int | None = None,
+    sX: bool = True,
+    sXr: bool = False,
+    sXu: bool = False,
+    clust: Any = None,
+    iter_max: int = 20,
+    nstart: int = 100,
+    strategy: str = "none",
+    rho: float = 0.3,
+    *,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+) -> CLVKmeans:
+    """Partition variables around latent components by iterative relocation.
+
+    Parameters
+    ----------
+    X, Xu, Xr, method, sX, sXr, sXu
+        As in :func:`CLV`.
+    clust : int or sequence of p ints
+        The number of clusters, or a cluster from 1 for each variable.
+    iter_max : int
+        The most iterations from one start.
+    nstart : int
+        Random starts, when ``clust`` is a number; the best result is kept.
+    strategy : {"none", "kplusone", "sparselv"}
+        What to do with a variable whose correlation with every component is below ``rho``: nothing,
+        put it in the noise cluster 0, or give it a zero loading. Not with ``Xr`` or ``Xu``.
+    rho : float
+        That threshold, from 0 to 1.
+    seed : int, optional
+        Gives the result that R gives after ``set.seed(seed)``.
+    n_jobs : int, optional
+        Workers for the starts, as in joblib. The result does not depend on it.
+
+    Returns
+    -------
+    CLVKmeans
+
+    Examples
+    --------
+    >>> from clustvarlv import data
+    >>> res = CLV_kmeans(data("apples_sh").senso, method="directional", clust=4, nstart=10, seed=2)
+    >>> res.comp.shape, len(res.trials)
+    ((12, 4), 10)
+    """
+    if clust is None:
+        raise ValueError("clust is missing: pass clust, the number of clusters or a cluster for each variable.")
+    iter_max, nstart = check_count(iter_max, "iter_max"), check_count(nstart, "nstart")
+    strategy, rho = check_choice(strategy, "strategy", STRATEGIES), check_number(rho, "rho", 0, 1)
+    if strategy != "none" and (Xr is not None or Xu is not None):
+        raise ValueError(f"strategy={strategy!r} cannot be combined with Xr or Xu: leave one of them out.")
+    study = _prepare_one_external(X, Xu, Xr, method, sX, sXr, sXu)
+    k, starts = _starts(study, clust, nstart, strategy, rho, seed)
+    plain = study.tables.method
+    model: Method | NoiseCluster | SparseComponents = plain
+    if strategy != "none":
+        model = NoiseCluster(plain, rho) if strategy == "kplusone" else SparseComponents(plain, rho)
+    initial = plain.alone().sum()
+    run, trials = best_run(model, starts, k, iter_max, MIN_GAIN * initial if k > 1 else None, n_jobs)
+    solution = Solution.of(run, model.latent(run.fit))
+    _warn_if_unconverged({k: solution})
+    row = {"clust.crit.cc": solution.total, "%S0expl.cc": 100 * solution.total / initial, "nbiter": run.iterations}
+    settings = {"method": 2 - plain.directional, "K": k, "nstart": nstart if np.size(clust) == 1 else 1}
+    return CLVKmeans(
+        _study=study,
+        _solution=solution,
+        _sparse=strategy == "sparselv",
+        tabres=pd.DataFrame(row, index=[1]),
+        trials=trials,
+        param=_param(study, sXr, sXu, strategy=strategy, rho=rho, **settings),
+        call=describe_call("CLV_kmeans", X=X, Xu=Xu, Xr=Xr, method=method, clust=clust, seed=seed),
+    )

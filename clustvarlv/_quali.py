@@ -1,0 +1,43 @@
+"""Qualitative variables as standardised indicators."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.checks import check_choice, check_memory, quoted
+from clustcore.factors import checked_factor
+from clustcore.frames import as_frame, check_shape
+
+
+def stand_quali(X_quali: Any, metric: str = "chisq") -> pd.DataFrame:
+    """Code qualitative variables as indicators divided by the square root of their frequency.
+
+    Parameters
+    ----------
+    X_quali : table of shape (n, p)
+        Categorical, string or boolean columns. A missing value belongs to no level.
+    metric : {"chisq"}
+        The only one that R has.
+
+    Returns
+    -------
+    DataFrame
+        One column ``variable.level`` for each level that occurs. Cluster it with ``sX=False``.
+
+    Examples
+    --------
+    >>> from clustvarlv import data
+    >>> list(stand_quali(data("wine")[["Label"]]).columns)
+    ['Label.Saumur', 'Label.Bourgueuil', 'Label.Chinon']
+    """
+    check_choice(metric, "metric", ("chisq",))
+    frame = as_frame(X_quali, "X_quali")
+    check_shape(frame.shape, "X_quali", rows=1, columns=1)
+    factors = [checked_factor(column, "X_quali", keep_order=True) for _, column in frame.items()]
+    if constant := [name for name, (_, levels) in zip(frame.columns, factors) if len(levels) < 2]:
+        raise ValueError(f"X_quali has constant columns: {quoted(constant)}. Drop them.")
+    names = [f"{name}.{level}" for name, (_, levels) in zip(frame.columns, factors) for level in levels]
+    check_memory(len(frame) * len(names), "The indicators of X_quali", "Group rare levels, or use hclustvar.")
+    indicators = np.hstack([codes[:, None] == np.arange(len(levels)) for codes, levels in factors])
+    return pd.DataFrame(indicators / np.sqrt(indicators.mean(axis=0)), index=frame.index, columns=names)

@@ -1,0 +1,78 @@
+"""CLV's two searches, on the shared engines: a tree whose cuts are consolidated, and restarts. Arrays only."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clustcore.agglomerate import Merges, agglomerate
+from clustcore.arrays import Ints
+from clustcore.linalg import one_thread, unit
+from clustcore.progress import progress
+from clustcore.relocate import Fit, Run, relocate
+from clustcore.rng import Stream
+from clustcore.tree import Layout, merge_matrix
+from clustvarlv._data import Tables
+from clustvarlv._external import LShaped
+from clustvarlv._methods import Latent, Method
+
+MIN_GAIN = 1e-5  # R stops when an iteration gains less than this share of the initial criterion.
+
+
+class TooEmpty(Exception):
+    """The missing values leave no pair of clusters that may merge."""
+
+
+@dataclass
+class Solution:
+    """One partition before and after relocation."""
+
+    start: Ints
+    labels: Ints
+    latent: Latent
+    total: float
+    iterations: int
+    unconverged: bool  # Whether the component of a cluster with missing values was still moving.
+
+    @classmethod
+    def of(cls, run: Run, latent: Latent) -> "Solution":
+        unconverged = run.fit.extras.get("unconverged", False)
+        return cls(run.start, run.labels, latent, run.fit.total, run.iterations, unconverged)
+
+
+def hierarchy(method: Method, nmax: int, max_iter: int) -> tuple[Merges, dict[int, Solution]]:
+    """The tree, and its consolidated cuts into 1, ..., ``nmax`` clusters."""
+    merges, alone = agglomerate(method.criterion()), method.alone()
+    if len(merges.cost) < len(alone) - 1:
+        raise TooEmpty
+    layout, solutions = Layout(merge_matrix(merges)), {}
+    min_gain = None if isinstance(method, LShaped) else MIN_GAIN * alone.sum()
+    with one_thread(), progress(nmax, "consolidating") as bar:
+        for k in range(1, nmax + 1):
+            start = layout.memberships(k)
+            if k in (1, len(alone)):
+                run = Run(start, start, method.fit(start, k), 0, converged=True)
+            else:
+                run = relocate(method, start, k, max_iter, min_gain)
+            solutions[k] = Solution.of(run, method.latent(run.fit))
+            bar.reach(k)
+    return merges, solutions
+
+
+def starting_fit(tables: Tables, k: int, stream: Stream) -> Fit:
+    """Empty components and, with ``Xu``, R's random weights."""
+    fit = Fit(np.empty(0, dtype=int), np.zeros(k), np.zeros((k, tables.method.vectors.shape[1])), {"lingering": True})
+    if tables.Xu is not None:
+        fit.extras["u"] = unit(stream.uniform(k * tables.Xu.shape[1]).reshape(k, -1))
+    return fit
+
+
+def random_start(tables: Tables, k: int, stream: Stream, from_groups: bool) -> tuple[Ints, Fit]:
+    """Variables around k of them drawn at random or, ``from_groups``, around the components of random groups."""
+    method, fit = tables.method, starting_fit(tables, k, stream)
+    p = len(method.vectors)
+    if from_groups:
+        fit.components = method.summarise(stream.integers(k, p), k).components
+    else:
+        fit.components = method.as_components(np.sort(stream.choose(p, k)))
+    # R numbers the clusters that did get variables consecutively.
+    return np.unique(method.assign(fit, fit.labels), return_inverse=True)[1], fit
