@@ -30,6 +30,8 @@ class Fit:
 class Model(ABC):
     """A criterion for relocation. Labels run from 0 to k - 1; k stands for "set aside"."""
 
+    refits = False  #: Whether a run that is out of iterations fits its last labels. R's two packages do not.
+
     @abstractmethod
     def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
         """Summarise each cluster. ``previous`` is the last fit, for a cluster that is empty or to start from."""
@@ -41,7 +43,7 @@ class Model(ABC):
 
 @dataclass
 class Run:
-    """One relocation from start to end. If it ran out of iterations, ``fit`` is one move behind ``labels``."""
+    """One relocation from start to end. If it ran out of iterations, ``fit`` may be one move behind ``labels``."""
 
     start: Ints
     labels: Ints
@@ -61,7 +63,8 @@ def relocate(
         if np.array_equal(moved, labels) or (min_gain is not None and fit.total - before < min_gain):
             return Run(start, labels, fit, iteration, converged=True)
         labels, before = moved, fit.total
-    assert fit is not None
+    if fit is None or model.refits:
+        fit = model.fit(labels, k, fit)
     return Run(start, labels, fit, max_iter, converged=False)
 
 

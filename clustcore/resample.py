@@ -71,7 +71,7 @@ class Agreement:
         if adjusted:
             chance = self.first * self.second
             return ratio(self.both * self.pairs - chance, most * self.pairs - chance, otherwise=1.0)
-        return 1 - (most - self.both) * (2 if symmetric else 1) / self.pairs
+        return 1 - ratio((most - self.both) * (2 if symmetric else 1), self.pairs)
 
     def cohesion(self) -> Floats:
         """The share of pairs together in the first partition that stay together."""

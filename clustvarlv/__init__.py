@@ -8,24 +8,44 @@ from clustcore.results import Record, plot, predict, summary
 from clustcore.rng import set_seed
 from clustcore.tree import Tree, cutree, rect_hclust, to_linkage
 from clustvarlv._accessors import get_comp, get_load, get_loading, get_partition, get_sparseload, get_weight
+from clustvarlv._boosting import LmCLV, LmCLVModel, LmCLVPrediction, lm_CLV
+from clustvarlv._boot import CLVBoot, boot_clv
 from clustvarlv._clv import CLV, LCLV, CLV_kmeans
+from clustvarlv._impute import Imputation, imput_clv
 from clustvarlv._maps import data_biplot, plot_var
 from clustvarlv._quali import stand_quali
 from clustvarlv._results import CLVKmeans, CLVPartition, CLVTree, LCLVPartition, LCLVTree
 from clustvarlv._summary import CLVSummary
+from clustvarlv._threeway import CLV3W, CLV3W_kmeans
+from clustvarlv._threeway_data import block_scale
+from clustvarlv._threeway_map import plot_var_clv3w
+from clustvarlv._threeway_results import CLV3WKmeans, CLV3WPartition, CLV3WSummary, CLV3WTree
 
 __all__ = [
     "CLV",
+    "CLV3W",
     "LCLV",
+    "CLV3WKmeans",
+    "CLV3WPartition",
+    "CLV3WSummary",
+    "CLV3WTree",
+    "CLV3W_kmeans",
+    "CLVBoot",
     "CLVKmeans",
     "CLVPartition",
     "CLVSummary",
     "CLVTree",
     "CLV_kmeans",
+    "Imputation",
     "LCLVPartition",
     "LCLVTree",
+    "LmCLV",
+    "LmCLVModel",
+    "LmCLVPrediction",
     "Record",
     "Tree",
+    "block_scale",
+    "boot_clv",
     "boxplot",
     "cutree",
     "data",
@@ -36,8 +56,11 @@ __all__ = [
     "get_partition",
     "get_sparseload",
     "get_weight",
+    "imput_clv",
+    "lm_CLV",
     "plot",
     "plot_var",
+    "plot_var_clv3w",
     "predict",
     "rect_hclust",
     "scale",

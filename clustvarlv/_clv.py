@@ -47,9 +47,7 @@ def _prepare_one_external(X: Any, Xu: Any, Xr: Any, method: Any, sX: bool, sXr: 
 
 def _warn_if_unconverged(solutions: dict[int, Solution]) -> None:
     if moving := [k for k, solution in solutions.items() if solution.unconverged]:
-        warn(
-            f"A component did not converge for K = {quoted(moving)}: drop the columns with most missing values."
-        )
+        warn(f"A component did not converge for K = {quoted(moving)}: drop the columns with most missing values.")
 
 
 def grow(study: Study, nmax: int, maxiter: int) -> tuple[Merges, dict[int, Solution]]:
@@ -72,7 +70,8 @@ def _tree_fields(study: Study, nmax: int, maxiter: int, name: str) -> dict[str, 
     initial = float(study.tables.method.alone().sum())
     steps = {k: (solution.total, solution.iterations) for k, solution in solutions.items()}
     tabres = steps_table(tree.merge, merges.cost, initial, initial, steps)
-    return {"tabres": tabres, "_tree": tree, "_study": study, "_solutions": solutions, "_initial": initial}
+    private = {"_study": study, "_solutions": solutions, "_initial": initial, "_maxiter": int(maxiter)}
+    return {"tabres": tabres, "_tree": tree, **private}
 
 
 def CLV(
@@ -128,9 +127,7 @@ def CLV(
         stream_for(None).uniform(study.tables.Xu.shape[1] * sum(k * max(s.iterations, 1) for k, s in solutions.items()))
     settings = {"method": 2 - study.tables.directional, "nmax": len(solutions), "sbegin": fields["_initial"]}
     call = describe_call("CLV", X=X, Xu=Xu, Xr=Xr, method=method)
-    result = CLVTree(
-        param=_param(study, sXr, sXu, strategy="none", **settings), call=call, _maxiter=int(maxiter), **fields
-    )
+    result = CLVTree(param=_param(study, sXr, sXu, strategy="none", **settings), call=call, **fields)
     if graph:
         result._draw_all()
     return result

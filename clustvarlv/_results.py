@@ -108,9 +108,7 @@ class CLVPartition(Partition):
         """The latent components. A row with no observed value in a cluster has none, with a warning."""
         unknown = np.isnan(self._components).any(axis=1)
         if unknown.any():
-            warn(
-                f"Rows {quoted(self._study.rows[unknown])} have no value in some cluster: their component is NaN."
-            )
+            warn(f"Rows {quoted(self._study.rows[unknown])} have no value in some cluster: their component is NaN.")
         return self._frame(self._components, self._study.rows)
 
     @property
@@ -251,6 +249,7 @@ class StudyTree(Hierarchical):
     """What the results of CLV and of LCLV share."""
 
     _study: Study
+    _maxiter: int
 
     _described = {
         "tabres": "results of each step of the clustering",
@@ -285,8 +284,6 @@ class CLVTree(StudyTree):
     call : str
         The call that made the result.
     """
-
-    _maxiter: int = 20
 
     _title = "Clustering of variables around latent variables"
 
