@@ -38,6 +38,7 @@ class Criterion(ABC):
     leaves: int
     lookahead = True  #: False if a cost depends on the order of earlier merges.
     tie_bits = 32  #: Costs that agree in this many leading bits are tied.
+    tie_order = 1  #: -1 if ties go to the highest pair of indices instead.
     unit = 1.0  #: What a cost of 1 is worth in the tree's heights.
 
     def bounds(self, rows: Ints, columns: Ints) -> Floats:
@@ -159,7 +160,7 @@ class _Forest:
         bits = self.criterion.tie_bits
         key = np.ldexp(np.rint(np.ldexp(fraction, bits)), exponent - bits).astype(complex)
         one, other = self.name[a], self.name[b]
-        key.imag = np.minimum(one, other) * self.criterion.leaves + np.maximum(one, other)
+        key.imag = self.criterion.tie_order * (np.minimum(one, other) * self.criterion.leaves + np.maximum(one, other))
         return np.maximum(key, np.maximum(self.born[a], self.born[b])), key
 
     def search(self, live: Ints, horizon: float) -> bool:

@@ -217,14 +217,27 @@ def select_columns(data: Any, columns: pd.Index, name: str) -> pd.DataFrame:
     return frame.iloc[:, places]
 
 
-def check_partition(partition: Any, name: str, variables: pd.Index) -> Ints:
+def positions(chosen: Any, name: str, labels: pd.Index) -> Ints:
+    """Items given by number from 1, as in R, or by name; as positions from 0."""
+    found = []
+    for item in np.ravel(np.array(chosen, dtype=object)):
+        if not isinstance(item, str):
+            found.append(check_count(item, f"Each number in {name}", high=len(labels)) - 1)
+        elif item in labels:
+            found += np.flatnonzero(labels == item).tolist()
+        else:
+            raise ValueError(f"{name} names {item!r}, which is not among {quoted(labels)}.")
+    return np.array(found, dtype=np.intp)
+
+
+def check_partition(partition: Any, name: str, variables: pd.Index, what: str = "variables") -> Ints:
     """Cluster numbers 1, ..., k, one per variable, as labels from 0. A Series is matched by name."""
     series = as_series(np.squeeze(partition) if isinstance(partition, pd.DataFrame) else partition, name)
     if len(series) != len(variables):
-        raise ValueError(f"{name} must give a cluster to each of the {len(variables)} variables, not {len(series)}.")
+        raise ValueError(f"{name} must give a cluster to each of the {len(variables)} {what}, not {len(series)}.")
     if series.index.is_unique and variables.isin(series.index).all():
         series = series.iloc[series.index.get_indexer(variables)]
-    common_labels(variables, series.index, "the variables", f"The labels of {name}")
+    common_labels(variables, series.index, f"the {what}", f"The labels of {name}")
     labels = np.array([check_count(value, f"Each cluster number in {name}", high=len(series)) for value in series])
     unused = np.setdiff1d(np.arange(1, labels.max() + 1), labels)
     if len(unused):

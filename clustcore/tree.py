@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.agglomerate import Merges
-from clustcore.arrays import Floats, Ints, by_first_appearance, members_of
+from clustcore.arrays import Bools, Floats, Ints, by_first_appearance, members_of
 from clustcore.checks import check_choice, check_count, check_number, check_type, gibibytes
 from clustcore.draw import dendrogram
 from clustcore.draw.canvas import draw_curve
@@ -134,6 +134,19 @@ class Tree(Result):
 
     def _facts(self) -> list[str]:
         return [f"cluster method: {self.method}", f"number of objects: {self.n_leaves}"]
+
+    def _pruned(self, kept: Bools) -> "Tree":
+        """The tree of some leaves alone."""
+        current = np.where(kept, -np.cumsum(kept), 0).tolist()  # 0 stands for nothing.
+        merge, heights = [], []
+        for (left, right), height in zip(self._layout.children.tolist(), self._costs):
+            if current[left] and current[right]:
+                merge.append((current[left], current[right]))
+                heights.append(height)
+                current.append(len(merge))
+            else:
+                current.append(current[left] or current[right])
+        return Tree(np.array(merge), np.array(heights), self.labels[kept])
 
     def to_linkage(self) -> Floats:
         """The tree as a SciPy linkage matrix; see :func:`to_linkage`."""

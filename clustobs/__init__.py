@@ -7,19 +7,50 @@ from clustcore.progress import set_progress
 from clustcore.results import Record, plot, predict, summary
 from clustcore.rng import set_seed
 from clustcore.tree import Tree, cutree, rect_hclust, to_linkage
+from clustobs._ca import CA, CAResult
+from clustobs._daisy import daisy
+from clustobs._dist import Dist, as_dist, dist
+from clustobs._hierarchy import Agnes, HClust, agnes, hclust
+from clustobs._kmeans import KMeans, KMeansStep, kmeans
+from clustobs._nbclust import NbClust, NbClustResult
+from clustobs._princomp import Princomp, loadings, plot_clusters, princomp
+from clustobs._scree import Scree
+from clustobs._twoway import TwoWay, twoway
 
 __all__ = [
+    "CA",
+    "Agnes",
+    "CAResult",
+    "Dist",
+    "HClust",
+    "KMeans",
+    "KMeansStep",
+    "NbClust",
+    "NbClustResult",
+    "Princomp",
     "Record",
+    "Scree",
     "Tree",
+    "TwoWay",
+    "agnes",
+    "as_dist",
     "boxplot",
     "cutree",
+    "daisy",
     "data",
+    "dist",
+    "hclust",
+    "kmeans",
+    "loadings",
     "plot",
+    "plot_clusters",
     "predict",
+    "princomp",
     "rect_hclust",
     "scale",
     "set_progress",
     "set_seed",
     "summary",
     "to_linkage",
+    "twoway",
 ]

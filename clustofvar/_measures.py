@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.arrays import Floats, Ints
-from clustcore.checks import check_count
-from clustcore.frames import as_frame, as_series, check_shape, common_labels, holds_numbers, numbers
+from clustcore.frames import as_frame, as_series, check_shape, common_labels, holds_numbers, numbers, positions
 from clustcore.linalg import first_values
 from clustcore.results import Result
 from clustofvar._hierarchy import symmetric_matrix
@@ -144,19 +143,9 @@ def clust_diss2(x: Any, A: Any, B: Any) -> float:
     0.1981
     """
     matrix, names = symmetric_matrix(x)
-
-    def places(chosen: Any, name: str) -> list[int]:
-        found = [
-            names.get_loc(item)
-            if isinstance(item, str) and item in names
-            else check_count(item, name, high=len(names)) - 1
-            for item in np.ravel(chosen).tolist()
-        ]
-        if not found:
-            raise ValueError(f"{name} is empty: give it at least one variable.")
-        return found
-
-    first, second = places(A, "A"), places(B, "B")
+    first, second = list(positions(A, "A", names)), list(positions(B, "B", names))
+    if not first or not second:
+        raise ValueError(f"{'B' if first else 'A'} is empty: give it at least one variable.")
     return _loss(*(np.linalg.eigvalsh(matrix[np.ix_(part, part)])[-1] for part in (first, second, first + second)))
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from clustcore.arrays import Bools, Floats, descending
 from clustcore.checks import check_choice, check_count, check_flag, check_memory, check_number, quoted
 from clustcore.factors import encode
-from clustcore.frames import as_frame, as_series, common_labels, holds_numbers, numbers
+from clustcore.frames import as_frame, as_series, common_labels, holds_numbers, numbers, positions
 from clustcore.linalg import one_thread
 from clustcore.results import Result, numbered
 from clustvarlv import _classify
@@ -200,11 +200,7 @@ def _test_rows(validation: bool, id_test: Any, rows: pd.Index) -> Bools:
         return test
     if id_test is None or not np.size(id_test):
         raise ValueError("validation=True needs id_test, the numbers (from 1) of the rows to keep for it.")
-    for item in np.ravel(id_test).tolist():
-        named = isinstance(item, str) and item in rows
-        test[rows.get_loc(item) if named else check_count(item, "Each row number in id_test", high=len(rows)) - 1] = (
-            True
-        )
+    test[positions(id_test, "id_test", rows)] = True
     return test
 
 

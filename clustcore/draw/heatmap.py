@@ -1,0 +1,74 @@
+"""A heat map with a dendrogram along each side."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.arrays import Ints
+from clustcore.draw import canvas, dendrogram
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from clustcore.tree import Tree
+
+
+@dataclass
+class Side:
+    """The tree along one side, and the cluster of each of its leaves. Items beyond its leaves are the margin."""
+
+    tree: "Tree"
+    groups: Ints | None
+
+
+def draw(
+    table: pd.DataFrame,
+    rows: Side,
+    columns: Side,
+    style: dict[str, Any],
+    key: str,
+    ax: Any,
+    titles: canvas.Titles,
+    cex: float,
+) -> "Figure":
+    """Draw ``table``, which is already in the order of the trees. ``style`` goes to ``imshow``."""
+    size, (height, width) = canvas.font(cex), table.shape
+    whole = canvas.axes(ax, *(4.4 + min(max(count, 15), 45) * 0.14 for count in (width + 5, height)))
+    figure, spec = canvas.figure_of(whole), whole.get_subplotspec()
+    if spec is None:
+        raise ValueError("ax must be a subplot, as pyplot.subplots makes them: the heat map splits it into panels.")
+    grid = spec.subgridspec(2, 3, width_ratios=(1, 5, 0.15), height_ratios=(1, 6))
+    whole.remove()
+    cells, left, top, bar = (figure.add_subplot(grid[place]) for place in ((1, 1), (1, 0), (0, 1), (1, 2)))
+    extent = (0.5, width + 0.5, height + 0.5, 0.5)
+    sampling = "nearest" if max(table.shape) <= 500 else "antialiased"
+    image = cells.imshow(table.to_numpy(), aspect="auto", interpolation=sampling, extent=extent, **style)
+    figure.colorbar(image, cax=bar, label=key).ax.tick_params(labelsize=size)
+    cells.yaxis.tick_right()
+    cells.tick_params(length=0)
+    for side, panel, axis, names in ((rows, left, "y", table.index), (columns, top, "x", table.columns)):
+        layout, line = side.tree._layout, cells.axhline if axis == "y" else cells.axvline
+        dendrogram.branches(panel, layout, side.tree._costs, side.groups, hang=-1, horiz=axis == "y")
+        panel.set(**{f"{axis}lim": extent[2:] if axis == "y" else extent[:2]})
+        panel.axis("off")
+        if side.groups is not None:
+            edges = np.flatnonzero(np.diff(side.groups[layout.order])) + 1.5
+            for edge in edges if len(edges) <= 60 else ():
+                line(edge, color="black", linewidth=0.8)
+        if len(names) > layout.n:
+            line(layout.n + 0.5, color="white", linewidth=5)
+            line(layout.n + 0.5, color="black", linewidth=1.2, linestyle="--")
+            middle = (layout.n + len(names) + 1) / 2
+            place, turn = ((0.85, middle), 90) if axis == "y" else ((middle, 0.15), 0)
+            transform = panel.get_yaxis_transform() if axis == "y" else panel.get_xaxis_transform()
+            note = "poorly represented"
+            panel.text(
+                *place, note, transform=transform, rotation=turn, ha="center", va="center", size=size, in_layout=False
+            )
+        canvas.name_ticks(cells, axis, np.arange(1, len(names) + 1), list(names), size)
+    cells.yaxis.set_label_position("right")
+    canvas.entitle(cells, (None, *titles[1:]), (None, None, None))
+    top.set_title(titles[0] or "")
+    return figure

@@ -1,0 +1,125 @@
+"""Gower's dissimilarity for columns of mixed types."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.arrays import Floats, ratio
+from clustcore.checks import check_choice, check_flag, check_number, quoted
+from clustcore.factors import encode, warn_if_suspect
+from clustcore.frames import check_weights, holds_numbers, numbers, positions, refuse_dates
+from clustobs._dist import Dist, category_codes, dist, observations, row_by_row
+
+TYPES = ("asymm", "symm", "factor", "ordered", "ordratio", "logratio", "numeric")
+SCALED = ("numeric", "ordered", "ordratio", "logratio")
+
+
+def _kind(column: pd.Series) -> str:
+    refuse_dates(column, "x")
+    if holds_numbers(column):
+        return "numeric"
+    if pd.api.types.infer_dtype(column, skipna=True) == "boolean":
+        return "asymm"
+    return "ordered" if getattr(column.dtype, "ordered", False) else "factor"
+
+
+def _kinds(frame: pd.DataFrame, given: Any) -> list[str]:
+    if not isinstance(given, Mapping | None):
+        raise TypeError("type must be a dict from a type to its columns, such as {'asymm': ['V1', 'V3']}.")
+    kinds = [_kind(column) for _, column in frame.items()]
+    for kind, columns in (given or {}).items():
+        for j in positions(columns, f"type[{kind!r}]", frame.columns):
+            kinds[j] = check_choice(kind, "Each key of type", TYPES)
+    return kinds
+
+
+def _coded(column: pd.Series, kind: str) -> Floats:
+    """A column as numbers; for an asymmetric one, 1 is the presence."""
+    categorical = isinstance(column.dtype, pd.CategoricalDtype)
+    if kind == "factor" and not holds_numbers(column) and not categorical:
+        warn_if_suspect(column, "x", *encode(column))
+    if kind == "factor" or categorical:
+        values = category_codes(column)
+    elif kind in ("asymm", "symm") and _kind(column) == "factor":
+        codes = encode(column)[0]
+        values = np.where(codes < 0, np.nan, codes)
+    else:
+        values = numbers(column.to_frame(), "x", "make it an ordered categorical")[:, 0]
+    distinct = np.unique(values[~np.isnan(values)])
+    if kind in ("asymm", "symm"):
+        if len(distinct) > 2:
+            raise ValueError(f"x column {column.name!r} is declared binary, but has {len(distinct)} values.")
+        return values if np.isin(distinct, (0, 1)).all() else np.sign(values - distinct[0])
+    if kind == "logratio":
+        if (distinct <= 0).any():
+            raise ValueError(f"x column {column.name!r} is declared logratio, but has values that are not positive.")
+        return np.log10(values)
+    if kind in ("ordratio", "ordered") and not categorical:
+        return np.where(np.isnan(values), np.nan, np.searchsorted(distinct, values))
+    return values
+
+
+def daisy(
+    x: Any, metric: str = "euclidean", stand: bool = False, type: Any = None, weights: Any = None, *, ranges: Any = None
+) -> Dist:
+    """Compute dissimilarities between rows of mixed types, as ``daisy`` of R's package cluster does.
+
+    Gower's is the weighted mean, over the columns in which two rows can be compared, of a difference
+    between 0 and 1: the gap over the column's range if it is numeric or ordinal, else whether they differ.
+    Missing values cannot be compared, nor two absences in an asymmetric column.
+
+    Parameters
+    ----------
+    x : table of shape (n, m)
+        Ordered categoricals are ordinal, booleans asymmetric, and other categoricals and text nominal.
+    metric : {"euclidean", "manhattan", "gower"}
+        Gower's is used anyway if a column is not numeric.
+    stand : bool
+        For the first two, divide each column by its mean absolute deviation.
+    type : dict, optional
+        Columns (names, or numbers from 1) to treat as ``"asymm"`` or ``"symm"`` (binary, the higher
+        value being the presence), ``"factor"``, ``"ordered"``, ``"ordratio"``, ``"logratio"`` or ``"numeric"``.
+    weights : sequence of m floats, optional
+        Weights of the columns in Gower's mean.
+    ranges : dict, optional
+        Ranges to use for some columns instead of the observed ones.
+
+    Returns
+    -------
+    Dist
+
+    Examples
+    --------
+    >>> daisy({"age": [20, 30, 40], "town": ["a", "a", "b"]}, metric="gower").values.tolist()
+    [0.25, 1.0, 0.75]
+    """
+    metric, frame = check_choice(metric, "metric", ("euclidean", "manhattan", "gower")), observations(x)
+    kinds = _kinds(frame, type)
+    values = np.column_stack([_coded(column, kind) for (_, column), kind in zip(frame.items(), kinds)])
+    if (empty := np.isnan(values).all(axis=0)).any():
+        raise ValueError(f"x has columns with only missing values: {quoted(frame.columns[empty])}. Drop them.")
+    if metric != "gower" and set(kinds) == {"numeric"}:
+        if weights is not None or ranges is not None:
+            raise ValueError('weights and ranges apply to metric="gower" only.')
+        if check_flag(stand, "stand"):
+            values -= np.nanmean(values, axis=0)
+            values *= ratio(1.0, np.nanmean(np.abs(values), axis=0))
+        return dist(pd.DataFrame(values, index=frame.index), metric)
+
+    weights = check_weights(weights, "weights", frame.columns)
+    spans = np.nanmax(values, axis=0) - np.nanmin(values, axis=0)
+    for column, span in (ranges or {}).items():
+        (j,) = positions([column], "ranges", frame.columns)
+        spans[j] = check_number(span, f"ranges[{column!r}]", low=spans[j])
+    # Codes of categories differ by 1 or more, so capping the gaps at 1 tells whether they differ.
+    scales, asymmetric = np.where(np.isin(kinds, SCALED), ratio(1.0, spans), 1.0), np.array(kinds) == "asymm"
+
+    def gower(row: Floats, others: Floats) -> Floats:
+        gaps = np.minimum(np.abs(others - row) * scales, 1.0)
+        used = ~np.isnan(gaps) & ~(asymmetric & (row == 0) & (others == 0))
+        # Two rows that share nothing but absences are alike.
+        return np.where(~np.isnan(gaps) @ weights > 0, ratio(np.nan_to_num(gaps) @ weights, used @ weights), np.nan)
+
+    return Dist(row_by_row(values, frame.index, gower), frame.index, "gower")
