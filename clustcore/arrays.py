@@ -35,6 +35,12 @@ def members_of(labels: Ints, k: int) -> list[Ints]:
     return [order[edges[g] : edges[g + 1]] for g in range(k)]
 
 
+def own(matrix: Floats, labels: Ints) -> Floats:
+    """Each row's entry in the column of its own cluster; 0 for a row that is set aside."""
+    inside = labels < matrix.shape[1]
+    return np.where(inside, matrix[np.arange(len(labels)), labels * inside], 0.0)
+
+
 def ratio(top: Any, bottom: Any, otherwise: float = 0.0) -> Floats:
     """``top / bottom``, and ``otherwise`` where ``bottom`` is zero."""
     out = np.full(np.broadcast(top, bottom).shape, otherwise, dtype=float)

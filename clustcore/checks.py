@@ -15,13 +15,13 @@ T = TypeVar("T")
 PACKAGES = ("clustcore", "clustofvar", "clustvarlv", "clustobs")
 
 
-def warn(message: str) -> None:
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn, and attribute the warning to the first caller outside the library."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in PACKAGES:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def quoted(names: Iterable[Any], most: int = 5) -> str:
@@ -74,6 +74,12 @@ def check_choice(value: Any, name: str, allowed: Sequence[T]) -> T:
         if len(matches) == 1:
             return matches[0]
     raise ValueError(f"{name} must be one of {quoted(allowed, most=20)}, not {value!r}.")
+
+
+def same_k(given: Any, k: int, name: str = "K") -> None:
+    """A single partition has its number of clusters, which an argument can only confirm."""
+    if given is not None and check_count(given, name) != k:
+        raise ValueError(f"{name} is {given}, but this result has {k} clusters: leave {name} out, or cluster again.")
 
 
 def check_type(value: Any, name: str, kind: Any, source: str) -> None:

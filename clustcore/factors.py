@@ -18,6 +18,14 @@ DATE_LIKE = re.compile(
 )
 
 
+class NotQualitative(UserWarning):
+    """A column taken as qualitative seems to be something else."""
+
+
+def _suspect(message: str) -> None:
+    warn(message, NotQualitative)
+
+
 def level_name(value: Any) -> str:
     """A level as text. A code is the same level whether it was stored as 2 or as 2.0."""
     return str(int(value)) if isinstance(value, float | np.floating) and float(value).is_integer() else str(value)
@@ -81,15 +89,15 @@ def warn_if_suspect(column: pd.Series, name: str, codes: Ints, levels: list[str]
     # A few codes in a categorical column are a choice; anything else that looks numeric is an accident.
     deliberate = isinstance(column.dtype, pd.CategoricalDtype) and len(levels) <= max(20, 0.5 * counts.sum())
     if not deliberate and mostly(DATE_LIKE):
-        warn(f"{where} holds dates (such as {levels[0]!r}), each taken as a category. Drop it, or make it a number.")
+        _suspect(f"{where} holds dates, such as {levels[0]!r}, taken as categories. Drop it, or make it a number.")
     elif not deliberate and mostly(NUMBER_LIKE):
         odd = [level for level in levels if not re.fullmatch(r"\s*[-+]?\d*\.?\d+([eE][-+]?\d+)?\s*", level)]
-        warn(
+        _suspect(
             f"{where} holds numbers as text{f' (see {quoted(odd, 3)})' if odd else ''}, each taken as a category. "
             "Read the file with the right decimal= and na_values=, or use .astype('category') if they are codes."
         )
     elif not deliberate and counts.sum() >= 10 and len(levels) >= 0.9 * counts.sum():
-        warn(
+        _suspect(
             f"{where} looks like an identifier: {len(levels)} levels in {counts.sum()} rows, so it would seem "
             "to explain every variable. Drop it, or make it the index."
         )

@@ -48,7 +48,7 @@ class Mixed:
 
     def _standardised(self, numbers: Floats, columns: Any = slice(None)) -> Floats:
         block = self.moments.centred(numbers, columns)
-        block /= self.spread[: self.p1][columns]
+        block /= np.where(self.moments.constant, 1.0, self.spread[: self.p1])[columns]
         return np.where(np.isnan(block), 0.0, block) if np.isnan(block.sum()) else block
 
     def _indicators(self, codes: Ints) -> Any:

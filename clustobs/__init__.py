@@ -4,6 +4,7 @@ from clustcore.datasets import data
 from clustcore.draw.charts import boxplot
 from clustcore.moments import scale
 from clustcore.progress import set_progress
+from clustcore.reading import read_table
 from clustcore.results import Record, plot, predict, summary
 from clustcore.rng import set_seed
 from clustcore.tree import Tree, cutree, rect_hclust, to_linkage
@@ -46,6 +47,7 @@ __all__ = [
     "plot_clusters",
     "predict",
     "princomp",
+    "read_table",
     "rect_hclust",
     "scale",
     "set_progress",

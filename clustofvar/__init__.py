@@ -1,9 +1,12 @@
 """Clustering of quantitative and qualitative variables: R's ClustOfVar, with what it uses of PCAmixdata."""
 
+from clustcore.choosing import ChosenK, choose_k
 from clustcore.datasets import data
 from clustcore.draw.charts import boxplot
+from clustcore.grouping import representatives
 from clustcore.moments import scale
 from clustcore.progress import set_progress
+from clustcore.reading import read_table
 from clustcore.results import Record, plot, predict, summary
 from clustcore.rng import set_seed
 from clustcore.tree import Tree, cutree, rect_hclust, to_linkage
@@ -25,6 +28,7 @@ from clustofvar._stability import BootVar, ClustStab, bootvar, rand, stability
 
 __all__ = [
     "BootVar",
+    "ChosenK",
     "ClustStab",
     "ClustVar",
     "ClustVarSummary",
@@ -40,6 +44,7 @@ __all__ = [
     "VariableTree",
     "bootvar",
     "boxplot",
+    "choose_k",
     "clust_diss",
     "clust_diss2",
     "clusterscore",
@@ -55,8 +60,10 @@ __all__ = [
     "plot",
     "predict",
     "rand",
+    "read_table",
     "recod",
     "rect_hclust",
+    "representatives",
     "scale",
     "selvar",
     "set_progress",

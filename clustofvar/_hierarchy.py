@@ -1,6 +1,7 @@
 """Hierarchical clustering of variables, from data or from a covariance matrix."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,9 +11,11 @@ import pandas as pd
 from clustcore.agglomerate import Merges, agglomerate
 from clustcore.arrays import Floats, Ints
 from clustcore.checks import check_count, check_flag, check_memory, check_type, quoted
+from clustcore.choosing import Candidates, gain_in_cohesion
 from clustcore.eigen_criterion import EigenCriterion
 from clustcore.frames import as_frame, check_partition, numbers
-from clustcore.linalg import factor_symmetric
+from clustcore.grouping import Grouped, Grouping, HeatMapped
+from clustcore.linalg import factor_symmetric, first_values, unit
 from clustcore.results import describe_call, numbered
 from clustcore.tree import Tree, check_leaves, merge_matrix, sorted_sides
 from clustofvar._partition import ClustVar, describe
@@ -20,7 +23,7 @@ from clustofvar._recod import Recod, prepare
 
 
 @dataclass(repr=False, eq=False)
-class VariableTree(Tree):
+class VariableTree(Tree, HeatMapped):
     """A :class:`Tree` of variables, as :func:`hclustvar2` returns it.
 
     Attributes
@@ -30,6 +33,7 @@ class VariableTree(Tree):
     """
 
     init: pd.Series
+    _matrix: Floats | None = field(default=None, kw_only=True)  # What hclustvar2 was given.
 
     _title = "Hierarchical clustering of variables"
     _described = {**Tree._described, "clusmat": "memberships in the partitions into 1, 2, ... clusters"}
@@ -51,9 +55,28 @@ class VariableTree(Tree):
     def _variable_labels(self, k: int) -> Ints:
         return self._layout.memberships(k)[self.init.to_numpy() - 1]
 
+    def _correlations(self) -> Floats:
+        matrix = np.asarray(self._matrix)
+        spread = np.sqrt(np.diag(matrix))
+        return matrix / spread / spread[:, None]
+
+    def _similarities(self) -> tuple[Tree, Callable[[], Floats], pd.Index, Ints, bool]:
+        return self, self._correlations, self.init.index, self.init.to_numpy() - 1, True
+
+    def _offer(self, together: float, apart: float, **others: Any) -> Candidates:
+        def cohesion(k: int) -> float:
+            return gain_in_cohesion(together + self.height[self.n_leaves - k :].sum(), together, apart)
+
+        return Candidates(self.height, self.n_leaves, self._variable_labels, cohesion, **others)
+
+    def _candidates(self) -> Candidates:
+        matrix = np.asarray(self._matrix)
+        vectors = unit(factor_symmetric(self._correlations())[0])
+        return self._offer(np.linalg.eigvalsh(matrix)[-1], np.trace(matrix), stability=None, vectors=vectors)
+
 
 @dataclass(repr=False, eq=False)
-class HClustVar(VariableTree):
+class HClustVar(VariableTree, Grouped):
     """The result of :func:`hclustvar`: a :class:`VariableTree` with its data.
 
     Attributes
@@ -76,6 +99,26 @@ class HClustVar(VariableTree):
 
     def _facts(self) -> list[str]:
         return self.rec._facts()
+
+    def _grouping(self, k: int | None) -> Grouping:
+        return cutreevar(self, k)._grouping(None)
+
+    def _correlations(self) -> Floats:
+        mixed, everything = self.rec._mixed, np.arange(self.rec.p)
+        return np.sqrt(mixed.similarities(everything, everything)) if self.rec.p2 else mixed.vectors @ mixed.vectors.T
+
+    def _similarities(self) -> tuple[Tree, Callable[[], Floats], pd.Index, Ints, bool]:
+        return *super()._similarities()[:4], not self.rec.p2
+
+    def _candidates(self) -> Candidates:
+        from clustofvar._stability import stability  # Which imports this module.
+
+        def mean_rand(kmax: int, B: int, seed: int | None, n_jobs: int | None) -> Floats:
+            return stability(self, B, graph=False, nmax=kmax, seed=seed, n_jobs=n_jobs).meanCR.to_numpy()
+
+        mixed = self.rec._mixed
+        data = {"vectors": mixed.vectors, "owner": mixed.owner if self.rec.p2 else None, "n": mixed.n}
+        return self._offer(first_values(mixed.vectors[None])[0], mixed.p, stability=mean_rand, **data)
 
 
 def _leaves(init: Any, names: pd.Index, name: str) -> tuple[Ints, pd.Index]:
@@ -184,7 +227,13 @@ def hclustvar2(x: Any, init: Any = None) -> VariableTree:
     heights = np.maximum(merges.cost - shift, 0.0)
     call = describe_call("hclustvar2", x=x, init=init)
     return VariableTree(
-        r_merge(merges), heights, labels, pd.Series(leaf_of + 1, index=names), method="hclustvar", call=call
+        r_merge(merges),
+        heights,
+        labels,
+        pd.Series(leaf_of + 1, index=names),
+        method="hclustvar",
+        call=call,
+        _matrix=matrix,
     )
 
 

@@ -9,10 +9,13 @@ import pandas as pd
 from scipy import sparse
 
 from clustcore.arrays import Floats, Ints, descending, first_largest, members_of
-from clustcore.checks import check_count, check_flag, check_memory, check_type
+from clustcore.checks import check_count, check_flag, check_memory, check_type, same_k
+from clustcore.choosing import gain_in_cohesion
 from clustcore.draw import canvas, charts
 from clustcore.frames import check_partition
+from clustcore.grouping import Grouped, Grouping
 from clustcore.linalg import first_axes, first_values, one_thread, unit
+from clustcore.members import sums_by_cluster
 from clustcore.mixed import Mixed
 from clustcore.results import Result, describe_call, numbered
 from clustofvar._recod import Recod
@@ -46,7 +49,7 @@ class ClustVarSummary(Result):
 
 
 @dataclass(repr=False, eq=False)
-class ClustVar(Result):
+class ClustVar(Result, Grouped):
     """A partition of variables, from :func:`cutreevar`, :func:`kmeansvar` or :func:`descript`.
 
     Attributes
@@ -148,6 +151,13 @@ class ClustVar(Result):
         """The mean of the standardised synthetic variable in each level, as :meth:`plot` draws them."""
         return self._coordinates(levels=True)
 
+    def _grouping(self, k: int | None) -> Grouping:
+        same_k(k, self.k, "k")
+        mixed = self.rec._mixed
+        axes = unit(sums_by_cluster(mixed.vectors * self._weights[:, None], self._labels[mixed.owner], self.k))
+        r2 = mixed.by_variable((mixed.vectors @ axes.T) ** 2)
+        return Grouping(self.rec._names, self.rec._rows, self._labels, r2, lambda: mixed)
+
     def summary(self) -> ClustVarSummary:
         """The loadings in each cluster, and the gain in cohesion."""
         return ClustVarSummary(self.var, self.size, self.wss, self.E, self.call, self._facts())
@@ -224,13 +234,6 @@ def _first_component(mixed: Mixed, columns: Ints) -> tuple[float, Floats]:
     return values[0], weights * np.sign(weights[first_largest(np.abs(weights))])
 
 
-def gain_in_cohesion(homogeneity: Any, together: float, p: int) -> Any:
-    """Where a homogeneity lies between that of one cluster (0) and that of p (100)."""
-    if p - together < 1e-10 * p:  # All the variables are one and the same: every partition is perfect.
-        return np.full(np.shape(homogeneity), 100.0)
-    return 100 * np.maximum(homogeneity - together, 0.0) / (p - together)
-
-
 def describe(rec: Recod, labels: Ints, matsim: bool, call: str, iterations: int = False) -> ClustVar:
     """Build the result for cluster labels from 0."""
     mixed, k = rec._mixed, int(labels.max()) + 1
@@ -252,7 +255,7 @@ def describe(rec: Recod, labels: Ints, matsim: bool, call: str, iterations: int 
     return ClustVar(
         cluster=pd.Series(labels + 1, index=rec._names, name="cluster"),
         wss=pd.Series(homogeneity, index=names),
-        E=float(gain_in_cohesion(homogeneity.sum(), together, mixed.p)),
+        E=gain_in_cohesion(homogeneity.sum(), together, mixed.p),
         scores=pd.DataFrame(scores, index=rec._rows, columns=names),
         sim=sim,
         iter=iterations,

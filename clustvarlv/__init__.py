@@ -1,9 +1,12 @@
 """Clustering of variables around latent variables: R's ClustVarLV."""
 
+from clustcore.choosing import ChosenK, choose_k
 from clustcore.datasets import data
 from clustcore.draw.charts import boxplot
+from clustcore.grouping import representatives
 from clustcore.moments import scale
 from clustcore.progress import set_progress
+from clustcore.reading import read_table
 from clustcore.results import Record, plot, predict, summary
 from clustcore.rng import set_seed
 from clustcore.tree import Tree, cutree, rect_hclust, to_linkage
@@ -36,6 +39,7 @@ __all__ = [
     "CLVSummary",
     "CLVTree",
     "CLV_kmeans",
+    "ChosenK",
     "Imputation",
     "LCLVPartition",
     "LCLVTree",
@@ -47,6 +51,7 @@ __all__ = [
     "block_scale",
     "boot_clv",
     "boxplot",
+    "choose_k",
     "cutree",
     "data",
     "data_biplot",
@@ -62,7 +67,9 @@ __all__ = [
     "plot_var",
     "plot_var_clv3w",
     "predict",
+    "read_table",
     "rect_hclust",
+    "representatives",
     "scale",
     "set_progress",
     "set_seed",

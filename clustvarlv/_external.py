@@ -6,12 +6,12 @@ In a cluster, P is ``X Z``, where Z holds the cluster's rows of ``Xu``.
 import numpy as np
 
 from clustcore.agglomerate import Criterion
-from clustcore.arrays import Floats, Ints, ratio
+from clustcore.arrays import Floats, Ints, own, ratio
 from clustcore.criteria import MemberCriterion, SumCriterion
 from clustcore.linalg import first_axes, first_values, lengths, unit
 from clustcore.members import cluster_stacks, padded, sums_by_cluster
 from clustcore.relocate import Fit
-from clustvarlv._methods import Latent, Method, own
+from clustvarlv._methods import Latent, Method
 
 
 def _outer_rows(left: Floats, right: Floats) -> Floats:

@@ -12,7 +12,9 @@ import pandas as pd
 
 from clustcore.arrays import Floats, Ints
 from clustcore.checks import check_choice, check_count
+from clustcore.choosing import Candidates, gain_in_cohesion
 from clustcore.draw import canvas, charts
+from clustcore.grouping import Grouped, Grouping
 from clustcore.results import Record, Result
 from clustcore.tree import Tree
 
@@ -53,14 +55,8 @@ def clusters_frame(start: Ints, labels: Ints, k: int, names: pd.Index) -> pd.Dat
     return pd.DataFrame((np.array([start, labels]) + 1) % (k + 1), index=["initgroupes", "lastgroupes"], columns=names)
 
 
-def same_k(K: Any, k: int) -> None:
-    """A k-means result has one partition, and K can only confirm it."""
-    if K is not None and check_count(K, "K") != k:
-        raise ValueError(f"K is {K}, but this result has {k} clusters: leave K out, or run the clustering again.")
-
-
 @dataclass(repr=False, eq=False)
-class Hierarchical(Result, ABC):
+class Hierarchical(Result, Grouped, ABC):
     """A tree with consolidated partitions, read as ``res[K]`` or ``res.partitionK``."""
 
     tabres: pd.DataFrame
@@ -102,6 +98,19 @@ class Hierarchical(Result, ABC):
             return self._partition(int(found[1]))
         hint = f" Run the clustering again and raise {self._limit}." if found else ""
         raise AttributeError(f"{type(self).__name__} has no field {name!r}.{hint}")
+
+    def _grouping(self, k: int | None) -> Grouping:
+        return self._partition(k)._grouping(None)
+
+    def _candidates(self) -> Candidates:
+        solutions = self._solutions
+
+        def cohesion(k: int) -> float:
+            return gain_in_cohesion(solutions[k].total, solutions[1].total, self._initial)
+
+        return Candidates(
+            self.tabres.iloc[:, 3].to_numpy(), len(solutions), lambda k: solutions[k].labels, cohesion, None
+        )
 
     def to_linkage(self) -> Floats:
         """The tree as a SciPy linkage matrix; see :func:`to_linkage`."""

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.arrays import own
 from clustcore.checks import check_type, quoted, warn
 from clustcore.frames import common_labels, numbers, refuse_cells, select_columns
 from clustcore.moments import Moments
 from clustcore.results import Result
-from clustvarlv._methods import own
 from clustvarlv._missing import filled
 from clustvarlv._results import CLVKmeans, CLVTree
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clustcore.agglomerate import Criterion
-from clustcore.arrays import Floats, Ints, ratio
+from clustcore.arrays import Floats, Ints, own, ratio
 from clustcore.criteria import SumCriterion
 from clustcore.eigen_criterion import EigenCriterion
 from clustcore.linalg import lengths, shorten, unit
@@ -31,12 +31,6 @@ class Latent:
     on_rows: Floats | None = None
     on_variables: Floats | None = None
     values: Floats | None = None
-
-
-def own(matrix: Floats, labels: Ints) -> Floats:
-    """Each row's entry in the column of its own cluster; 0 for a row that is set aside."""
-    inside = labels < matrix.shape[1]
-    return np.where(inside, matrix[np.arange(len(labels)), labels * inside], 0.0)
 
 
 class Method(Model):

@@ -8,13 +8,13 @@ no value of the component.
 import numpy as np
 
 from clustcore.agglomerate import Criterion
-from clustcore.arrays import Bools, Floats, Ints, ratio
+from clustcore.arrays import Bools, Floats, Ints, own, ratio
 from clustcore.criteria import MemberCriterion
 from clustcore.linalg import first_axes, unit
 from clustcore.members import PADDING, cluster_stacks, padded
 from clustcore.moments import pairwise_moments
 from clustcore.relocate import Fit
-from clustvarlv._methods import Latent, Method, closest_signs, own
+from clustvarlv._methods import Latent, Method, closest_signs
 
 TOLERANCE = 1e-5  # On the variance of a component's change, relative to its own.
 MAX_ITER = 500

@@ -1,5 +1,6 @@
 """The results of CLV, CLV_kmeans and LCLV."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NoReturn
@@ -7,15 +8,18 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Bools, Floats, members_of
-from clustcore.checks import quoted, warn
+from clustcore.arrays import Bools, Floats, Ints, members_of
+from clustcore.checks import quoted, same_k, warn
+from clustcore.choosing import Candidates
 from clustcore.frames import common_labels
+from clustcore.grouping import Grouped, Grouping, HeatMapped
 from clustcore.linalg import unit
+from clustcore.mixed import Mixed
 from clustcore.moments import pairwise_moments
 from clustcore.results import Record, Result, numbered
 from clustcore.tree import Tree
 from clustvarlv._data import Study, combine
-from clustvarlv._hierarchical import Hierarchical, clusters_frame, same_k
+from clustvarlv._hierarchical import Hierarchical, clusters_frame
 from clustvarlv._missing import Incomplete
 from clustvarlv._search import Solution
 from clustvarlv._summary import CLVSummary, summarise
@@ -30,7 +34,7 @@ def _proximity(study: Study) -> str:
 
 
 @dataclass(repr=False, eq=False)
-class Partition(Result):
+class Partition(Result, Grouped):
     """What the partitions of CLV and of LCLV share."""
 
     _study: Study
@@ -71,6 +75,15 @@ class Partition(Result):
         """Which variables are in the noise cluster or have no weight."""
         coefficients = self._solution.latent.coefficients
         return np.asarray(coefficients == 0 if self._sparse else self._solution.labels == self._k)
+
+    def _grouping(self, k: int | None) -> Grouping:
+        same_k(k, self._k)
+        study, values = self._study, self._study.tables.X.values
+
+        def data() -> Mixed:
+            return Mixed(values, np.empty((0, len(values)), dtype=np.int16), np.empty(0, dtype=np.intp))
+
+        return Grouping(study.names, study.rows, self._solution.labels, self._correlations**2, data)
 
     def _from_variables(self, X: Any) -> pd.DataFrame:
         rows = self._study.new_rows(X, "X")
@@ -245,7 +258,7 @@ class CLVKmeans(CLVPartition):
 
 
 @dataclass(repr=False, eq=False)
-class StudyTree(Hierarchical):
+class StudyTree(Hierarchical, HeatMapped):
     """What the results of CLV and of LCLV share."""
 
     _study: Study
@@ -259,6 +272,21 @@ class StudyTree(Hierarchical):
 
     def _facts(self) -> list[str]:
         return [*_about(self._study), f"consolidation for K up to {len(self._solutions)}"]
+
+    def _similarities(self) -> tuple[Tree, Callable[[], Floats], pd.Index, Ints, bool]:
+        table = self._study.tables.X.values.T
+        return self._tree, lambda: pairwise_moments(table, table)[1], self._study.names, np.arange(len(table)), True
+
+    def _candidates(self) -> Candidates:
+        from clustvarlv._boot import resample  # Which imports this module.
+
+        offer, tables = super()._candidates(), self._study.tables
+        offer.stability = lambda kmax, B, seed, n_jobs: (
+            resample(self, True, B, kmax, seed, n_jobs).ARI.mean(axis=1).to_numpy()
+        )
+        if tables.Xr is None and tables.Xu is None:
+            offer.vectors, offer.n, offer.directional = unit(tables.method.vectors), tables.method.n, tables.directional
+        return offer
 
     @property
     def mydendC(self) -> Tree:

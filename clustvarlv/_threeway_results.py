@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from clustcore.arrays import Floats, Ints, members_of, ratio
+from clustcore.checks import same_k
+from clustcore.grouping import Grouped, Grouping
 from clustcore.linalg import unit
 from clustcore.results import Record, Result, numbered
 from clustcore.tree import Tree
-from clustvarlv._hierarchical import Hierarchical, clusters_frame, same_k
+from clustvarlv._hierarchical import Hierarchical, clusters_frame
 from clustvarlv._threeway_data import Cube
 
 
@@ -72,7 +74,7 @@ class CLV3WSummary(Result):
 
 
 @dataclass(repr=False, eq=False)
-class CLV3WPartition(Result):
+class CLV3WPartition(Result, Grouped):
     """One partition of :func:`CLV3W`: ``res[K]``."""
 
     _cube: Cube
@@ -135,6 +137,10 @@ class CLV3WPartition(Result):
         """Of each variable's weighted sum over mode 3 with each component, all being centred."""
         sums = np.einsum("npq,kq->pkn", self._cube.values, self._solution.weights)
         return np.einsum("pkn,kn->pk", unit(sums), self._solution.scores)
+
+    def _grouping(self, k: int | None) -> Grouping:
+        same_k(k, self._k)
+        return Grouping(self._cube.modes[1], self._cube.modes[0], self._solution.labels, self._correlations**2, None)
 
     def summary(self, K: int | None = None) -> CLV3WSummary:
         """Describe each cluster by its share of inertia explained and its variables' correlations."""

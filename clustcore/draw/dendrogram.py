@@ -16,12 +16,14 @@ if TYPE_CHECKING:
 UPRIGHT_LEAVES, SIDEWAYS_LEAVES = 60, 250  # The most that get a label each.
 
 
-def branches(ax: "Axes", layout: "Layout", heights: Floats, groups: Ints | None, hang: float, horiz: bool) -> Floats:
-    """Draw the lines alone. Returns the height at which each leaf ends."""
+def branches(
+    ax: "Axes", layout: "Layout", heights: Floats, groups: Ints | None, hang: float, horiz: bool, places: Floats
+) -> Floats:
+    """Draw the lines alone, with the leaves at ``places``. Returns the height at which each leaf ends."""
     from matplotlib.collections import LineCollection
 
     n, (left, right) = layout.n, layout.children.T
-    across = (layout.start[:n] + 1.0).tolist()
+    across = places[layout.start[:n]].tolist()
     group = [-1] * n if groups is None else groups.tolist()
     for a, b in layout.children.tolist():
         across.append((across[a] + across[b]) / 2)
@@ -72,7 +74,7 @@ def draw(
     along = 1.2 + min(n, SIDEWAYS_LEAVES if horiz else UPRIGHT_LEAVES) * size * 1.45 / 72
     text = max(len(canvas.shortened(name)) for name in names or [""]) * size * 0.55 / 72
     ax = canvas.axes(ax, *((5.5 + text, max(along, 3.0)) if horiz else (max(along, 5.0), 4.0 + text)))
-    ends = branches(ax, layout, heights, groups, hang, horiz)
+    ends = branches(ax, layout, heights, groups, hang, horiz, np.arange(1.0, n + 1))
     leaves = ax.yaxis if horiz else ax.xaxis
     ax.spines[["top", "right", "left" if horiz else "bottom"]].set_visible(False)
     ax.tick_params(labelsize=size)

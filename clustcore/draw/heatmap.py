@@ -21,6 +21,7 @@ class Side:
 
     tree: "Tree"
     groups: Ints | None
+    widths: Ints | None = None  # The items under each leaf from left to right, if not one each.
 
 
 def draw(
@@ -50,14 +51,16 @@ def draw(
     cells.tick_params(length=0)
     for side, panel, axis, names in ((rows, left, "y", table.index), (columns, top, "x", table.columns)):
         layout, line = side.tree._layout, cells.axhline if axis == "y" else cells.axvline
-        dendrogram.branches(panel, layout, side.tree._costs, side.groups, hang=-1, horiz=axis == "y")
+        widths = np.ones(layout.n) if side.widths is None else side.widths
+        ends = np.cumsum(widths) + 0.5
+        dendrogram.branches(panel, layout, side.tree._costs, side.groups, -1, axis == "y", ends - widths / 2)
         panel.set(**{f"{axis}lim": extent[2:] if axis == "y" else extent[:2]})
         panel.axis("off")
         if side.groups is not None:
-            edges = np.flatnonzero(np.diff(side.groups[layout.order])) + 1.5
+            edges = ends[np.flatnonzero(np.diff(side.groups[layout.order]))]
             for edge in edges if len(edges) <= 60 else ():
                 line(edge, color="black", linewidth=0.8)
-        if len(names) > layout.n:
+        if len(names) > ends[-1]:
             line(layout.n + 0.5, color="white", linewidth=5)
             line(layout.n + 0.5, color="black", linewidth=1.2, linestyle="--")
             middle = (layout.n + len(names) + 1) / 2

@@ -1,0 +1,82 @@
+"""ClustOfVar as a scikit-learn transformer. Needs the extra ``sklearn``."""
+
+from typing import Any
+
+import pandas as pd
+
+from clustcore.choosing import choose_k
+from clustcore.estimator import VariableClusterer
+from clustofvar._hierarchy import cutreevar, hclustvar
+from clustofvar._kmeans import kmeansvar
+from clustofvar._partition import ClustVar
+from clustofvar._recod import split_columns
+
+__all__ = ["ClustOfVar"]
+
+
+class ClustOfVar(VariableClusterer):
+    """Reduce numeric and qualitative columns to one column per cluster of variables.
+
+    Frames may be mixed and have missing values, as in :func:`clustofvar.hclustvar`. Arrays are numeric.
+
+    Parameters
+    ----------
+    n_clusters : int or "auto"
+        The number of clusters. ``"auto"`` asks :func:`clustofvar.choose_k`, and needs the tree.
+    algorithm : {"hierarchical", "kmeans"}
+        :func:`clustofvar.hclustvar` or :func:`clustofvar.kmeansvar`.
+    output : {"components", "representatives"}
+        The synthetic variables, or one original column per cluster.
+    representative : {"loading", "ratio", "target"}
+        How that column is chosen; see :func:`clustofvar.representatives`. A numeric ``y`` is taken as numeric.
+    nstart : int
+        Random starts for k-means.
+    random_state : int, RandomState or None
+        For k-means; an integer is R's seed.
+
+    Attributes
+    ----------
+    result_ : ClustVar
+        The partition.
+    labels_ : ndarray
+        The cluster of each column, from 0 as in scikit-learn; -1 for a constant one, which is left out.
+    representatives_ : ndarray
+        The name of each cluster's representative.
+    n_clusters_ : int
+
+    Examples
+    --------
+    >>> from clustofvar import data
+    >>> ClustOfVar(6).fit_transform(data("wine")).shape
+    (21, 6)
+    """
+
+    def __init__(
+        self,
+        n_clusters: int | str = 2,
+        *,
+        algorithm: str = "hierarchical",
+        output: str = "components",
+        representative: str = "loading",
+        nstart: int = 10,
+        random_state: Any = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.algorithm = algorithm
+        self.output = output
+        self.representative = representative
+        self.nstart = nstart
+        self.random_state = random_state
+
+    def _cluster(self, table: pd.DataFrame, k: int | None, seed: int | None) -> ClustVar:
+        parts = split_columns(table, "X")
+        if seed is not None:
+            return kmeansvar(parts.X_quanti, parts.X_quali, k, nstart=self.nstart, seed=seed)
+        if table.shape[1] == 2:  # Too few for hclustvar, and there is only one way to make 1 or 2 clusters.
+            return kmeansvar(parts.X_quanti, parts.X_quali, [1, k or 1])
+        tree = hclustvar(parts.X_quanti, parts.X_quali)
+        return cutreevar(tree, k or choose_k(tree).k)
+
+    def _components(self, table: pd.DataFrame) -> pd.DataFrame:
+        rec = self.result_.rec
+        return self.result_.predict(table if rec.p1 else None, table if rec.p2 else None)

@@ -1,0 +1,44 @@
+"""``python -m clustvarlv FILE``: cluster the columns of a file around latent components."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+import pandas as pd
+
+from clustcore.checks import check_count, quoted, warn
+from clustcore.command import Parser, run
+from clustcore.frames import holds_numbers
+from clustcore.moments import scale
+from clustvarlv._clv import CLV
+from clustvarlv._quali import stand_quali
+from clustvarlv._results import CLVTree
+
+__all__: list[str] = []
+
+
+def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> CLVTree:
+    scaled = not options.no_scale
+    factors = [name for name, column in table.items() if not holds_numbers(column)]
+    if factors:
+        if not scaled:
+            raise ValueError(f"--no-scale needs numeric columns only: leave out {quoted(factors)} with --drop.")
+        warn(f"Each level of {quoted(factors)} is clustered as a variable, coded by stand_quali.")
+        numeric = [scale(table.drop(columns=factors))] if len(factors) < table.shape[1] else []
+        table, scaled = pd.concat([*numeric, stand_quali(table[factors])], axis=1), False
+    nmax = options.nmax if options.k is None else check_count(options.k, "-k", high=table.shape[1])
+    return CLV(table, method=options.method, sX=scaled, nmax=nmax, graph=False)
+
+
+def _main(arguments: Sequence[str] | None = None) -> int:
+    parser = Parser("clustvarlv", "Cluster the columns of a table around latent components, and print the clusters.")
+    parser.add_argument(
+        "--method", choices=("directional", "local"), default="directional", help="default: directional"
+    )
+    parser.add_argument("--no-scale", action="store_true", help="keep the columns' own variances")
+    parser.add_argument("--nmax", type=int, default=20, help="the most clusters to suggest (default: 20)")
+    return run(parser, _cluster, lambda tree, k: tree[k].comp, arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(_main())
