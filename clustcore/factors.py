@@ -11,7 +11,7 @@ from clustcore.checks import gibibytes, quoted, warn
 from clustcore.frames import holds_numbers, refuse_dates
 
 MAX_LEVELS = 5000
-NUMBER_LIKE = re.compile(r"[<>~]?\s*[-+−]?[$€£]?\s*(\d[\d.,' \u00a0\u202f]*|[.,]\d+)([eE][-+]?\d+)?\s*[%$€£]?")
+NUMBER_LIKE = re.compile(r"[<>~(]?\s*[-+−]?[$€£]?\s*(\d[\d.,' \u00a0\u202f]*|[.,]\d+)([eE][-+]?\d+)?(\s*[-)%$€£]|\s[^\W\d]{1,3})?")
 DATE_LIKE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?|\d{4}-\d\d"
     r"|\d\d?[- ][^\W\d]{3,9}\.?[- ]\d\d(\d\d)?|[^\W\d]{3,9}\.? \d\d?, \d{4})([ T]\d\d?:\d\d.*)?"
@@ -84,7 +84,7 @@ def warn_if_suspect(column: pd.Series, name: str, codes: Ints, levels: list[str]
     counts = np.bincount(codes[codes >= 0], minlength=len(levels))
 
     def mostly(pattern: re.Pattern[str]) -> bool:
-        return counts[[bool(pattern.fullmatch(level.strip())) for level in levels]].sum() >= 0.8 * max(counts.sum(), 1)
+        return counts[[bool(pattern.fullmatch(level.strip())) for level in levels]].sum() > counts.sum() / 2
 
     # A few codes in a categorical column are a choice; anything else that looks numeric is an accident.
     deliberate = isinstance(column.dtype, pd.CategoricalDtype) and len(levels) <= max(20, 0.5 * counts.sum())
