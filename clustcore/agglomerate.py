@@ -232,7 +232,10 @@ class _Forest:
         keep = np.flatnonzero(must | (bound <= limit[a]))
         a, b, bound, must = a[keep], b[keep], bound[keep], must[keep]
         bounded = np.flatnonzero(self.live[b] & np.isfinite(bound))
-        best = bounded[_first_of_each(a[bounded], bound[bounded])]
+        lowest = np.full(len(limit), np.inf)
+        np.minimum.at(lowest, a[bounded], bound[bounded])
+        best = bounded[bound[bounded] == lowest[a[bounded]]]
+        best = best[np.diff(a[best], prepend=NOBODY) != 0]
         limit[a[best]] = np.minimum(limit[a[best]], self.timed(a[best], b[best])[0].real)
         needed = must | (self.live[b] & (bound <= limit[a]))
         return a[needed], b[needed]

@@ -4,11 +4,12 @@ import numpy as np
 
 from clustcore.agglomerate import Criterion
 from clustcore.arrays import Floats, Ints, ratio, slices
-from clustcore.linalg import factor_gram, first_axes_and_seconds, first_values, lengths, top_of_two
+from clustcore.linalg import factor_gram, first_axes_and_seconds, leading_eigenvalues, lengths, small_gram, top_of_two
 from clustcore.links import links
 from clustcore.members import Members, padded
 
 ROUNDING = 1e-9  # Taken off each bound, relative to the eigenvalues: more than rounding and than a tie.
+MOST_KEPT = 2**26  # Tight bounds that may be stored: 256 MiB, enough for 4,096 leaves.
 ZERO = 1e-13  # A cost or a second eigenvalue below this share of the first eigenvalue is zero.
 
 
@@ -28,6 +29,9 @@ class EigenCriterion(Criterion):
         self.vectors = padded(vectors)
         self.vectors /= scale
         self.n_vectors, self.dimension = vectors.shape
+        # For long vectors and few of them, looking inner products up beats computing them.
+        lookup = self.dimension >= 150 and self.n_vectors <= 2 * self.dimension
+        self.gram = self.vectors @ self.vectors.T if lookup else None
         self.members = Members(leaf_of, self.leaves, slots)
         self.first = np.zeros(slots)
         self.second = np.zeros(slots)
@@ -36,11 +40,18 @@ class EigenCriterion(Criterion):
         self.gap_axis = np.zeros((slots, self.dimension), dtype=np.float32)
         self.half_gap = np.zeros(slots, dtype=np.float32)
         self.safe_half_gap = np.zeros(slots, dtype=np.float32)
+        # Tight bounds by pair of slots (0 if unknown), kept only for data on which the gap bound is weak.
+        self.tight: Floats | None = None
         self._describe(np.arange(self.leaves))
+
+    def _grams(self, members: Ints) -> Floats:
+        if self.gram is None or members.shape[1] > self.dimension:
+            return small_gram(self.vectors.take(members, axis=0))
+        return self.gram[members[:, :, None], members[:, None, :]]
 
     def _describe(self, slots: Ints) -> None:
         for batch, members in self.members.stacks(slots, None, self.dimension):
-            first, axis, second = first_axes_and_seconds(self.vectors[members])
+            first, axis, second = first_axes_and_seconds(self.vectors[members], self._grams(members))
             self.first[slots[batch]], self.axis[slots[batch]] = first, axis
             self.second[slots[batch]] = np.where(second > ZERO * first, second, 0.0)
         gap = np.maximum(self.first[slots] - self.second[slots], 0.0)
@@ -62,6 +73,8 @@ class EigenCriterion(Criterion):
             np.sqrt(piece, out=piece)
             np.subtract(column_part, piece, out=piece)
             piece += row_part[part]
+        if self.tight is not None:
+            np.maximum(bounds, self.tight[rows].take(columns, axis=1), out=bounds)
         return bounds
 
     def _on_first_axes(self, a: Ints, b: Ints) -> Floats:
@@ -76,25 +89,46 @@ class EigenCriterion(Criterion):
 
     def tighten(self, a: Ints, b: Ints, bounds: Floats) -> Floats:
         """The tight bound, which also weighs how the clusters are linked beyond their first axes."""
-        tighter = bounds.astype(float)
-        hard = np.flatnonzero((self.second[a] > 0) | (self.second[b] > 0))
-        size = self.members.size
-        if (np.minimum(size[a[hard]] + size[b[hard]], self.dimension) ** 2 + 100).sum() < 30_000:
+        slots, size = len(self.first), self.members.size
+        tighter, hard = bounds.astype(float), np.flatnonzero((self.second[a] > 0) | (self.second[b] > 0))
+        few = hard[:1000]
+        if (np.minimum(size[a[few]] + size[b[few]], self.dimension) ** 2 + 100).sum() < 100_000:
             return tighter  # Solving them all takes no longer.
+        if self.tight is not None:
+            hard = hard[self.tight.take(a[hard] * slots + b[hard]) == 0]
+        if not len(hard):
+            return tighter
         a, b = a[hard], b[hard]
-        both, with_b, with_a, everything = links(self.vectors, self.members, self.axis, self.first, a, b)
-        rest_b, rest_a = np.maximum(with_b - both, 0.0), np.maximum(with_a - both, 0.0)
-        rests = np.maximum(everything - both - rest_a - rest_b, 0.0)
+        sums = links(self.vectors, self.gram, self.members, self.axis, self.first, a, b)
+        for part in slices(len(hard), 2**13):
+            tighter[hard[part]] = self._tight(a[part], b[part], tighter[hard[part]], sums[:, part])
+        if self.tight is None and len(hard) > 10 * self.leaves and slots**2 <= MOST_KEPT:
+            self.tight = np.zeros((slots, slots), dtype=np.float32)
+        if self.tight is not None:
+            self.tight[a, b] = self.tight[b, a] = tighter[hard] * (1 - 2e-7)
+        return tighter
+
+    def _tight(self, a: Ints, b: Ints, bounds: Floats, sums: Floats) -> Floats:
+        """Given an upper bound t on the union's eigenvalue, find a better one, twice.
+
+        Later axes count at most ``(t - λ) / (t - μ)`` times as much as the first. The link between the
+        clusters is then at most the norm of a 2 by 2 matrix, of first and later axes on either side.
+        """
+        both, with_b, with_a, everything = sums
         first_a, first_b, second_a, second_b = self.first[a], self.first[b], self.second[a], self.second[b]
+        rest_b, rest_a = np.maximum(with_b - both, 0.0), np.maximum(with_a - both, 0.0)
+        rests = np.clip(everything - both - rest_a - rest_b, 0.0, second_a * second_b)
+        # Square roots magnify the rounding in these differences, hence the allowance.
+        determinant = np.maximum(np.abs(np.sqrt(both * rests) - np.sqrt(rest_a * rest_b)) - 1e-7 * everything, 0.0) ** 2
         total = first_a + first_b
         room = ROUNDING * total + np.finfo(float).tiny
-        top = total - tighter[hard] + room
+        top = total - bounds + room
         for _ in range(2):
             weight_a, weight_b = (top - first_a) / (top - second_a), (top - first_b) / (top - second_b)
-            link = both + weight_b * rest_b + weight_a * (rest_a + weight_b * rests)
+            half = (both + weight_b * rest_b + weight_a * (rest_a + weight_b * rests)) / 2
+            link = half + np.sqrt(np.maximum((1 + 1e-14) * half**2 - weight_a * weight_b * determinant, 0.0))
             top = np.minimum(top, top_of_two(first_a, first_b, link) + room)
-        tighter[hard] = total - top
-        return tighter
+        return total - top
 
     def costs(self, a: Ints, b: Ints) -> Floats:
         first_a, first_b = self.first[a], self.first[b]
@@ -102,11 +136,14 @@ class EigenCriterion(Criterion):
         hard = np.flatnonzero((self.second[a] > 0) | (self.second[b] > 0))
         for batch, members in self.members.stacks(a[hard], b[hard], self.dimension):
             pairs = hard[batch]
-            costs[pairs] = first_a[pairs] + first_b[pairs] - first_values(self.vectors[members])
+            costs[pairs] = first_a[pairs] + first_b[pairs] - leading_eigenvalues(self._grams(members))
         return np.where(costs > ZERO * np.minimum(first_a, first_b), costs, 0.0)
 
     def merge(self, a: Ints, b: Ints, into: Ints, costs: Floats) -> None:
         self.members.join(a, b, into)
+        if self.tight is not None:
+            reused = into[self.first[into] > 0]
+            self.tight[reused] = self.tight[:, reused] = 0
         for slot in into[self.members.size[into] > 2 * self.dimension]:
             self._compress(np.array([slot]))
         self._describe(into)

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from clustcore.arrays import Floats, ratio
@@ -52,66 +52,76 @@ def small_gram(blocks: Floats) -> Floats:
 
 def _lapack_is_cheaper(grams: Floats, budget: int) -> bool:
     count, order = grams.shape[:2]
-    return order < 4 or count * (order**2 + 30) < budget
+    return order < 4 or (order < LANCZOS_SIZE and count * (order**2 + 30) < budget)
 
 
-def leading_eigenpairs(grams: Floats) -> tuple[Floats, Floats]:
+def leading_eigenpairs(grams: Floats, values_only: bool = False) -> tuple[Floats, Floats]:
     """First eigenvalue and unit eigenvector of each positive semi-definite matrix of a stack.
 
     Squaring a matrix squares the ratio of its second eigenvalue to its first, so a few stacked
-    products leave a matrix of rank one. Unlike power iteration this needs no starting vector, and
-    it proves its own convergence: ``trace(M²) = trace(M)²`` holds only at rank one.
+    products leave it nearly of rank one. Unlike power iteration this needs no starting vector, and it
+    proves its own convergence: once ``trace(M²) > 0.75 trace(M)²``, that ratio is below 0.03 for M².
+
+    With ``values_only`` the squaring runs in single precision: an error in the vector enters the value squared.
     """
+    if grams.shape[1] >= LANCZOS_SIZE:
+        values, vectors = map(np.array, zip(*(_lanczos(gram, 1e-8 if values_only else 1e-12) for gram in grams)))
+        return values, vectors
     if _lapack_is_cheaper(grams, 1500):
         values, vectors = np.linalg.eigh(grams)
         return values[:, -1], vectors[:, :, -1]
     vectors = np.empty(grams.shape[:2])
-    waiting = np.arange(len(grams))
-    power = grams * ratio(1.0, np.einsum("bii->b", grams))[:, None, None]
-    for _ in range(6):
+    waiting, traces = np.arange(len(grams)), np.einsum("bii->b", grams)
+    power = (grams / np.where(traces > 0, traces, 1.0)[:, None, None]).astype("f" if values_only else "d", copy=False)
+    for _ in range(9 if values_only else 13):
         power = power @ power
-        power = power @ power
-        power *= ratio(1.0, np.einsum("bii->b", power))[:, None, None]
-        done = np.einsum("bij,bij->b", power, power) > 1 - 2e-4
-        if 2 * done.sum() >= len(done):
-            vectors[waiting] = _dominant_column(power)
-            waiting, power = waiting[~done], power[~done]
-            if not len(waiting):
+        traces = np.einsum("bii->b", power)
+        power *= (1 / np.maximum(traces, 1e-9))[:, None, None]
+        done = traces > 0.75
+        if 3 * np.count_nonzero(done) >= 2 * len(done):
+            vectors[waiting] = _dominant_column(power, 4 if values_only else 9)
+            if done.all():
                 break
+            waiting, power = waiting[~done], power[~done]
     else:  # The first eigenvalue is (nearly) repeated.
         vectors[waiting] = np.linalg.eigh(grams[waiting])[1][:, :, -1]
+    vectors = unit(vectors)
     return np.einsum("bi,bi->b", (grams @ vectors[:, :, None])[:, :, 0], vectors), vectors
 
 
-def _dominant_column(power: Floats) -> Floats:
+def _dominant_column(power: Floats, steps: int) -> Floats:
     column = power[np.arange(len(power)), np.einsum("bii->bi", power).argmax(axis=1)][:, :, None]
-    return unit((power @ (power @ (power @ column)))[:, :, 0])
+    for _ in range(steps):
+        column = power @ column
+    return column[:, :, 0]
 
 
-def _lanczos(block: Floats, seed: int) -> tuple[float, Floats]:
-    width = block.shape[1]
-    operator = LinearOperator((width, width), matvec=lambda v: (block @ v) @ block, dtype=float)
+def _lanczos(gram: Floats, tolerance: float, seed: int = 0) -> tuple[float, Floats]:
+    """First eigenpair of one large matrix, to a residual of ``tolerance`` times the value."""
+    # The transpose is in the order BLAS wants, and a symmetric product reads only half of it.
+    operator = LinearOperator(gram.shape, matvec=lambda v: blas.dsymv(1.0, gram.T, v), dtype=float)
     try:
-        start = np.random.default_rng(seed).standard_normal(width)
-        values, vectors = eigsh(operator, k=1, which="LA", v0=start, tol=1e-11, ncv=30, maxiter=50)
+        start = np.random.default_rng(seed).standard_normal(len(gram))
+        values, vectors = eigsh(operator, k=1, which="LA", v0=start, tol=tolerance, maxiter=60)
     except ArpackError:
-        values, vectors = np.linalg.eigh(block.T @ block)
+        values, vectors = np.linalg.eigh(gram)
     return float(values[-1]), vectors[:, -1]
 
 
 def first_values(blocks: Floats) -> Floats:
     """Squared first singular value of each block of a stack."""
-    if min(blocks.shape[1:]) >= LANCZOS_SIZE:
-        return first_axes(blocks)[0]
-    grams = small_gram(blocks)
-    return np.linalg.eigvalsh(grams)[:, -1] if _lapack_is_cheaper(grams, 3000) else leading_eigenpairs(grams)[0]
+    return leading_eigenvalues(small_gram(blocks))
+
+
+def leading_eigenvalues(grams: Floats) -> Floats:
+    """First eigenvalue of each positive semi-definite matrix of a stack."""
+    if _lapack_is_cheaper(grams, 3000):
+        return np.linalg.eigvalsh(grams)[:, -1]
+    return leading_eigenpairs(grams, values_only=True)[0]
 
 
 def first_axes(blocks: Floats) -> tuple[Floats, Floats]:
     """Squared first singular value of each block, and the unit vector that its rows follow best."""
-    if min(blocks.shape[1:]) >= LANCZOS_SIZE:
-        values, axes = zip(*(_lanczos(block, seed=0) for block in blocks))
-        return np.array(values), np.array(axes)
     first, vectors = leading_eigenpairs(small_gram(blocks))
     return first, _as_axes(vectors, blocks)
 
@@ -120,23 +130,23 @@ def _as_axes(vectors: Floats, blocks: Floats) -> Floats:
     return unit((vectors[:, None, :] @ blocks)[:, 0]) if blocks.shape[1] <= blocks.shape[2] else vectors
 
 
-def first_axes_and_seconds(blocks: Floats) -> tuple[Floats, Floats, Floats]:
-    """What `first_axes` returns, and each block's squared second singular value."""
+def first_axes_and_seconds(blocks: Floats, grams: Floats | None = None) -> tuple[Floats, Floats, Floats]:
+    """What `first_axes` returns, and each block's squared second singular value. ``grams`` is their `small_gram`."""
     order = min(blocks.shape[1:])
     if order == 1:
-        return *first_axes(blocks), np.zeros(len(blocks))
-    if order >= LANCZOS_SIZE:
-        first, axes = first_axes(blocks)
-        # Another start: the first one has no part along a second copy of a repeated eigenvalue.
-        rests = (block - np.outer(block @ axis, axis) for block, axis in zip(blocks, axes))
-        return first, axes, np.array([_lanczos(rest, seed=1)[0] for rest in rests])
-    grams = small_gram(blocks)
+        axes = unit(blocks[:, 0]) if blocks.shape[1] == 1 else np.ones((len(blocks), 1))
+        return np.einsum("bij,bij->b", blocks, blocks), axes, np.zeros(len(blocks))
+    grams = small_gram(blocks) if grams is None else grams
     if _lapack_is_cheaper(grams, 3000):
-        values, all_vectors = np.linalg.eigh(grams)
-        vectors = all_vectors[:, :, -1]
-    else:
-        values, vectors = np.linalg.eigvalsh(grams), leading_eigenpairs(grams)[1]
-    return values[:, -1], _as_axes(vectors, blocks), np.maximum(values[:, -2], 0.0)
+        values, vectors = np.linalg.eigh(grams)
+        return values[:, -1], _as_axes(vectors[:, :, -1], blocks), np.maximum(values[:, -2], 0.0)
+    first, vectors = leading_eigenpairs(grams)
+    if order < LANCZOS_SIZE:
+        second = np.linalg.eigvalsh(grams)[:, -2]
+    else:  # From another start: the first one has no part along a second copy of a repeated eigenvalue.
+        rests = grams - first[:, None, None] * vectors[:, :, None] * vectors[:, None, :]
+        second = np.array([_lanczos(rest, 1e-7, seed=1)[0] for rest in rests])
+    return first, _as_axes(vectors, blocks), np.clip(second, 0.0, first)
 
 
 def factor_gram(gram: Floats) -> Floats:

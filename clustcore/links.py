@@ -10,11 +10,11 @@ from clustcore.members import Members
 RUN_VECTORS = 96  # Vectors on the left of one product.
 
 
-def links(vectors: Floats, members: Members, axis: Floats, first: Floats, a: Ints, b: Ints) -> Floats:
+def links(vectors: Floats, gram: Floats | None, members: Members, axis: Floats, first: Floats, a: Ints, b: Ints) -> Floats:
     """Four sums of squared inner products for each pair, as rows. Pairs with the same ``a`` are adjacent.
 
     They link A's axis to B's axis, A's axis to B's members, A's members to B's axis, and members
-    to members. An axis has the squared length ``first``.
+    to members. An axis has the squared length ``first``. ``gram`` may hold the vectors' inner products.
 
     One matrix product serves a run of clusters and all their partners, so clusters that share
     partners are put in the same run.
@@ -33,7 +33,7 @@ def links(vectors: Floats, members: Members, axis: Floats, first: Floats, a: Int
         columns = np.flatnonzero(np.bincount(partners))
         place[columns] = np.arange(len(columns))
         cells = np.repeat(np.arange(len(run)) * len(columns), counts[run]) + place[partners]
-        sums[:, pairs] = _all_pairs(vectors, members, axis, a[starts[run]], columns).take(cells, axis=1)
+        sums[:, pairs] = _all_pairs(vectors, gram, members, axis, a[starts[run]], columns).take(cells, axis=1)
     sums[:2] *= first[a]
     sums[::2] *= first[b]
     return sums
@@ -50,15 +50,17 @@ def _sharing_partners(b: Ints, starts: Ints, counts: Ints, slots: int) -> Ints:
     return np.lexsort(labels)
 
 
-def _all_pairs(vectors: Floats, members: Members, axis: Floats, rows: Ints, columns: Ints) -> Floats:
-    left, right = (np.concatenate([axis[side], vectors.take(members.of(side), axis=0)]) for side in (rows, columns))
-    squares = left @ right.T
-    squares *= squares
-    n_rows, n_columns = len(rows), len(columns)
-    by_row = np.concatenate(
-        [squares[:n_rows], np.repeat(np.eye(n_rows), members.size[rows], axis=1) @ squares[n_rows:]]
-    )
-    sizes = members.size[columns]
-    by_both = np.add.reduceat(by_row[:, n_columns:], np.cumsum(sizes) - sizes, axis=1)
-    by_row = by_row[:, :n_columns]
-    return np.array([by_row[:n_rows], by_both[:n_rows], by_row[n_rows:], by_both[n_rows:]]).reshape(4, -1)
+def _all_pairs(vectors: Floats, gram: Floats | None, members: Members, axis: Floats, rows: Ints, columns: Ints) -> Floats:
+    down, across, n_rows = members.of(rows), members.of(columns), len(rows)
+    left = np.concatenate([axis[rows], vectors.take(down, axis=0)])
+    with_axes = left @ axis.take(columns, axis=0).T
+    if gram is None:
+        with_members = left @ vectors.take(across, axis=0).T
+    else:
+        with_members = np.concatenate([(left[:n_rows] @ vectors.T)[:, across], gram[down].take(across, axis=1)])
+    with_axes *= with_axes
+    with_members *= with_members
+    by_row, sizes = np.repeat(np.eye(n_rows), members.size[rows], axis=1), members.size[columns]
+    by_both = np.concatenate([with_members[:n_rows], by_row @ with_members[n_rows:]])
+    by_both = np.add.reduceat(by_both, np.cumsum(sizes) - sizes, axis=1)
+    return np.array([with_axes[:n_rows], by_both[:n_rows], by_row @ with_axes[n_rows:], by_both[n_rows:]]).reshape(4, -1)

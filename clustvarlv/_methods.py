@@ -76,7 +76,7 @@ class Method(Model):
 
     def covariances(self, components: Floats, variables: Ints | slice = slice(None)) -> Floats:
         """Covariances of variables with components."""
-        return self.vectors[variables] @ (unit(components) if self.standardises else components).T
+        return ((unit(components) if self.standardises else components) @ self.vectors[variables].T).T
 
     def observed_covariances(self, components: Floats, variables: Ints) -> Floats:
         """The same, with nothing filled in for missing values."""
