@@ -11,7 +11,9 @@ from clustcore.checks import gibibytes, quoted, warn
 from clustcore.frames import holds_numbers, refuse_dates
 
 MAX_LEVELS = 5000
-NUMBER_LIKE = re.compile(r"[<>~(]?\s*[-+−]?[$€£]?\s*(\d[\d.,' \u00a0\u202f]*|[.,]\d+)([eE][-+]?\d+)?(\s*[-)%$€£]|\s[^\W\d]{1,3})?")
+NUMBER_LIKE = re.compile(
+    r"[<>~(]?\s*[-+−]?[$€£]?\s*(\d[\d.,' \u00a0\u202f]*|[.,]\d+)([eE][-+]?\d+)?(\s*[-)%$€£]|\s[^\W\d]{1,3})?"
+)
 DATE_LIKE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?|\d{4}-\d\d"
     r"|\d\d?[- ][^\W\d]{3,9}\.?[- ]\d\d(\d\d)?|[^\W\d]{3,9}\.? \d\d?, \d{4})([ T]\d\d?:\d\d.*)?"

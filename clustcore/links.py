@@ -10,7 +10,9 @@ from clustcore.members import Members
 RUN_VECTORS = 96  # Vectors on the left of one product.
 
 
-def links(vectors: Floats, gram: Floats | None, members: Members, axis: Floats, first: Floats, a: Ints, b: Ints) -> Floats:
+def links(
+    vectors: Floats, gram: Floats | None, members: Members, axis: Floats, first: Floats, a: Ints, b: Ints
+) -> Floats:
     """Four sums of squared inner products for each pair, as rows. Pairs with the same ``a`` are adjacent.
 
     They link A's axis to B's axis, A's axis to B's members, A's members to B's axis, and members
@@ -50,7 +52,9 @@ def _sharing_partners(b: Ints, starts: Ints, counts: Ints, slots: int) -> Ints:
     return np.lexsort(labels)
 
 
-def _all_pairs(vectors: Floats, gram: Floats | None, members: Members, axis: Floats, rows: Ints, columns: Ints) -> Floats:
+def _all_pairs(
+    vectors: Floats, gram: Floats | None, members: Members, axis: Floats, rows: Ints, columns: Ints
+) -> Floats:
     down, across, n_rows = members.of(rows), members.of(columns), len(rows)
     left = np.concatenate([axis[rows], vectors.take(down, axis=0)])
     with_axes = left @ axis.take(columns, axis=0).T
@@ -63,4 +67,6 @@ def _all_pairs(vectors: Floats, gram: Floats | None, members: Members, axis: Flo
     by_row, sizes = np.repeat(np.eye(n_rows), members.size[rows], axis=1), members.size[columns]
     by_both = np.concatenate([with_members[:n_rows], by_row @ with_members[n_rows:]])
     by_both = np.add.reduceat(by_both, np.cumsum(sizes) - sizes, axis=1)
-    return np.array([with_axes[:n_rows], by_both[:n_rows], by_row @ with_axes[n_rows:], by_both[n_rows:]]).reshape(4, -1)
+    return np.array([with_axes[:n_rows], by_both[:n_rows], by_row @ with_axes[n_rows:], by_both[n_rows:]]).reshape(
+        4, -1
+    )

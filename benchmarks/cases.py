@@ -1,0 +1,234 @@
+"""What is measured. Each case is built only in the process that measures it."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import pdist
+
+from clustobs import dist, hclust
+from clustofvar import cutree, cutreevar, data, hclustvar, kmeansvar, rand, stability
+from clustvarlv import CLV, CLV3W, CLV_kmeans, boot_clv
+
+
+@dataclass
+class Case:
+    """Our call, and optionally a peer with a check of the two answers, or R's call on a table."""
+
+    ours: Callable[[], Any]
+    peer: Callable[[], Any] | None = None
+    check: Callable[[Any, Any], str] = lambda ours, theirs: ""
+    r: tuple[pd.DataFrame, str, str, str] | None = None  # Table, set-up, timed call, answer.
+
+
+def colon(genes: int = 2000) -> pd.DataFrame:
+    if not os.environ.get("CLUSTVAR_COLON"):
+        raise FileNotFoundError("pass --colon")
+    return pd.read_csv(os.environ["CLUSTVAR_COLON"], index_col=0).iloc[:, :genes].copy()
+
+
+def uniform(n: int, p: int) -> pd.DataFrame:
+    return pd.DataFrame(np.random.default_rng(0).random((n, p))).add_prefix("x")
+
+
+def planted(n: int, p: int, groups: int) -> pd.DataFrame:
+    """Variable j is factor ``j % groups`` plus noise of the same variance."""
+    rng = np.random.default_rng(0)
+    table = rng.normal(size=(n, p))
+    for group, factor in enumerate(rng.normal(size=(groups, n))):
+        table[:, group::groups] += factor[:, None]
+    return pd.DataFrame(table, copy=False).add_prefix("x")
+
+
+def gap(ours: Any, theirs: Any) -> str:
+    difference = np.abs(np.ravel(ours) - np.ravel(theirs)).max() / np.abs(theirs).max()
+    return f"{'agree' if difference < 1e-3 else 'DIFFER'} ({difference:.0e})"
+
+
+def against_r(
+    table: pd.DataFrame, ours: Callable[[pd.DataFrame], Any], call: str, answer: str, setup: str = "0"
+) -> Case:
+    return Case(partial(ours, table), check=gap, r=(table, setup, call, answer))
+
+
+def r_tree(table: pd.DataFrame) -> Case:
+    return against_r(table, lambda X: hclustvar(X).height, "hclustvar(X)", "res$height")
+
+
+def r_kmeans(table: pd.DataFrame) -> Case:
+    return against_r(table, lambda X: kmeansvar(X, init=10, seed=1).E, "kmeansvar(X, init = 10)", "res$E")
+
+
+def r_clv(table: pd.DataFrame, method: int, nmax: int) -> Case:
+    def ours(X: pd.DataFrame) -> Any:
+        return CLV(X, method=method, nmax=nmax, graph=False).tabres["clust.crit.hac"]
+
+    return against_r(table, ours, f"CLV(X, method = {method}, nmax = {nmax}, graph = FALSE)", "res$tabres[, 5]")
+
+
+def r_stability() -> Case:
+    wine = data("wine")
+    tree, setup = hclustvar(wine.iloc[:, 2:29], wine.iloc[:, :2]), "tree <- hclustvar(X[, 3:29], X[, 1:2])"
+    call = "stability(tree, B = 100, graph = FALSE)"
+    return against_r(wine, lambda _: stability(tree, 100, graph=False, seed=1).meanCR, call, "res$meanCR", setup)
+
+
+def r_restarts() -> Case:
+    def ours(X: pd.DataFrame) -> Any:
+        return CLV_kmeans(X, method=1, clust=10, seed=1).trials
+
+    return against_r(colon(), ours, "CLV_kmeans(X, method = 1, clust = 10)", "res$trials")
+
+
+def r_three_way() -> Case:
+    ciders, call = data("ciders"), "CLV3W(ciders, gmax = 5, graph = FALSE)"
+
+    def ours(_: pd.DataFrame) -> Any:
+        return CLV3W(ciders, gmax=5, graph=False).tabres["loss.crit.hac"]
+
+    return against_r(uniform(2, 2), ours, call, "res$tabres[, 5]", "data(ciders)")
+
+
+def average_linkage(table: pd.DataFrame) -> Any:
+    return linkage(pdist(table.to_numpy().T, "correlation"), "average")
+
+
+def against_scipy(table: pd.DataFrame, groups: int | None = None, cut: bool = False) -> Case:
+    """SciPy's criterion is another, so the check is an identity: the heights add up to p minus the first eigenvalue."""
+
+    def ours() -> Any:
+        tree = hclustvar(table)
+        return tree, cut and cutreevar(tree, groups)
+
+    def check(result: Any, _: Any) -> str:
+        first = np.linalg.svd((table - table.mean()) / table.std(ddof=0), compute_uv=False)[0] ** 2 / len(table)
+        found = f", Rand {rand(cutree(result[0], groups), np.arange(table.shape[1]) % groups):.2f}" if groups else ""
+        return f"sum of heights: {gap(result[0].height.sum(), table.shape[1] - first)}{found}"
+
+    return Case(ours, partial(average_linkage, table), check)
+
+
+def tall(rows: int, factors: int = 0) -> Case:
+    """100 columns, of which some are factors of 300 levels: each a noisy copy of one group's variable, binned."""
+    table, rng = planted(rows, 100, 10), np.random.default_rng(1)
+    numeric = table.iloc[:, factors:]
+    bins = {f"q{j}": pd.qcut(table.iloc[:, j] + rng.normal(size=rows), 300, labels=False) for j in range(factors)}
+    coded = pd.DataFrame(bins).astype("category")
+
+    def check(tree: Any, _: Any) -> str:
+        return f"Rand {rand(cutree(tree, 10), np.roll(np.arange(100), -factors) % 10):.2f}"
+
+    return Case(lambda: hclustvar(numeric, coded), lambda: np.corrcoef(table.to_numpy(), rowvar=False), check)
+
+
+def observations(method: str) -> Case:
+    distances = dist(uniform(5000, 10))
+    in_scipy = {"ward.D2": "ward"}.get(method, method)
+    return Case(lambda: hclust(distances, method).height, lambda: linkage(distances.values, in_scipy)[:, 2], gap)
+
+
+def clustvartools() -> Case:
+    from clustvartools import CLV as TheirCLV
+
+    table = colon(100)
+
+    def check(ours: Any, theirs: Any) -> str:
+        return f"Rand {rand(ours.to_numpy(), theirs.predict(table).to_numpy()):.2f} at K = 5"
+
+    return Case(lambda: cutreevar(hclustvar(table), 5).cluster, lambda: TheirCLV(ncl=5).fit(table), check)
+
+
+def varclushi() -> Case:
+    from varclushi import VarClusHi
+
+    table = colon(500)
+
+    def theirs() -> Any:
+        model = VarClusHi(table, maxeigval2=1, maxclus=20)
+        model.varclus()
+        return model
+
+    def check(ours: Any, model: Any) -> str:
+        first = model.info["Eigval1"].astype(float)
+        shares = ours.tabres["%S0expl.cc"].iloc[-len(first)], 100 * first.sum() / table.shape[1]
+        return f"explained at K = {len(first)}: {shares[0]:.2f}% against {shares[1]:.2f}%"
+
+    return Case(lambda: CLV(table, method=1, graph=False), theirs, check)
+
+
+def workers(call: Callable[..., Any]) -> Case:
+    return Case(
+        partial(call, n_jobs=2), partial(call, n_jobs=1), lambda a, b: "identical" if np.array_equal(a, b) else "DIFFER"
+    )
+
+
+def parallel_stability() -> Case:
+    tree = hclustvar(colon(500))
+    return workers(lambda n_jobs: stability(tree, 100, graph=False, seed=1, n_jobs=n_jobs).matCR)
+
+
+def parallel_boot() -> Case:
+    tree = CLV(colon(300), method=1, graph=False)
+    return workers(lambda n_jobs: boot_clv(tree, graph=False, seed=1, n_jobs=n_jobs).ARI)
+
+
+def parallel_starts() -> Case:
+    table = colon()
+    return workers(lambda n_jobs: CLV_kmeans(table, method=1, clust=10, nstart=400, seed=1, n_jobs=n_jobs).trials)
+
+
+def _paper_cases() -> dict[str, Callable[[], Case]]:
+    """Tables 1 and 2 of Chavent et al. (2012). R is left out where it would take many minutes."""
+    shapes = [(n, 100) for n in (100, 500, 1000, 5000, 10000, 20000)] + [
+        (100, p) for p in (500, 1000, 5000, 10000, 20000)
+    ]
+
+    def case(build: Callable[[pd.DataFrame], Case], n: int, p: int, with_r: bool) -> Case:
+        built = build(uniform(n, p))
+        return built if with_r else Case(built.ours)
+
+    cases = {f"kmeansvar {n} x {p}": partial(case, r_kmeans, n, p, n <= 1000 and p <= 1000) for n, p in shapes}
+    return cases | {
+        f"hclustvar {n} x {p}": partial(case, r_tree, n, p, n <= 500 and p <= 100) for n, p in shapes if p <= 5000
+    }
+
+
+GROUPS: dict[str, dict[str, Callable[[], Case]]] = {
+    "r": {
+        "CLV, directional, colon, nmax=1": lambda: r_clv(colon(), 1, 1),
+        "hclustvar, 300 genes of colon": lambda: r_tree(colon(300)),
+        "CLV, local, 500 genes of colon": lambda: r_clv(colon(500), 2, 20),
+        "stability, wine, B=100": r_stability,
+        "kmeansvar, 100 x 5000 uniform, K=10": lambda: r_kmeans(uniform(100, 5000)),
+        "CLV_kmeans, colon, K=10, 100 starts": r_restarts,
+        "CLV3W, ciders, gmax=5": r_three_way,
+    },
+    "scipy": {
+        "hclustvar, colon": lambda: against_scipy(colon()),
+        "hclustvar, 100 x 5000, planted": lambda: against_scipy(planted(100, 5000, 50), 50),
+        "hclustvar, 100 x 1000, uniform": lambda: against_scipy(uniform(100, 1000)),
+        "hclustvar, 100 x 2000, planted, cut": lambda: against_scipy(planted(100, 2000, 50), 50, cut=True),
+        "hclustvar, 100 x 20000, planted, cut": lambda: against_scipy(planted(100, 20000, 50), 50, cut=True),
+        **{
+            f"hclust, 5000 rows, {method}": partial(observations, method) for method in ("ward.D2", "average", "single")
+        },
+    },
+    "tall": {
+        "hclustvar, 100000 x 100": partial(tall, 10**5),
+        "hclustvar, 1000000 x 100": partial(tall, 10**6),
+        "hclustvar, 1000000 x 100, 2 factors": partial(tall, 10**6, 2),
+        "hclustvar, 1000000 x 100, 5 factors": partial(tall, 10**6, 5),
+    },
+    "python": {"clustvartools, 100 genes": clustvartools, "fast-varclushi, 500 genes": varclushi},
+    "parallel": {
+        "stability, 500 genes, B=100": parallel_stability,
+        "boot_clv, 300 genes, B=100": parallel_boot,
+        "CLV_kmeans, colon, 400 starts": parallel_starts,
+    },
+    "paper": _paper_cases(),
+}
