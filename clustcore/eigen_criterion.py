@@ -47,6 +47,8 @@ class EigenCriterion(Criterion):
     def _grams(self, members: Ints) -> Floats:
         if self.gram is None or members.shape[1] > self.dimension:
             return small_gram(self.vectors.take(members, axis=0))
+        if members.shape[1] > 100:
+            return np.array([self.gram.take(row, axis=0).take(row, axis=1) for row in members])
         return self.gram[members[:, :, None], members[:, None, :]]
 
     def _describe(self, slots: Ints) -> None:

@@ -97,20 +97,24 @@ class Mixed:
         return factor_gram(self._gram())
 
     def _gram(self) -> Floats:
-        p1 = self.p1
-        gram = np.zeros((len(self.owner),) * 2)
+        p1, moments = self.p1, self.moments
+        gram, mean = np.zeros((len(self.owner),) * 2), moments.remainder / moments.unit
         for rows in row_chunks(self.n, self.p):
-            block = self._standardised(self.numbers[rows])
+            block = moments.shifted(self.numbers[rows])
+            if (moments.count < self.n).any():
+                block = np.where(np.isnan(block), mean, block)
             gram[:p1, :p1] += block.T @ block
             if p1 and len(self.codes):
                 gram[p1:, :p1] += self._indicators(self.codes[:, rows]).T @ block
+        # Centring and scaling the small matrix saves passes over the large one.
         gram /= self.n
+        gram[:, :p1] -= np.outer(np.concatenate([mean, self.frequency]), mean)
         if len(self.codes):
             gram[p1:, p1:] = self._joint_counts() / self.n - np.outer(self.frequency, self.frequency)
-            inverse = ratio(1.0, self.spread[p1:])
-            gram[p1:] *= inverse[:, None]
-            gram[p1:, p1:] *= inverse
             gram[:p1, p1:] = gram[p1:, :p1].T
+        inverse = ratio(np.concatenate([moments.unit, np.ones_like(self.frequency)]), self.spread)
+        gram *= inverse
+        gram *= inverse[:, None]
         return gram
 
     def _joint_counts(self) -> Floats:

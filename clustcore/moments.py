@@ -25,32 +25,46 @@ class Moments:
     """Count, mean and spread of the observed values in each column."""
 
     def __init__(self, values: Floats) -> None:
-        n, p = values.shape
-        low, high = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
+        with np.errstate(over="ignore", invalid="ignore"):
+            # The first rows give the order of magnitude, unless later ones are so much larger that they overflow.
+            for head in (values[:1024], values):
+                self._calibrate(head, values)
+                self._accumulate(values)
+                if np.isfinite(self._squares).all():
+                    break
+
+    def _calibrate(self, head: Floats, values: Floats) -> None:
+        low, high = np.fmin.reduce(head, axis=0), np.fmax.reduce(head, axis=0)
+        if len(head) < len(values) and (flat := ~(low < high)).any():
+            low[flat], high[flat] = np.fmin.reduce(values[:, flat], axis=0), np.fmax.reduce(values[:, flat], axis=0)
         self.constant = ~(low < high)
-        # The mean is kept in two parts, since one double cannot hold a large offset and the detail too.
-        self.offset = np.nan_to_num(low / 2 + high / 2)
         span = np.where(self.constant, 1.0, high / 2 - low / 2)
-        self.count = np.full(p, n)
-        mean, squares, seen = np.zeros(p), np.zeros(p), np.zeros(p)
+        self.unit = np.where((span > 1e-60) & (span < 1e60), 1.0, span)  # Squares of values in this unit are safe.
+        # The mean is kept in two parts, since one double cannot hold a large offset and the detail too.
+        self.offset = np.nan_to_num(low)
+        shifted = self.shifted(head)
+        self.offset += ratio(np.nansum(shifted, axis=0), (~np.isnan(shifted)).sum(axis=0)) * self.unit
+
+    def _accumulate(self, values: Floats) -> None:
+        n, p = values.shape
+        self.count, sums, squares = np.full(p, n), np.zeros(p), np.zeros(p)
         for rows in row_chunks(n, p):
-            chunk = values[rows] - self.offset
-            chunk /= span
-            total, count, absent = chunk.sum(axis=0), np.full(p, len(chunk)), None
-            if np.isnan(total).any():
+            chunk = self.shifted(values[rows])
+            chunk_squares = np.einsum("ij,ij->j", chunk, chunk)
+            if np.isnan(chunk_squares).any():
                 absent = np.isnan(chunk)
-                total, count = np.nansum(chunk, axis=0), count - absent.sum(axis=0)
-                self.count -= len(chunk) - count
-            chunk_mean = ratio(total, count)
-            chunk -= chunk_mean
-            if absent is not None:
                 chunk[absent] = 0.0
-            share = ratio(count, seen + count)
-            squares += np.einsum("ij,ij->j", chunk, chunk) + (chunk_mean - mean) ** 2 * seen * share
-            mean += (chunk_mean - mean) * share
-            seen += count
-        self.remainder = mean * span
-        self._span, self._squares = span, squares
+                self.count -= absent.sum(axis=0)
+                chunk_squares = np.einsum("ij,ij->j", chunk, chunk)
+            sums += np.einsum("ij->j", chunk)
+            squares += chunk_squares
+        self.remainder = ratio(sums, self.count) * self.unit
+        self._squares = np.maximum(squares - ratio(sums**2, self.count), 0.0)
+
+    def shifted(self, values: Floats) -> Floats:
+        """A new array: ``values`` less ``offset``, in ``unit``. Its mean is ``remainder / unit``, which is small."""
+        shifted = values - self.offset
+        return shifted if (self.unit == 1).all() else shifted / self.unit
 
     @property
     def mean(self) -> Floats:
@@ -58,7 +72,7 @@ class Moments:
 
     def deviation(self, divisor: Any) -> Floats:
         """The standard deviation, with ``divisor`` under the sum of squares."""
-        return np.sqrt(ratio(self._squares, divisor)) * self._span
+        return np.sqrt(ratio(self._squares, divisor)) * self.unit
 
     def centred(self, values: Floats, columns: Any = slice(None)) -> Floats:
         """A new array: ``values`` less the means of ``columns``."""
