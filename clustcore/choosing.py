@@ -83,7 +83,8 @@ class ChosenK(Result):
         shown = [name for name in EVIDENCE if name in self.evidence]
         grid = canvas.panels(ax, len(shown), 4.2, 3.1, columns=2 if len(shown) == 4 else 3)
         for panel, name in zip(grid, shown):
-            values = self.evidence[name].iloc[name in ("jump", "stability") and len(self.evidence) > 1 :]
+            skipped = int(name in ("jump", "stability") and len(self.evidence) > 1)  # Meaningless at K = 1.
+            values = self.evidence[name].iloc[skipped:]
             canvas.draw_curve(values, panel, (None, xlab, ylab), (EVIDENCE[name], "number of clusters", None), cex)
             panel.axvline(self.k, color=canvas.colour(1), linestyle="--", zorder=0)
             if name == "second_eigenvalue":

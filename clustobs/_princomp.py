@@ -193,7 +193,7 @@ def plot_clusters(
     if given is not None:
         canvas.legend(ax, handles, list(names), size)
         for g in range(len(names) * check_flag(centers, "centers")):
-            ax.plot(*xy[groups == g].mean(axis=0), "*", color=canvas.colour(g), markersize=17, markeredgecolor="black")
+            ax.plot(*xy[groups == g].mean(axis=0), "*", color=canvas.colour(g), markersize=20, alpha=0.6, zorder=1)
     canvas.entitle(ax, (main, xlab, ylab), maps.axis_titles(None, shown, 100 * pca._shares))
     if len(xy) <= 100 if label is None else label:
         maps.label(ax, xy, pca.scores.index, [canvas.colour(g) for g in groups], 0.9 * size)

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import own
-from clustcore.checks import check_type, quoted, warn
+from clustcore.arrays import Bools, Floats, members_of, own, ratio
+from clustcore.checks import check_flag, check_type, quoted, warn
 from clustcore.frames import common_labels, numbers, refuse_cells, select_columns
+from clustcore.linalg import first_axes
 from clustcore.moments import Moments
 from clustcore.results import Result
-from clustvarlv._missing import filled
+from clustvarlv._missing import MAX_ITER, filled
 from clustvarlv._results import CLVKmeans, CLVTree
 
 
@@ -31,7 +32,21 @@ class Imputation(Result):
     Ximput: pd.DataFrame
 
 
-def imput_clv(x: CLVTree | CLVKmeans, X0: Any, K: int | None = None) -> Imputation:
+def _regressed(block: Floats, holes: Bools) -> Floats:
+    """Fill a cluster's holes from its first component, shrunk by the noise, until they stop changing."""
+    if len(block) < 2 or not holes.any():
+        return block
+    for _ in range(MAX_ITER):
+        (first,), (axis,) = first_axes(block[None])
+        noise = ((block**2).sum() - first) / (len(block) - 1)
+        before, block = block, np.where(holes, np.outer(block @ axis, axis) * ratio(first - noise, first), block)
+        if ((block - before) ** 2).sum() <= 1e-10 * first:
+            return block
+    warn(f"The imputation did not converge in {MAX_ITER} iterations: drop the columns with most missing values.")
+    return block
+
+
+def imput_clv(x: CLVTree | CLVKmeans, X0: Any, K: int | None = None, *, regression: bool = False) -> Imputation:
     """Fill each missing value from the latent component of its variable's cluster.
 
     Where a component says nothing (in the noise cluster, or in a row with no value in the cluster),
@@ -44,6 +59,10 @@ def imput_clv(x: CLVTree | CLVKmeans, X0: Any, K: int | None = None) -> Imputati
         The data that ``x`` was fitted on, with its missing values.
     K : int
         The number of clusters; not needed after k-means.
+    regression : bool
+        Fill by regression on the component. R's way, the default, puts in the component itself. That suits
+        local groups, but a directional component has more variance than its variables: the values overshoot,
+        and in large clusters can be worse than the column means.
 
     Returns
     -------
@@ -66,14 +85,17 @@ def imput_clv(x: CLVTree | CLVKmeans, X0: Any, K: int | None = None) -> Imputati
     absent = np.isnan(table)
     refuse_cells(np.isnan(original) != absent, frame, "X0 differs from the clustered data", "Pass the same table.")
 
-    labels = partition._solution.labels
+    labels, values, moments = partition._solution.labels, np.nan_to_num(table.T), Moments(original)
     guesses = np.vstack([partition._components.T, np.full(len(table), np.nan)])[labels]
-    if study.tables.directional:
-        guesses *= np.sign(own(partition._correlations, labels))[:, None]
     if (blind := (np.isnan(guesses) & absent.T).any(axis=1)).any():
         warn(f"No component covers some missing values of {quoted(study.names[blind])}: they are set to the mean.")
-    complete = filled(np.nan_to_num(table.T), ~absent.T, np.nan_to_num(guesses), np.True_)[0].T
-    moments = Moments(original)
+    if check_flag(regression, "regression"):
+        for variables in members_of(labels, partition._k):
+            values[variables] = _regressed(values[variables], absent.T[variables])
+        complete = values.T
+    else:
+        signs = np.sign(own(partition._correlations, labels))[:, None] if study.tables.directional else 1.0
+        complete = filled(values, ~absent.T, signs * np.nan_to_num(guesses), np.True_)[0].T
     restored = moments.mean + complete * np.where(study.tables.X.scaled, moments.deviation(moments.count - 1), 1.0)
     imputed = (np.where(absent, restored, original), complete)
     return Imputation(*(pd.DataFrame(values, index=rows, columns=study.names) for values in imputed))

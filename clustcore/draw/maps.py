@@ -36,9 +36,9 @@ def frame(ax: "Axes", points: Floats, size: float, circle: bool = False) -> None
         points = np.array([[-1.0, -1.0], [1.0, 1.0]])
     low, high = points.min(axis=0, initial=0.0), points.max(axis=0, initial=0.0)
     span = (high - low).max() or 1.0
-    half = np.maximum(high - low, 0.6 * span) / 2 + 0.13 * span
-    limits = np.column_stack([(low + high) / 2 - half, (low + high) / 2 + half])
-    ax.set(xlim=limits[0], ylim=limits[1], aspect="equal")
+    ax.update_datalim([low - 0.1 * span, high + 0.1 * span])
+    ax.margins(0)
+    ax.set_aspect("equal", adjustable="datalim")  # Shrinking the box instead would defeat the figure's layout.
     for line in (ax.axhline, ax.axvline):
         line(0, color=canvas.FAINT, linewidth=0.6, linestyle="--", zorder=0)
     ax.tick_params(labelsize=size)
@@ -59,6 +59,8 @@ def label(ax: "Axes", xy: Floats, names: Sequence[Any], colours: Any, size: floa
 
     Call this last: it measures the finished axes.
     """
+    from matplotlib.lines import Line2D
+
     canvas.figure_of(ax).draw_without_rendering()
     colours = [colours] * len(xy) if isinstance(colours, str) else colours
     dot = ax.figure.dpi / 72
@@ -87,4 +89,4 @@ def label(ax: "Axes", xy: Floats, names: Sequence[Any], colours: Any, size: floa
         centres, halves = np.vstack([centres, places[best]]), np.vstack([halves, half])
         if gaps[best] > 5 * dot:
             tip = ax.transData.inverted().transform(anchors[i] + ways[best] * gaps[best])
-            ax.plot(*np.column_stack([xy[i], tip]), color=colours[i], linewidth=0.5, linestyle=":")
+            ax.add_artist(Line2D(*np.column_stack([xy[i], tip]), color=colours[i], linewidth=0.5, linestyle=":"))
