@@ -85,7 +85,7 @@ def agglomerate(criterion: Criterion, families: Ints | None = None) -> Merges:
                 return forest.merges()
             # Attend to the earliest clusters only: what is learnt about late ones is soon out of date.
             width = min(width, len(live) - 1)
-            horizon = np.partition(forest.time[live].real, width)[width] if criterion.lookahead else np.inf
+            horizon = np.partition(forest.time[live], width)[width] if criterion.lookahead else np.inf
             undone = forest.search(live, horizon)
             merged = 0 if undone else forest.join(live, horizon)
             width = max(32, width // 2 if undone else 8 * merged)
@@ -163,11 +163,11 @@ class _Forest:
         key.imag = self.criterion.tie_order * (np.minimum(one, other) * self.criterion.leaves + np.maximum(one, other))
         return np.maximum(key, np.maximum(self.born[a], self.born[b])), key
 
-    def search(self, live: Ints, horizon: float) -> bool:
+    def search(self, live: Ints, horizon: complex) -> bool:
         """Find partners for fresh clusters and early ones that lost theirs. Say if a merge was undone."""
         is_fresh = self.fresh[live]
         fresh = live[is_fresh]
-        stale = live[~is_fresh & (self.partner[live] == NOBODY) & (self.time[live].real <= horizon)]
+        stale = live[~is_fresh & (self.partner[live] == NOBODY) & (self.time[live] <= horizon)]
         columns = live
         if len(fresh):
             merged_later = (self.parent != NOBODY) & (self.time > self.checked[fresh].min())
@@ -254,7 +254,7 @@ class _Forest:
         self.partner[slots], self.time[slots], self.key[slots] = partners[best], time[best], key[best]
         return b[beats & ~alive]
 
-    def join(self, live: Ints, horizon: float) -> int:
+    def join(self, live: Ints, horizon: complex) -> int:
         """Merge mutual partners up to the horizon, and return how many pairs that was."""
         time = self.time[live]
         earliest = live[time == time.min()]
@@ -263,7 +263,7 @@ class _Forest:
             other = self.partner[first]
             self.partner[other], self.time[other], self.key[other] = first, self.time[first], self.key[first]
         if self.criterion.lookahead:
-            a = live[time.real <= horizon]
+            a = live[time <= horizon]
         else:
             a = np.array([first, self.partner[first]] if self.partner[first] != NOBODY else [], dtype=np.intp)
         b = self.partner[a]

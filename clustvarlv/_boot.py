@@ -18,7 +18,7 @@ from clustcore.results import Result, numbered
 from clustcore.rng import stream_for
 from clustvarlv._data import Study, Tables
 from clustvarlv._results import CLVTree, StudyTree
-from clustvarlv._search import TooEmpty, hierarchy
+from clustvarlv._search import hierarchy
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,10 +105,7 @@ def _compare(tables: Tables, by_row: bool, original: Ints, maxiter: int, sample:
     """The four indices for each K. A variable drawn several times is compared once."""
     sample = sample if by_row else np.sort(sample)
     resampled = tables.with_rows(sample) if by_row else tables.with_columns(sample)
-    try:
-        solutions = hierarchy(resampled.method, len(original) + 1, maxiter)[1]
-    except TooEmpty:
-        raise ValueError("X has too many missing values to be resampled: impute them first with imput_clv.") from None
+    solutions = hierarchy(resampled.method, len(original) + 1, maxiter)[1]
     labels = np.array([solution.labels for solution in solutions.values()])[1:]
     if not by_row:
         drawn, first = np.unique(sample, return_index=True)

@@ -17,7 +17,7 @@ from clustvarlv._data import Study, is_directional, prepare
 from clustvarlv._hierarchical import steps_table
 from clustvarlv._methods import Method
 from clustvarlv._results import CLVKmeans, CLVTree, LCLVTree
-from clustvarlv._search import MIN_GAIN, Solution, TooEmpty, hierarchy, random_start, starting_fit
+from clustvarlv._search import MIN_GAIN, Solution, hierarchy, random_start, starting_fit
 from clustvarlv._strategies import NoiseCluster, SparseComponents
 
 STRATEGIES = ("none", "kplusone", "sparselv")
@@ -53,13 +53,7 @@ def _warn_if_unconverged(solutions: dict[int, Solution]) -> None:
 def grow(study: Study, nmax: int, maxiter: int) -> tuple[Merges, dict[int, Solution]]:
     """`hierarchy`, with errors and warnings in the user's terms."""
     check_leaves(len(study.names), "X", "Use CLV_kmeans, or kmeansvar and then hclustvar(init=).")
-    try:
-        merges, solutions = hierarchy(study.tables.method, min(nmax, len(study.names)), maxiter)
-    except TooEmpty:
-        emptiest = quoted(study.names[np.argsort(study.tables.X.moments.count, kind="stable")[:5]])
-        raise ValueError(
-            f"X has too many missing values to build a tree. Drop its emptiest columns: {emptiest}."
-        ) from None
+    merges, solutions = hierarchy(study.tables.method, min(nmax, len(study.names)), maxiter)
     _warn_if_unconverged(solutions)
     return merges, solutions
 

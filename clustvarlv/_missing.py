@@ -94,7 +94,6 @@ class Incomplete(Method):
         self.values, self.seen = padded(np.nan_to_num(table)), padded(~np.isnan(table))
         super().__init__(self.values[:-1] / self.root, n)
         self.sd = np.sqrt(_variance(self.values, self.seen))[:-1]
-        self.most_unknown = max(np.isnan(table).mean() ** 2, 0.2)
 
     def _components(self, members: Ints) -> tuple[Floats, Floats, Bools]:
         """Homogeneity, component and convergence for each row of members."""
@@ -109,13 +108,19 @@ class Incomplete(Method):
         scores = variance if self.directional else size * np.sqrt(variance)
         return scores, np.where(known | (size == 0)[:, None], components, np.nan), converged
 
-    def _homogeneity(self, members: Ints) -> Floats:
-        scores, components, _ = self._components(members)
-        # As in R, a cluster whose component has too many holes must wait for better company.
-        return np.where(np.isnan(components).mean(axis=1) > self.most_unknown, -np.inf, scores)
-
     def criterion(self) -> Criterion:
-        return MemberCriterion(self._homogeneity, 2 * self.n, self.alone())
+        # As in R, a cluster whose component has too many holes must wait for better company. That can
+        # only stop the tree at its first step, in which case the rule is lifted.
+        holes = np.isnan(self.table).astype(float)
+        most = max(holes.mean() ** 2, 0.2) * self.n
+        if not any((holes[:j] @ holes[j] <= most).any() for j in range(1, len(holes))):
+            most = self.n
+
+        def homogeneity(members: Ints) -> Floats:
+            scores, components, _ = self._components(members)
+            return np.where(np.isnan(components).sum(axis=1) > most, -np.inf, scores)
+
+        return MemberCriterion(homogeneity, 2 * self.n, self.alone())
 
     def summarise(self, labels: Ints, k: int) -> Fit:
         scores, components, converged = np.empty(k), np.empty((k, self.n)), np.empty(k, dtype=bool)

@@ -18,10 +18,6 @@ from clustvarlv._methods import Latent, Method
 MIN_GAIN = 1e-5  # R stops when an iteration gains less than this share of the initial criterion.
 
 
-class TooEmpty(Exception):
-    """The missing values leave no pair of clusters that may merge."""
-
-
 @dataclass
 class Solution:
     """One partition before and after relocation."""
@@ -42,8 +38,6 @@ class Solution:
 def hierarchy(method: Method, nmax: int, max_iter: int) -> tuple[Merges, dict[int, Solution]]:
     """The tree, and its consolidated cuts into 1, ..., ``nmax`` clusters."""
     merges, alone = agglomerate(method.criterion()), method.alone()
-    if len(merges.cost) < len(alone) - 1:
-        raise TooEmpty
     layout, solutions = Layout(merge_matrix(merges)), {}
     min_gain = None if isinstance(method, LShaped) else MIN_GAIN * alone.sum()
     with one_thread(), progress(nmax, "consolidating") as bar:

@@ -62,6 +62,26 @@ def test_leaves_of_several_vectors(seed, lanczos_size, monkeypatch):
     assert_same(agglomerate(EigenCriterion(vectors, leaf_of)), expected)
 
 
+def test_stored_tight_bounds_keep_the_tree_exact():
+    vectors = standardised(np.random.default_rng(0).random((60, 130)))
+    criterion = EigenCriterion(vectors)
+    assert_same(agglomerate(criterion), greedy_tree(lambda members: first_eigenvalue(vectors[members]), 130))
+    assert criterion.tight is not None
+
+
+@pytest.mark.parametrize("kind", TABLES)
+def test_bounds_never_exceed_costs(kind):
+    vectors = TABLES[kind](np.random.default_rng(0))
+    leaf_of = np.unique(np.random.default_rng(1).integers(12, size=len(vectors)), return_inverse=True)[1]
+    criterion = EigenCriterion(vectors, leaf_of)
+    leaves = np.arange(criterion.leaves)
+    a, b = (np.repeat(side, 20) for side in np.nonzero(leaves[:, None] != leaves))  # Enough to be worth tightening.
+    gap, costs = criterion.bounds(leaves, leaves)[a, b], criterion.costs(a, b)
+    tight = criterion.tighten(a, b, gap)
+    assert (gap <= costs).all() and (tight <= costs).all() and (costs <= criterion.ceilings(a, b)).all()
+    assert tight.mean() > gap.mean()
+
+
 def test_trees_with_inversions_are_exact():
     inverted = 0
     for seed in range(400):

@@ -1,0 +1,90 @@
+"""Every plot draws, keeps names as text, and leaves matplotlib's settings alone."""
+
+from itertools import combinations
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.text import Text
+
+from clustobs import CA, NbClust, agnes, dist, hclust, kmeans, princomp, twoway
+from clustofvar import PCAmix, boxplot, choose_k, cutree, cutreevar, data, hclustvar, rect_hclust, stability
+from clustvarlv import CLV, CLV3W, boot_clv, data_biplot, plot_var, plot_var_clv3w
+
+HOSTILE = r"$\frac{$"  # Drawing this as mathtext raises.
+X = data("decathlon").iloc[:12, :6].rename(columns={"400m": HOSTILE}, index={"CLAY": HOSTILE})
+TREE, RES = hclustvar(X), CLV(X, method=1, graph=False)
+CUBE = CLV3W(X.set_axis(pd.MultiIndex.from_product([["a", "b", HOSTILE], ["x", HOSTILE]]), axis=1), graph=False)
+
+PLOTS = {
+    "dendrogram": lambda **o: TREE.plot(k=2, **o),
+    "sideways": lambda **o: TREE.plot(horiz=True, hang=0.1, **o),
+    "levels": lambda **o: TREE.plot("index", **o),
+    "heat map": lambda **o: TREE.heatmap(2, **o),
+    "heat map from init": lambda **o: hclustvar(X, init=[1, 2, 3, 1, 4, 1]).heatmap(2, **o),
+    "dots": lambda **o: cutreevar(hclustvar(X, (X.median() < X).add_prefix("q")), 2).plot(**o),
+    "stability": lambda **o: stability(TREE, 3, False, seed=1).plot(**o),
+    "stability boxes": lambda **o: stability(TREE, 3, False, seed=1).plot(3, 4, type="boxplot", **o),
+    "boxplot": lambda **o: boxplot(X, **o),
+    "circle": lambda **o: PCAmix(X, graph=False).plot(choice="cor", **o),
+    "choose_k": lambda **o: choose_k(TREE).plot(**o),
+    "CLV": lambda **o: RES.plot(k=2, **o),
+    "delta": lambda **o: RES.plot("delta", **o),
+    "CLV heat map": lambda **o: RES.heatmap(**o),
+    "plot_var": lambda **o: plot_var(RES, 2, label=True, v_colors=[2, "navy"], **o),
+    "plot_var beside": lambda **o: plot_var(RES, 2, label=True, v_symbol=True, beside=True, **o),
+    "biplot": lambda **o: data_biplot(X, **o),
+    "boot": lambda **o: boot_clv(RES, B=2, graph=False, seed=1).plot(**o),
+    "boot boxes": lambda **o: boot_clv(RES, B=2, graph=False, seed=1).plot("boxplot", **o),
+    "three-way": lambda **o: plot_var_clv3w(CUBE, 2, labels=True, beside=True, mode3=True, **o),
+    "three-way delta": lambda **o: CUBE.plot("delta", **o),
+    "banner": lambda **o: agnes(X).plot("banner", **o),
+    "kmeans": lambda **o: kmeans(X, 2, seed=1).plot(**o),
+    "princomp": lambda **o: princomp(X).plot(**o),
+    "NbClust": lambda **o: NbClust(X, max_nc=4, method="average", index="ch").plot(**o),
+    "CA": lambda **o: CA(X, row_sup=1, col_sup=1, graph=False).plot(**o),
+    "twoway": lambda **o: twoway(X, axes=2).plot(2, 2, **o),
+    "profiles": lambda **o: twoway(X, axes=2).plot_profiles(2, **o),
+}
+
+
+@pytest.mark.parametrize("name", PLOTS)
+def test_a_plot_draws_on_the_given_axes(name, monkeypatch):
+    monkeypatch.setattr(plt, "show", None)
+    figure, ax = plt.subplots()
+    settings = dict(plt.rcParams)
+    assert PLOTS[name](ax=ax, main="Mine", xlab="Across", ylab="Up", cex=0.9) in (ax, figure)
+    figure.canvas.draw()
+    assert {"Mine", "Across", "Up"} <= {text.get_text() for text in figure.findobj(Text)}
+    assert plt.get_fignums() == [figure.number] and dict(plt.rcParams) == settings
+
+
+def overlaps(figure, texts):
+    figure.canvas.draw()
+    return sum(a.overlaps(b) for a, b in combinations([Text.get_window_extent(text) for text in texts], 2))
+
+
+@pytest.mark.parametrize("leaves", [3, 60, 150, 2000])
+def test_a_dendrogram_is_legible_however_large_and_deep(leaves):
+    ax = hclust(dist(np.arange(leaves) ** 1.1), "single").plot(k=3)
+    labels = ax.get_yticklabels() if leaves == 150 else ax.get_xticklabels()
+    assert len(labels) == leaves or (leaves == 2000 and len(labels) > 30)
+    assert overlaps(ax.figure, labels) == 0 and labels[0].get_fontsize() >= 6
+
+
+def test_the_names_of_variables_do_not_overlap():
+    ax = plot_var(CLV(data("apples_sh").senso, method=1, graph=False), 4, label=True)
+    assert len(ax.texts) == 43 and overlaps(ax.figure, ax.texts) == 0
+
+
+@pytest.mark.parametrize("horiz", [False, True])
+def test_rect_hclust_boxes_the_clusters_of_the_drawn_tree(horiz):
+    ax = RES.plot(horiz=horiz)
+    boxed = rect_hclust(RES, k=3)
+    clusters = cutree(RES, 3)
+    assert len(plt.get_fignums()) == 1
+    for members, box in zip(boxed.values(), ax.patches, strict=True):
+        assert clusters[members.index].nunique() == 1
+        assert (box.get_height() if horiz else box.get_width()) == pytest.approx(len(members) - 0.2)
+    assert rect_hclust(RES, k=3, x=6)[1].equals(boxed[3])
