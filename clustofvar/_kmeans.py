@@ -54,7 +54,7 @@ def _around(mixed: Mixed, centres: Ints) -> tuple[Ints, Any]:
 
 
 def _random_start(mixed: Mixed, k: int, stream: Stream) -> Ints:
-    for _ in range(max(1, min(REDRAWS, 10**7 // (mixed.p * k**2)))):
+    for _ in range(max(1, min(REDRAWS, 10**8 // (mixed.p * k)))):
         labels, fitness = _around(mixed, np.sort(stream.choose(mixed.p, k)))
         if len(np.unique(labels)) == k:
             break

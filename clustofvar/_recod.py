@@ -216,7 +216,8 @@ def prepare(
         raise ValueError(f"{called[1]} has constant columns: {quoted(quali.columns[n_levels < 2])}. Drop them.")
     width = quanti.shape[1] + int(n_levels.sum())
     remedy = "Drop columns or group levels; or cluster parts of the table with kmeansvar, then hclustvar(init=)."
-    check_memory(width * min(width, len(rows)), f"Coding {given} as {width:,} columns", remedy)
+    # The engines hold about six tables of this size.
+    check_memory(6 * width * min(width, len(rows)), f"Working on {given} as {width:,} coded columns", remedy)
     codes = np.array([row for row, _ in factors], dtype=np.int16).reshape(len(factors), len(rows))
     mixed = Mixed(values, codes, n_levels)
     mixed.moments.refuse_constant(quanti.columns, called[0])

@@ -16,6 +16,7 @@ myst_heading_anchors = 2
 napoleon_use_ivar = True
 napoleon_use_rtype = False
 autodoc_typehints = "none"
+suppress_warnings = ["ref.python"]  # Several results have a field of the same name.
 default_role = "literal"
 nb_custom_formats = {".py": ["jupytext.reads", {"fmt": "py:percent"}]}
 nb_execution_in_temp = True
