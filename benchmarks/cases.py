@@ -32,6 +32,11 @@ def colon(genes: int = 2000) -> pd.DataFrame:
     return pd.read_csv(os.environ["CLUSTVAR_COLON"], index_col=0).iloc[:, :genes].copy()
 
 
+def distinct_genes(genes: int) -> pd.DataFrame:
+    """Colon has copies of three genes, which R does not merge first, so that its tree is another."""
+    return colon().T.drop_duplicates().T.iloc[:, :genes].copy()
+
+
 def uniform(n: int, p: int) -> pd.DataFrame:
     return pd.DataFrame(np.random.default_rng(0).random((n, p))).add_prefix("x")
 
@@ -179,7 +184,7 @@ def parallel_boot() -> Case:
 
 def parallel_starts() -> Case:
     table = colon()
-    return workers(lambda n_jobs: CLV_kmeans(table, method=1, clust=10, nstart=400, seed=1, n_jobs=n_jobs).trials)
+    return workers(lambda n_jobs: CLV_kmeans(table, method=1, clust=10, nstart=1000, seed=1, n_jobs=n_jobs).trials)
 
 
 def _paper_cases() -> dict[str, Callable[[], Case]]:
@@ -201,7 +206,7 @@ def _paper_cases() -> dict[str, Callable[[], Case]]:
 GROUPS: dict[str, dict[str, Callable[[], Case]]] = {
     "r": {
         "CLV, directional, colon, nmax=1": lambda: r_clv(colon(), 1, 1),
-        "hclustvar, 300 genes of colon": lambda: r_tree(colon(300)),
+        "hclustvar, 300 distinct genes of colon": lambda: r_tree(distinct_genes(300)),
         "CLV, local, 500 genes of colon": lambda: r_clv(colon(500), 2, 20),
         "stability, wine, B=100": r_stability,
         "kmeansvar, 100 x 5000 uniform, K=10": lambda: r_kmeans(uniform(100, 5000)),
@@ -228,7 +233,7 @@ GROUPS: dict[str, dict[str, Callable[[], Case]]] = {
     "parallel": {
         "stability, 500 genes, B=100": parallel_stability,
         "boot_clv, 300 genes, B=100": parallel_boot,
-        "CLV_kmeans, colon, 400 starts": parallel_starts,
+        "CLV_kmeans, colon, 1000 starts": parallel_starts,
     },
     "paper": _paper_cases(),
 }

@@ -28,6 +28,7 @@ from clustcore.linalg import one_thread
 from clustcore.progress import progress
 
 BLOCK_CELLS = 2**19  # Bounds held at once: there is never a p by p matrix.
+BLOCK_ROWS = 128  # Fewer rows in a block would not repay the calls.
 MOST_REMEMBERED = 2**21  # Solved pairs kept for reuse.
 NOBODY = -1
 
@@ -179,9 +180,10 @@ class _Forest:
         limit = np.empty(len(self.live))  # A row's best pair is no later than this.
         wrong: list[int] = []
         found: list[tuple[Ints, Ints, Floats]] = []
-        for block in slices(len(rows), max(128, BLOCK_CELLS // len(columns))):
-            found.append(self.candidates(rows[block], columns, len(live), reach, limit))
-            if block.stop == len(rows) or sum(len(a) for a, _, _ in found) > BLOCK_CELLS // 4:
+        blocks = self.blocks(rows, columns)
+        for done, block in enumerate(blocks, start=1):
+            found.append(self.candidates(*block, reach, limit))
+            if done == len(blocks) or sum(len(a) for a, _, _ in found) > BLOCK_CELLS // 4:
                 a, b, bound = (np.concatenate(part) for part in zip(*found))
                 wrong += self.settle(*self.narrow(a, b, bound, reach, limit), reach).tolist()
                 found = []
@@ -190,13 +192,21 @@ class _Forest:
             self.undo(slot)
         return bool(wrong)
 
-    def candidates(
-        self, rows: Ints, columns: Ints, n_live: int, reach: Floats, limit: Floats
-    ) -> tuple[Ints, Ints, Floats]:
+    def blocks(self, rows: Ints, columns: Ints) -> list[tuple[Ints, Ints]]:
+        """Cover the pairs that may merge with blocks, keeping the order of rows and of columns in each."""
+        groups = [(rows, columns)]
+        if self.family is not None:
+            count = -(-len(rows) // BLOCK_ROWS)
+            group = self.family * count // (self.family.max() + 1)
+            down, across = members_of(group[rows], count), members_of(group[columns], count)
+            groups = [(rows[i], columns[j]) for i, j in zip(down, across) if len(i)]
+        return [(a[part], b) for a, b in groups for part in slices(len(a), max(BLOCK_ROWS, BLOCK_CELLS // len(b)))]
+
+    def candidates(self, rows: Ints, columns: Ints, reach: Floats, limit: Floats) -> tuple[Ints, Ints, Floats]:
         """The pairs whose bound allows them to be a row's best or, for a fresh row, a column's."""
         self.time[rows], self.partner[rows] = np.inf, NOBODY
         bounds = self.criterion.bounds(rows, columns)
-        each = np.arange(len(rows))
+        each, n_live = np.arange(len(rows)), np.count_nonzero(self.live[columns])
         bounds[each, np.searchsorted(columns[:n_live], rows)] = np.inf
         if self.family is not None:
             bounds[self.family[rows, None] != self.family[columns]] = np.inf

@@ -74,7 +74,7 @@ def leading_eigenpairs(grams: Floats, values_only: bool = False) -> tuple[Floats
     waiting, traces = np.arange(len(grams)), np.einsum("bii->b", grams)
     power = (grams / np.where(traces > 0, traces, 1.0)[:, None, None]).astype("f" if values_only else "d", copy=False)
     for _ in range(9 if values_only else 13):
-        power = power @ power
+        power = power @ (power.swapaxes(1, 2) if power.shape[1] > 56 else power)  # A symmetric product, where it pays.
         traces = np.einsum("bii->b", power)
         power *= (1 / np.maximum(traces, 1e-9))[:, None, None]
         done = traces > 0.75

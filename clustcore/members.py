@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from clustcore.arrays import Floats, Ints, ranges
-from clustcore.linalg import first_axes
 
 STACK_CELLS = 2**18  # Numbers in one stack: small enough to stay in the processor's cache.
 PADDING = -1  # Indexes the row of zeros that `padded` appends.
@@ -86,11 +85,3 @@ def sums_by_cluster(rows: Floats, labels: Ints, k: int) -> Floats:
     """The sum of the rows labelled 0, ..., k - 1. Rows labelled k are left out."""
     count = len(labels)
     return (sparse.csc_array((np.ones(count), labels, np.arange(count + 1)), shape=(k + 1, count)) @ rows)[:k]
-
-
-def axes_by_cluster(vectors: Floats, labels: Ints, k: int) -> tuple[Floats, Floats]:
-    """First eigenvalue and unit axis of each of k clusters of `padded` vectors. Both are 0 for an empty one."""
-    values, axes = np.empty(k), np.empty((k, vectors.shape[1]))
-    for batch, members in cluster_stacks(labels, k, vectors.shape[1]):
-        values[batch], axes[batch] = first_axes(vectors.take(members, axis=0))
-    return values, axes * (values > 0)[:, None]

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -21,6 +21,7 @@ class Fit:
     components: Floats
     extras: dict[str, Any] = field(default_factory=dict)
     aside: float = 0.0  # What the items that are set aside add to the total.
+    memo: Any = None  # What the model keeps to speed up the next fit. It can be large, so a finished run drops it.
 
     @property
     def total(self) -> float:
@@ -61,11 +62,11 @@ def relocate(
         fit = model.fit(labels, k, fit)
         moved = model.assign(fit, labels)
         if np.array_equal(moved, labels) or (min_gain is not None and fit.total - before < min_gain):
-            return Run(start, labels, fit, iteration, converged=True)
+            return Run(start, labels, replace(fit, memo=None), iteration, converged=True)
         labels, before = moved, fit.total
     if fit is None or model.refits:
         fit = model.fit(labels, k, fit)
-    return Run(start, labels, fit, max_iter, converged=False)
+    return Run(start, labels, replace(fit, memo=None), max_iter, converged=False)
 
 
 def _from_start(model: Model, k: int, max_iter: int, min_gain: float | None, start: tuple[Ints, Fit | None]) -> Run:

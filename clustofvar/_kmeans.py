@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from clustcore.arrays import Ints
+from clustcore.axes import axes_by_cluster
 from clustcore.checks import check_count, check_flag, warn
 from clustcore.frames import check_partition
-from clustcore.members import axes_by_cluster, padded
+from clustcore.members import padded
 from clustcore.mixed import Mixed
 from clustcore.relocate import Fit, Model, best_run, refilled
 from clustcore.results import describe_call
@@ -25,15 +26,17 @@ class Synthetic(Model):
         self.vectors, self.owner, self.first_column = padded(mixed.vectors), mixed.owner, mixed.first_column
 
     def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
-        return Fit(labels, *axes_by_cluster(self.vectors, labels[self.owner], k))
+        found = axes_by_cluster(self.vectors, labels[self.owner], k, previous.memo if previous else None)
+        return Fit(labels, found.values, found.axes, memo=found)
 
     def assign(self, fit: Fit, labels: Ints) -> Ints:
-        loadings = (self.vectors[:-1] @ fit.components.T) ** 2
-        if len(loadings) > len(labels):
-            loadings = np.add.reduceat(loadings, self.first_column, axis=0)
+        loadings = (fit.components @ self.vectors[:-1].T) ** 2
+        if loadings.shape[1] > len(labels):
+            loadings = np.add.reduceat(loadings, self.first_column, axis=1)
         # A variable stays put on a tie, or copies of one variable would chase each other for ever.
-        best = loadings.max(axis=1)
-        moved = np.where(loadings[np.arange(len(labels)), labels] >= best - 1e-13, labels, loadings.argmax(axis=1))
+        best, moved = loadings.max(axis=0), labels.copy()
+        movers = np.flatnonzero(loadings[labels, np.arange(len(labels))] < best - 1e-13)
+        moved[movers] = loadings[:, movers].argmax(axis=0)
         return refilled(moved, len(fit.scores), best)
 
 

@@ -26,7 +26,7 @@ from clustofvar._recod import read_blocks
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-COLUMNS_TOGETHER = 600  # Small trees grow side by side in one run, up to about this many columns in all.
+COLUMNS_TOGETHER = 1600  # Small trees grow side by side in one run, up to about this many columns in all.
 
 
 @dataclass(repr=False, eq=False)

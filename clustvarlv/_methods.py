@@ -10,10 +10,11 @@ import numpy as np
 
 from clustcore.agglomerate import Criterion
 from clustcore.arrays import Floats, Ints, own, ratio
+from clustcore.axes import axes_by_cluster
 from clustcore.criteria import SumCriterion
 from clustcore.eigen_criterion import EigenCriterion
 from clustcore.linalg import lengths, shorten, unit
-from clustcore.members import axes_by_cluster, padded, sums_by_cluster
+from clustcore.members import padded, sums_by_cluster
 from clustcore.relocate import Fit, Model
 
 
@@ -55,12 +56,16 @@ class Method(Model):
     def summarise(self, labels: Ints, k: int) -> Fit:
         """Each cluster's homogeneity and component; zeros for an empty cluster."""
 
+    def resummarise(self, labels: Ints, k: int, previous: Fit | None) -> Fit:
+        """The same, where the last fit can save work."""
+        return self.summarise(labels, k)
+
     @abstractmethod
     def latent(self, fit: Fit) -> Latent:
         """The final components, signed."""
 
     def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
-        fit = self.summarise(labels, k)
+        fit = self.resummarise(labels, k, previous)
         if previous is not None and previous.extras.get("lingering"):
             # In R's k-means an empty cluster keeps its last component, and may win variables back.
             empty = np.bincount(labels, minlength=k)[:k] == 0
@@ -128,8 +133,11 @@ class Directional(Method):
         return EigenCriterion(self.vectors)
 
     def summarise(self, labels: Ints, k: int) -> Fit:
-        values, axes = axes_by_cluster(self.padded, labels, k)
-        return Fit(labels, values, axes * np.sqrt(values)[:, None])
+        return self.resummarise(labels, k, None)
+
+    def resummarise(self, labels: Ints, k: int, previous: Fit | None) -> Fit:
+        found = axes_by_cluster(self.padded, labels, k, previous.memo if previous else None)
+        return Fit(labels, found.values.copy(), found.axes * np.sqrt(found.values)[:, None], memo=found)
 
     def latent(self, fit: Fit) -> Latent:
         directions = fit.components * ratio(self.signs(fit), fit.scores)[:, None]

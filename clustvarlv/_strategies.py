@@ -18,7 +18,7 @@ class NoiseCluster(Model):
         self.threshold = (rho * method.sd) ** (2 if method.directional else 1)
 
     def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
-        fit = self.method.summarise(labels, k)
+        fit = self.method.resummarise(labels, k, previous)
         fit.aside = float(self.threshold[labels == k].sum())
         return fit
 
