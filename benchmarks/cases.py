@@ -140,12 +140,8 @@ def observations(method: str) -> Case:
 def clustvartools() -> Case:
     from clustvartools import CLV as TheirCLV
 
-    table = colon(100)
-
-    def check(ours: Any, theirs: Any) -> str:
-        return f"Rand {rand(ours.to_numpy(), theirs.predict(table).to_numpy()):.2f} at K = 5"
-
-    return Case(lambda: cutreevar(hclustvar(table), 5).cluster, lambda: TheirCLV(ncl=5).fit(table), check)
+    table = distinct_genes(100)
+    return Case(lambda: hclustvar(table).height, lambda: TheirCLV(ncl=5).fit(table).call_.tree.Z[:, 2], gap)
 
 
 def varclushi() -> Case:
@@ -229,7 +225,7 @@ GROUPS: dict[str, dict[str, Callable[[], Case]]] = {
         "hclustvar, 1000000 x 100, 2 factors": partial(tall, 10**6, 2),
         "hclustvar, 1000000 x 100, 5 factors": partial(tall, 10**6, 5),
     },
-    "python": {"clustvartools, 100 genes": clustvartools, "fast-varclushi, 500 genes": varclushi},
+    "python": {"clustvartools, 100 distinct genes": clustvartools, "fast-varclushi, 500 genes": varclushi},
     "parallel": {
         "stability, 500 genes, B=100": parallel_stability,
         "boot_clv, 300 genes, B=100": parallel_boot,
