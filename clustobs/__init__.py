@@ -1,7 +1,7 @@
 """Clustering of observations, and of rows and columns together, with R's names and conventions."""
 
-from clustcore.datasets import data
 from clustcore.draw.charts import boxplot
+from clustcore.files.datasets import data
 from clustcore.moments import scale
 from clustcore.progress import set_progress
 from clustcore.reading import read_table

@@ -1,8 +1,8 @@
 """Clustering of quantitative and qualitative variables: R's ClustOfVar, with what it uses of PCAmixdata."""
 
 from clustcore.choosing import ChosenK, choose_k
-from clustcore.datasets import data
 from clustcore.draw.charts import boxplot
+from clustcore.files.datasets import data
 from clustcore.grouping import representatives
 from clustcore.moments import scale
 from clustcore.progress import set_progress

@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from recorded import downloaded
 
-from clustcore import download
+from clustcore.files import download
 from clustofvar import data
 
 CONTENT = b"some data" * 100

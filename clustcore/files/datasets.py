@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from clustcore.checks import quoted
-from clustcore.download import cached_file
+from clustcore.files.download import cached_file
 from clustcore.results import Record
 from clustcore.rfiles import read_r
 
