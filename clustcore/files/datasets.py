@@ -8,8 +8,8 @@ import pandas as pd
 
 from clustcore.checks import quoted
 from clustcore.files.download import cached_file
+from clustcore.files.rfiles import read_r
 from clustcore.results import Record
-from clustcore.rfiles import read_r
 
 
 def catalogue() -> dict[str, Any]:

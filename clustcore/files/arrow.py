@@ -1,0 +1,112 @@
+"""Parquet (``.parquet``, ``.pq``, or a folder of such files) and Feather or Arrow (``.feather``, ``.arrow``).
+
+They need the extra ``parquet``, which installs pyarrow. Decimals become floats and dictionaries become categories.
+Integers with holes become floats, unless that would round a value. The cells of nested columns are lists or dicts.
+Row names and categorical columns that pandas saved come back.
+
+The files of a folder are stacked in the order of their names, numbers by value. A column that some of them lack is
+missing there, and subfolders such as ``site=Albi`` become columns.
+"""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.files.rtables import whole_numbers
+
+SUFFIXES = (".parquet", ".pq", ".feather", ".arrow")
+
+
+def _in_order(name: str) -> list[Any]:
+    return [int(part) if place % 2 else part for place, part in enumerate(re.split(r"(\d+)", name))]
+
+
+def _folder(path: Path) -> Any:
+    import pyarrow as pa
+    from pyarrow import dataset
+
+    files = sorted(dataset.dataset(path, format="parquet", schema=pa.schema([])).files, key=_in_order)
+    if not files:
+        raise ValueError("The folder holds no Parquet file. Pass the path of a file.")
+    options = {"format": "parquet", "partitioning": "hive", "partition_base_dir": path.as_posix()}
+    found = dataset.dataset(files, **options)
+    # Left alone, Arrow keeps only the columns of the first file.
+    schemas = [found.schema, *(part.physical_schema for part in found.get_fragments())]
+    return dataset.dataset(files, schema=pa.unify_schemas(schemas, promote_options="permissive"), **options).to_table()
+
+
+def _file(path: Path) -> Any:
+    import pyarrow as pa
+    from pyarrow import feather, parquet
+
+    with path.open("rb") as file:
+        start = file.read(4)
+    with pa.OSFile(str(path)) as source:
+        if start in (b"ARRO", b"FEA1"):
+            return feather.read_table(source)
+        if start == b"\xff\xff\xff\xff":
+            return pa.ipc.open_stream(source).read_all()
+        return parquet.ParquetFile(source).read()
+
+
+def _column(values: Any, categorical: bool) -> pd.Series:
+    import pyarrow as pa
+
+    kind = values.type
+    if pa.types.is_nested(kind):
+        return pd.Series(np.fromiter(values.to_pylist(), dtype=object, count=len(values)))
+    if pa.types.is_decimal(kind):  # Arrow's direct cast can miss the nearest float.
+        values = values.cast(pa.string()).cast(pa.float64())
+    elif pa.types.is_null(kind) or pa.types.is_float16(kind):
+        return pd.Series(values.to_numpy(), dtype=float)
+    elif pa.types.is_boolean(kind) and values.null_count and not categorical:
+        return pd.Series(values.to_pylist(), dtype="boolean")
+    elif pa.types.is_integer(kind) and not categorical:
+        whole = values.fill_null(0).to_numpy().astype(np.uint64 if kind == pa.uint64() else np.int64)
+        return pd.Series(whole_numbers(whole, values.is_null().to_numpy()))
+    if categorical and not pa.types.is_dictionary(values.type):  # Parquet keeps dictionaries of text only.
+        return pd.Series(pd.Categorical(values.to_pylist()))
+    return values.to_pandas()
+
+
+def _frame(table: Any) -> pd.DataFrame:
+    saved = table.schema.pandas_metadata or {}
+    described = {column.get("field_name", column["name"]): column for column in saved.get("columns", [])}
+    columns, names, labels = [], [], []
+    for name, values in zip(table.column_names, table.columns):
+        about = described.get(name, {})
+        column = _column(values, about.get("pandas_type") == "categorical")
+        if isinstance(column.dtype, pd.CategoricalDtype) and (about.get("metadata") or {}).get("ordered"):
+            column = column.cat.as_ordered()
+        if name in saved.get("index_columns", []):
+            labels.append(pd.Index(column).rename(about.get("name")))
+        else:
+            columns.append(column)
+            names.append(name)
+    frame = pd.DataFrame(dict(enumerate(columns)), index=pd.RangeIndex(table.num_rows))
+    frame.columns = pd.Index(names)
+    for index in saved.get("index_columns", []):
+        if isinstance(index, dict) and len(rows := range(index["start"], index["stop"], index["step"])) == len(frame):
+            labels.append(pd.RangeIndex(rows, name=index["name"]))
+    if labels:
+        frame.index = labels[0] if len(labels) == 1 else pd.MultiIndex.from_arrays(labels)
+    return frame
+
+
+def read_arrow(path: Path) -> pd.DataFrame:
+    """The table in a Parquet, Feather or Arrow file, or in a folder of Parquet files. Column names may repeat."""
+    try:
+        import pyarrow as pa
+    except ImportError:
+        raise ImportError("Parquet and Feather need the extra 'parquet': pip install 'clustvar[parquet]'.") from None
+    try:
+        return _frame(_folder(path) if path.is_dir() else _file(path))
+    except (FileNotFoundError, PermissionError):
+        raise
+    except (pa.ArrowException, OSError) as error:
+        raise ValueError(
+            f"It cannot be read as Parquet or Feather ({error}). Copy it again, or export the table as CSV."
+        ) from None
