@@ -2,7 +2,10 @@
 
 import hashlib
 import threading
+from datetime import UTC, datetime, timedelta
+from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 from recorded import downloaded
@@ -60,10 +63,13 @@ def server(monkeypatch, tmp_path):
             if answer == "silence":
                 finished.wait(10)
                 return
+            answer, headers = answer if isinstance(answer, tuple) else (answer, {"Content-Length": len(CONTENT)})
             self.send_response(answer if isinstance(answer, int) else 200)
-            self.send_header("Content-Length", str(len(CONTENT)))
+            for name, value in headers.items():
+                self.send_header(name, value)
             self.end_headers()
-            self.wfile.write({"whole": CONTENT, "short": CONTENT[:9]}.get(answer, CONTENT[::-1]))
+            bodies = {"whole": CONTENT, "short": CONTENT[:9], "half a chunk": b"ff\r\nsome"}
+            self.wfile.write(bodies.get(answer, CONTENT[::-1]))
 
         def log_message(self, *_):
             pass
@@ -106,3 +112,54 @@ def test_a_damaged_copy_is_replaced(server):
     answers += ["whole", "whole"]
     download.cached_file(url, SHA256).write_bytes(b"damaged")
     assert download.cached_file(url, SHA256).read_bytes() == CONTENT
+
+
+@pytest.mark.parametrize(
+    ("answer", "said", "unsaid"),
+    [
+        ("short", "truncated after 9 of 900 bytes", "checksum"),
+        (("half a chunk", {"Transfer-Encoding": "chunked"}), "truncated", "checksum"),
+        ("wrong", "checksum: it is another file", "truncated"),
+        (("short", {}), "checksum: the server gave no length, so it may be incomplete", "another file"),
+    ],
+)
+def test_truncation_is_told_from_a_wrong_checksum(server, answer, said, unsaid):
+    url, answers = server
+    answers += [answer] * 3
+    with pytest.raises(OSError, match=said) as caught:
+        download.cached_file(url, SHA256)
+    assert unsaid not in str(caught.value.__cause__)
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The pauses before each attempt, which are noted instead of taken."""
+    noted = []
+    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=noted.append))
+    return noted
+
+
+@pytest.mark.parametrize(
+    ("status", "header", "wait"),
+    [(429, "7", 7), (403, "2", 2), (503, "soon", 0), (503, "-5", 0), (503, "Sun Nov  6 08:49:37 1994", 0)],
+)
+def test_retry_after_is_honoured_for_the_next_attempt(server, waits, status, header, wait):
+    url, answers = server
+    answers += [(status, {"Retry-After": header}), 500, "whole"]
+    assert download.cached_file(url, SHA256).read_bytes() == CONTENT and waits == [0, wait, 0]
+
+
+def test_retry_after_may_be_a_date(server, waits):
+    url, answers = server
+    date = datetime.now(UTC).replace(microsecond=0) + timedelta(seconds=50)
+    answers += [(503, {"Retry-After": format_datetime(date, usegmt=True)}), "whole"]
+    download.cached_file(url, SHA256)
+    assert (date - datetime.now(UTC)).total_seconds() <= waits[1] <= 50
+
+
+def test_a_long_retry_after_is_reported_at_once(server, waits):
+    url, answers = server
+    answers += [(429, {"Retry-After": "3600"}), "unused"]
+    with pytest.raises(OSError, match=r"429.*try again in 3,600 seconds"):
+        download.cached_file(url, SHA256)
+    assert waits == [0] and answers == ["unused"]
