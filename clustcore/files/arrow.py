@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.files.rtables import whole_numbers
+from clustcore.files.stored import whole_numbers
 
 SUFFIXES = (".parquet", ".pq", ".feather", ".arrow")
 

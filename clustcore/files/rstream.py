@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from clustcore.checks import warn
+from clustcore.files.stored import warn_of_guess, western
 
 # R's numbers for its types, from the manual "R Internals".
 SYMBOL, PAIRS, ENVIRONMENT, CALL, CHARACTERS, COMPLEX, STRINGS = 1, 2, 4, 6, 9, 15, 16
@@ -105,14 +105,6 @@ class _Ascii:
         return np.array([read() for _ in range(size)], dtype)
 
 
-def _western(text: bytes) -> str:
-    """R reads latin1 as Windows-1252, which leaves five bytes undefined."""
-    try:
-        return text.decode("cp1252")
-    except UnicodeDecodeError:
-        return text.decode("latin-1")
-
-
 def _as_character(number: float, penalty: int) -> str | None:
     """A double as R spells it: 15 digits, in the shorter of the two notations."""
     if not np.isfinite(number):
@@ -178,12 +170,12 @@ class _Parser:
             return None
         text = self.source.text(size)
         if flags & LATIN1:
-            return _western(text)
+            return western(text)
         try:
             return text.decode("utf-8" if flags & UTF8 else self.native)
         except UnicodeDecodeError:
-            self.guessed = self.guessed or _western(text)
-            return _western(text)
+            self.guessed = self.guessed or western(text)
+            return western(text)
 
     def _strings(self) -> list[str | None]:
         return [self._string(self.source.integer()) for _ in range(self._length())]
@@ -320,8 +312,5 @@ def parse(content: bytes, encoding: str | None = None) -> Node:
     parser = _Parser(source, encoding)
     node = parser.read()
     if parser.guessed:
-        warn(
-            f"The R file does not name the encoding of its text, which was read as Windows-1252: {parser.guessed!r}. "
-            "If that is misspelt, pass encoding=, such as 'cp1250'."
-        )
+        warn_of_guess("The R file", parser.guessed)
     return node

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.files.rstream import NA_INTEGER, Node
+from clustcore.files.stored import whole_numbers
 
 ATOMIC = ("logical", "integer", "double", "complex", "character", "raw")
 SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86400, "weeks": 604800}
@@ -34,15 +35,6 @@ def _floats(node: Node) -> Any:
     if node.kind in ("integer", "logical"):
         return np.where(node.values == NA_INTEGER, np.nan, node.values)
     return np.where(np.isnan(node.values), np.nan, node.values)  # R's NA is a signalling NaN, on which NumPy warns.
-
-
-def whole_numbers(values: Any, missing: Any) -> Any:
-    """Integers; with holes, floats, unless those would round a value."""
-    if not missing.any():
-        return values
-    if ((values > 2**53) | (values < -(2**53)))[~missing].any():
-        return pd.arrays.IntegerArray(values, missing)
-    return np.where(missing, np.nan, values)
 
 
 def _factor(node: Node) -> pd.Categorical:

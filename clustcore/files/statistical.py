@@ -5,11 +5,13 @@ values of Stata and SAS (``.a`` to ``.z``) and empty texts are all missing.
 
 Codes that have value labels stay numbers, which suits rating scales; ``factors=`` makes them categories. If SPSS
 marks such a variable as nominal, and it has more than two values, a warning names it. Stata and SAS have no such
-mark. Text that is not in the encoding that the file declares is read as Windows-1252, with a warning;
-``encoding=`` settles it.
+mark.
+
+SAS transport files and those of Stata 13 and before name no encoding, and others may name a wrong one. Their text
+is read as UTF-8, or else as Windows-1252 with a warning; ``encoding=`` settles it. A transport file must hold one
+data set.
 """
 
-import codecs
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -17,6 +19,7 @@ from typing import Any
 import pandas as pd
 
 from clustcore.checks import quoted, warn
+from clustcore.files.stored import warn_of_guess, western
 
 FORMATS = {
     ".sav": ("SPSS", "read_sav"),
@@ -38,38 +41,86 @@ def _plain(column: pd.Series) -> pd.Series:
     return column.astype(float) if kind in ("integer", "floating", "mixed-integer-float", "empty") else column
 
 
-def _warn_of_nominal_codes(frame: pd.DataFrame, about: Any, where: str, settled: Collection[Any]) -> None:
-    # Two values are left alone: as numbers or as categories, they have the same link with any other variable.
-    names = [
-        name
-        for name in about.variable_value_labels
-        if about.variable_measure.get(name) == "nominal"
-        and name not in settled
-        and frame[name].dtype.kind in "if"
-        and frame[name].nunique() > 2
-    ]
-    if names:
-        warn(
-            f"{where} marks {quoted(names, 20)} as nominal, but their codes are read as numbers. "
-            "Name those that are categories, rather than scales, in factors=."
-        )
+def _names_no_encoding(path: Path) -> bool:
+    with path.open("rb") as file:
+        start = file.read(32)
+    if path.suffix.lower() == ".dta":
+        return not start.startswith(b"<stata_dta>") or b"<release>117" in start
+    return path.suffix.lower() == ".xpt"
 
 
-def read_statistical(path: Path, encoding: str | None = None, settled: Collection[Any] = ()) -> pd.DataFrame:
-    """The table in a file of SPSS, Stata or SAS. No warning is given about the columns named in ``settled``."""
+def _check_transport(content: bytes) -> None:
+    """The format does not count its rows, so pyreadstat would read a part of a file, or a header as data."""
+    if len(content) % 80:
+        raise ValueError("it is truncated, or is not made of records of 80 bytes")
+    if content.count(b"HEADER RECORD*******MEMB") > 1:
+        raise ValueError("it holds several data sets, where one is needed")
+
+
+def _recoded(frame: pd.DataFrame, encoding: str | None, where: str) -> pd.DataFrame:
+    """Decode text that was read byte for byte. pyreadstat's own UTF-8 would cut the é off a Windows 'café'."""
+    worded = [name for name, column in frame.items() if pd.api.types.infer_dtype(column, skipna=True) == "string"]
+    texts = dict.fromkeys([*frame.columns, *(text for name in worded for text in frame[name].dropna().unique())])
+    decoded, guessed = {}, []
+    for text in texts:
+        try:
+            decoded[text] = text.encode("latin-1").decode(encoding or "utf-8")
+        except UnicodeDecodeError:
+            if encoding:
+                raise ValueError(f"encoding is {encoding!r}, but {text!r} is not in it. Leave encoding= out.") from None
+            decoded[text] = western(text.encode("latin-1"))
+            guessed.append(decoded[text])
+    if guessed:
+        warn_of_guess(where, guessed[0])
+    for name in worded:
+        frame[name] = frame[name].map(decoded)
+    return frame.rename(columns=decoded)
+
+
+def _load(path: Path, bytewise: bool) -> tuple[pd.DataFrame, Any, bool]:
+    """The table, pyreadstat's description of it, and whether its text was read byte for byte."""
     program, reader = FORMATS[path.suffix.lower()]
     try:
         import pyreadstat
     except ImportError:
         raise ImportError(f"{program} files need the extra 'stats': pip install 'clustvar[stats]'.") from None
-    path.open("rb").close()  # A missing file raises Python's own error.
-    options = {"encoding": codecs.lookup(encoding).name} if encoding and reader != "read_por" else {}
     try:
-        frame, about = getattr(pyreadstat, reader)(str(path), **options)
+        if reader == "read_xport":
+            _check_transport(path.read_bytes())
+        frame, about = getattr(pyreadstat, reader)(str(path), **({"encoding": "ISO-8859-1"} if bytewise else {}))
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError) as error:
+        of_text = isinstance(error, UnicodeError) or "encoding" in str(error) or "character set" in str(error)
+        if of_text and not bytewise and reader != "read_por":
+            return _load(path, True)
         raise ValueError(
-            f"The file cannot be read as {program} data ({error}). Copy it again, or export the table as CSV."
+            f"The file cannot be read as {program} data ({error}). Save the table again, on its own or as CSV."
         ) from None
+    return frame, about, bytewise
+
+
+def _warn_of_nominal_codes(frame: pd.DataFrame, about: Any, where: str, settled: Collection[Any]) -> None:
+    names = [
+        name
+        for stored, (name, column) in zip(about.column_names, frame.items())
+        if stored in about.variable_value_labels
+        and about.variable_measure.get(stored) == "nominal"
+        and name not in settled
+        and column.dtype.kind in "if"
+        and column.nunique() > 2  # Two values have the same links, as numbers or as categories.
+    ]
+    if names:
+        warn(
+            f"{where} marks {quoted(names, 20)} as nominal, but the codes are read as numbers. "
+            "If they are categories rather than a scale, name the columns in factors=."
+        )
+
+
+def read_statistical(path: Path, encoding: str | None = None, settled: Collection[Any] = ()) -> pd.DataFrame:
+    """The table in a file of SPSS, Stata or SAS. No warning is given about the columns named in ``settled``."""
+    portable = path.suffix.lower() == ".por"  # It carries its own table of characters.
+    frame, about, bytewise = _load(path, _names_no_encoding(path) or (bool(encoding) and not portable))
+    if bytewise:
+        frame = _recoded(frame, encoding, path.name)
     frame = pd.DataFrame({name: _plain(column) for name, column in frame.items()})
     _warn_of_nominal_codes(frame, about, path.name, settled)
     return frame
