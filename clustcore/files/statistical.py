@@ -88,7 +88,7 @@ def _load(path: Path, bytewise: bool) -> tuple[pd.DataFrame, Any, bool]:
         if reader == "read_xport":
             _check_transport(path.read_bytes())
         frame, about = getattr(pyreadstat, reader)(str(path), **({"encoding": "ISO-8859-1"} if bytewise else {}))
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError) as error:
+    except Exception as error:  # The types of pyreadstat's errors differ between its versions.
         of_text = isinstance(error, UnicodeError) or "encoding" in str(error) or "character set" in str(error)
         if of_text and not bytewise and reader != "read_por":
             return _load(path, True)
