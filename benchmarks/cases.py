@@ -1,6 +1,8 @@
 """What is measured. Each case is built only in the process that measures it."""
 
 import os
+import tempfile
+import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +14,7 @@ from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist
 
 from clustobs import dist, hclust
-from clustofvar import cutree, cutreevar, data, hclustvar, kmeansvar, rand, stability
+from clustofvar import cutree, cutreevar, data, hclustvar, kmeansvar, rand, read_table, stability
 from clustvarlv import CLV, CLV3W, CLV_kmeans, boot_clv
 
 
@@ -183,6 +185,29 @@ def parallel_starts() -> Case:
     return workers(lambda n_jobs: CLV_kmeans(table, method=1, clust=10, nstart=1000, seed=1, n_jobs=n_jobs).trials)
 
 
+def allocated(call: Callable[[], Any]) -> int:
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def reading(n: int, p: int) -> Case:
+    folder = tempfile.TemporaryDirectory()  # Removed with the calls that refer to it.
+
+    def read(reader: Callable[[str], pd.DataFrame]) -> pd.DataFrame:
+        return reader(os.path.join(folder.name, "table.csv"))
+
+    planted(n, p, 10).to_csv(os.path.join(folder.name, "table.csv"), index=False, float_format="%.6f")
+    ours, peer = partial(read, read_table), partial(read, pd.read_csv)
+    return Case(
+        ours,
+        peer,
+        lambda a, b: f"{gap(a.to_numpy(), b.to_numpy())}, {allocated(ours) / allocated(peer):.2f}× its memory",
+    )
+
+
 def _paper_cases() -> dict[str, Callable[[], Case]]:
     """Tables 1 and 2 of Chavent et al. (2012). R is left out where it would take many minutes."""
     shapes = [(n, 100) for n in (100, 500, 1000, 5000, 10000, 20000)] + [
@@ -224,6 +249,9 @@ GROUPS: dict[str, dict[str, Callable[[], Case]]] = {
         "hclustvar, 1000000 x 100": partial(tall, 10**6),
         "hclustvar, 1000000 x 100, 2 factors": partial(tall, 10**6, 2),
         "hclustvar, 1000000 x 100, 5 factors": partial(tall, 10**6, 5),
+    },
+    "read_table": {
+        f"CSV of {n} x {p}, against pandas.read_csv": partial(reading, n, p) for n, p in ((10**5, 100), (100, 20000))
     },
     "python": {"clustvartools, 100 distinct genes": clustvartools, "fast-varclushi, 500 genes": varclushi},
     "parallel": {

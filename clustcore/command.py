@@ -1,7 +1,9 @@
 """What the two commands share: options, reading, printing, writing, and errors of one line."""
 
 import argparse
+import ast
 import re
+import shlex
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -13,7 +15,7 @@ import pandas as pd
 from clustcore.choosing import choose_k
 from clustcore.draw.canvas import figure_of
 from clustcore.factors import NotQualitative
-from clustcore.reading import read_table
+from clustcore.files.read import read_table
 
 READING = {
     "sep": "the separator",
@@ -22,12 +24,26 @@ READING = {
     "header": "the line of the names, from 1, or False",
     "row_names": "the column of row names, or False",
     "sheet": "the sheet of a workbook",
-    "name": "the table in an R file",
+    "name": "the table in an R file, or the file in a zip archive",
 }
 LISTS = {
     "na_values": "another spelling of missing",
     "factors": "a column to treat as qualitative",
     "drop": "a column to leave out",
+}
+TEXT = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+ARGUMENT = re.compile(
+    rf"(?<!\w)(?:{TEXT})|\b(?P<name>{'|'.join([*READING, *LISTS, 'skip'])})="
+    rf"(?P<value>{TEXT}|[\[{{](?:{TEXT}|[^\]}}'\"])*[\]}}]|-?\w+)?"
+)
+# The library's words for an argument or a remedy, and the commands'.
+ADVICE = {
+    r"(^|: )[kK](?= must | is )": r"\1-k",
+    r"(^|: |Each line in )(header|sheet|sep|decimal|skip|factors|drop|nmax)(?= must | is | names )": r"\1--\2",
+    r"(^|: )(row|na)_(names|values)(?= must | names )": r"\1--\2-\3",
+    r"Each number in row_names": "--row-names",
+    r"\bDrop it\b": "Leave it out with --drop",
+    r"merge them with \.str\.strip\(\)\.str\.lower\(\)": "spell them alike in the file",
 }
 
 
@@ -37,7 +53,9 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, package: str, description: str) -> None:
         super().__init__(prog=f"python -m {package}", description=description)
         self.package = package
-        self.add_argument("file", help="a table: CSV, TSV, Excel, .rds or .rda")
+        self.add_argument(
+            "file", help="a table: text, a workbook, or a file of R, SPSS, Stata, SAS, Parquet or Feather"
+        )
         self.add_argument("-k", type=int, help="the number of clusters (default: the suggested one)")
         self.add_argument(
             "--out", type=Path, metavar="FOLDER", help="write memberships.csv, scores.csv and dendrogram.png"
@@ -49,10 +67,24 @@ class Parser(argparse.ArgumentParser):
             reading.add_argument(
                 _flag(name), action="append", default=[], metavar="NAME", help=f"{text}; may be repeated"
             )
+        reading.add_argument(
+            "--na-in",
+            nargs=2,
+            action="append",
+            default=[],
+            metavar=("COLUMN", "CODE"),
+            help="a spelling of missing in one column; may be repeated",
+        )
+        reading.add_argument(
+            "--skip",
+            type=_skipped,
+            metavar="LINES",
+            help="how many lines to leave out at the top, or which: 2,3 or 7-7",
+        )
 
     def say(self, kind: str, message: Any) -> None:
         """One line on standard error, with the arguments of `read_table` spelled as options."""
-        text = re.sub(rf"\b({'|'.join([*READING, *LISTS])})=(\.(?:\s|$)|\s)?", _as_option, str(message))
+        text = _in_options(str(message))
         print(f"{self.package}: {kind}: {_printable(' '.join(text.split()))}", file=sys.stderr)
 
     def error(self, message: str) -> NoReturn:
@@ -64,8 +96,41 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def _options(name: str, value: Any) -> str:
+    """What to type for one argument of `read_table`."""
+    if isinstance(value, dict):
+        return " ".join(f"--na-in {shlex.quote(str(column))} {code}" for column, code in value.items())
+    if name == "skip" and isinstance(value, list):
+        return "--skip " + ",".join(map(str, value)) + f"-{value[0]}" * (len(value) == 1)
+    if name == "decimal":
+        return f"--decimal '{value}'"
+    words = [str(item) for item in (value if isinstance(value, list) else [value])]
+    # After a space, a word that starts with a dash would be taken for an option.
+    return " ".join(_flag(name) + ("=" if re.match(r"-(?!\d+$)", word) else " ") + shlex.quote(word) for word in words)
+
+
 def _as_option(found: re.Match[str]) -> str:
-    return _flag(found[1]) + (found[2] or " ")
+    if found["name"] is None:  # The user's own text.
+        return found[0]
+    try:
+        return _options(found["name"], ast.literal_eval(found["value"] or ""))
+    except (SyntaxError, ValueError):
+        return f"{_flag(found['name'])} {found['value'] or ''}".rstrip()
+
+
+def _in_options(message: str) -> str:
+    for words, option in ADVICE.items():
+        message = re.sub(words, option, message)
+    return ARGUMENT.sub(_as_option, message)
+
+
+def _skipped(text: str) -> int | list[int]:
+    if text.isdecimal():
+        return int(text)
+    if not re.fullmatch(r"(\d{1,9}(-\d{1,7})?(,|$))+", text):
+        raise argparse.ArgumentTypeError(f"give a count such as 2, or lines such as 2,3 or 7-9, not {text!r}")
+    spans = [part.split("-") for part in text.split(",") if part]
+    return [line for span in spans for line in range(int(span[0]), int(span[-1]) + 1)]
 
 
 def _printable(name: Any) -> str:
@@ -83,11 +148,15 @@ def _as_text(name: Any) -> Any:
 
 
 def _write(frame: pd.DataFrame, heading: Any, path: Path) -> None:
-    frame.rename(index=_as_text, columns=_as_text).to_csv(path, index_label=_as_text(heading), lineterminator="\r\n")
+    """Without the byte-order mark, Excel would take the file for a Windows code page."""
+    frame.rename(index=_as_text, columns=_as_text).to_csv(
+        path, index_label=_as_text(heading), lineterminator="\r\n", encoding="utf-8-sig"
+    )
 
 
 def _read(options: argparse.Namespace) -> pd.DataFrame:
-    settings = {name: getattr(options, name) for name in (*READING, *LISTS)}
+    settings = {name: getattr(options, name) for name in (*READING, *LISTS, "skip")}
+    settings["na_values"] = [*options.na_values, *({column: code} for column, code in options.na_in)]
     for name in ("header", "row_names"):
         value = settings[name] or ""
         settings[name] = False if value.lower() == "false" else int(value) if value.isdigit() else settings[name]

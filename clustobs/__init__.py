@@ -2,9 +2,9 @@
 
 from clustcore.draw.charts import boxplot
 from clustcore.files.datasets import data
+from clustcore.files.read import read_table
 from clustcore.moments import scale
 from clustcore.progress import set_progress
-from clustcore.reading import read_table
 from clustcore.results import Record, plot, predict, summary
 from clustcore.rng import set_seed
 from clustcore.tree import Tree, cutree, rect_hclust, to_linkage

@@ -3,10 +3,10 @@
 from clustcore.choosing import ChosenK, choose_k
 from clustcore.draw.charts import boxplot
 from clustcore.files.datasets import data
+from clustcore.files.read import read_table
 from clustcore.grouping import representatives
 from clustcore.moments import scale
 from clustcore.progress import set_progress
-from clustcore.reading import read_table
 from clustcore.results import Record, plot, predict, summary
 from clustcore.rng import set_seed
 from clustcore.tree import Tree, cutree, rect_hclust, to_linkage

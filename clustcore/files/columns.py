@@ -1,0 +1,58 @@
+"""What ``row_names``, ``factors`` and ``drop`` select, and numeric columns in bulk."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.arrays import Floats, Ints
+from clustcore.frames import positions
+
+
+@dataclass
+class Roles:
+    """The user's choice of columns. Numbers in ``factors`` and ``drop`` do not count the column of row names."""
+
+    row_names: Any
+    factors: Any
+    drop: Any
+
+    def __post_init__(self) -> None:
+        self.factors, self.drop = (
+            [] if given is None else list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+            for given in (self.factors, self.drop)
+        )
+
+    def labels(self, names: pd.Index) -> int | None:
+        """The place of the column of row names, if one was chosen."""
+        if self.row_names is None or self.row_names is False:
+            return None
+        return int(positions([1 if self.row_names is True else self.row_names], "row_names", names)[0])
+
+    def places(self, names: pd.Index, labels: int | None) -> tuple[list[int], set[int]]:
+        """The places of the columns to keep, and of the factors among them."""
+        others = np.delete(np.arange(len(names)), [] if labels is None else [labels])
+        factors, drop = (
+            set(others[positions(chosen, argument, names[others])].tolist())
+            for argument, chosen in (("factors", self.factors), ("drop", self.drop))
+        )
+        return [j for j in others.tolist() if j not in drop], factors - drop
+
+
+def numeric_blocks(frame: pd.DataFrame) -> Iterator[tuple[Ints, Floats]]:
+    """Places and values of the plain numeric columns, many at a time: one by one is slow on a wide table."""
+    places = np.flatnonzero([isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in frame.dtypes])
+    step = max(1, 2**18 // max(1, len(frame)))
+    for start in range(0, len(places) * bool(len(frame)), step):
+        some = places[start : start + step]
+        yield some, frame.iloc[:, some].to_numpy(dtype=float)
+
+
+def replaced(frame: pd.DataFrame, columns: dict[int, Any], keep: list[int]) -> pd.DataFrame:
+    """Of a frame whose columns are numbered from 0, those to keep, with some of them replaced."""
+    if columns:
+        new = pd.DataFrame(columns, copy=False)
+        frame = pd.concat([frame.drop(columns=list(columns)), new], axis=1)
+    return frame if frame.columns.tolist() == keep else frame[keep]

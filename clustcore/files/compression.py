@@ -1,0 +1,84 @@
+"""The content of a file, whether or not it is compressed."""
+
+import bz2
+import gzip
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from clustcore.checks import quoted
+
+SIGNATURES = {
+    "gzip": rb"\x1f\x8b",
+    "bzip2": rb"BZh[1-9](1AY|\x17rE)",
+    "xz": rb"\xfd7zXZ",
+    "zip": rb"PK(\x03\x04|\x05\x06)",
+}
+OPENERS: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
+SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
+# RuntimeError is what zipfile raises for a password, or a method that it lacks.
+DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+
+
+class Source:
+    """A file that can be read as a stream, as often as needed. ``suffix`` is that of its content."""
+
+    def __init__(self, path: Path, member: str | None = None) -> None:
+        with path.open("rb") as file:
+            start = file.read(10)
+        self.path, self.member, self.is_workbook = path, "", False
+        self.compression = next((kind for kind, sign in SIGNATURES.items() if re.match(sign, start)), None)
+        if self.compression == "zip":
+            with self._explaining_damage(), zipfile.ZipFile(path) as archive:
+                names = archive.namelist()
+            if "[Content_Types].xml" in names or {"mimetype", "content.xml"} <= set(names):
+                self.compression, self.is_workbook = None, True
+            else:
+                self.member = _choose(names, member)
+        inner = self.member or (path.stem if path.suffix.lower() in SUFFIXES else path.name)
+        self.suffix = PurePosixPath(inner).suffix.lower()
+        with self.open() as stream:
+            self.start: bytes = stream.read(2000)
+
+    @contextmanager
+    def _explaining_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except DAMAGE as error:
+            raise ValueError(
+                f"The {self.compression} file is damaged, incomplete or locked ({error}). "
+                "Copy it again, or unpack it and read what it holds."
+            ) from None
+
+    @contextmanager
+    def open(self) -> Iterator[Any]:
+        if self.compression is None:
+            with self.path.open("rb") as stream:
+                yield stream
+        elif self.compression == "zip":
+            with self._explaining_damage(), zipfile.ZipFile(self.path) as archive, archive.open(self.member) as member:
+                yield member
+        else:
+            with self._explaining_damage(), OPENERS[self.compression](self.path) as stream:
+                yield stream
+
+    def blocks(self) -> Iterator[bytes]:
+        with self.open() as stream:
+            while block := stream.read(2**20):
+                yield block
+
+
+def _choose(names: list[str], wanted: str | None) -> str:
+    """The one file of an archive, apart from folders and what macOS adds."""
+    files = [name for name in names if not re.search(r"/$|^__MACOSX/|(^|/)\.[^./]", name)]
+    if not files:
+        raise ValueError("The zip file is empty.")
+    chosen = files if len(files) == 1 else [name for name in files if wanted in (name, PurePosixPath(name).name)]
+    if len(chosen) != 1:
+        raise ValueError(f"The zip file holds several files: {quoted(files, 20)}. Choose one with name=.")
+    return chosen[0]

@@ -1,0 +1,85 @@
+"""The decimal mark of each column. A comma may also separate thousands, or the answers to a multiple choice."""
+
+import re
+from collections.abc import Callable, Iterable
+
+from clustcore.files.records import STORED
+from clustcore.files.values import NUMBER, SPACERS, TextColumn, is_number
+
+CHOICES = re.compile(r"([1-9]\d?)(?:,([1-9]\d?))?")
+
+
+def may_be_choices(words: Iterable[str]) -> bool:
+    """Whether each cell could be one answer, or two in the order of their codes."""
+    found = (CHOICES.fullmatch(word.removeprefix(STORED)) for word in words)
+    return all(pair and (not pair[2] or int(pair[1]) < int(pair[2])) for pair in found)
+
+
+def _marked(column: TextColumn) -> str:
+    return next((word for word in column.typed if "." in word or "," in word), "")
+
+
+def _refuse_mixed(column: TextColumn) -> None:
+    if not column.marks and all(map(is_number, column.typed)):
+        one, other = (next(word for word in column.typed if not form.fullmatch(word)) for form in NUMBER.values())
+        raise ValueError(
+            f"Column {column.name!r} mixes decimal marks: {one!r} and {other!r}. "
+            f"Correct the file, or pass drop={column.name!r} or factors={column.name!r}."
+        )
+
+
+def decimal_marks(
+    columns: list[TextColumn], proven: set[str], sep: str | None, say: Callable[[str], None]
+) -> list[str | None]:
+    """A mark for each column, or None for text. ``proven`` are the marks of the file's other columns."""
+    for column in columns:
+        _refuse_mixed(column)
+    settled = [column for column in columns if len(column.marks) == 1]
+    proven = proven | {min(column.marks) for column in settled if not may_be_choices(column.words)}
+    points = "." in proven or any(len(column.marks) == 2 and "." in _marked(column) for column in columns)
+    commas = any(column.marks == {","} for column in settled)
+    marks: list[str | None] = []
+    for column in columns:
+        if column.marks == {","}:
+            marks.append(_comma_or_text(column, proven, points, sep, say))
+        elif len(column.marks) == 2 and _marked(column):
+            marks.append(_decimal_or_thousands(column, proven, points, commas, sep, say))
+        else:
+            marks.append(max(column.marks, default=None))
+    return marks
+
+
+def _comma_or_text(
+    column: TextColumn, proven: set[str], points: bool, sep: str | None, say: Callable[[str], None]
+) -> str | None:
+    start, name = f"Column {column.name!r} has {_marked(column)!r}", column.name
+    ordered, point_file = may_be_choices(column.words), sep in (",", None)
+    unordered = all(map(CHOICES.fullmatch, column.typed)) and points and sep == ","
+    if unordered or (ordered and "," not in proven and (points or point_file)):
+        say(
+            f"{start}, which may be a list of choices, and is read as text. "
+            f"Pass factors={name!r} if it is, or decimal=',' if it is a number."
+        )
+        return None
+    if ordered and 3 <= sum("," in word for word in column.words) < len(column.words):
+        say(f"{start}, read as a number. If it is a list of choices, pass factors={name!r}; if not, decimal=','.")
+    return ","
+
+
+def _decimal_or_thousands(
+    column: TextColumn, proven: set[str], points: bool, commas: bool, sep: str | None, say: Callable[[str], None]
+) -> str:
+    """For a column whose every mark has three digits after it, as in 1,234."""
+    cell = _marked(column)
+    own, other = (",", ".") if "," in cell else (".", ",")
+    doubt = f"Column {column.name!r} has {cell!r}, whose mark may be a decimal one or separate thousands."
+    if proven == {own} or (own == "." and not proven and sep != ";"):
+        return own
+    if proven == {other} and (own == "," or sep not in (",", None)):
+        if not any(spacer in word for word in column.typed for spacer in SPACERS):
+            say(f"{doubt} It is read as {cell.replace(own, '')}. Pass decimal={other!r} if so, or decimal={own!r}.")
+        return other
+    if (own == "." and (proven or commas)) or (own == "," and commas and not points and sep == ";"):
+        say(f"{doubt} It is read as a decimal one. Pass decimal={own!r} if so, or decimal={other!r}.")
+        return own
+    raise ValueError(f"{doubt} Pass decimal=',' or decimal='.'.")

@@ -1,0 +1,65 @@
+"""Spellings of missing: the usual ones, and those of ``na_values``."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.files.records import tidy
+from clustcore.files.values import NUMBER, is_number, plain
+from clustcore.frames import holds_numbers, positions
+
+
+class Codes:
+    """The user's codes for one column. A number matches however it is spelled."""
+
+    def __init__(self, given: list[Any], decimal: str | None = None) -> None:
+        self.texts = {tidy(str(code)) for code in given}
+        self.numbers = {float(code) for code in given if isinstance(code, Real)}
+        for text in (tidy(code) for code in given if isinstance(code, str)):
+            marks = [mark for mark in (decimal or ".", ".", ",") if NUMBER[mark].fullmatch(text)]
+            self.numbers.update(float(plain(text, mark)) for mark in marks[:1])
+
+    def match(self, cell: str) -> bool:
+        """Whether a cell is a code under any reading. One such as 1.000 waits for its column's decimal mark."""
+        if cell in self.texts:
+            return True
+        if not self.numbers or not is_number(cell):
+            return False
+        return all(float(plain(cell, mark)) in self.numbers for mark in NUMBER if NUMBER[mark].fullmatch(cell))
+
+    def removed_from(self, column: pd.Series) -> pd.Series:
+        """A column that already has a type, without these codes."""
+        if holds_numbers(column):
+            numbers = np.array(list(self.numbers))
+            found = column.isin(numbers.astype(np.float32) if column.dtype == np.float32 else numbers)
+            return column.mask(found) if found.any() else column
+        codes = [value for value in column.dropna().unique() if self.match(tidy(str(value)))]
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            return column.cat.remove_categories(codes)
+        return column.mask(column.isin(codes)) if codes else column
+
+
+class Missing:
+    """``na_values``: codes for all columns, a dict of codes by column, or a list of both."""
+
+    def __init__(self, na_values: Any, decimal: str | None) -> None:
+        items = _listed(na_values)
+        self.everywhere = [item for item in items if not isinstance(item, Mapping)]
+        self.by_column = [pair for item in items if isinstance(item, Mapping) for pair in item.items()]
+        self.decimal, self.common = decimal, Codes(self.everywhere, decimal)
+
+    def of_columns(self, names: pd.Index) -> list[Codes]:
+        given: dict[int, list[Any]] = {}
+        for column, codes in self.by_column:
+            for place in positions([column], "na_values", names):
+                given.setdefault(place, list(self.everywhere)).extend(_listed(codes))
+        return [Codes(given[j], self.decimal) if j in given else self.common for j in range(len(names))]
+
+
+def _listed(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    return list(given) if np.iterable(given) and not isinstance(given, str | Mapping) else [given]

@@ -1,0 +1,82 @@
+"""Formats that store the type of each column: which one a file has, and the arguments applied to its table."""
+
+import re
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from clustcore.checks import quoted
+from clustcore.files import arrow, statistical
+from clustcore.files.columns import Roles, replaced
+from clustcore.files.compression import Source
+from clustcore.files.missing import Missing
+from clustcore.files.rfiles import read_r_table
+
+R_SUFFIXES = (".rds", ".rda", ".rdata")
+SIGNATURES = {
+    ".rds": rb"X\n\0\0\0",
+    ".rda": rb"RD[XAB][23]\n",
+    ".sav": rb"\$FL[23]@",
+    ".dta": rb"<stata_dta>|[\x6e-\x73][\x01\x02]\x01\0",
+    ".sas7bdat": rb"\0{12}\xc2\xea\x81\x60",
+    ".xpt": rb"HEADER RECORD\*{7}LIB",
+    ".parquet": rb"PAR1\x15",
+    ".feather": rb"ARROW1\0\0|FEA1\0",
+}
+
+
+def typed_suffix(source: Source) -> str | None:
+    """The suffix that the file's content calls for, or failing that its own. None for text and workbooks."""
+    by_content = next((suffix for suffix, sign in SIGNATURES.items() if re.match(sign, source.start)), None)
+    known = source.suffix in (*R_SUFFIXES, *statistical.SUFFIXES, *arrow.SUFFIXES)
+    return by_content or (source.suffix if known else None)
+
+
+def read_typed(source: Source, suffix: str, name: str | None, encoding: str | None, roles: Roles) -> pd.DataFrame:
+    def read(path: Path) -> pd.DataFrame:
+        if suffix in R_SUFFIXES:
+            return read_r_table(path, None if name and source.member.endswith(name) else name, encoding)
+        if suffix in arrow.SUFFIXES:
+            return arrow.read_arrow(path)
+        return statistical.read_statistical(path, encoding, [*roles.factors, *roles.drop, roles.row_names])
+
+    own = source.path.suffix.lower().replace(".rdata", ".rda")
+    if (
+        own == suffix.replace(".rdata", ".rda")
+        and (suffix in R_SUFFIXES or not source.compression)
+        and not source.member
+    ):
+        return read(source.path)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, source.path.stem + suffix)
+        with source.open() as stream, path.open("wb") as copy:
+            shutil.copyfileobj(stream, copy)
+        return read(path)
+
+
+def _refuse_lists(frame: pd.DataFrame, names: pd.Index, places: list[int]) -> None:
+    objects = [j for j, dtype in zip(places, frame.dtypes.iloc[places]) if pd.api.types.is_object_dtype(dtype)]
+    nested = [names[j] for j in objects if any(map(pd.api.types.is_list_like, frame[j]))]
+    if nested:
+        advice = nested[0] if len(nested) == 1 else nested
+        raise ValueError(f"Column {quoted(nested)} holds lists, not one value in each row. Pass drop={advice!r}.")
+
+
+def arranged(frame: pd.DataFrame, roles: Roles, missing: Missing) -> tuple[pd.DataFrame, set[Any]]:
+    """The table with its row names, codes for missing, factors and dropped columns; and the factors' names."""
+    names, index = frame.columns, frame.index
+    frame = frame.set_axis(range(len(names)), axis=1).reset_index(drop=True)
+    labels = roles.labels(names)
+    kept, factors = roles.places(names, labels)
+    _refuse_lists(frame, names, kept if labels is None else [labels, *kept])
+    if labels is not None:
+        index = pd.Index(frame[labels], name=names[labels])
+    codes = missing.of_columns(names)
+    columns = {j: codes[j].removed_from(frame[j]) for j in kept if codes[j].texts}
+    columns |= {j: columns.get(j, frame[j]).astype("category") for j in factors}
+    frame = replaced(frame, columns, kept)
+    frame.columns, frame.index = names[kept], index
+    return frame, {names[j] for j in factors}
