@@ -12,6 +12,7 @@ import pytest
 from clustcore.files.arrow import read_arrow
 from clustcore.files.rfiles import read_r_table
 from clustcore.files.statistical import read_statistical
+from clustofvar import read_table
 
 FILES = Path(__file__).with_name("files") / "typed"
 T, HOUR = pd.Timestamp, pd.Timedelta(hours=1)
@@ -136,7 +137,7 @@ def test_an_r_error_says_what_the_file_holds(file, name, message):
 def test_r_text_in_an_unknown_encoding():
     with pytest.warns(UserWarning, match="'pùda'.*encoding="):
         read_r_table(FILES / "cp1250_v2.rds")
-    assert cells(read_r_table(FILES / "cp1250_v2.rds", encoding="cp1250")) == {"soil": ["půda"]}
+    assert cells(read_table(FILES / "cp1250_v2.rds", encoding="cp1250")) == {"soil": ["půda"]}
 
 
 def test_a_truncated_r_file_is_refused(tmp_path):
@@ -187,7 +188,7 @@ def test_statistical_text_in_an_unknown_encoding(file, stats, tmp_path):
     (tmp_path / file).write_bytes((FILES / file).read_bytes().replace("Évry".encode(), "půdná".encode("cp1250")))
     with pytest.warns(UserWarning, match="'pùdná'.*encoding="):
         read_statistical(tmp_path / file)
-    assert cells(read_statistical(tmp_path / file, "cp1250"))["town"] == ["půdná", None, "Albi"]
+    assert cells(read_table(tmp_path / file, encoding="cp1250"))["town"] == ["půdná", None, "Albi"]
 
 
 def test_nominal_codes_are_numbers_with_a_warning(stats, tmp_path):
@@ -200,7 +201,10 @@ def test_nominal_codes_are_numbers_with_a_warning(stats, tmp_path):
     )
     with pytest.warns(UserWarning, match="marks 'region' as nominal.*factors="):
         pd.testing.assert_frame_equal(read_statistical(tmp_path / "a.sav"), frame)
-    pd.testing.assert_frame_equal(read_statistical(tmp_path / "a.sav", settled=["region"]), frame)
+    for factors in ("region", ["region"]):
+        pd.testing.assert_frame_equal(
+            read_table(tmp_path / "a.sav", factors=factors), frame.astype({"region": "category"})
+        )
 
 
 def write_stream(pa, table, path):

@@ -30,7 +30,6 @@ from clustcore.checks import quoted
 from clustcore.files.rstream import Node, parse
 from clustcore.files.rtables import describe, dimnames, is_frame, is_vector, table, vector
 
-SUFFIXES = (".rds", ".rda", ".rdata")
 DAMAGE = (ValueError, EOFError, OSError, LookupError, AttributeError, TypeError, zlib.error, lzma.LZMAError)
 CONVERT = "In R, make it a table with as.data.frame() or as.matrix(), and save that with saveRDS()."
 

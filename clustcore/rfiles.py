@@ -1,1 +1,0 @@
-from clustcore.files.rfiles import read_r as read_r
