@@ -158,7 +158,8 @@ def test_missing_codes_and_empty_texts_are_missing(file, stats):
     assert cells(table) == {"q1": [1, None, None], "town": ["Évry", None, "Albi"]} and table["q1"].dtype == float
 
 
-def test_missing_codes_of_a_portable_file(stats, tmp_path):
+def test_missing_codes_of_a_portable_file(tmp_path):
+    stats = pytest.importorskip("pyreadstat", "1.3.8")  # An old write_por corrupts memory.
     path = tmp_path / "a.por"
     stats.write_por(pd.DataFrame({"Q": [1.0, 9, 2]}), str(path))
     text, variable = "".join(path.read_text("latin-1").splitlines()), "1/Q5/8/2/5/8/2/"
@@ -201,7 +202,7 @@ def test_nominal_codes_are_numbers_with_a_warning(stats, tmp_path):
     )
     with pytest.warns(UserWarning, match="marks 'region' as nominal.*factors="):
         pd.testing.assert_frame_equal(read_statistical(tmp_path / "a.sav"), frame)
-    for factors in ("region", ["region"]):
+    for factors in ("region", ["region"], 1):
         pd.testing.assert_frame_equal(
             read_table(tmp_path / "a.sav", factors=factors), frame.astype({"region": "category"})
         )
@@ -266,3 +267,15 @@ def test_a_missing_library_names_its_extra(library, read, extra, monkeypatch):
     monkeypatch.setitem(sys.modules, library, None)
     with pytest.raises(ImportError, match=rf"clustvar\[{extra}\]"):
         read(FILES / "gaps.sav")
+
+
+def test_the_keys_of_a_parquet_folder_are_never_altered(pa, tmp_path):
+    frame = pd.DataFrame({"x": [1, 2, 3], "year": [9, 10, 10], "code": ["01", "1", "é/x"]})
+    frame.to_parquet(tmp_path / "set", partition_cols=["year", "code"])
+    assert cells(read_table(tmp_path / "set", factors="code")) == cells(frame)
+
+
+@pytest.mark.parametrize("file", ["gaps.sav", "gzip.rds"])
+def test_an_unknown_encoding_is_refused(file):
+    with pytest.raises(ValueError, match=r"encoding must be.*'nope'"):
+        read_table(FILES / file, encoding="nope")

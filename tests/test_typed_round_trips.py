@@ -69,7 +69,8 @@ def assert_reads_back(path, frame, rtol=0.0):
 def test_statistical_files(suffix, writer, options, seed, tmp_path):
     portable = suffix == ".por"  # It has no accents, and writes numbers in base 30.
     frame = random_table(seed, [word for word in WORDS if word.isascii() or not portable])
-    getattr(pytest.importorskip("pyreadstat"), writer)(frame, str(tmp_path / f"a{suffix}"), **options)
+    stats = pytest.importorskip("pyreadstat", "1.3.8" if portable else None)  # An old write_por corrupts memory.
+    getattr(stats, writer)(frame, str(tmp_path / f"a{suffix}"), **options)
     assert_reads_back(tmp_path / f"a{suffix}", frame, rtol=1e-14 if portable else 0)
 
 

@@ -11,6 +11,7 @@ missing there, and subfolders such as ``site=Albi`` become columns.
 import re
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 import pandas as pd
@@ -20,22 +21,31 @@ from clustcore.files.stored import whole_numbers
 SUFFIXES = (".parquet", ".pq", ".feather", ".arrow")
 
 
-def _in_order(name: str) -> list[Any]:
-    return [int(part) if place % 2 else part for place, part in enumerate(re.split(r"(\d+)", name))]
+def _in_order(file: Path) -> list[Any]:
+    return [int(part) if place % 2 else part for place, part in enumerate(re.split(r"(\d+)", file.as_posix()))]
+
+
+def _partition_keys(file: Path) -> dict[str, str | None]:
+    pairs = (map(unquote, folder.split("=", 1)) for folder in file.parts[:-1] if "=" in folder)
+    return {key: None if value == "__HIVE_DEFAULT_PARTITION__" else value for key, value in pairs}
 
 
 def _folder(path: Path) -> Any:
+    """Arrow's own reader of folders keeps only the first file's columns, and reads the keys 01 and 1 as one."""
     import pyarrow as pa
-    from pyarrow import dataset
 
-    files = sorted(dataset.dataset(path, format="parquet", schema=pa.schema([])).files, key=_in_order)
+    found = sorted((file.relative_to(path) for file in path.rglob("*") if file.is_file()), key=_in_order)
+    files = [file for file in found if not any(part[0] in "._" and "=" not in part for part in file.parts)]
     if not files:
         raise ValueError("The folder holds no Parquet file. Pass the path of a file.")
-    options = {"format": "parquet", "partitioning": "hive", "partition_base_dir": path.as_posix()}
-    found = dataset.dataset(files, **options)
-    # Left alone, Arrow keeps only the columns of the first file.
-    schemas = [found.schema, *(part.physical_schema for part in found.get_fragments())]
-    return dataset.dataset(files, schema=pa.unify_schemas(schemas, promote_options="permissive"), **options).to_table()
+    parts, keys = [_file(path / file) for file in files], [_partition_keys(file) for file in files]
+    table = pa.concat_tables(parts, promote_options="permissive")
+    owners = np.repeat(range(len(parts)), [part.num_rows for part in parts])
+    for key in dict.fromkeys(key for given in keys for key in given if key not in table.column_names):
+        texts = [given.get(key) for given in keys]
+        whole = all(text is None or re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) for text in texts)
+        table = table.append_column(key, pa.array(texts).cast(pa.int64() if whole else pa.string()).take(owners))
+    return table
 
 
 def _file(path: Path) -> Any:

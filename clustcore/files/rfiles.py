@@ -29,6 +29,7 @@ import pandas as pd
 from clustcore.checks import quoted
 from clustcore.files.rstream import Node, parse
 from clustcore.files.rtables import describe, dimnames, is_frame, is_vector, table, vector
+from clustcore.files.stored import check_encoding
 
 DAMAGE = (ValueError, EOFError, OSError, LookupError, AttributeError, TypeError, zlib.error, lzma.LZMAError)
 CONVERT = "In R, make it a table with as.data.frame() or as.matrix(), and save that with saveRDS()."
@@ -52,6 +53,7 @@ class Entry(NamedTuple):
 
 
 def _load(path: Path, encoding: str | None = None) -> Node:
+    check_encoding(encoding)
     content = path.read_bytes()
     try:
         return parse(content, encoding)

@@ -19,7 +19,7 @@ from typing import Any
 import pandas as pd
 
 from clustcore.checks import quoted, warn
-from clustcore.files.stored import warn_of_guess, western
+from clustcore.files.stored import check_encoding, warn_of_guess, western
 
 FORMATS = {
     ".sav": ("SPSS", "read_sav"),
@@ -101,10 +101,11 @@ def _load(path: Path, bytewise: bool) -> tuple[pd.DataFrame, Any, bool]:
 def _warn_of_nominal_codes(frame: pd.DataFrame, about: Any, where: str, settled: Collection[Any]) -> None:
     names = [
         name
-        for stored, (name, column) in zip(about.column_names, frame.items())
+        for place, (stored, (name, column)) in enumerate(zip(about.column_names, frame.items()), 1)
         if stored in about.variable_value_labels
         and about.variable_measure.get(stored) == "nominal"
         and name not in settled
+        and place not in settled
         and column.dtype.kind in "if"
         and column.nunique() > 2  # Two values have the same links, as numbers or as categories.
     ]
@@ -116,7 +117,8 @@ def _warn_of_nominal_codes(frame: pd.DataFrame, about: Any, where: str, settled:
 
 
 def read_statistical(path: Path, encoding: str | None = None, settled: Collection[Any] = ()) -> pd.DataFrame:
-    """The table in a file of SPSS, Stata or SAS. No warning is given about the columns named in ``settled``."""
+    """The table in a file of SPSS, Stata or SAS. ``settled`` names or numbers columns that need no warning."""
+    check_encoding(encoding)
     portable = path.suffix.lower() == ".por"  # It carries its own table of characters.
     frame, about, bytewise = _load(path, _names_no_encoding(path) or (bool(encoding) and not portable))
     if bytewise:

@@ -30,3 +30,10 @@ def warn_of_guess(where: str, example: str) -> None:
         f"{where} has text in an unknown encoding, which was read as Windows-1252: {example!r}. "
         "If that is misspelt, pass encoding=, such as 'cp1250'."
     )
+
+
+def check_encoding(encoding: str | None) -> None:
+    try:
+        "a".encode(encoding or "utf-8")
+    except (LookupError, TypeError):
+        raise ValueError(f"encoding must be the name of one, such as 'cp1250', not {encoding!r}.") from None
