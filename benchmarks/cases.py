@@ -140,7 +140,7 @@ def observations(method: str) -> Case:
 
 
 def clustvartools() -> Case:
-    from clustvartools import CLV as TheirCLV
+    from clustvarlv._clv import CLV as TheirCLV
 
     table = distinct_genes(100)
     return Case(lambda: hclustvar(table).height, lambda: TheirCLV(ncl=5).fit(table).call_.tree.Z[:, 2], gap)

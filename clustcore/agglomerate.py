@@ -24,8 +24,8 @@ from typing import Any
 import numpy as np
 
 from clustcore.arrays import Bools, Floats, Ints, members_of, slices
-from clustcore.linalg import one_thread
 from clustcore.progress import progress
+from clustcore.threads import one_thread
 
 BLOCK_CELLS = 2**19  # Bounds held at once: there is never a p by p matrix.
 BLOCK_ROWS = 128  # Fewer rows in a block would not repay the calls.

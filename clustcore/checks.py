@@ -4,7 +4,7 @@ import math
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from numbers import Real
 from types import FrameType
 from typing import Any, TypeVar
@@ -28,6 +28,22 @@ def quoted(names: Iterable[Any], most: int = 5) -> str:
     """The first few names, for a message."""
     shown = [repr(name.item() if isinstance(name, np.generic) else name) for name in names]
     return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
+
+
+def dimensions(value: Any, name: str) -> int:
+    """The number of dimensions of an argument, which may be nested lists."""
+    try:
+        return int(np.ndim(value))
+    except ValueError:
+        raise ValueError(f"{name} has parts of different lengths. Pass a flat list, or rows of one length.") from None
+
+
+def listed(value: Any, name: str) -> list[Any]:
+    """One value or several, as a flat list."""
+    if isinstance(value, Set | Iterator):
+        value = list(value)
+    dimensions(value, name)
+    return [item.item() if isinstance(item, np.generic) else item for item in np.array(value, dtype=object).ravel()]
 
 
 def _is_number(value: Any) -> bool:
@@ -67,7 +83,7 @@ def check_flag(value: Any, name: str) -> bool:
 
 def check_choice(value: Any, name: str, allowed: Sequence[T]) -> T:
     """One of a few values. As in R, the start of a word will do if only one word has it."""
-    if np.ndim(value) == 0:
+    if np.isscalar(value) or value is None:
         matches = [choice for choice in allowed if choice == value]
         if not matches and isinstance(value, str) and value:
             matches = [choice for choice in allowed if isinstance(choice, str) and choice.startswith(value)]
@@ -105,3 +121,8 @@ def check_memory(cells: float, what: str, remedy: str) -> None:
 def gibibytes(cells: float) -> str:
     """The size of so many doubles, for a message."""
     return f"{cells * 8 / 2**30:,.1f} GiB"
+
+
+def check_comparisons(items: int, k: int, name: str, what: str = "variables") -> None:
+    """Refuse at once to compare every item with every cluster, if that table is too large."""
+    check_memory(3 * items * k, f"Comparing {items:,} {what} with {k:,} clusters", f"Lower {name}.")

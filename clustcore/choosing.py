@@ -10,8 +10,9 @@ import pandas as pd
 from clustcore.arrays import Floats, Ints, members_of, ratio
 from clustcore.checks import check_count, warn
 from clustcore.draw import canvas
-from clustcore.linalg import first_axes, first_axes_and_seconds, first_values, one_thread, unit
+from clustcore.linalg import first_axes, first_axes_and_seconds, first_values, unit
 from clustcore.results import Result
+from clustcore.threads import one_thread
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

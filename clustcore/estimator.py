@@ -1,6 +1,7 @@
 """What the two scikit-learn transformers share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -13,8 +14,9 @@ try:
 except ImportError as error:
     raise ImportError("The transformers need scikit-learn 1.6 or later: install clustvar's extra 'sklearn'.") from error
 
-from clustcore.checks import check_choice, check_count, quoted, warn
-from clustcore.frames import as_frame, holds_numbers
+from clustcore.checks import check_choice, check_count, dimensions, quoted, warn
+from clustcore.frames import as_frame, holds_numbers, numbers
+from clustcore.rounding import constant_columns
 
 
 class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
@@ -37,17 +39,24 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
-        tags.target_tags.required = self.output == "representatives" and self.representative == "target"
+        tags.target_tags.required = isinstance(self.representative, str) and self.representative[:1] == "t"
         return tags
 
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "n_clusters_")  # Set last, so that a fit that failed does not count.
+
     def _table(self, X: Any, fitting: bool) -> pd.DataFrame:
-        if hasattr(X, "columns"):
+        if hasattr(X, "columns") or isinstance(X, Mapping):
             table = as_frame(X, "X")
             validate_data(self, table, reset=fitting, skip_check_array=True)
         else:
+            if isinstance(X, list | tuple):
+                dimensions(X, "X")
             least = {"ensure_min_samples": 3, "ensure_min_features": 2} if fitting else {}
             table = pd.DataFrame(
-                validate_data(self, X, reset=fitting, ensure_all_finite="allow-nan", dtype=float, **least)
+                validate_data(
+                    self, X, reset=fitting, ensure_all_finite="allow-nan", dtype=[np.float64, np.float32], **least
+                )
             )
         return table.set_axis(self._input_names(), axis=1)
 
@@ -56,6 +65,7 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Cluster the columns of ``X``. ``y`` is used only with ``representative="target"``."""
+        self.__dict__.pop("n_clusters_", None)
         by_kmeans = check_choice(self.algorithm, "algorithm", ("hierarchical", "kmeans")) == "kmeans"
         self._selects = check_choice(self.output, "output", ("components", "representatives")) == "representatives"
         by = check_choice(self.representative, "representative", ("loading", "ratio", "target"))
@@ -63,7 +73,9 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
             raise ValueError('representative="target" requires y to be passed, but the target y is None.')
         table = self._table(X, fitting=True)
         # In a fold, a column can be constant by chance; that must not stop a search.
-        varies = (table.nunique() > 1).to_numpy()
+        varies = (table.nunique() > 1).to_numpy(copy=True)
+        numeric = np.array([holds_numbers(column) for _, column in table.items()], dtype=bool)
+        varies[numeric] = ~constant_columns(numbers(table.loc[:, numeric], "X"))
         if varies.sum() < 2:
             raise ValueError(
                 f"X has {varies.sum()} feature(s) that vary over its {len(table)} sample(s); 2 are needed."
@@ -73,7 +85,9 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
         automatic = self.n_clusters == "auto" and not by_kmeans
         k = None if automatic else check_count(self.n_clusters, "n_clusters", high=varies.sum())
         seed = self.random_state if by_kmeans else None
-        if by_kmeans and not isinstance(seed, int | np.integer):
+        if isinstance(seed, int | np.integer):
+            seed = check_count(seed, "random_state", low=1 - 2**31, high=2**32 - 1)
+        elif by_kmeans:
             seed = check_random_state(seed).randint(2**31 - 1)
         self.result_ = self._cluster(table.loc[:, varies], k, seed)
         self.labels_ = self.result_.to_frame()["cluster"].reindex(table.columns, fill_value=0).to_numpy() - 1

@@ -11,7 +11,11 @@ from clustcore.arrays import Floats, Ints, first_largest, members_of, own, ratio
 from clustcore.checks import check_choice, check_count, check_memory
 from clustcore.draw import heatmap
 from clustcore.factors import checked_factor
-from clustcore.frames import as_series, common_labels, holds_numbers, numbers
+from clustcore.frames import holds_numbers, numbers
+from clustcore.matching import (
+    Axis,
+    column_for,
+)
 from clustcore.mixed import Mixed
 from clustcore.results import method_of
 from clustcore.tree import Tree, cutree
@@ -25,7 +29,7 @@ class Grouping:
     """Variables labelled from 0 (k if set aside), and their R² with each of the k components."""
 
     names: pd.Index
-    rows: pd.Index
+    rows: Axis
     labels: Ints
     r2: Floats
     data: Callable[[], Mixed] | None
@@ -35,14 +39,15 @@ def _associations(grouping: Grouping, target: Any) -> Floats:
     """Each variable's similarity with the target, over the rows where that is known."""
     if grouping.data is None:
         raise ValueError('by="target" needs a two-way table: use by="loading" or by="ratio".')
-    series = as_series(target, "target")
-    common_labels(grouping.rows, series.index, "the rows of the data", "The values of target")
+    series = column_for(target, "target", grouping.rows, "the rows of the data")
+    if holds_numbers(series):
+        series = pd.Series(numbers(series.to_frame(), "target")[:, 0])
     known, data = series.notna().to_numpy(), grouping.data()
     if series.nunique() < 2:
         raise ValueError("target is constant or missing, so nothing is associated with it.")
     values, codes, n_levels = data.numbers[known], data.codes[:, known], data.n_levels
     if holds_numbers(series):
-        values, place = np.hstack([values, numbers(series[known].to_frame(), "target")]), data.p1
+        values, place = np.hstack([values, series.to_numpy()[known, None]]), data.p1
     else:
         classes, levels = checked_factor(series[known], "target")
         codes, n_levels, place = np.vstack([codes, classes]), np.append(n_levels, len(levels)), data.p

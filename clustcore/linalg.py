@@ -3,10 +3,6 @@
 Throughout the engines a table is stored as ``vectors``: one *row* per variable.
 """
 
-from contextlib import AbstractContextManager
-from functools import cache
-from typing import Any
-
 import numpy as np
 from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
@@ -14,18 +10,6 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 from clustcore.arrays import Floats, ratio
 
 LANCZOS_SIZE = 300  # From this order on, a few products with a vector beat any dense method.
-
-
-@cache
-def _blas() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-def one_thread() -> AbstractContextManager[Any]:
-    """Keep BLAS on one thread: faster on small matrices, and the same bits in every worker."""
-    return _blas().limit(limits=1, user_api="blas")
 
 
 def lengths(vectors: Floats) -> Floats:

@@ -14,7 +14,8 @@ from scipy import sparse
 
 from clustcore.arrays import Bools, Floats, Ints, ratio
 from clustcore.linalg import factor_gram
-from clustcore.moments import Moments, constant_columns, row_chunks
+from clustcore.moments import Moments, row_chunks, spread
+from clustcore.rounding import constant_columns
 
 
 class Mixed:
@@ -159,5 +160,4 @@ class Mixed:
     def observed_correlations(self, variables: Ints, score: Floats) -> Floats:
         """Correlation of numeric variables with a score, over the rows where each is observed."""
         block, seen = self.coded(variables), ~np.isnan(self.numbers[:, variables])
-        squares = score**2 @ seen - (score @ seen) ** 2 / seen.sum(axis=0)
-        return ratio(score @ block, np.sqrt(self.n * np.maximum(squares, 0.0)))
+        return ratio(score @ block, np.sqrt(self.n) * spread(score**2 @ seen, score @ seen, seen.sum(axis=0)))

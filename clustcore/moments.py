@@ -6,19 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Bools, Floats, ratio, slices
+from clustcore.arrays import Floats, ratio, slices
 from clustcore.checks import quoted
-from clustcore.frames import as_frame, numbers, select_columns
+from clustcore.frames import as_frame, check_shape, numbers
+from clustcore.matching import (
+    columns_of,
+    numbers_each,
+)
 
 
 def row_chunks(rows: int, columns: int) -> Iterator[slice]:
     """Runs of rows that fit the processor's cache, so that a tall table is never copied whole."""
     return slices(rows, max(2**18 // max(columns, 1), 512))
-
-
-def constant_columns(values: Floats) -> Bools:
-    """Which columns have fewer than two different values."""
-    return ~(np.fmin.reduce(values, axis=0) < np.fmax.reduce(values, axis=0))
 
 
 class Moments:
@@ -90,6 +89,12 @@ class Moments:
             raise ValueError(f"{name} has constant columns: {quoted(names[self.constant])}. {remedy}")
 
 
+def spread(squares: Floats, sums: Floats, count: Floats) -> Floats:
+    """The root of the centred sum of squares; zero if that is within the rounding of ``squares``."""
+    centred = squares - ratio(sums**2, count)
+    return np.sqrt(np.where(centred > 1e-13 * squares, centred, 0.0))
+
+
 def pairwise_moments(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     """Covariances and correlations of the rows of ``a`` with those of ``b``, where both are observed.
 
@@ -99,8 +104,8 @@ def pairwise_moments(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     a, b = np.nan_to_num(a), np.nan_to_num(b)
     count, sum_a, sum_b = seen_a @ seen_b.T, a @ seen_b.T, seen_a @ b.T
     products = a @ b.T - ratio(sum_a * sum_b, count)
-    norm_a = np.sqrt(np.maximum(a**2 @ seen_b.T - ratio(sum_a**2, count), 0.0))
-    norm_b = np.sqrt(np.maximum(seen_a @ (b**2).T - ratio(sum_b**2, count), 0.0))
+    norm_a, norm_b = spread(a**2 @ seen_b.T, sum_a, count), spread(seen_a @ (b**2).T, sum_b, count)
+    products = np.where(norm_a * norm_b > 0, products, 0.0)
     return ratio(products, np.maximum(count - 1, 0.0)), np.clip(ratio(products, norm_a * norm_b), -1, 1)
 
 
@@ -126,10 +131,11 @@ def scale(x: Any, center: Any = True, scale: Any = True) -> pd.DataFrame:
     [-1.0, 0.0, 1.0]
     """
     frame = as_frame(x, "x")
+    check_shape(frame.shape, "x", rows=1, columns=1)
     values = numbers(frame, "x")
 
     def given(value: Any, name: str) -> Floats:
-        return numbers(select_columns(value, frame.columns, name), name, missing="Give a number per column.")[0]
+        return numbers_each(value, name, columns_of(x, frame))
 
     if not isinstance(center, bool | np.bool_):
         values -= given(center, "center")

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from clustcore.arrays import slices
 from clustcore.checks import check_count
-from clustcore.linalg import one_thread
 from clustcore.progress import progress
+from clustcore.threads import one_thread
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")

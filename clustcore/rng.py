@@ -15,7 +15,7 @@ class Stream:
             self.reset(seed)
 
     def reset(self, seed: int) -> None:
-        state, words = check_count(seed, "seed", low=1 - 2**31, high=2**31 - 1), []
+        state, words = check_count(seed, "seed", low=1 - 2**31, high=2**32 - 1), []
         for _ in range(50 + 625):
             state = (69069 * state + 1) % 2**32
             words.append(state)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from clustcore.agglomerate import Merges
 from clustcore.arrays import Bools, Floats, Ints, by_first_appearance, members_of
-from clustcore.checks import check_choice, check_count, check_number, check_type, gibibytes
+from clustcore.checks import check_choice, check_count, check_memory, check_number, check_type, gibibytes, listed
 from clustcore.draw import dendrogram
 from clustcore.draw.canvas import draw_curve
 from clustcore.results import Result
@@ -230,13 +230,16 @@ def tree_of(result: Any, name: str = "tree") -> Tree:
 def _counts(tree: Tree, k: Any, h: Any) -> list[int]:
     if (k is None) == (h is None):
         raise ValueError("Pass either k, a number of clusters, or h, a height.")
-    if not np.size(h if k is None else k):
-        raise ValueError(f"{'h' if k is None else 'k'} is empty: pass at least one value.")
+    name = "h" if k is None else "k"
+    values = listed(h if k is None else k, name)
+    if not values:
+        raise ValueError(f"{name} is empty: pass at least one value.")
+    check_memory(2 * len(values) * tree.n_leaves, f"{len(values):,} cuts", f"Pass fewer values of {name}.")
     if k is not None:
-        return [check_count(value, "k", high=tree.n_leaves) for value in np.ravel(k).tolist()]
+        return [check_count(value, "k", high=tree.n_leaves) for value in values]
     # A merge lies below h only if all before it do.
     levels = np.maximum.accumulate(tree._costs)
-    return [tree.n_leaves - int((levels <= check_number(value, "h")).sum()) for value in np.ravel(h).tolist()]
+    return [tree.n_leaves - int((levels <= check_number(value, "h")).sum()) for value in values]
 
 
 def cutree(tree: Any, k: Any = None, h: Any = None) -> pd.Series | pd.DataFrame:
@@ -336,8 +339,10 @@ def rect_hclust(
     members = members_of(tree._layout.blocks(count), count)
     edges = np.cumsum([0] + [len(group) for group in members]) + 0.5
     if x is not None:
-        which = np.searchsorted(edges, np.ravel(x)).clip(1, count)
-    chosen = range(1, count + 1) if which is None else [check_count(g, "which", high=count) for g in np.ravel(which)]
+        which = np.searchsorted(edges, [check_number(place, "x") for place in listed(x, "x")]).clip(1, count)
+    chosen = (
+        range(1, count + 1) if which is None else [check_count(g, "which", high=count) for g in listed(which, "which")]
+    )
     costs, done = tree._costs, tree.n_leaves - count
     below = costs[:done].max(initial=0.0)
     top = (below + max(below, costs[done:].min() if count > 1 else 1.06 * below)) / 2

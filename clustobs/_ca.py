@@ -9,8 +9,12 @@ import pandas as pd
 from clustcore.arrays import Bools, Floats, ratio
 from clustcore.checks import check_count, check_flag, quoted
 from clustcore.draw import canvas, maps
-from clustcore.frames import as_frame, check_shape, numbers, positions, refuse_cells
+from clustcore.frames import as_frame, check_shape, numbers, refuse_cells
+from clustcore.matching import (
+    positions,
+)
 from clustcore.results import Record, Result, numbered
+from clustcore.rounding import without_tiny_negatives
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -92,7 +96,7 @@ def counts(X: Any) -> pd.DataFrame:
     frame = as_frame(X, "X")
     check_shape(frame.shape, "X", rows=2, columns=2)
     values = numbers(frame, "X", missing="Correspondence analysis needs a complete table: drop the row, or impute it.")
-    return pd.DataFrame(values, index=frame.index, columns=frame.columns)
+    return pd.DataFrame(without_tiny_negatives(values), index=frame.index, columns=frame.columns)
 
 
 def residuals(table: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Gower's dissimilarity for columns of mixed types."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,15 @@ import pandas as pd
 from clustcore.arrays import Floats, ratio
 from clustcore.checks import check_choice, check_flag, check_number, quoted
 from clustcore.factors import encode, warn_if_suspect
-from clustcore.frames import check_weights, holds_numbers, numbers, positions, refuse_dates
+from clustcore.frames import holds_numbers, numbers, refuse_dates
+from clustcore.matching import (
+    Axis,
+    check_weights,
+    columns_of,
+    has_row_labels,
+    one_each,
+    positions,
+)
 from clustobs._dist import Dist, category_codes, dist, observations, row_by_row
 
 TYPES = ("asymm", "symm", "factor", "ordered", "ordratio", "logratio", "numeric")
@@ -61,6 +70,17 @@ def _coded(column: pd.Series, kind: str) -> Floats:
     return values
 
 
+def _ranges(given: Any, columns: Axis) -> dict[int, Any]:
+    """The ranges that are given, by the position of their column."""
+    if given is None:
+        return {}
+    if isinstance(given, Mapping) or (isinstance(given, pd.Series) and given.index.inferred_type == "string"):
+        spans = {int(positions([key], "ranges", columns.labels)[0]): span for key, span in given.items()}
+    else:
+        spans = dict(enumerate(one_each(given, "ranges", columns, "columns")))
+    return {j: span for j, span in spans.items() if pd.isna(span) is not True}
+
+
 def daisy(
     x: Any, metric: str = "euclidean", stand: bool = False, type: Any = None, weights: Any = None, *, ranges: Any = None
 ) -> Dist:
@@ -83,8 +103,8 @@ def daisy(
         value being the presence), ``"factor"``, ``"ordered"``, ``"ordratio"``, ``"logratio"`` or ``"numeric"``.
     weights : sequence of m floats, optional
         Weights of the columns in Gower's mean.
-    ranges : dict, optional
-        Ranges to use for some columns instead of the observed ones.
+    ranges : dict, Series or sequence of m floats, optional
+        Ranges to use for some columns instead of the observed ones; None keeps the observed one.
 
     Returns
     -------
@@ -106,13 +126,13 @@ def daisy(
         if check_flag(stand, "stand"):
             values -= np.nanmean(values, axis=0)
             values *= ratio(1.0, np.nanmean(np.abs(values), axis=0))
-        return dist(pd.DataFrame(values, index=frame.index), metric)
+        return replace(dist(values, metric), labels=frame.index, _given=has_row_labels(x))
 
-    weights = check_weights(weights, "weights", frame.columns)
+    weights = check_weights(weights, "weights", columns_of(x, frame))
     spans = np.nanmax(values, axis=0) - np.nanmin(values, axis=0)
-    for column, span in (ranges or {}).items():
-        (j,) = positions([column], "ranges", frame.columns)
-        spans[j] = check_number(span, f"ranges[{column!r}]", low=spans[j])
+    for j, span in _ranges(ranges, columns_of(x, frame)).items():
+        name = f"The entry of ranges for {quoted([frame.columns[j]])}"
+        spans[j] = check_number(span, name, low=spans[j] * (1 - 1e-12))
     # Codes of categories differ by 1 or more, so capping the gaps at 1 tells whether they differ.
     scales, asymmetric = np.where(np.isin(kinds, SCALED), ratio(1.0, spans), 1.0), np.array(kinds) == "asymm"
 
@@ -122,4 +142,4 @@ def daisy(
         # Two rows that share nothing but absences are alike.
         return np.where(~np.isnan(gaps) @ weights > 0, ratio(np.nan_to_num(gaps) @ weights, used @ weights), np.nan)
 
-    return Dist(row_by_row(values, frame.index, gower), frame.index, "gower")
+    return Dist(row_by_row(values, frame.index, gower), frame.index, "gower", has_row_labels(x))

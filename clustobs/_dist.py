@@ -8,9 +8,18 @@ import numpy as np
 import pandas as pd
 
 from clustcore.arrays import Floats, ratio
-from clustcore.checks import check_choice, check_memory, check_number, quoted
-from clustcore.frames import as_frame, check_shape, check_weights, numbers, refuse_cells
+from clustcore.checks import check_choice, check_memory, check_number, dimensions, quoted
+from clustcore.frames import as_frame, check_shape, numbers, refuse_cells
+from clustcore.matching import (
+    Axis,
+    check_weights,
+    columns_of,
+    common_axis,
+    has_column_names,
+    has_row_labels,
+)
 from clustcore.results import Result
+from clustcore.rounding import without_tiny_negatives
 
 METHODS = ("euclidean", "maximum", "manhattan", "canberra", "binary", "minkowski", "matching", "jaccard", "cosine")
 IN_SCIPY = {"euclidean": "euclidean", "maximum": "chebyshev", "manhattan": "cityblock", "minkowski": "minkowski"}
@@ -35,8 +44,13 @@ class Dist(Result):
     values: Floats
     labels: pd.Index
     method: str
+    _given: bool = True  # Whether the labels are the user's.
 
     _title = "Dissimilarities"
+
+    @property
+    def _axis(self) -> Axis:
+        return Axis(self.labels, self._given)
 
     @property
     def size(self) -> int:
@@ -80,10 +94,12 @@ def observations(x: Any) -> pd.DataFrame:
     """A table whose rows can all be compared within the memory limit."""
     frame = as_frame(x, "x")
     check_shape(frame.shape, "x", rows=2, columns=1)
-    check_memory(
-        len(frame) ** 2 / 2, f"The distances between {len(frame):,} rows", "Use kmeans, or a sample of the rows."
-    )
+    check_distances(len(frame))
     return frame
+
+
+def check_distances(count: int, what: str = "rows", remedy: str = "Use kmeans, or a sample of the rows.") -> None:
+    check_memory(count**2 / 2, f"The distances between {count:,} {what}", remedy)
 
 
 def row_by_row(values: Floats, labels: pd.Index, compare: Callable[[Floats, Floats], Floats]) -> Floats:
@@ -170,22 +186,21 @@ def dist(
     method, frame = check_choice(method, "method", METHODS), observations(x)
     if weights is not None and method not in ("binary", "matching", "jaccard", "cosine"):
         raise ValueError(f"weights do not apply to method={method!r}: multiply the columns instead, or use daisy.")
-    weights = check_weights(weights, "weights", frame.columns)
+    weights = check_weights(weights, "weights", columns_of(x, frame))
     power = check_number(p, "p", low=1e-3) if method == "minkowski" else 2.0 if method == "euclidean" else 1.0
+    about = frame.index, method, has_row_labels(x)
     if method == "cosine":
-        return Dist(_cosine(frame, weights), frame.index, method)
+        return Dist(_cosine(frame, weights), *about)
     if method == "matching":
         values = np.column_stack([category_codes(column) for _, column in frame.items()])
     else:
         values = numbers(frame, "x", "use daisy")
     if method in IN_SCIPY and not np.isnan(values).any():
         options = {"p": power} if method == "minkowski" else {}
-        return Dist(pdist(np.ascontiguousarray(values), IN_SCIPY[method], **options), frame.index, method)
+        return Dist(pdist(np.ascontiguousarray(values), IN_SCIPY[method], **options), *about)
     if method in ("binary", "jaccard"):
         values = np.abs(np.sign(values))
-    return Dist(
-        row_by_row(values, frame.index, lambda a, b: _compare(method, power, weights, a, b)), frame.index, method
-    )
+    return Dist(row_by_row(values, frame.index, lambda a, b: _compare(method, power, weights, a, b)), *about)
 
 
 def as_dist(m: Any) -> Dist:
@@ -214,19 +229,23 @@ def as_dist(m: Any) -> Dist:
         )
     matrix, lower = numbers(frame, "m"), np.tri(len(frame), k=-1, dtype=bool)
     refuse_cells(np.isnan(matrix) & lower, frame, "m has a missing value", "Give every dissimilarity.")
+    if has_row_labels(m) and has_column_names(m) and set(frame.index) == set(frame.columns):
+        common_axis(Axis(frame.index), Axis(frame.columns), "its rows", "The columns of m")
     if np.nan_to_num(matrix.T[lower]).any():
         uneven = np.abs(matrix - matrix.T) > 1e-8 * np.abs(matrix[lower]).max()
         refuse_cells(uneven, frame, "m is not symmetric", "For raw data, use dist.")
-    return Dist(matrix.T[lower.T], frame.index, "given")
+    return Dist(without_tiny_negatives(matrix.T[lower.T]), frame.index, "given", has_row_labels(m))
 
 
 def checked_dist(d: Any, name: str) -> Dist:
     """A `Dist` or a condensed array, with finite values that are not negative."""
     if not isinstance(d, Dist):
-        n = int(np.ceil(np.sqrt(2 * np.size(d))))
-        if np.ndim(d) != 1 or n < 2 or n * (n - 1) // 2 != np.size(d):
+        n = int(np.ceil(np.sqrt(2 * np.size(d)))) if dimensions(d, name) == 1 else 0
+        if n < 2 or n * (n - 1) // 2 != np.size(d):
             raise TypeError(f"{name} must be the result of dist, daisy or as_dist, or a condensed array as SciPy's.")
-        d = Dist(np.asarray(d, dtype=float), pd.RangeIndex(n), "given")
+        d = Dist(numbers(as_frame(d, name), name)[:, 0], pd.RangeIndex(n), "given", False)
+    if d.values.min() < 0:
+        d = replace(d, values=without_tiny_negatives(d.values))
     if not (d.values.min() >= 0 and d.values.max() < np.inf):
         matrix = d.as_matrix()
         wrong = ~np.isfinite(matrix.to_numpy()) | (matrix.to_numpy() < 0)

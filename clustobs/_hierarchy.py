@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from clustcore.arrays import Floats, ratio
-from clustcore.checks import check_choice, check_flag, check_memory, check_number
+from clustcore.checks import check_choice, check_flag, check_memory, check_number, dimensions, listed
 from clustcore.draw import canvas
-from clustcore.frames import check_weights
+from clustcore.matching import check_weights
 from clustcore.results import describe_call
 from clustcore.tree import Layout, Tree, merge_matrix, sorted_sides
 from clustobs._daisy import daisy
@@ -75,8 +75,11 @@ def hclust(d: Any, method: str = "complete", members: Any = None) -> HClust:
     >>> hclust(dist([0, 1, 5]), "single").merge.tolist()
     [[-1, -2], [-3, 1]]
     """
-    method, given = check_choice("ward.D" if method == "ward" else method, "method", METHODS), checked_dist(d, "d")
-    sizes = None if members is None else check_weights(np.asarray(members), "members", given.labels, positive=True)
+    method, given = (
+        check_choice("ward.D" if isinstance(method, str) and method == "ward" else method, "method", METHODS),
+        checked_dist(d, "d"),
+    )
+    sizes = None if members is None else check_weights(members, "members", given._axis, True, "observations")
     merges = link(given.values, given.size, method, sizes)
     call = describe_call("hclust", d=d, method=method)
     return HClust(sorted_sides(merge_matrix(merges)), merges.cost, given.labels, given.method, method=method, call=call)
@@ -151,7 +154,7 @@ def _flexible(method: str, par_method: Any) -> Update:
     if par_method is None and method == "flexible":
         raise ValueError('method="flexible" needs par_method, its α: 0.625 gives the usual β = 1 - 2α = -0.25.')
     given = [
-        check_number(value, "par_method") for value in np.ravel(-0.1 if par_method is None else par_method).tolist()
+        check_number(value, "par_method") for value in listed(-0.1 if par_method is None else par_method, "par_method")
     ]
     if len(given) not in (1, 3, 4):
         raise ValueError(f"par_method must have 1, 3 or 4 values, not {len(given)}.")
@@ -203,7 +206,7 @@ def agnes(
     """
     method = check_choice(method, "method", (*AGNES_METHODS, "flexible", "gaverage"))
     if isinstance(x, Dist) or (diss is not None and check_flag(diss, "diss")):
-        given = checked_dist(x if isinstance(x, Dist) or np.ndim(x) == 1 else as_dist(x), "x")
+        given = checked_dist(x if isinstance(x, Dist) or dimensions(x, "x") == 1 else as_dist(x), "x")
     else:
         given = daisy(x, metric, stand)
     if method not in AGNES_METHODS:

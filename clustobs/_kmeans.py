@@ -7,8 +7,21 @@ import numpy as np
 import pandas as pd
 
 from clustcore.arrays import Floats, Ints
-from clustcore.checks import check_choice, check_count, check_flag, warn
-from clustcore.frames import as_frame, check_partition, check_shape, numbers, select_columns
+from clustcore.checks import (
+    check_choice,
+    check_comparisons,
+    check_count,
+    check_flag,
+    dimensions,
+    warn,
+)
+from clustcore.frames import as_frame, check_shape, numbers
+from clustcore.matching import (
+    check_partition,
+    has_column_names,
+    rows_of,
+    select_columns,
+)
 from clustcore.relocate import Fit, Run, best_run, relocate
 from clustcore.results import Result
 from clustcore.rng import Stream, stream_for
@@ -199,12 +212,16 @@ def kmeans(
     points = np.ascontiguousarray(numbers(frame, "x", missing=COMPLETE))
     frame, model = pd.DataFrame(points, index=frame.index, columns=frame.columns), ALGORITHMS[algorithm](points)
     if cluster is not None:
-        starts = [check_partition(cluster, "cluster", frame.index, "rows")]
-    elif np.ndim(centers) == 0:
+        starts = [check_partition(cluster, "cluster", rows_of(x, frame), "rows")]
+        check_comparisons(len(frame), starts[0].max() + 1, "the number of clusters in cluster", "rows")
+    elif dimensions(centers, "centers") == 0:
         k = check_count(centers, "centers", high=len(frame))
+        check_comparisons(len(frame), k, "centers", "rows")
         starts = [model.nearest(centres) for centres in random_centres(points, k, nstart, stream_for(seed))]
     else:
-        centres = numbers(select_columns(centers, frame.columns, "centers"), "centers", missing=COMPLETE)
+        given = select_columns(centers, frame.columns, "centers", has_column_names(x))
+        centres = numbers(given, "centers", missing=COMPLETE)
+        check_comparisons(len(frame), len(centres), "the number of centers", "rows")
         if not 0 < len(_distinct_rows(centres)) == len(centres) <= len(frame):
             raise ValueError("centers must be distinct rows, and no more of them than x has.")
         starts = [model.nearest(centres)]

@@ -9,7 +9,12 @@ import pandas as pd
 from clustcore.arrays import Floats, Ints, ratio
 from clustcore.checks import check_choice, check_count, warn
 from clustcore.draw import canvas
-from clustcore.frames import as_frame, check_shape, common_labels, numbers
+from clustcore.frames import as_frame, check_shape, numbers
+from clustcore.matching import (
+    Axis,
+    common_axis,
+    rows_of,
+)
 from clustcore.results import Result
 from clustobs._dist import METHODS as DISTANCES
 from clustobs._dist import checked_dist, dist
@@ -162,7 +167,12 @@ def NbClust(
             if diss is None
             else checked_dist(diss, "diss")
         )
-        common_labels(frame.index, given.labels, "the rows of data", "The observations of diss")
+        common_axis(
+            rows_of(data, frame),
+            given._axis if diss is not None else Axis(frame.index),
+            "the rows of data",
+            "The observations of diss",
+        )
         layout = hclust(given, str(chosen))._layout
         cuts = {k: layout.memberships(k) for k in range(ks.start, ks.stop + 1)}
 

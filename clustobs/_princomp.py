@@ -8,7 +8,14 @@ import pandas as pd
 
 from clustcore.checks import check_flag, check_type
 from clustcore.draw import canvas, charts, maps
-from clustcore.frames import as_frame, as_series, check_shape, common_labels, numbers, select_columns
+from clustcore.frames import as_frame, check_shape, numbers
+from clustcore.matching import (
+    Axis,
+    column_for,
+    has_row_labels,
+    is_labelled,
+    select_columns,
+)
 from clustcore.moments import Moments
 from clustcore.results import Result, numbered
 
@@ -42,6 +49,7 @@ class Princomp(Result):
     scale: pd.Series
     n_obs: int
     scores: pd.DataFrame
+    _given: bool = True  # Whether the labels of the rows are the user's.
 
     _title = "Principal components"
 
@@ -118,6 +126,7 @@ def princomp(x: Any, cor: bool = False) -> Princomp:
         scale=pd.Series(scale, index=frame.columns),
         n_obs=n,
         scores=pd.DataFrame(values @ vectors, index=frame.index, columns=names),
+        _given=has_row_labels(x),
     )
 
 
@@ -184,8 +193,10 @@ def plot_clusters(
     check_type(pca, "pca", Princomp, "princomp")
     shown, size = maps.check_axes(axes, len(pca.sdev)), canvas.font(cex)
     given = cluster["cluster"] if isinstance(cluster, Result) else cluster
-    series = as_series(np.ones(pca.n_obs, dtype=int) if given is None else given, "cluster")
-    common_labels(pca.scores.index, series.index, "the rows of pca", "The values of cluster")
+    if isinstance(cluster, Result) and not is_labelled(given.index):
+        given = given.to_numpy()  # As after clustering an array.
+    rows = Axis(pca.scores.index, pca._given)
+    series = column_for(np.ones(pca.n_obs, dtype=int) if given is None else given, "cluster", rows, "the rows of pca")
     groups, names = pd.factorize(series, sort=True, use_na_sentinel=False)
     xy, ax = pca.scores.to_numpy()[:, shown], canvas.axes(ax, 8.4, 6.4)
     maps.frame(ax, xy, size)

@@ -8,10 +8,11 @@ import pandas as pd
 
 from clustcore.arrays import Floats
 from clustcore.draw import canvas
-from clustcore.linalg import one_thread, small_gram
+from clustcore.linalg import small_gram
 from clustcore.progress import progress
 from clustcore.results import Result
 from clustcore.rng import Stream
+from clustcore.threads import one_thread
 from clustobs._ca import residuals
 
 if TYPE_CHECKING:

@@ -10,11 +10,12 @@ from clustcore.arrays import Bools, Floats, Ints
 from clustcore.checks import check_count, check_flag, check_number, quoted, warn
 from clustcore.draw import canvas, charts, heatmap
 from clustcore.frames import refuse_cells
+from clustcore.matching import Axis, columns_of, numbers_each
 from clustcore.results import Record, Result
 from clustcore.rng import stream_for
 from clustcore.tree import Tree, cutree
 from clustobs._ca import CAResult, analyse, counts
-from clustobs._dist import dist
+from clustobs._dist import check_distances, dist
 from clustobs._hierarchy import hclust
 from clustobs._scree import Scree, doubled, permutation_scree
 
@@ -262,8 +263,12 @@ def _fit(setup: _Setup, axes: int | None, seed: int | None) -> TwoWay:
     return result
 
 
-def _limits(doubling: Any, table: pd.DataFrame) -> Floats:
+def _limits(doubling: Any, table: pd.DataFrame, columns: Axis) -> Floats:
     """The lowest and highest value of each column, as two rows."""
+    if isinstance(doubling, list | tuple):
+        doubling = tuple(
+            numbers_each(limit, "doubling", columns) if isinstance(limit, pd.Series) else limit for limit in doubling
+        )
     try:
         low, high = (np.broadcast_to(np.asarray(limit, dtype=float), table.shape[1]) for limit in doubling)
     except (TypeError, ValueError):
@@ -313,6 +318,8 @@ def twoway(
     (3, (3, 60))
     """
     table = counts(X)
-    limits = None if doubling is None else _limits(doubling, table)
+    check_distances(len(table), "rows", "Cluster a sample of the rows, or run kmeans on CA(X).row.coord.")
+    check_distances(table.shape[1], "columns", "Drop columns, or run kmeans on CA(X).col.coord.")
+    limits = None if doubling is None else _limits(doubling, table, columns_of(X, table))
     rows, columns = (np.ones(size, dtype=bool) for size in table.shape)
     return _fit(_Setup(table, limits, check_count(n_perm, "n_perm"), rows, rows, columns), axes, seed)

@@ -10,16 +10,25 @@ import pandas as pd
 
 from clustcore.agglomerate import Merges, agglomerate
 from clustcore.arrays import Floats, Ints
-from clustcore.checks import check_count, check_flag, check_memory, check_type, quoted
+from clustcore.checks import check_count, check_flag, check_memory, check_type, quoted, warn
 from clustcore.choosing import Candidates, gain_in_cohesion
 from clustcore.eigen_criterion import EigenCriterion
-from clustcore.frames import as_frame, check_partition, numbers
+from clustcore.frames import as_frame, numbers
 from clustcore.grouping import Grouped, Grouping, HeatMapped
 from clustcore.linalg import factor_symmetric, first_values, unit
+from clustcore.matching import (
+    Axis,
+    check_partition,
+    common_axis,
+    has_column_names,
+    has_row_labels,
+)
 from clustcore.results import describe_call, numbered
 from clustcore.tree import Tree, check_leaves, merge_matrix, sorted_sides
 from clustofvar._partition import ClustVar, describe
 from clustofvar._recod import Recod, prepare
+
+NEGLIGIBLE = 1e-7  # R reports a smaller dissimilarity as 0.
 
 
 @dataclass(repr=False, eq=False)
@@ -121,14 +130,14 @@ class HClustVar(VariableTree, Grouped):
         return self._offer(first_values(mixed.vectors[None])[0], mixed.p, stability=mean_rand, **data)
 
 
-def _leaves(init: Any, names: pd.Index, name: str) -> tuple[Ints, pd.Index]:
+def _leaves(init: Any, variables: Axis, name: str) -> tuple[Ints, pd.Index]:
     """The leaf of each variable, and the names of the leaves."""
     if init is None:
         check_leaves(
-            len(names), name, "Reduce them with P = kmeansvar(..., init=1000), then hclustvar(init=P.cluster)."
+            len(variables), name, "Reduce them with P = kmeansvar(..., init=1000), then hclustvar(init=P.cluster)."
         )
-        return np.arange(len(names)), names
-    leaf_of = check_partition(init, "init", names)
+        return np.arange(len(variables)), variables.labels
+    leaf_of = check_partition(init, "init", variables)
     if leaf_of.max() < 2:
         raise ValueError(f"init has too few clusters: {leaf_of.max() + 1}, and at least 3 are needed.")
     check_leaves(leaf_of.max() + 1, "init", "Start from fewer clusters.")
@@ -138,6 +147,21 @@ def _leaves(init: Any, names: pd.Index, name: str) -> tuple[Ints, pd.Index]:
 def r_merge(merges: Merges) -> Ints:
     """``merge`` as ClustOfVar writes it."""
     return sorted_sides(merge_matrix(merges))
+
+
+def _warn_of_zeros(tree: VariableTree) -> None:
+    """R passes over pairs at a dissimilarity of zero, and so builds another tree."""
+    if len(steps := np.flatnonzero(tree.height < NEGLIGIBLE)):
+        layout = tree._layout
+        pairs = [
+            " with ".join(quoted([tree.labels[layout.order[layout.start[side]]]]) for side in layout.children[step])
+            for step in steps[:8]
+        ]
+        more = f", and {len(steps) - len(pairs)} more" if len(steps) > len(pairs) else ""
+        warn(
+            f"Some variables are at a dissimilarity of zero, as copies and nested factors are: {', '.join(pairs)}"
+            f"{more}. They merge first here. R skips such pairs, so its tree and heights will differ."
+        )
 
 
 def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None) -> HClustVar:
@@ -167,8 +191,15 @@ def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None) -> HC
     >>> tree.merge[0].tolist(), round(float(tree.height[0]), 4)
     ([-3, -7], 0.3842)
     """
+    tree = grow(X_quanti, X_quali, init)
+    _warn_of_zeros(tree)
+    return tree
+
+
+def grow(X_quanti: Any, X_quali: Any, init: Any = None) -> HClustVar:
+    """`hclustvar`, for callers that do not stand in for R."""
     rec = prepare(X_quanti, X_quali, least=(3, 3))
-    leaf_of, labels = _leaves(init, rec._names, "X_quanti with X_quali")
+    leaf_of, labels = _leaves(init, rec._variables, "X_quanti with X_quali")
     merges = agglomerate(EigenCriterion(rec._mixed.vectors, leaf_of[rec._mixed.owner]))
     call = describe_call("hclustvar", X_quanti=X_quanti, X_quali=X_quali, init=init)
     leaves = pd.Series(leaf_of + 1, index=rec._names)
@@ -182,6 +213,8 @@ def symmetric_matrix(x: Any) -> tuple[Floats, pd.Index]:
     if frame.shape[0] != frame.shape[1]:
         raise ValueError(f"x must be square and symmetric, but its shape is {frame.shape}. {advice}")
     matrix, names = numbers(frame, "x", missing="Drop the variable, which may be constant."), frame.columns
+    if has_row_labels(x) and set(frame.index) == set(names):
+        common_axis(Axis(frame.index), Axis(names), "its rows", "The columns of x")
     variances = np.diag(matrix)
     if (variances <= 0).any():
         raise ValueError(f"x has no positive variance on its diagonal for {quoted(names[variances <= 0])}. {advice}")
@@ -220,13 +253,13 @@ def hclustvar2(x: Any, init: Any = None) -> VariableTree:
     matrix, names = symmetric_matrix(x)
     if len(names) < 3:
         raise ValueError(f"x has too few variables: {len(names)}, and at least 3 are needed.")
-    leaf_of, labels = _leaves(init, names, "x")
+    leaf_of, labels = _leaves(init, Axis(names, has_column_names(x)), "x")
     vectors, shift = factor_symmetric(matrix)
     merges = agglomerate(EigenCriterion(vectors, leaf_of))
     # The shift adds to every first eigenvalue, and so once to every cost.
     heights = np.maximum(merges.cost - shift, 0.0)
     call = describe_call("hclustvar2", x=x, init=init)
-    return VariableTree(
+    tree = VariableTree(
         r_merge(merges),
         heights,
         labels,
@@ -235,6 +268,8 @@ def hclustvar2(x: Any, init: Any = None) -> VariableTree:
         call=call,
         _matrix=matrix,
     )
+    _warn_of_zeros(tree)
+    return tree
 
 
 def cutreevar(obj: HClustVar, k: int | None = None, matsim: bool = False) -> ClustVar:

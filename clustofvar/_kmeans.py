@@ -6,8 +6,10 @@ import numpy as np
 
 from clustcore.arrays import Ints
 from clustcore.axes import axes_by_cluster
-from clustcore.checks import check_count, check_flag, warn
-from clustcore.frames import check_partition
+from clustcore.checks import check_comparisons, check_count, check_flag, listed, warn
+from clustcore.matching import (
+    check_partition,
+)
 from clustcore.members import padded
 from clustcore.mixed import Mixed
 from clustcore.relocate import Fit, Model, best_run, refilled
@@ -113,15 +115,17 @@ def kmeansvar(
     iter_max, nstart = check_count(iter_max, "iter_max"), check_count(nstart, "nstart")
     matsim = check_flag(matsim, "matsim")
     rec = prepare(X_quanti, X_quali, least=(3, 2))
-    if np.size(init) == 1:
-        k = check_count(np.ravel(init).tolist()[0], "init", high=rec.p)
+    if len(given := listed(init, "init")) == 1:
+        k = check_count(given[0], "init", high=rec.p)
+        check_comparisons(len(rec._columns), k, "init")
         stream = stream_for(seed)
         starts = [_random_start(rec._mixed, k, stream) for _ in range(nstart)]
     elif nstart != 1:
         raise ValueError(f"nstart must be 1 when init is a partition, not {nstart}.")
     else:
-        starts = [check_partition(init, "init", rec._names)]
+        starts = [check_partition(init, "init", rec._variables)]
         k = int(starts[0].max()) + 1
+        check_comparisons(len(rec._columns), k, "the number of clusters in init")
     run, _ = best_run(Synthetic(rec._mixed), [(start, None) for start in starts], k, iter_max, n_jobs=n_jobs)
     if not run.converged:
         warn(f"kmeansvar did not converge in {iter_max} iterations: raise iter_max.")

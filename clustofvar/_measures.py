@@ -7,13 +7,17 @@ import numpy as np
 import pandas as pd
 
 from clustcore.arrays import Floats, Ints
-from clustcore.frames import as_frame, as_series, check_shape, common_labels, holds_numbers, numbers, positions
+from clustcore.frames import as_frame, as_series, check_shape, holds_numbers, numbers
 from clustcore.linalg import first_values
+from clustcore.matching import (
+    column_for,
+    common_axis,
+    positions,
+    rows_of,
+)
 from clustcore.results import Result
-from clustofvar._hierarchy import symmetric_matrix
+from clustofvar._hierarchy import NEGLIGIBLE, symmetric_matrix
 from clustofvar._recod import prepare
-
-NEGLIGIBLE = 1e-7  # R reports a smaller dissimilarity as 0.
 
 
 def mixedVarSim(X1: Any, X2: Any) -> float:
@@ -35,8 +39,8 @@ def mixedVarSim(X1: Any, X2: Any) -> float:
     >>> round(mixedVarSim([1.0, 2.0, 3.0, 4.0], ["a", "a", "b", "b"]), 4)
     0.8
     """
-    pair = {"X1": as_series(X1, "X1"), "X2": as_series(X2, "X2")}
-    common_labels(pair["X1"].index, pair["X2"].index, "the values of X1", "The values of X2")
+    first = as_series(X1, "X1")
+    pair = {"X1": first, "X2": column_for(X2, "X2", rows_of(X1, first), "the values of X1")}
     frame = pd.DataFrame({name: series.reset_index(drop=True) for name, series in pair.items()})
     numeric = np.array([holds_numbers(series) for series in pair.values()])
     rec = prepare(frame.loc[:, numeric], frame.loc[:, ~numeric], called=("mixedVarSim", "mixedVarSim"))
@@ -118,7 +122,7 @@ def clust_diss(A: Any, B: Any) -> float:
     0.1981
     """
     (first_frame, first), (second_frame, second) = _coded(A, "A"), _coded(B, "B")
-    common_labels(first_frame.index, second_frame.index, "the rows of A", "The rows of B")
+    common_axis(rows_of(A, first_frame), rows_of(B, second_frame), "the rows of A", "The rows of B")
     return _loss(*(first_values(block[None])[0] for block in (first, second, np.hstack([first, second]))))
 
 

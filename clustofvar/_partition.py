@@ -9,15 +9,26 @@ import pandas as pd
 from scipy import sparse
 
 from clustcore.arrays import Floats, Ints, descending, first_largest, members_of
-from clustcore.checks import check_count, check_flag, check_memory, check_type, same_k
+from clustcore.checks import (
+    check_comparisons,
+    check_count,
+    check_flag,
+    check_memory,
+    check_type,
+    listed,
+    same_k,
+)
 from clustcore.choosing import gain_in_cohesion
 from clustcore.draw import canvas, charts
-from clustcore.frames import check_partition
 from clustcore.grouping import Grouped, Grouping
-from clustcore.linalg import first_axes, first_values, one_thread, unit
+from clustcore.linalg import first_axes, first_values, unit
+from clustcore.matching import (
+    check_partition,
+)
 from clustcore.members import sums_by_cluster
 from clustcore.mixed import Mixed
 from clustcore.results import Result, describe_call, numbered
+from clustcore.threads import one_thread
 from clustofvar._recod import Recod
 
 if TYPE_CHECKING:
@@ -154,9 +165,10 @@ class ClustVar(Result, Grouped):
     def _grouping(self, k: int | None) -> Grouping:
         same_k(k, self.k, "k")
         mixed = self.rec._mixed
+        check_comparisons(len(mixed.owner), self.k, "k")
         axes = unit(sums_by_cluster(mixed.vectors * self._weights[:, None], self._labels[mixed.owner], self.k))
         r2 = mixed.by_variable((mixed.vectors @ axes.T) ** 2)
-        return Grouping(self.rec._names, self.rec._rows, self._labels, r2, lambda: mixed)
+        return Grouping(self.rec._names, self.rec._row_axis, self._labels, r2, lambda: mixed)
 
     def summary(self) -> ClustVarSummary:
         """The loadings in each cluster, and the gain in cohesion."""
@@ -201,7 +213,7 @@ class ClustVar(Result, Grouped):
         -------
         Figure
         """
-        shown = range(1, self.k + 1) if clusters is None else np.ravel(clusters)
+        shown = range(1, self.k + 1) if clusters is None else listed(clusters, "clusters")
         kinds = {
             "Correlation with the synthetic variable": self.coord_quanti,
             "Mean value of the synthetic variable": self.coord_levels,
@@ -289,7 +301,7 @@ def descript(part: Any, rec: Recod, matsim: bool = False) -> ClustVar:
     [3, 1]
     """
     check_type(rec, "rec", Recod, "recod")
-    labels = check_partition(part, "part", rec._names)
+    labels = check_partition(part, "part", rec._variables)
     return describe(rec, labels, check_flag(matsim, "matsim"), describe_call("descript", part=part, rec=rec))
 
 

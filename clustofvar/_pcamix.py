@@ -9,7 +9,11 @@ import pandas as pd
 from clustcore.arrays import Floats, ratio
 from clustcore.checks import check_choice, check_count, check_flag
 from clustcore.draw import canvas, maps
-from clustcore.frames import check_weights
+from clustcore.matching import (
+    Axis,
+    check_weights,
+    has_column_names,
+)
 from clustcore.results import Record, Result, describe_call, numbered
 from clustofvar._recod import Recod, prepare
 
@@ -198,8 +202,12 @@ def PCAmix(
     mixed, p1 = rec._mixed, rec.p1
     weights = np.concatenate(
         [
-            check_weights(weight_col_quanti, "weight_col_quanti", rec._names[:p1], positive=True),
-            check_weights(weight_col_quali, "weight_col_quali", rec._names[p1:], positive=True),
+            check_weights(
+                weight_col_quanti, "weight_col_quanti", Axis(rec._names[:p1], has_column_names(X_quanti)), positive=True
+            ),
+            check_weights(
+                weight_col_quali, "weight_col_quali", Axis(rec._names[p1:], has_column_names(X_quali)), positive=True
+            ),
         ]
     )
     root = np.sqrt(weights[mixed.owner])[:, None]

@@ -9,13 +9,12 @@ import pandas as pd
 from clustcore.arrays import Floats, Ints
 from clustcore.checks import check_flag, check_memory, quoted, warn
 from clustcore.factors import checked_factor, encode, recode, warn_if_suspect
-from clustcore.frames import (
-    as_frame,
-    check_shape,
-    common_labels,
-    holds_numbers,
-    numbers,
-    refuse_dates,
+from clustcore.frames import as_frame, check_shape, holds_numbers, numbers, refuse_dates
+from clustcore.matching import (
+    Axis,
+    common_axis,
+    has_column_names,
+    rows_of,
     select_columns,
 )
 from clustcore.mixed import Mixed
@@ -31,6 +30,7 @@ class Recod(Result):
     _names: pd.Index
     _levels: list[list[str]]
     _columns: pd.Index
+    _given: tuple[bool, bool] = (True, True)  # Whether the labels of the rows, and of the variables, are the user's.
 
     _title = "Recoded data"
     _described = {
@@ -46,6 +46,14 @@ class Recod(Result):
     def _facts(self) -> list[str]:
         kinds = f" ({self.p1} numerical, {self.p2} categorical)" if self.p1 and self.p2 else ""
         return [f"number of observations: {self.n}", f"number of variables: {self.p}{kinds}"]
+
+    @property
+    def _row_axis(self) -> Axis:
+        return Axis(self._rows, self._given[0])
+
+    @property
+    def _variables(self) -> Axis:
+        return Axis(self._names, self._given[1])
 
     def _frame(self, values: Floats, first: int = 0) -> pd.DataFrame:
         return pd.DataFrame(values, index=self._rows, columns=self._columns[first:])
@@ -158,7 +166,7 @@ class Recod(Result):
                 blocks[name] = select_columns(data, columns, name)
             elif _block(data, name) is not None:
                 raise ValueError(f"{name} was given, but the model was fitted without such variables. Leave it out.")
-        quanti, quali, rows = _side_by_side(blocks.get("X_quanti"), blocks.get("X_quali"))
+        quanti, quali, rows = _side_by_side(blocks.get("X_quanti"), blocks.get("X_quali"), X_quanti, X_quali)
         codes = np.empty((self.p2, len(rows)), dtype=np.int16)
         for j, ((name, column), levels) in enumerate(zip(quali.items(), self._levels)):
             own_codes, found = encode(column)
@@ -166,7 +174,7 @@ class Recod(Result):
             if unseen := sorted(set(found) - set(levels)):
                 warn(f"X_quali column {name!r} has levels unseen in fitting, treated as missing: {quoted(unseen)}.")
         scores = self._mixed.project(weights, numbers(quanti, "X_quanti", "pass it in X_quali"), codes)
-        return pd.DataFrame(scores, index=rows, columns=labels)
+        return pd.DataFrame(scores, index=rows.labels, columns=labels)
 
 
 def _block(data: Any, name: str) -> pd.DataFrame | None:
@@ -176,20 +184,21 @@ def _block(data: Any, name: str) -> pd.DataFrame | None:
 
 
 def _side_by_side(
-    quanti: pd.DataFrame | None, quali: pd.DataFrame | None
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.Index]:
+    quanti: pd.DataFrame | None, quali: pd.DataFrame | None, X_quanti: Any, X_quali: Any
+) -> tuple[pd.DataFrame, pd.DataFrame, Axis]:
     if quanti is not None and quali is not None:
-        return quanti, quali, common_labels(quanti.index, quali.index, "the rows of X_quanti", "The rows of X_quali")
+        rows = rows_of(X_quanti, quanti), rows_of(X_quali, quali)
+        return quanti, quali, common_axis(*rows, "the rows of X_quanti", "The rows of X_quali")
     if quanti is not None:
-        return quanti, quanti.iloc[:, :0], quanti.index
+        return quanti, quanti.iloc[:, :0], rows_of(X_quanti, quanti)
     if quali is not None:
-        return quali.iloc[:, :0], quali, quali.index
+        return quali.iloc[:, :0], quali, rows_of(X_quali, quali)
     raise ValueError("There are no variables: pass X_quanti, X_quali or both.")
 
 
-def read_blocks(X_quanti: Any, X_quali: Any) -> tuple[pd.DataFrame, pd.DataFrame, pd.Index]:
+def read_blocks(X_quanti: Any, X_quali: Any) -> tuple[pd.DataFrame, pd.DataFrame, Axis]:
     """The two blocks as frames, one perhaps without columns, and the labels of their rows."""
-    return _side_by_side(_block(X_quanti, "X_quanti"), _block(X_quali, "X_quali"))
+    return _side_by_side(_block(X_quanti, "X_quanti"), _block(X_quali, "X_quali"), X_quanti, X_quali)
 
 
 def prepare(
@@ -225,7 +234,8 @@ def prepare(
     columns = [*quanti.columns, *(level for found in levels for level in found)]
     if rename_level or len(set(columns)) < len(columns):
         columns[mixed.p1 :] = [f"{name}={level}" for name, found in zip(quali.columns, levels) for level in found]
-    return Recod(mixed, rows, names, levels, pd.Index(columns, tupleize_cols=False))
+    named = all(has_column_names(data) for data, block in ((X_quanti, quanti), (X_quali, quali)) if block.shape[1])
+    return Recod(mixed, rows.labels, names, levels, pd.Index(columns, tupleize_cols=False), (rows.given, named))
 
 
 def recod(X_quanti: Any = None, X_quali: Any = None, rename_level: bool = False) -> Recod:

@@ -13,7 +13,11 @@ from clustcore.checks import check_choice, check_count, check_flag, check_type
 from clustcore.draw import canvas
 from clustcore.draw.charts import boxplot
 from clustcore.eigen_criterion import EigenCriterion
-from clustcore.frames import as_series, common_labels
+from clustcore.frames import as_series
+from clustcore.matching import (
+    column_for,
+    rows_of,
+)
 from clustcore.mixed import Mixed
 from clustcore.parallel import run_tasks
 from clustcore.resample import Agreement, draw_resamples
@@ -191,9 +195,9 @@ def bootvar(X_quanti: Any = None, X_quali: Any = None, *, seed: int | None = Non
     >>> bootvar(data("USArrests"), seed=1).Xboot_quanti.shape
     (50, 4)
     """
-    quanti, quali, labels = read_blocks(X_quanti, X_quali)
-    rows = stream_for(seed).integers(len(labels), len(labels))
-    return BootVar(*(block.set_axis(labels).iloc[rows] if block.shape[1] else None for block in (quanti, quali)))
+    quanti, quali, axis = read_blocks(X_quanti, X_quali)
+    rows = stream_for(seed).integers(len(axis), len(axis))
+    return BootVar(*(block.set_axis(axis.labels).iloc[rows] if block.shape[1] else None for block in (quanti, quali)))
 
 
 def rand(P: Any, Q: Any, symmetric: bool = True, adj: bool = True) -> float:
@@ -218,8 +222,8 @@ def rand(P: Any, Q: Any, symmetric: bool = True, adj: bool = True) -> float:
     >>> rand([1, 1, 2, 2], ["b", "b", "a", "a"])
     1.0
     """
-    first, second = as_series(P, "P"), as_series(Q, "Q")
-    common_labels(first.index, second.index, "the items of P", "The items of Q")
+    first = as_series(P, "P")
+    second = column_for(Q, "Q", rows_of(P, first), "the items of P")
     if len(first) < 2:
         raise ValueError(f"P and Q have too few items: {len(first)}, and at least 2 are needed.")
     for name, labels in (("P", first), ("Q", second)):

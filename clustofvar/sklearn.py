@@ -6,7 +6,7 @@ import pandas as pd
 
 from clustcore.choosing import choose_k
 from clustcore.estimator import VariableClusterer
-from clustofvar._hierarchy import cutreevar, hclustvar
+from clustofvar._hierarchy import cutreevar, grow
 from clustofvar._kmeans import kmeansvar
 from clustofvar._partition import ClustVar
 from clustofvar._recod import split_columns
@@ -74,7 +74,7 @@ class ClustOfVar(VariableClusterer):
             return kmeansvar(parts.X_quanti, parts.X_quali, k, nstart=self.nstart, seed=seed)
         if table.shape[1] == 2:  # Too few for hclustvar, and there is only one way to make 1 or 2 clusters.
             return kmeansvar(parts.X_quanti, parts.X_quali, [1, k or 1])
-        tree = hclustvar(parts.X_quanti, parts.X_quali)
+        tree = grow(parts.X_quanti, parts.X_quali)
         return cutreevar(tree, k or choose_k(tree).k)
 
     def _components(self, table: pd.DataFrame) -> pd.DataFrame:

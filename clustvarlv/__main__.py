@@ -27,7 +27,7 @@ def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> CLVTree:
         numeric = [scale(table.drop(columns=factors))] if len(factors) < table.shape[1] else []
         table, scaled = pd.concat([*numeric, stand_quali(table[factors])], axis=1), False
     nmax = options.nmax if options.k is None else check_count(options.k, "-k", high=table.shape[1])
-    return CLV(table, method=options.method, sX=scaled, nmax=nmax, graph=False)
+    return CLV(table, method=options.method, sX=scaled, nmax=nmax, graph=False, max_holes=options.max_holes)
 
 
 def _main(arguments: Sequence[str] | None = None) -> int:
@@ -37,6 +37,7 @@ def _main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--no-scale", action="store_true", help="keep the columns' own variances")
     parser.add_argument("--nmax", type=int, default=20, help="the most clusters to suggest (default: 20)")
+    parser.add_argument("--max-holes", type=float, help="1 lifts R's rule on columns that are missing together")
     return run(parser, _cluster, lambda tree, k: tree[k].comp, arguments)
 
 

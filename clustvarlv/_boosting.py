@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from clustcore.arrays import Bools, Floats, descending
-from clustcore.checks import check_choice, check_count, check_flag, check_memory, check_number, quoted
+from clustcore.checks import check_choice, check_count, check_flag, check_memory, check_number, listed, quoted
 from clustcore.factors import encode
-from clustcore.frames import as_frame, as_series, common_labels, holds_numbers, numbers, positions
-from clustcore.linalg import one_thread
+from clustcore.frames import as_frame, holds_numbers, numbers
+from clustcore.matching import Axis, column_for, positions, rows_of
 from clustcore.results import Result, numbered
+from clustcore.threads import one_thread
 from clustvarlv import _classify
 from clustvarlv._clv import STRATEGIES, grow
 from clustvarlv._data import RECODE, Study, is_directional, prepare
@@ -178,10 +179,9 @@ class LmCLV(Result):
         return LmCLVPrediction(predictions, chances, (chances > 0.5).astype(int))
 
 
-def _response(y: Any, rows: pd.Index) -> tuple[Floats, pd.Series | None]:
+def _response(y: Any, axis: Axis) -> tuple[Floats, pd.Series | None]:
     """The response as numbers, and as a factor if it has two classes."""
-    series = as_series(y, "y")
-    common_labels(rows, series.index, "the rows of X", "The values of y")
+    series, rows = column_for(y, "y", axis), axis.labels
     if series.hasnans:
         raise ValueError(f"y has a missing value in row {quoted(rows[series.isna().to_numpy()])}. Drop these rows.")
     if holds_numbers(series):
@@ -198,7 +198,7 @@ def _test_rows(validation: bool, id_test: Any, rows: pd.Index) -> Bools:
         if id_test is not None:
             raise ValueError("id_test is only used with validation=True: pass both, or neither.")
         return test
-    if id_test is None or not np.size(id_test):
+    if id_test is None or not listed(id_test, "id_test"):
         raise ValueError("validation=True needs id_test, the numbers (from 1) of the rows to keep for it.")
     test[positions(id_test, "id_test", rows)] = True
     return test
@@ -287,7 +287,7 @@ def lm_CLV(
     >>> lm_CLV(decathlon.iloc[:, :10], decathlon["Competition"], maxiter=8)[1].Group[1]
     ['100m', '110m.hurdle']
     """
-    shrinkages = [check_number(value, "shrinkp", 0, 1) for value in np.ravel(shrinkp).tolist()]
+    shrinkages = [check_number(value, "shrinkp", 0, 1) for value in listed(shrinkp, "shrinkp")]
     if not shrinkages or not all(shrinkages):
         raise ValueError(f"shrinkp must hold at least one value, each above 0, not {shrinkp!r}.")
     strategy, rho = check_choice(strategy, "strategy", STRATEGIES), check_number(rho, "rho", 0, 1)
@@ -297,7 +297,7 @@ def lm_CLV(
     check_memory(
         10 * frame.shape[1] ** 2, "Keeping every partition of X", "Reduce its variables with CLV_kmeans first."
     )
-    (response, factor), test = _response(y, frame.index), _test_rows(validation, id_test, frame.index)
+    (response, factor), test = _response(y, rows_of(X, frame)), _test_rows(validation, id_test, frame.index)
     calibration, known = frame.loc[~test], response[~test]
     study = prepare(calibration, None, None, is_directional(method), sX, False, False)
     if not np.ptp(known) or (factor is not None and np.bincount(known.astype(int)).min() < 2):

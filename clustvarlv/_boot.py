@@ -11,14 +11,14 @@ from clustcore.arrays import Floats, Ints
 from clustcore.checks import check_choice, check_count, check_flag, check_type
 from clustcore.draw import canvas
 from clustcore.draw.charts import boxplot
-from clustcore.moments import constant_columns
 from clustcore.parallel import run_tasks
 from clustcore.resample import Agreement, draw_resamples
 from clustcore.results import Result, numbered
 from clustcore.rng import stream_for
+from clustcore.rounding import constant_columns
 from clustvarlv._data import Study, Tables
 from clustvarlv._results import CLVTree, StudyTree
-from clustvarlv._search import hierarchy
+from clustvarlv._search import consolidate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,7 +105,7 @@ def _compare(tables: Tables, by_row: bool, original: Ints, maxiter: int, sample:
     """The four indices for each K. A variable drawn several times is compared once."""
     sample = sample if by_row else np.sort(sample)
     resampled = tables.with_rows(sample) if by_row else tables.with_columns(sample)
-    solutions = hierarchy(resampled.method, len(original) + 1, maxiter)[1]
+    solutions = consolidate(resampled.method, resampled.method.tree()[0], len(original) + 1, maxiter)
     labels = np.array([solution.labels for solution in solutions.values()])[1:]
     if not by_row:
         drawn, first = np.unique(sample, return_index=True)

@@ -7,8 +7,19 @@ import pandas as pd
 
 from clustcore.agglomerate import Merges
 from clustcore.arrays import Ints
-from clustcore.checks import check_choice, check_count, check_flag, check_number, quoted, warn
-from clustcore.frames import check_partition
+from clustcore.checks import (
+    check_choice,
+    check_comparisons,
+    check_count,
+    check_flag,
+    check_number,
+    listed,
+    quoted,
+    warn,
+)
+from clustcore.matching import (
+    check_partition,
+)
 from clustcore.relocate import Fit, best_run
 from clustcore.results import Record, describe_call
 from clustcore.rng import stream_for
@@ -17,7 +28,7 @@ from clustvarlv._data import Study, is_directional, prepare
 from clustvarlv._hierarchical import steps_table
 from clustvarlv._methods import Method
 from clustvarlv._results import CLVKmeans, CLVTree, LCLVTree
-from clustvarlv._search import MIN_GAIN, Solution, hierarchy, random_start, starting_fit
+from clustvarlv._search import MIN_GAIN, Solution, consolidate, random_start, starting_fit
 from clustvarlv._strategies import NoiseCluster, SparseComponents
 
 STRATEGIES = ("none", "kplusone", "sparselv")
@@ -51,9 +62,18 @@ def _warn_if_unconverged(solutions: dict[int, Solution]) -> None:
 
 
 def grow(study: Study, nmax: int, maxiter: int) -> tuple[Merges, dict[int, Solution]]:
-    """`hierarchy`, with errors and warnings in the user's terms."""
+    """The tree and its consolidated cuts, with errors and warnings in the user's terms."""
     check_leaves(len(study.names), "X", "Use CLV_kmeans, or kmeansvar and then hclustvar(init=).")
-    merges, solutions = hierarchy(study.tables.method, min(nmax, len(study.names)), maxiter)
+    nmax = min(nmax, len(study.names))
+    check_comparisons(len(study.names), nmax, "nmax")
+    merges, kept_apart = study.tables.method.tree()
+    if kept_apart is not None and study.tables.max_holes is None:
+        warn(
+            f"R's rule on missing values changed the tree: it kept {quoted(study.names[kept_apart])} from merging, as "
+            "they are missing together in over 20% of the rows. This can tear a clear group apart. "
+            "Pass max_holes=1 to lift the rule."
+        )
+    solutions = consolidate(study.tables.method, merges, nmax, maxiter)
     _warn_if_unconverged(solutions)
     return merges, solutions
 
@@ -79,6 +99,8 @@ def CLV(
     nmax: int = 20,
     maxiter: int = 20,
     graph: bool = True,
+    *,
+    max_holes: float | None = None,
 ) -> CLVTree:
     """Cluster variables around latent components: a tree, whose last cuts are then consolidated.
 
@@ -101,6 +123,10 @@ def CLV(
         The most iterations of each consolidation.
     graph : bool
         Draw the dendrogram and the variation of the criterion.
+    max_holes : float, optional
+        R forbids a merge whose variables are all missing in over 20% of the rows, which can tear apart a
+        block of items that many people skipped. That is the default, with a warning if it changes the
+        tree. Pass another share, or 1 to lift the rule.
 
     Returns
     -------
@@ -115,12 +141,13 @@ def CLV(
     """
     graph = check_flag(graph, "graph")
     study = _prepare_one_external(X, Xu, Xr, method, sX, sXr, sXu)
+    study.tables.max_holes = None if max_holes is None else check_number(max_holes, "max_holes", 0, 1)
     fields = _tree_fields(study, nmax, maxiter, "CLV")
     solutions = fields["_solutions"]
     if study.tables.Xu is not None:  # R draws weights here and never uses them; later draws depend on it.
         stream_for(None).uniform(study.tables.Xu.shape[1] * sum(k * max(s.iterations, 1) for k, s in solutions.items()))
     settings = {"method": 2 - study.tables.directional, "nmax": len(solutions), "sbegin": fields["_initial"]}
-    call = describe_call("CLV", X=X, Xu=Xu, Xr=Xr, method=method)
+    call = describe_call("CLV", X=X, Xu=Xu, Xr=Xr, method=method, max_holes=max_holes)
     result = CLVTree(param=_param(study, sXr, sXu, strategy="none", **settings), call=call, **fields)
     if graph:
         result._draw_all()
@@ -176,11 +203,13 @@ def _starts(
 ) -> tuple[int, list[tuple[Ints, Fit | None]]]:
     """The number of clusters and the starts, drawn in R's order."""
     tables, stream = study.tables, stream_for(seed)
-    if np.size(clust) != 1:
-        labels = check_partition(clust, "clust", study.names)
+    if len(given := listed(clust, "clust")) != 1:
+        labels = check_partition(clust, "clust", study.variables)
         k = int(labels.max()) + 1
+        check_comparisons(len(labels), k, "the number of clusters in clust")
         return k, [(labels, starting_fit(tables, k, stream))]
-    k = check_count(np.ravel(clust).tolist()[0], "clust", high=len(study.names))
+    k = check_count(given[0], "clust", high=len(study.names))
+    check_comparisons(len(study.names), k, "clust")
     starts: list[tuple[Ints, Fit | None]] = [random_start(tables, k, stream, tables.incomplete)]
     others = range(nstart - 1 if k > 1 else 0)
     if strategy != "none" and rho == 0:  # R then also runs the plain method, and discards the result.
@@ -247,13 +276,17 @@ def CLV_kmeans(
         raise ValueError(f"strategy={strategy!r} cannot be combined with Xr or Xu: leave one of them out.")
     study = _prepare_one_external(X, Xu, Xr, method, sX, sXr, sXu)
     k, starts = _starts(study, clust, nstart, strategy, rho, seed)
+    if strategy == "sparselv" and study.tables.directional:
+        study.check_pairs(np.bincount(starts[0][0]).max(), 'strategy="sparselv"', 'Use strategy="kplusone"')
     plain = study.tables.method
     model: Method | NoiseCluster | SparseComponents = plain
     if strategy != "none":
         model = NoiseCluster(plain, rho) if strategy == "kplusone" else SparseComponents(plain, rho)
     initial = plain.alone().sum()
     run, trials = best_run(model, starts, k, iter_max, MIN_GAIN * initial if k > 1 else None, n_jobs)
-    solution = Solution.of(run, model.latent(run.fit))
+    solution = Solution.of(run, model)
+    if not run.converged:
+        warn(f"CLV_kmeans did not converge in {iter_max} iterations, so its components lag: raise iter_max.")
     _warn_if_unconverged({k: solution})
     row = {"clust.crit.cc": solution.total, "%S0expl.cc": 100 * solution.total / initial, "nbiter": run.iterations}
     settings = {"method": 2 - plain.directional, "K": k, "nstart": nstart if np.size(clust) == 1 else 1}

@@ -1,6 +1,6 @@
 """From a user's tables to checked, centred arrays and the criterion that goes with them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,9 +8,17 @@ import numpy as np
 import pandas as pd
 
 from clustcore.arrays import Floats, Ints
-from clustcore.checks import check_choice, check_flag, quoted, warn
-from clustcore.frames import as_frame, check_shape, common_labels, has_column_names, numbers, select_columns
-from clustcore.linalg import factor_gram
+from clustcore.checks import check_choice, check_flag, check_memory, quoted, warn
+from clustcore.frames import as_frame, check_shape, numbers
+from clustcore.linalg import factor_gram, lengths
+from clustcore.matching import (
+    Axis,
+    common_axis,
+    has_column_names,
+    has_row_labels,
+    rows_of,
+    select_columns,
+)
 from clustcore.members import sums_by_cluster
 from clustcore.moments import Moments, scale
 from clustvarlv._external import DirectionalWithVariables, LocalWithVariables, LShaped
@@ -27,7 +35,9 @@ class Centred:
     def __init__(self, values: Floats, scaled: bool, by_row: bool = False) -> None:
         self.scaled, self.by_row = scaled, by_row
         if by_row:
+            sizes = lengths(values.T)
             values -= values.mean(axis=1, keepdims=True)
+            values[:, values.std(axis=0) * np.sqrt(len(values)) < 1e-13 * sizes] = 0.0  # What follows the rows' means.
         self.moments = Moments(values)
         self.sd = self.moments.deviation(np.maximum(self.moments.count - 1, 1))
         self.divisor = np.where(scaled & (self.sd > 0), self.sd, 1.0)
@@ -50,6 +60,7 @@ class Tables:
     directional: bool
     Xr: Centred | None = None
     Xu: Floats | None = None
+    max_holes: float | None = None
 
     @property
     def incomplete(self) -> bool:
@@ -59,7 +70,7 @@ class Tables:
     def method(self) -> Method:
         table, (n, p) = self.X.values, self.X.values.shape
         if self.incomplete:
-            return Incomplete(np.ascontiguousarray(table.T), self.directional)
+            return Incomplete(np.ascontiguousarray(table.T), self.directional, self.max_holes)
         if self.Xr is not None:
             table = np.hstack([table, self.Xr.values])
         # With more rows than columns, one product makes all that follows independent of n.
@@ -76,11 +87,11 @@ class Tables:
 
     def with_rows(self, rows: Ints) -> "Tables":
         external = self.Xr and Centred(self.Xr.values[rows], self.Xr.scaled)
-        return Tables(Centred(self.X.values[rows], self.X.scaled), self.directional, external, self.Xu)
+        return replace(self, X=Centred(self.X.values[rows], self.X.scaled), Xr=external)
 
     def with_columns(self, columns: Ints) -> "Tables":
         traits = None if self.Xu is None else self.Xu[columns]
-        return Tables(Centred(self.X.values[:, columns], self.X.scaled), self.directional, self.Xr, traits)
+        return replace(self, X=Centred(self.X.values[:, columns], self.X.scaled), Xu=traits)
 
 
 def combine(values: Floats, latent: Latent) -> Floats:
@@ -99,6 +110,15 @@ class Study:
     names: pd.Index
     row_traits: pd.Index | None
     variable_traits: pd.Index | None
+    given: tuple[bool, bool] = (True, True)  # Whether the labels of the rows, and of the variables, are the user's.
+
+    @property
+    def row_axis(self) -> Axis:
+        return Axis(self.rows, self.given[0])
+
+    @property
+    def variables(self) -> Axis:
+        return Axis(self.names, self.given[1])
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -106,6 +126,12 @@ class Study:
         values = self.tables.X.values.view()
         values.flags.writeable = False
         return pd.DataFrame(values, index=self.rows, columns=self.names, copy=False)
+
+    def check_pairs(self, count: int, what: str, remedy: str) -> None:
+        """With missing values, some work takes every pair of a cluster's ``count`` variables. Refuse too many."""
+        if self.tables.incomplete:
+            about = f"With missing values, {what} compares all pairs of {count:,} variables, and that"
+            check_memory(10 * float(count) ** 2, about, f"{remedy}, or impute the values first with imput_clv.")
 
     def new_rows(self, data: Any, name: str, external: bool = False, missing: str | None = None) -> pd.DataFrame:
         """New rows of X or of Xr, centred and scaled as the fitted ones were."""
@@ -148,19 +174,19 @@ def prepare(X: Any, Xu: Any, Xr: Any, directional: bool, sX: bool, sXr: bool, sX
     frame = as_frame(X, "X", prefix="V.")
     check_shape(frame.shape, "X", rows=3, columns=2)
     tables = Tables(centred_table(frame, "X", sX, None if Xr is None and Xu is None else NO_HOLES, by_row), directional)
-    study = Study(tables, frame.index, frame.columns, None, None)
+    study = Study(tables, frame.index, frame.columns, None, None, (has_row_labels(X), has_column_names(X)))
     if tables.incomplete and (empty := np.isnan(tables.X.values).all(axis=1)).any():
         raise ValueError(f"X has rows with only missing values: {quoted(frame.index[empty])}. Drop them.")
     if Xr is not None:
         external = as_frame(Xr, "Xr", prefix="Xr.")
         check_shape(external.shape, "Xr", rows=1, columns=1)
-        study.rows = common_labels(frame.index, external.index, "the rows of X", "The rows of Xr")
+        rows = common_axis(study.row_axis, rows_of(Xr, external), "the rows of X", "The rows of Xr")
+        study.rows, study.given = rows.labels, (rows.given, study.given[1])
         tables.Xr, study.row_traits = centred_table(external, "Xr", sXr, "Impute it first."), external.columns
     if Xu is not None:
         traits = as_frame(Xu, "Xu", prefix="Xu.")
         check_shape(traits.shape, "Xu", rows=1, columns=1)
-        names = frame.columns if has_column_names(X) else pd.RangeIndex(frame.shape[1])
-        common_labels(names, traits.index, "the columns of X", "The rows of Xu")
+        common_axis(study.variables, rows_of(Xu, traits), "the columns of X", "The rows of Xu")
         values = numbers(traits, "Xu", RECODE, "Impute it first.")
         unused = ~values.any(axis=0)
         if unused.all() or (sXu and unused.any()):

@@ -11,7 +11,7 @@ from clustcore.criteria import MemberCriterion, SumCriterion
 from clustcore.linalg import first_axes, first_values, lengths, unit
 from clustcore.members import cluster_stacks, padded, sums_by_cluster
 from clustcore.relocate import Fit
-from clustvarlv._methods import Latent, Method
+from clustvarlv._methods import Latent, Method, sums_of
 
 
 def _outer_rows(left: Floats, right: Floats) -> Floats:
@@ -94,7 +94,8 @@ class LocalWithVariables(WithVariables):
         return SumCriterion(self.parts, self._homogeneity, self.vectors.shape[1], self.alone())
 
     def summarise(self, labels: Ints, k: int) -> Fit:
-        products, sizes = self._products(sums_by_cluster(self.parts, labels, k))
+        parts = np.split(self.parts, [self.vectors.shape[1]], axis=1)
+        products, sizes = self._products(np.hstack([sums_of(part, labels, k) for part in parts]))
         return self._fit_from(labels, ratio(lengths(products), sizes), unit(products), sizes)
 
 
@@ -118,7 +119,7 @@ class LShaped(WithVariables):
         return SumCriterion(self.parts, self._homogeneity, self.parts.shape[1], self.alone())
 
     def summarise(self, labels: Ints, k: int) -> Fit:
-        sums = sums_by_cluster(self.parts, labels, k).reshape(self.shape)
+        sums = sums_of(self.parts, labels, k).reshape(self.shape)
         left, singular, right = np.linalg.svd(sums, full_matrices=False)
         used = singular[:, :1] > 0
         u, a = left[:, :, 0] * used, right[:, 0] * used

@@ -8,8 +8,13 @@ import pandas as pd
 
 from clustcore.arrays import Bools, Floats, members_of, own, ratio
 from clustcore.checks import check_flag, check_type, quoted, warn
-from clustcore.frames import common_labels, numbers, refuse_cells, select_columns
+from clustcore.frames import numbers, refuse_cells
 from clustcore.linalg import first_axes
+from clustcore.matching import (
+    common_axis,
+    rows_of,
+    select_columns,
+)
 from clustcore.moments import Moments
 from clustcore.results import Result
 from clustvarlv._missing import MAX_ITER, filled
@@ -79,8 +84,8 @@ def imput_clv(x: CLVTree | CLVKmeans, X0: Any, K: int | None = None, *, regressi
     """
     check_type(x, "x", CLVTree | CLVKmeans, "CLV or CLV_kmeans")
     partition, study = x._partition(K), x._study
-    frame = select_columns(X0, study.names, "X0")
-    rows = common_labels(study.rows, frame.index, "the rows that were clustered", "The rows of X0")
+    frame = select_columns(X0, study.names, "X0", study.given[1])
+    rows = common_axis(study.row_axis, rows_of(X0, frame), "the rows that were clustered", "The rows of X0").labels
     original, table = numbers(frame, "X0"), study.tables.X.values
     absent = np.isnan(table)
     refuse_cells(np.isnan(original) != absent, frame, "X0 differs from the clustered data", "Pass the same table.")

@@ -6,8 +6,9 @@ import numpy as np
 
 from clustcore.arrays import Floats, Ints, first_largest, ratio
 from clustcore.linalg import first_axes_and_seconds, lengths, unit
-from clustcore.members import sums_by_cluster
+from clustcore.rounding import without_cancelled
 from clustvarlv._data import Tables
+from clustvarlv._methods import sums_of
 from clustvarlv._search import Solution
 from clustvarlv._strategies import NoiseCluster, SparseComponents
 
@@ -35,7 +36,7 @@ class Learner:
         self.places = np.array([latent.labels for latent in latents]) + self.offsets[:-1, None]
         self.spreads = np.concatenate(
             [
-                lengths(sums_by_cluster(self.method.vectors * weights[:, None], latent.labels, latent.k))
+                lengths(sums_of(self.method.vectors * weights[:, None], latent.labels, latent.k))
                 for latent, weights in zip(latents, self.coefficients)
             ]
         )
@@ -97,7 +98,8 @@ class Learner:
         for _ in range(max_iter):
             group = self.group_for(residual)
             loadings = self.loadings(group)
-            component = self.values[:, group] @ loadings
+            block = self.values[:, group]
+            component = without_cancelled(block @ loadings, lengths(block.T) @ np.abs(loadings))
             alpha = shrinkage * float(ratio(residual @ component, component @ component))
             before, residual = residual.var(ddof=1), residual - alpha * component
             steps.append(Step(group, loadings, alpha, before - residual.var(ddof=1)))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clustcore.agglomerate import Criterion
+from clustcore.agglomerate import Criterion, Merges, agglomerate
 from clustcore.arrays import Floats, Ints, own, ratio
 from clustcore.axes import axes_by_cluster
 from clustcore.criteria import SumCriterion
@@ -16,6 +16,7 @@ from clustcore.eigen_criterion import EigenCriterion
 from clustcore.linalg import lengths, shorten, unit
 from clustcore.members import padded, sums_by_cluster
 from clustcore.relocate import Fit, Model
+from clustcore.rounding import without_cancelled
 
 
 @dataclass
@@ -32,6 +33,12 @@ class Latent:
     on_rows: Floats | None = None
     on_variables: Floats | None = None
     values: Floats | None = None
+
+
+def sums_of(vectors: Floats, labels: Ints, k: int, sizes: Floats | None = None) -> Floats:
+    """The sum of each cluster's vectors, whose lengths are ``sizes``. It is zero if they cancel, as dummies do."""
+    terms = np.bincount(labels, lengths(vectors) if sizes is None else sizes, k)[:k]
+    return without_cancelled(sums_by_cluster(vectors, labels, k), terms)
 
 
 class Method(Model):
@@ -51,6 +58,10 @@ class Method(Model):
     @abstractmethod
     def criterion(self) -> Criterion:
         """The cost of merging, for the tree."""
+
+    def tree(self) -> tuple[Merges, Ints | None]:
+        """The merges, and two variables that a rule other than the cost kept apart, if one did."""
+        return agglomerate(self.criterion()), None
 
     @abstractmethod
     def summarise(self, labels: Ints, k: int) -> Fit:
@@ -102,6 +113,8 @@ class Method(Model):
         return affinities
 
     def assign(self, fit: Fit, labels: Ints) -> Ints:
+        if self.standardises and len(labels) and not (np.abs(fit.components) > 0).any():
+            return labels  # No component is there to prefer.
         return self.affinities(fit).argmax(axis=1)
 
     def signs(self, fit: Fit) -> Floats:
@@ -153,7 +166,7 @@ class Local(Method):
         return SumCriterion(self.vectors, lengths, self.vectors.shape[1], self.alone())
 
     def summarise(self, labels: Ints, k: int) -> Fit:
-        sums = sums_by_cluster(self.vectors, labels, k)
+        sums = sums_of(self.vectors, labels, k, self.sd)
         return Fit(labels, lengths(sums), ratio(sums, np.bincount(labels, minlength=k)[:k, None]))
 
     def latent(self, fit: Fit) -> Latent:
@@ -170,6 +183,9 @@ class WithRows(Method):
         super().__init__(vectors, n)
         self.external, self.directional = external, directional
         covariances = vectors @ external.T
+        covariances[np.abs(covariances) < 1e-13 * np.outer(self.sd, lengths(external))] = (
+            0.0  # As in a balanced design.
+        )
         self.plain = Directional(covariances * np.sqrt(n - 1), n) if directional else Local(covariances, n)
 
     def alone(self) -> Floats:

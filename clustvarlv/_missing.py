@@ -7,13 +7,14 @@ no value of the component.
 
 import numpy as np
 
-from clustcore.agglomerate import Criterion
+from clustcore.agglomerate import Criterion, Merges, agglomerate
 from clustcore.arrays import Bools, Floats, Ints, own, ratio
 from clustcore.criteria import MemberCriterion
-from clustcore.linalg import first_axes, unit
+from clustcore.linalg import first_axes, lengths, unit
 from clustcore.members import PADDING, cluster_stacks, padded
 from clustcore.moments import pairwise_moments
 from clustcore.relocate import Fit
+from clustcore.rounding import without_cancelled
 from clustvarlv._methods import Latent, Method, closest_signs
 
 TOLERANCE = 1e-5  # On the variance of a component's change, relative to its own.
@@ -86,10 +87,15 @@ def _means(blocks: Floats, seen: Bools) -> tuple[Floats, Bools]:
 
 
 class Incomplete(Method):
-    """Directional or local groups of ``table``, which has one centred row per variable, and NaN."""
+    """Directional or local groups of ``table``, which has one centred row per variable, and NaN.
 
-    def __init__(self, table: Floats, directional: bool) -> None:
-        n = table.shape[1]
+    In the tree, a cluster's component may lack a share ``max_holes`` of the rows; None is R's rule.
+    """
+
+    max_holes: float | None = None
+
+    def __init__(self, table: Floats, directional: bool, max_holes: float | None = None) -> None:
+        n, self.max_holes = table.shape[1], max_holes
         self.table, self.directional, self.root = table, directional, np.sqrt(n - 1)
         self.values, self.seen = padded(np.nan_to_num(table)), padded(~np.isnan(table))
         super().__init__(self.values[:-1] / self.root, n)
@@ -104,23 +110,34 @@ class Incomplete(Method):
         if self.directional and complete.any():
             values, axes = first_axes(blocks[complete])
             components[complete], converged[complete] = axes * np.sqrt(values)[:, None], True
+        if not self.directional:
+            components = without_cancelled(components, ratio(lengths(blocks).sum(axis=1), size))
         variance = _variance(components, known)
         scores = variance if self.directional else size * np.sqrt(variance)
         return scores, np.where(known | (size == 0)[:, None], components, np.nan), converged
 
-    def criterion(self) -> Criterion:
-        # As in R, a cluster whose component has too many holes must wait for better company. That can
-        # only stop the tree at its first step, in which case the rule is lifted.
-        holes = np.isnan(self.table).astype(float)
-        most = max(holes.mean() ** 2, 0.2) * self.n
-        if not any((holes[:j] @ holes[j] <= most).any() for j in range(1, len(holes))):
-            most = self.n
-
+    def criterion(self, most_holes: float = np.inf) -> Criterion:
         def homogeneity(members: Ints) -> Floats:
             scores, components, _ = self._components(members)
-            return np.where(np.isnan(components).sum(axis=1) > most, -np.inf, scores)
+            return np.where(np.isnan(components).sum(axis=1) > most_holes, -np.inf, scores)
 
         return MemberCriterion(homogeneity, 2 * self.n, self.alone())
+
+    def _most_holes(self) -> float:
+        """As in R, a cluster whose component has too many holes must wait for better company."""
+        holes = np.isnan(self.table).astype(float)
+        most = (max(holes.mean() ** 2, 0.2) if self.max_holes is None else self.max_holes) * self.n
+        # That can only stop the tree at its first step, in which case the rule is lifted.
+        return most if any((holes[:j] @ holes[j] <= most).any() for j in range(1, len(holes))) else self.n
+
+    def tree(self) -> tuple[Merges, Ints | None]:
+        # If no cluster of the free tree breaks the rule on holes, it is also the tree under that rule.
+        free, most, holes = agglomerate(self.criterion()), self._most_holes(), np.isnan(self.table)
+        for low, high in zip(free.low, free.high):
+            holes[low] &= holes[high]
+            if holes[low].sum() > most:
+                return agglomerate(self.criterion(most)), np.array([low, high])
+        return free, None
 
     def summarise(self, labels: Ints, k: int) -> Fit:
         scores, components, converged = np.empty(k), np.empty((k, self.n)), np.empty(k, dtype=bool)

@@ -9,14 +9,18 @@ import numpy as np
 import pandas as pd
 
 from clustcore.arrays import Bools, Floats, Ints, members_of
-from clustcore.checks import quoted, same_k, warn
+from clustcore.checks import check_comparisons, quoted, same_k, warn
 from clustcore.choosing import Candidates
-from clustcore.frames import common_labels
 from clustcore.grouping import Grouped, Grouping, HeatMapped
-from clustcore.linalg import unit
+from clustcore.linalg import lengths, unit
+from clustcore.matching import (
+    common_axis,
+    rows_of,
+)
 from clustcore.mixed import Mixed
 from clustcore.moments import pairwise_moments
 from clustcore.results import Record, Result, numbered
+from clustcore.rounding import without_cancelled
 from clustcore.tree import Tree
 from clustvarlv._data import Study, combine
 from clustvarlv._hierarchical import Hierarchical, clusters_frame
@@ -63,11 +67,14 @@ class Partition(Result, Grouped):
             return latent.values
         if latent.on_rows is not None and tables.Xr is not None:
             return tables.Xr.values @ latent.on_rows.T
-        return combine(tables.X.values, latent)
+        terms = np.abs(np.asarray(latent.coefficients)) * lengths(tables.X.values.T)
+        terms = np.bincount(latent.labels, terms, latent.k)[: latent.k]
+        return without_cancelled(combine(tables.X.values, latent).T, terms).T
 
     @cached_property
     def _correlations(self) -> Floats:
         """Of every variable with every component."""
+        check_comparisons(len(self._study.names), self._k, "K")
         return pairwise_moments(self._study.tables.X.values.T, self._components.T)[1]
 
     @property
@@ -83,7 +90,7 @@ class Partition(Result, Grouped):
         def data() -> Mixed:
             return Mixed(values, np.empty((0, len(values)), dtype=np.int16), np.empty(0, dtype=np.intp))
 
-        return Grouping(study.names, study.rows, self._solution.labels, self._correlations**2, data)
+        return Grouping(study.names, study.row_axis, self._solution.labels, self._correlations**2, data)
 
     def _from_variables(self, X: Any) -> pd.DataFrame:
         rows = self._study.new_rows(X, "X")
@@ -102,6 +109,7 @@ class Partition(Result, Grouped):
         """Describe each cluster by the correlations of its variables with the components."""
         same_k(K, self._k)
         labels = np.where(self._discarded, self._k, self._solution.labels)
+        self._study.check_pairs(np.bincount(labels, minlength=self._k)[: self._k].max(), "summary", "Use to_frame()")
         return summarise(self._study, labels, self._components, self._correlations, self._sparse)
 
 
@@ -211,7 +219,7 @@ class LCLVPartition(Partition):
         compt = None if Xr is None else self._from_rows(Xr)
         compc = None if X is None and compt is not None else self._from_variables(X)
         if compt is not None and compc is not None:
-            common_labels(compc.index, compt.index, "the rows of X", "The rows of Xr")
+            common_axis(rows_of(X, compc), rows_of(Xr, compt), "the rows of X", "The rows of Xr")
         return Record(compt=compt, compc=compc)
 
 

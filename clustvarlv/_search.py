@@ -4,16 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clustcore.agglomerate import Merges, agglomerate
+from clustcore.agglomerate import Merges
 from clustcore.arrays import Ints
-from clustcore.linalg import one_thread, unit
+from clustcore.linalg import unit
 from clustcore.progress import progress
 from clustcore.relocate import Fit, Run, relocate
 from clustcore.rng import Stream
+from clustcore.threads import one_thread
 from clustcore.tree import Layout, merge_matrix
 from clustvarlv._data import Tables
 from clustvarlv._external import LShaped
 from clustvarlv._methods import Latent, Method
+from clustvarlv._strategies import NoiseCluster, SparseComponents
 
 MIN_GAIN = 1e-5  # R stops when an iteration gains less than this share of the initial criterion.
 
@@ -30,15 +32,18 @@ class Solution:
     unconverged: bool  # Whether the component of a cluster with missing values was still moving.
 
     @classmethod
-    def of(cls, run: Run, latent: Latent) -> "Solution":
+    def of(cls, run: Run, model: Method | NoiseCluster | SparseComponents) -> "Solution":
+        k = len(run.fit.scores)
+        # A cluster that ends empty must not keep the component that it once had.
+        emptied = not np.bincount(run.labels, minlength=k)[:k].all()
+        latent = model.latent(model.fit(run.labels, k) if emptied else run.fit)
         unconverged = run.fit.extras.get("unconverged", False)
         return cls(run.start, run.labels, latent, run.fit.total, run.iterations, unconverged)
 
 
-def hierarchy(method: Method, nmax: int, max_iter: int) -> tuple[Merges, dict[int, Solution]]:
-    """The tree, and its consolidated cuts into 1, ..., ``nmax`` clusters."""
-    merges, alone = agglomerate(method.criterion()), method.alone()
-    layout, solutions = Layout(merge_matrix(merges)), {}
+def consolidate(method: Method, merges: Merges, nmax: int, max_iter: int) -> dict[int, Solution]:
+    """The tree's cuts into 1, ..., ``nmax`` clusters, each followed by relocation."""
+    layout, alone, solutions = Layout(merge_matrix(merges)), method.alone(), {}
     min_gain = None if isinstance(method, LShaped) else MIN_GAIN * alone.sum()
     with one_thread(), progress(nmax, "consolidating") as bar:
         for k in range(1, nmax + 1):
@@ -47,9 +52,9 @@ def hierarchy(method: Method, nmax: int, max_iter: int) -> tuple[Merges, dict[in
                 run = Run(start, start, method.fit(start, k), 0, converged=True)
             else:
                 run = relocate(method, start, k, max_iter, min_gain)
-            solutions[k] = Solution.of(run, method.latent(run.fit))
+            solutions[k] = Solution.of(run, method)
             bar.reach(k)
-    return merges, solutions
+    return solutions
 
 
 def starting_fit(tables: Tables, k: int, stream: Stream) -> Fit:

@@ -10,6 +10,7 @@ from clustcore.arrays import Floats, Ints, descending, members_of, ratio
 from clustcore.checks import quoted, warn
 from clustcore.moments import pairwise_moments
 from clustcore.results import Result, numbered
+from clustcore.rounding import CANCELLED
 from clustvarlv._data import Study
 
 
@@ -27,7 +28,7 @@ class CLVSummary(Result):
         For directional groups, the share of all variance that the components explain.
     alpha : Series
         Cronbach's alpha of each cluster as analysed; in directional groups, variables that oppose the
-        component are reversed. It is undefined (NaN) for fewer than two variables.
+        component are reversed. It is undefined (NaN) for fewer than two variables, or if their sum is constant.
     groups : dict of DataFrame
         For each cluster from 1, its variables' correlations with their own component and the nearest other.
     set_aside, zero_loading : Series or None
@@ -48,7 +49,11 @@ class CLVSummary(Result):
     _title = "Summary of a partition of variables"
 
     def _facts(self) -> list[str]:
-        return ["alpha is undefined for a group of fewer than two variables"] if self.alpha.hasnans else []
+        return (
+            ["alpha is undefined for a group of fewer than two variables, or with a constant sum"]
+            if self.alpha.hasnans
+            else []
+        )
 
     def _tables(self) -> dict[str, Any]:
         groups = {g: table.round(2) for g, table in self.groups.items()}
@@ -69,7 +74,7 @@ def _alpha(items: Floats) -> float:
     covariances = pairwise_moments(items, items)[0] if np.isnan(items).any() else None
     total = (items.sum(axis=0) ** 2).sum() if covariances is None else covariances.sum()
     separate = (items**2).sum() if covariances is None else np.trace(covariances)
-    return float(count / (count - 1) * (1 - ratio(separate, total, otherwise=1.0)))
+    return float(count / (count - 1) * (1 - separate / total)) if total > CANCELLED**2 * count * separate else np.nan
 
 
 def summarise(study: Study, labels: Ints, components: Floats, correlations: Floats, sparse: bool) -> CLVSummary:
@@ -78,6 +83,10 @@ def summarise(study: Study, labels: Ints, components: Floats, correlations: Floa
     *clusters, discarded = members_of(labels, k + 1)
     if empty := [g + 1 for g, variables in enumerate(clusters) if not len(variables)]:
         warn(f"Clusters {quoted(empty)} ended without variables, and their components are zero. Try fewer clusters.")
+    sizes_of = np.array([len(variables) for variables in clusters])
+    components = components * (sizes_of > 0)
+    if not sparse and (flat := np.flatnonzero(~np.nan_to_num(components).any(axis=0) & (sizes_of > 0)) + 1).size:
+        warn(f"The variables of clusters {quoted(flat)} cancel each other, so their components are zero.")
     groups, alphas = {}, []
     for g, variables in enumerate(clusters):
         inside, outside = (

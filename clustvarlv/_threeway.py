@@ -3,16 +3,20 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from clustcore.agglomerate import agglomerate
 from clustcore.arrays import Ints
-from clustcore.checks import check_count, check_flag
-from clustcore.frames import check_partition
-from clustcore.linalg import one_thread
+from clustcore.checks import check_comparisons, check_count, check_flag, listed
+from clustcore.matching import (
+    Axis,
+    check_partition,
+)
 from clustcore.relocate import Run, best_run, refilled, relocate
 from clustcore.results import Record, describe_call
 from clustcore.rng import Stream, stream_for
-from clustcore.tree import Tree, merge_matrix
+from clustcore.threads import one_thread
+from clustcore.tree import Tree, check_leaves, merge_matrix
 from clustvarlv._hierarchical import steps_table
 from clustvarlv._rank_one import RankOne
 from clustvarlv._threeway_data import Cube, read_cube, scaled
@@ -21,8 +25,8 @@ from clustvarlv._threeway_results import CLV3WKmeans, CLV3WTree, ThreeWaySolutio
 MAX_ITER = 100
 
 
-def _prepare(X: Any, mode_scale: int, NN: bool, cp_rand: int) -> tuple[Cube, RankOne]:
-    cube = scaled(read_cube(X), True, mode_scale, "mode_scale")
+def _prepare(cube: Cube, mode_scale: int, NN: bool, cp_rand: int) -> tuple[Cube, RankOne]:
+    cube = scaled(cube, True, mode_scale, "mode_scale")
     if not 1e-70 < np.abs(cube.values).max() < 1e70:
         raise ValueError("X is constant along its first mode, or its scale is too extreme to square.")
     return cube, RankOne(cube.slabs, check_flag(NN, "NN"), check_count(cp_rand, "cp_rand", low=0))
@@ -82,7 +86,9 @@ def CLV3W(
     [1, 1, 2, 2]
     """
     by_merge, graph = check_flag(moddendoinertie, "moddendoinertie"), check_flag(graph, "graph")
-    cube, model = _prepare(X, mode_scale, NN, cp_rand)
+    cube = read_cube(X)
+    check_leaves(len(cube.modes[1]), "X", "Use CLV3W_kmeans.")
+    cube, model = _prepare(cube, mode_scale, NN, cp_rand)
     gmax = max(2, min(check_count(gmax, "gmax"), len(model.inertia)))
     merges, solutions = agglomerate(model.criterion()), {}
     tree = Tree(
@@ -152,14 +158,17 @@ def CLV3W_kmeans(
     >>> CLV3W_kmeans(X, 2, init=3, seed=1).weight.shape
     (3, 2)
     """
-    cube, model = _prepare(X, mode_scale, NN, cp_rand)
-    p = len(model.inertia)
+    cube = read_cube(X)
+    p = len(cube.modes[1])
     k = check_count(K, "K", high=p)
-    if np.size(init) == 1:
+    check_comparisons(p, k, "K")
+    cube, model = _prepare(cube, mode_scale, NN, cp_rand)
+    if len(given := listed(init, "init")) == 1:
         stream = stream_for(seed)
-        starts = [_random_partition(stream, p, k) for _ in range(check_count(np.ravel(init).tolist()[0], "init"))]
+        starts = [_random_partition(stream, p, k) for _ in range(check_count(given[0], "init"))]
     else:
-        starts = [check_partition(init, "init", cube.modes[1])]
+        named = isinstance(X, pd.DataFrame) or getattr(X, "dims", (0, 0))[1] in getattr(X, "indexes", ())
+        starts = [check_partition(init, "init", Axis(cube.modes[1], named))]
         if starts[0].max() + 1 != k:
             raise ValueError(f"init has {starts[0].max() + 1} clusters, but K is {k}. Make them agree.")
     run, _ = best_run(model, [(start, None) for start in starts[: None if k > 1 else 1]], k, MAX_ITER, n_jobs=n_jobs)

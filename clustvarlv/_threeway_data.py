@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.arrays import Floats, ratio
-from clustcore.checks import check_choice, check_flag, quoted
+from clustcore.checks import check_choice, check_flag, dimensions, quoted
 from clustcore.frames import numbers
 from clustcore.moments import Moments
 
@@ -43,7 +43,7 @@ def read_cube(X: Any) -> Cube:
                 f"X needs a column for every pair of modes 2 and 3, and lacks {quoted(grid.difference(X.columns))}."
             )
         frame = X.iloc[:, X.columns.get_indexer(grid)]
-    elif np.ndim(X) == 3:
+    elif dimensions(X, "X") == 3:
         array, indexes = np.ma.asarray(X), getattr(X, "indexes", {})
         dims = getattr(X, "dims", (None,) * 3)
         modes = [indexes.get(dim, pd.RangeIndex(1, size + 1)).rename(None) for dim, size in zip(dims, array.shape)]

@@ -11,6 +11,7 @@ from clustcore.arrays import Floats, Ints, members_of, ratio
 from clustcore.checks import same_k
 from clustcore.grouping import Grouped, Grouping
 from clustcore.linalg import unit
+from clustcore.matching import Axis
 from clustcore.results import Record, Result, numbered
 from clustcore.tree import Tree
 from clustvarlv._hierarchical import Hierarchical, clusters_frame
@@ -140,7 +141,9 @@ class CLV3WPartition(Result, Grouped):
 
     def _grouping(self, k: int | None) -> Grouping:
         same_k(k, self._k)
-        return Grouping(self._cube.modes[1], self._cube.modes[0], self._solution.labels, self._correlations**2, None)
+        return Grouping(
+            self._cube.modes[1], Axis(self._cube.modes[0]), self._solution.labels, self._correlations**2, None
+        )
 
     def summary(self, K: int | None = None) -> CLV3WSummary:
         """Describe each cluster by its share of inertia explained and its variables' correlations."""

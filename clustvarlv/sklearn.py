@@ -29,6 +29,8 @@ class ClustVarLV(VariableClusterer):
         :func:`clustvarlv.CLV`, with consolidation, or :func:`clustvarlv.CLV_kmeans`.
     output, representative, nstart, random_state
         As in :class:`clustofvar.sklearn.ClustOfVar`.
+    max_holes : float, optional
+        As in :func:`clustvarlv.CLV`.
 
     Attributes
     ----------
@@ -44,6 +46,8 @@ class ClustVarLV(VariableClusterer):
     ['Assault', 'UrbanPop']
     """
 
+    max_holes: float | None = None
+
     def __init__(
         self,
         n_clusters: int | str = 2,
@@ -55,14 +59,16 @@ class ClustVarLV(VariableClusterer):
         representative: str = "loading",
         nstart: int = 100,
         random_state: Any = None,
+        max_holes: float | None = None,
     ) -> None:
+        self.max_holes = max_holes
         self.n_clusters, self.method, self.sX, self.algorithm = n_clusters, method, sX, algorithm
         self.output, self.representative, self.nstart, self.random_state = output, representative, nstart, random_state
 
     def _cluster(self, table: pd.DataFrame, k: int | None, seed: int | None) -> CLVPartition:
         if seed is not None:
             return CLV_kmeans(table, method=self.method, sX=self.sX, clust=k, nstart=self.nstart, seed=seed)
-        tree = CLV(table, method=self.method, sX=self.sX, nmax=k or 20, graph=False)
+        tree = CLV(table, method=self.method, sX=self.sX, nmax=k or 20, graph=False, max_holes=self.max_holes)
         return tree[k or choose_k(tree).k]
 
     def _components(self, table: pd.DataFrame) -> pd.DataFrame:

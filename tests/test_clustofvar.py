@@ -64,6 +64,7 @@ def test_the_papers_figures():
     assert round(cutreevar(hclustvar(Q, C), 6).E, 5) == 56.84082
 
 
+@pytest.mark.filterwarnings("ignore:.*dissimilarity of zero")
 def test_identical_columns_merge_first_at_height_zero():
     tree = hclustvar(X.assign(copy=X["Discus"], mirror=3 - 2 * X["Discus"]))
     assert tree.merge[:2].tolist() == [[-7, -11], [-12, 1]] and tree.height[:2].tolist() == [0, 0]

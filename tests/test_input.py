@@ -231,6 +231,7 @@ def test_bad_input_is_named(call, message):
         (["red", "Red ", "white"] * 7, "differ only by case or spaces"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*dissimilarity of zero")
 def test_a_column_that_is_not_really_qualitative_is_named(values, message):
     for call in (splitmix, stand_quali, lambda factors: hclustvar(Q, factors)):
         with pytest.warns(UserWarning, match=f"'odd'.*{message}") as caught:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from clustcore.arrays import Floats
-from clustcore.checks import check_count
+from clustcore.checks import check_count, listed
 from clustcore.draw import canvas
 
 if TYPE_CHECKING:
@@ -17,9 +17,11 @@ MOST_LABELS = 300
 
 def check_axes(axes: Any, available: int, name: str = "axes") -> list[int]:
     """Two axis numbers from 1, as positions from 0."""
-    if np.size(axes) != 2:
+    if len(listed(axes, name)) != 2:
         raise ValueError(f"{name} must be two axis numbers, such as (1, 2), not {axes!r}.")
-    return [check_count(axis, name, high=available, remedy="There are no more axes.") - 1 for axis in axes]
+    return [
+        check_count(axis, name, high=available, remedy="There are no more axes.") - 1 for axis in listed(axes, name)
+    ]
 
 
 def axis_titles(main: str | None, axes: Sequence[int], percentages: Any) -> canvas.Titles:

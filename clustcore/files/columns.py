@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.arrays import Floats, Ints
-from clustcore.frames import positions
+from clustcore.matching import positions
 
 
 @dataclass

@@ -9,7 +9,8 @@ import pandas as pd
 
 from clustcore.files.records import tidy
 from clustcore.files.values import NUMBER, is_number, plain
-from clustcore.frames import holds_numbers, positions
+from clustcore.frames import holds_numbers
+from clustcore.matching import positions
 
 
 class Codes:
