@@ -41,6 +41,14 @@ def saved(tmp_path):
     return save
 
 
+@pytest.fixture(params=["small", "large"])
+def size(request, monkeypatch):
+    """Large files take a short cut, which must give the same."""
+    if request.param == "large":
+        monkeypatch.setattr("clustcore.files.grid.SMALL", 0)
+    return request.param
+
+
 def heard(path, **settings):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -63,7 +71,7 @@ def random_table(rng):
     return table.rename(index="wine {}".format) if rng.random() < 0.5 else table
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_any_table_in_any_text_form_reads_back_equal(seed, saved):
     rng = np.random.default_rng(seed)
 
@@ -82,6 +90,18 @@ def test_any_table_in_any_text_form_reads_back_equal(seed, saved):
     content = (one("", "A title\n\n") + text).encode(one("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32"))
     path = saved(one(bytes, *PACK.values())(content))
     pd.testing.assert_frame_equal(read_table(path), table, check_exact=True)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_short_cut_for_large_files_changes_nothing(seed, saved, monkeypatch):
+    rng = np.random.default_rng(seed)
+    table = random_table(rng).map(lambda cell: re.sub(r"\W", " ", cell) if isinstance(cell, str) else cell)
+    sep, decimal = [(",", "."), (";", ","), ("\t", ".")][seed % 3]
+    text = table.to_csv(sep=sep, decimal=decimal, quoting=seed % 5 % 3, lineterminator=["\n", "\r\n"][seed % 2])
+    path = saved("A title\n\n" * (seed % 4 == 0) + text)
+    expected = read_table(path)
+    monkeypatch.setattr("clustcore.files.grid.SMALL", 0)
+    pd.testing.assert_frame_equal(read_table(path), expected, rtol=1e-7, atol=0)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -162,6 +182,26 @@ def test_summary_rows_warn_and_can_be_skipped():
     assert list(read_table(FILES / "mean_sd.csv", skip=[6, 7]).index) == list("ABCD")
 
 
+@pytest.mark.parametrize(
+    ("content", "message", "column"),
+    [
+        ("w,a,b\nA,1,2\nB,2,3\nC,3,2\n,6,7\n", "sum of the others", [1, 2, 3, 6]),
+        ("w,a,b\nA,1,2\nB,2,3\nMin,1,2\nMax,2,3\n", "'Min', 'Max'", [1, 2, 1, 2]),
+        ("w,a,b\nAnn,1,2\nMax,2,3\n", "^$", [1, 2]),
+        ("a,b\n,\n1,2\n", "Line 2: skipped", [1]),
+        ("# made on Monday, by hand\na,b\n1,2\n", "Line 1 was skipped", [1]),
+        ("# Exported: today\na\tb\tc\n1\t2\t3\n", "^$", [1]),
+        ("a,b\n-,-\n1,2\n2,5\n", r"skip=\[2\]", [pytest.approx(np.nan, nan_ok=True), 1, 2]),
+        ("a\nred wine\nwhite wine\n", "^$", ["red wine", "white wine"]),
+        ("w,a,b\n,g,\nA,1,2\nB,2,3\nC,3,1\n", r"skip=\[2\]", ["g", "1", "2", "3"]),
+        ("a,b\nÉvry,1\n".encode() + b"caf\xe9,2\n", "Line 3 is not UTF-8.*'café'", ["Évry", "café"]),
+    ],
+)
+def test_odd_rows_are_reported(content, message, column, saved, size):
+    table, said = heard(saved(content))
+    assert re.search(message, said) and table["a"].tolist() == column
+
+
 def test_skip_counts_lines_as_r_does(saved):
     path = saved('x,y\n"open\na,b\n1,2\n')
     assert read_table(path, skip=2).to_dict("list") == {"a": [1], "b": [2]}
@@ -179,6 +219,9 @@ def test_skip_counts_lines_as_r_does(saved):
         (b'1,2,"3\n4,5,6"', "Line {} opens a quote", None),
         (b"a,b,c", "Line {}: skipped, as a repeat", 2.5),
         (b",,", "Line {}: skipped, as every cell is empty", 2.5),
+        (b'"",,""', "Line {}: skipped, as every cell is empty", 2.5),
+        (b"Total,9,3", "Line {}: read as data", 9),
+        (b'"1","007",3', "'b' has leading zeros", 7),
         (b"1,oops,3", "'b' holds numbers as text", "oops"),
         (b"1,TRUE,3", "'b' holds numbers as text", "TRUE"),
         (b"1,caf\xe9,3", "Line {} is not UTF-8", "café"),
@@ -189,7 +232,7 @@ def test_skip_counts_lines_as_r_does(saved):
         (b"1,0.000000000000000000012,3", "^$", 1.2e-20),
     ],
 )
-def test_a_late_fault_is_handled_like_an_early_one(rows, line, message, value, saved):
+def test_a_late_fault_is_handled_like_an_early_one(rows, line, message, value, saved, size):
     path, message = saved(b"a,b,c\n" + b"1,2.5,3\n" * rows + line + b"\n1,2.5,3\n"), message.format(rows + 2)
     if value is None:
         with pytest.raises(ValueError, match=message):

@@ -53,14 +53,34 @@ class _Verbatim(dict[str, str]):
         return self.setdefault(cell, cell + " ")
 
 
-class _Feed(io.RawIOBase):
-    """Rows as a binary file. On the way, it notes the columns in which pandas would lose something."""
+class Findings:
+    """What the bytes show and pandas' numbers do not. ``lossy`` are the columns in which it would lose something."""
 
-    def __init__(self, rows: Iterable[str], width: int, mark: str) -> None:
-        self.width, self.mark = width, mark
+    def __init__(self, width: int, mark: str, sep: str = BETWEEN) -> None:
+        self.width, self.mark, self.sep = width, mark, ord(sep)
         self.lossy: set[int] = set()
         self.has_mark = self.has_tiny = False
-        self.blocks, self.rest = self._blocks(rows), memoryview(b"")
+
+    def inspect(self, block: bytes) -> None:
+        """Look at whole rows, with a line break before the first and after each."""
+        data = np.frombuffer(block, np.uint8)
+        lossy = (data[:-2] <= ord('"')) | (data[:-2] == self.sep)
+        lossy &= data[1:-1] == ord("0")
+        lossy &= data[2:] - ord("0") < 10  # Leading zeros.
+        if self.mark == ",":
+            lossy |= data[1:-1] == ord(".")
+        if lossy.any():
+            starts = np.flatnonzero((data == self.sep) | (data == ord("\n")))
+            self.lossy.update(((starts.searchsorted(np.flatnonzero(lossy), "right") - 1) % self.width).tolist())
+        self.has_mark |= self.mark.encode() in block
+        self.has_tiny |= not ALWAYS_EXACT and self.mark.encode() + b"000000000" in block
+
+
+class _Feed(io.RawIOBase):
+    """Rows as a binary file, inspected on the way."""
+
+    def __init__(self, rows: Iterable[str], findings: Findings) -> None:
+        self.blocks, self.rest, self.findings = self._blocks(rows), memoryview(b""), findings
 
     def _blocks(self, rows: Iterable[str]) -> Iterator[bytes]:
         block, size = [], 0
@@ -74,17 +94,9 @@ class _Feed(io.RawIOBase):
             yield self._inspected(block)
 
     def _inspected(self, rows: list[str]) -> bytes:
-        block = "\n".join([*rows, ""]).encode()
-        data = np.frombuffer(b"\n" + block, np.uint8)
-        lossy = (data[:-2] <= ord(" ")) & (data[1:-1] == ord("0")) & (data[2:] - ord("0") < 10)  # Leading zeros.
-        if self.mark == ",":
-            lossy |= data[1:-1] == ord(".")
-        if lossy.any():
-            starts = np.flatnonzero((data == ord(BETWEEN)) | (data == ord("\n")))
-            self.lossy.update(((starts.searchsorted(np.flatnonzero(lossy), "right") - 1) % self.width).tolist())
-        self.has_mark |= self.mark.encode() in block
-        self.has_tiny |= not ALWAYS_EXACT and self.mark.encode() + b"000000000" in block
-        return block
+        block = "\n".join(["", *rows, ""]).encode()
+        self.findings.inspect(block)
+        return block[1:]
 
     def readable(self) -> bool:
         return True
@@ -96,26 +108,30 @@ class _Feed(io.RawIOBase):
         return size
 
 
-def parse(
-    rows: Iterable[str], width: int, sample: Sample, text: Collection[int], exact: bool, only_text: bool = False
-) -> tuple[pd.DataFrame, _Feed]:
+def read_csv(file: Any, sample: Sample, text: Collection[int], exact: bool, **settings: Any) -> pd.DataFrame:
     """Columns numbered from 0. Those in ``text`` come as they are written, with a space added."""
-    feed = _Feed(rows, width, sample.mark)
+    if exact and not ALWAYS_EXACT:
+        settings["float_precision"] = "round_trip"
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # Such columns are read again, as text.
-        frame = pd.read_csv(
-            io.BufferedReader(feed),
-            sep=BETWEEN,
+        return pd.read_csv(
+            file,
             header=None,
             engine="c",
-            quoting=csv.QUOTE_NONE,
+            compression=None,
             skip_blank_lines=False,
             skipinitialspace=True,
             decimal=sample.mark,
             keep_default_na=False,
             na_values=sample.missing,
             converters=dict.fromkeys(text, _Verbatim().__getitem__),
-            usecols=sorted(text) if only_text else None,
-            **({"float_precision": "round_trip"} if exact and not ALWAYS_EXACT else {}),
+            **settings,
         )
-    return frame, feed
+
+
+def parse(
+    rows: Iterable[str], width: int, sample: Sample, text: Collection[int], exact: bool, only_text: bool = False
+) -> tuple[pd.DataFrame, Findings]:
+    findings, wanted = Findings(width, sample.mark), sorted(text) if only_text else None
+    feed = io.BufferedReader(_Feed(rows, findings))
+    return read_csv(feed, sample, text, exact, sep=BETWEEN, quoting=csv.QUOTE_NONE, usecols=wanted), findings

@@ -3,8 +3,9 @@
 import io
 import re
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
+from itertools import dropwhile
 
 from clustcore.files.compression import Source
 from clustcore.files.encoding import find_encoding
@@ -122,6 +123,8 @@ class Splitter:
 def _regularity(lines: list[Record], sep: str) -> int:
     """How many of the first lines have the usual number of cells. A header may lack the one for the row names."""
     widths = []
+    if sep == " ":  # The words of a title must not outvote tabs, which are blanks too.
+        lines = list(dropwhile(lambda line: "\t" not in line[1], lines)) or lines
     if any(sep in line for _, line in lines):
         with suppress(ValueError):  # The lines above an open quote still count.
             for _, record in Splitter(sep).records(lines):
@@ -132,6 +135,8 @@ def _regularity(lines: list[Record], sep: str) -> int:
     )
     if sep == " " and 2 * count <= len(widths):  # A few spaces in one column of text.
         return 0
+    if sep == " " and widths[0] == 1 and not any(is_number(word) for _, line in lines for word in line.split()):
+        return 0
     start = widths.index(width) if count else 0
     return count + (start > 0 and widths[start - 1] == width - 1 > 1)
 
@@ -139,9 +144,9 @@ def _regularity(lines: list[Record], sep: str) -> int:
 class TextFile:
     """The records of a text file. Each iteration reads it again, so that it is never all in memory."""
 
-    def __init__(self, source: Source, encoding: str | None, sep: str | None, skip: Container[int]) -> None:
+    def __init__(self, source: Source, encoding: str | None, sep: str | None, skip: Collection[int]) -> None:
         self.source, self.skip, self.hint = source, skip, ""
-        self.encoding = find_encoding(source, encoding)
+        self.encoding, self.errors = find_encoding(source, encoding)
         head = head_of(self._lines())
         if head and re.match(r"(?i)\s*<(!doctype|html|\?xml|table)", head[0][1]):
             raise ValueError("This is a web page or XML, not a table. Open it in a spreadsheet, and save it as CSV.")
@@ -153,7 +158,7 @@ class TextFile:
         self.splitter = Splitter(self.sep)
 
     def _lines(self) -> Iterator[Record]:
-        with self.source.open() as stream, io.TextIOWrapper(stream, self.encoding) as text:
+        with self.source.open() as stream, io.TextIOWrapper(stream, self.encoding, self.errors) as text:
             for number, line in enumerate(text, start=1):
                 line = line.rstrip("\n\0\x1a").lstrip("\ufeff")
                 if number == 1 and (hint := re.fullmatch(r'(?i)"?sep=(.)"?[,;\t]*', line)):  # Excel's.

@@ -18,9 +18,19 @@ OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949"]
 WORD = re.compile(rb"(?<![^\x00-\x2f;|])[^\x00-\x2f;|\x80-\xff]*+[\x80-\xff][^\x00-\x2f;|]*")
 NOT_TEXT = "This is not a text table, nor in another format that can be read. Save it as CSV, or pass encoding=."
 
+STRAYS = "clustvar-cp1252"
 
-def find_encoding(source: Source, given: str | None) -> str:
-    """An encoding in which the whole file can be read. A guessed code page comes with a warning."""
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(STRAYS, _as_cp1252)
+
+
+def find_encoding(source: Source, given: str | None) -> tuple[str, str]:
+    """An encoding and error handler that read the whole file. A guessed code page comes with a warning."""
     encoding = given or _marked(source.start)
     try:
         "".encode(encoding or "utf-8")
@@ -28,7 +38,7 @@ def find_encoding(source: Source, given: str | None) -> str:
         raise ValueError(f"The file cannot be read as {encoding}, which is unknown. Pass another encoding=.") from None
     line = _first_bad_line(source, encoding or "utf-8")
     if line is None:
-        return encoding or "utf-8"
+        return encoding or "utf-8", "strict"
     if encoding:
         raise ValueError(f"The file cannot be read as {encoding} (line {line}). Pass another encoding=.")
     return _guess_code_page(source, line)
@@ -94,16 +104,23 @@ def _oddities(text: str) -> int:
     )
 
 
-def _guess_code_page(source: Source, line: int) -> str:
+def _guess_code_page(source: Source, line: int) -> tuple[str, str]:
     words = _foreign_words(source)
     everything = b" ".join(words)
     candidates = [page for page in LATIN + OTHERS if _reads(everything, page)]
     words = sorted(words, key=lambda word: _reads(word, "utf-8"))[:2000]
     sample = b" ".join(words)
+    western = sum(byte > 127 for byte in sample) < 0.5 * len(sample) or len(sample) < 5
+    if western and any(len(word) > 3 and _reads(word, "utf-8") for word in words):
+        warn(
+            f"{source.path.name}: Line {line} is not UTF-8, though other text is. What is not was read as cp1252, "
+            f"as in {words[0].decode('utf-8', STRAYS)[:40]!r}. If that is wrong, correct the file or pass encoding=."
+        )
+        return "utf-8", STRAYS
     latin = [page for page in candidates if page in LATIN]
     encoding = min(latin, key=lambda page: _oddities(sample.decode(page)))
     # Latin text has a few accents among plain letters, and too few of them for a detector to judge.
-    if sum(byte > 127 for byte in sample) >= 0.5 * len(sample) > 2:
+    if not western:
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample, cp_isolation=candidates).best()
@@ -118,10 +135,8 @@ def _guess_code_page(source: Source, line: int) -> str:
     for page in candidates:
         readings.setdefault(word.decode(page)[:40], page)
     shown = ", ".join(f"{reading!r} in {page}" for reading, page in readings.items())
-    mixed = any(len(word) > 3 and _reads(word, "utf-8") for word in words) and encoding in LATIN
     warn(
         f"{source.path.name}: Line {line} is not UTF-8, so the file was read as {encoding}. One word is {shown}. "
         f"Pass the right one, as in encoding={encoding!r}."
-        + (" Other words do look like UTF-8: if the file mixes two encodings, correct it." if mixed else "")
     )
-    return encoding
+    return encoding, "strict"

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.files.bulk import Sample, parse
+from clustcore.files.bulk import SMALL, Sample, parse
 from clustcore.files.columns import Roles, numeric_blocks, replaced
 from clustcore.files.decimals import decimal_marks
+from clustcore.files.delimited import TextFile
+from clustcore.files.direct import parse_directly
 from clustcore.files.layout import Layout
 from clustcore.files.missing import Codes, Missing
 from clustcore.files.values import TextColumn, is_number
@@ -31,14 +33,17 @@ def _names(headings: list[str]) -> pd.Index:
 class Grid:
     """The columns of a layout, by place: as pandas parsed them, and as text where that is needed."""
 
-    def __init__(self, layout: Layout, sep: str | None, missing: Missing, roles: Roles, exact: bool) -> None:
+    def __init__(self, layout: Layout, missing: Missing, roles: Roles) -> None:
+        file = layout.records if isinstance(layout.records, TextFile) else None
+        sep, exact = file.sep if file else None, file is None or file.source.path.stat().st_size < SMALL
         self.layout, self.sep, self.roles, self.decimal = layout, sep, roles, missing.decimal
         words = [text for text in missing.common.texts if not is_number(text)]
         self.sample = Sample(layout.sample, layout.width, self.decimal, sep, words)
         named = {item for item in (*roles.factors, roles.row_names) if isinstance(item, str)}
         text = self.sample.text | {j for j, name in enumerate(layout.names) if name in named or not name}
-        self.frame, self.feed = parse(layout.rows(), layout.width, self.sample, text, exact)
-        if self.feed.has_tiny and not exact:  # The quick parser counts zeros among its 17 digits.
+        parsed = parse_directly(file, layout, self.sample, text) if file and not exact else None
+        self.frame, self.findings = parsed or parse(layout.rows(), layout.width, self.sample, text, exact)
+        if self.findings.has_tiny and not exact:  # The quick parser counts zeros among its 17 digits.
             self.frame, _ = parse(layout.rows(), layout.width, self.sample, text, exact=True)
         self.cells = {j: self.frame[j].array for j in text}
         if layout.width > 1000:
@@ -76,7 +81,7 @@ class Grid:
 
     def _inspect_numbers(self) -> tuple[set[int], dict[int, Any]]:
         """The columns whose numbers are not to be trusted, and those with codes for missing, without them."""
-        doubtful = self.feed.lossy | {j for j, dtype in enumerate(self.frame.dtypes) if dtype.kind not in "if"}
+        doubtful = self.findings.lossy | {j for j, dtype in enumerate(self.frame.dtypes) if dtype.kind not in "if"}
         cleaned = {}
         for places, values in numeric_blocks(self.frame):
             high, low = np.fmax.reduce(values), np.fmin.reduce(values)
@@ -102,7 +107,7 @@ class Grid:
         other = "," if mark == "." else "."
         columns = [self.texts[j] for j in places if j in self.texts]
         disputed = any(column.marks and any(other in word for word in column.typed) for column in columns)
-        if self.feed.has_mark and (disputed or (not proving and (mark == "," or self.sep == ";"))):
+        if self.findings.has_mark and (disputed or (not proving and (mark == "," or self.sep == ";"))):
             floats = {j for j, dtype in enumerate(self.frame.dtypes) if dtype.kind == "f"}
             self._read_text(floats.intersection(places) - proving)
         held = [j for j in places if j in self.texts]

@@ -13,7 +13,8 @@ from clustcore.files.values import ALWAYS_MISSING, is_number, is_text
 
 SUMMARY = re.compile(
     rf"(?i)[ {BETWEEN}]*+((?:grand |sub-? ?|column |overall )?(?:totals?|sums?|means?|averages?|avg|medians?)"
-    r"|s\.?d\.?|s\.?e\.?m?|st(?:an)?d(?:ard)?\.? ?(?:dev(?:iation)?|err(?:or)?)?\.?|variance|minimum|maximum"
+    r"|s\.?d\.?|s\.?e\.?m?|st(?:an)?d(?:ard)?\.? ?(?:dev(?:iation)?|err(?:or)?)?\.?|variance"
+    r"|min(?:imum)?\.?|max(?:imum)?\.?"
     rf"|moyenne|somme|[ée]cart[- ]type|summe|gesamt|mittelwert|totale|promedio)(?: \(.*?\))?:? *{BETWEEN}"
 )
 
@@ -29,8 +30,8 @@ def _lines(numbers: list[int]) -> str:
 def _is_title(cells: list[str], below: list[Row], width: int, typical: int) -> bool:
     if cells[0].startswith("#") and len(cells) != width:
         return True
-    if len(cells) == width - 1 and len(below) > 1 and len(below[0][1]) == width:
-        # Short of one cell, like the header of write.table, but above the true one.
+    if (len(cells) == width - 1 or cells[0].startswith("# ")) and len(below) > 1 and len(below[0][1]) == width:
+        # It could be a header, such as write.table's, if the true one did not follow.
         pairs = [(name, cell) for name, cell in zip(below[0][1][:50], below[1][1]) if is_number(cell)]
         if pairs and all(is_text(name) for name, _ in pairs):
             return True
@@ -83,6 +84,7 @@ class Layout:
         self.indent = min(next(j for j, cell in enumerate(cells) if cell) for _, cells in rows[top:] if any(cells))
         self.repeats = self._repeats(head[top : top + count], body)
         self.sample, self.start = [row for row in self.sample if row[1] not in self.repeats], self.sample[0][0]
+        self.above = rows[top + count - 1][0] if count else self.start - 1  # The last line before the data.
         if count == 1 and len(body) > 2:
             self._doubt_first_row(body)
 
@@ -144,10 +146,17 @@ class Layout:
         return {record for _, record in headers}
 
     def _doubt_first_row(self, body: list[list[str]]) -> None:
-        columns = [cells for cells in zip(*(cells[:50] for cells in body[:20])) if all(map(is_number, cells[1:]))]
-        if len(columns) > 1 and all(is_text(cells[0]) for cells in columns) and self.sample:
+        columns = [
+            cells
+            for cells in zip(*(cells[:50] for cells in body[:20]))
+            if any(map(is_number, cells[1:])) and not any(map(is_text, cells[1:]))
+        ]
+        words = [cells[0] for cells in columns if is_text(cells[0])]
+        if set(body[0]) <= {"", "-", "--", "–"}:  # "No unit", in every column.
+            words = [max(body[0])]
+        if len(columns) > 1 and words and not any(is_number(cells[0]) for cells in columns):
             self.say(
-                f"Line {self.start} has text above columns of numbers, such as {columns[0][0]!r}. "
+                f"Line {self.start} has text above columns of numbers, such as {words[0]!r}. "
                 f"If it holds units or labels, pass skip=[{self.start}]."
             )
 
@@ -173,7 +182,7 @@ class Layout:
         summaries: list[Record] = []
         last, gaps = 0, self.width - 1
         for number, record in self.records:
-            if number < self.start:
+            if number <= self.above:
                 continue
             content = record.strip(NOTHING)
             if not content:
@@ -210,7 +219,7 @@ class Layout:
             for number, label in summaries
             if counts[label] == 1 or re.match("(?i)sub|total|mean", label)
         ]
-        if summaries:
+        if {label.lower() for _, label in summaries} not in (set(), {"max"}, {"min"}, {"se"}):  # Alone, a name.
             numbers = [number for number, _ in summaries]
             self.say(
                 f"{_lines(numbers)}: read as data, but it looks like a total or summary "

@@ -8,7 +8,6 @@ import pandas as pd
 
 from clustcore.checks import check_choice, quoted, warn
 from clustcore.files.arrow import read_arrow
-from clustcore.files.bulk import SMALL
 from clustcore.files.columns import Roles
 from clustcore.files.compression import Source
 from clustcore.files.delimited import TextFile
@@ -92,7 +91,7 @@ def read_table(
             frame, settled = arranged(read_arrow(path), roles, missing)
         elif is_workbook(source := Source(path, name)):
             layout = Layout(sheet_records(source, sheet, skipped), header, guesses.append)
-            frame, settled = Grid(layout, None, missing, roles, exact=True).table(guesses.append)
+            frame, settled = Grid(layout, missing, roles).table(guesses.append)
         elif suffix := typed_suffix(source):
             if skipped:
                 raise ValueError("This format has no lines to leave out: skip= is for text files and workbooks.")
@@ -100,7 +99,7 @@ def read_table(
         else:
             text = TextFile(source, encoding, sep, skipped)
             layout = Layout(text, header, guesses.append)
-            frame, settled = Grid(layout, text.sep, missing, roles, path.stat().st_size < SMALL).table(guesses.append)
+            frame, settled = Grid(layout, missing, roles).table(guesses.append)
             guesses += [
                 f"Line {line} opens a quote, so the lines up to its end were read as one cell, though they look "
                 "like rows. If they are, remove the quote."

@@ -5,7 +5,7 @@ without ever being split in Python.
 """
 
 import unicodedata
-from collections.abc import Container, Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -42,7 +42,7 @@ def head_of(records: Iterable[Record]) -> list[Record]:
     return head
 
 
-def skipped_lines(skip: Any) -> Container[int]:
+def skipped_lines(skip: Any) -> Collection[int]:
     """A count means the first lines, as in R; a sequence means those very lines."""
     if skip is None:
         return ()

@@ -11,6 +11,8 @@ from clustcore.arrays import Floats
 from clustcore.checks import quoted, warn
 from clustcore.factors import encode, warn_if_suspect
 from clustcore.files.columns import numeric_blocks
+from clustcore.files.layout import SUMMARY
+from clustcore.files.records import BETWEEN
 from clustcore.frames import holds_dates, holds_numbers
 
 COUNTER = re.compile(r"(?i)(.*[ _.])?(id|index|row|obs|no\.?|nr\.?)|x|#|\.\.\.1|respondentid")
@@ -24,12 +26,27 @@ def _codes(values: Floats) -> dict[int, float]:
     return {k: low[k] for k in found if not ((values[:, k] > low[k]) & (values[:, k] <= low[k] / 10)).any()}
 
 
+def _ends_in_sum(values: Floats) -> list[bool]:
+    with np.errstate(all="ignore"):
+        return (np.isclose(np.nansum(values[:-1], axis=0), values[-1], atol=0) & (values[-1] != 0)).tolist()
+
+
+def _labels_last_row(frame: pd.DataFrame) -> bool:
+    """Whether the last row calls itself a total, of which the layout has warned."""
+    return any(SUMMARY.match(f"{label}{BETWEEN}") for label in (frame.index[-1], frame.iloc[-1, 0]))
+
+
 def warn_of_suspects(frame: pd.DataFrame, settled: Container[Any], where: str) -> None:
     names, coded = frame.columns.tolist(), dict[Any, float]()
     unseen = np.ones(len(names), dtype=bool)
+    totals: list[bool] = []
     for places, values in numeric_blocks(frame):
+        if all(totals):
+            totals += _ends_in_sum(values)
         unseen[places] = False
         coded |= {names[places[k]]: code for k, code in _codes(values).items()}
+    if len(frame) > 3 and len(totals) > 1 and all(totals) and not _labels_last_row(frame):
+        warn(f"{where} ends with a row that is the sum of the others. If it is a total, pass its line in skip=.")
     for j in np.flatnonzero(unseen) if len(frame) else ():
         name, column = names[j], frame.iloc[:, j]
         if name in settled:

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Container
+from collections.abc import Collection
 from numbers import Real
 from typing import Any
 
@@ -42,7 +42,7 @@ def _choose(book: dict[str, pd.DataFrame], sheet: str | int | None) -> str:
     return list(book)[check_count(int(sheet), "sheet", high=len(book)) - 1]
 
 
-def sheet_records(source: Source, sheet: str | int | None, skip: Container[int]) -> list[Record]:
+def sheet_records(source: Source, sheet: str | int | None, skip: Collection[int]) -> list[Record]:
     content = io.BytesIO(b"".join(source.blocks()))
     try:
         with warnings.catch_warnings():
