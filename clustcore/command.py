@@ -43,6 +43,7 @@ ADVICE = {
     r"(^|: )(row|na)_(names|values)(?= must | names )": r"\1--\2-\3",
     r"Each number in row_names": "--row-names",
     r"\bDrop it\b": "Leave it out with --drop",
+    r"\.astype\('category'\)": "--factors",
     r"merge them with \.str\.strip\(\)\.str\.lower\(\)": "spell them alike in the file",
 }
 

@@ -45,7 +45,7 @@ class Grid:
         self.frame, self.findings = parsed or parse(layout.rows(), layout.width, self.sample, text, exact)
         if self.findings.has_tiny and not exact:  # The quick parser counts zeros among its 17 digits.
             self.frame, _ = parse(layout.rows(), layout.width, self.sample, text, exact=True)
-        self.cells = {j: self.frame[j].array for j in text}
+        self.cells = {j: self.frame[j] for j in text}
         if layout.width > 1000:
             self.frame = self.frame.copy()  # Joins the columns into a few arrays.
         blank = {j for j in text if not layout.names[j] and not any(map(str.strip, self.cells[j]))}
@@ -59,7 +59,7 @@ class Grid:
     def _read_text(self, places: set[int]) -> None:
         if unread := places - set(self.cells):
             again, _ = parse(self.layout.rows(), self.layout.width, self.sample, unread, exact=False, only_text=True)
-            self.cells |= {j: column.array for j, column in again.items()}
+            self.cells |= dict(again.items())
         for j in sorted(places - set(self.texts)):
             self.texts[j] = TextColumn(self.name_of[j], self.cells[j], self.codes[j].match)
 
