@@ -1,1 +1,5 @@
-"""Private machinery shared by clustofvar, clustvarlv and clustobs. Nothing here is a public interface."""
+"""Private machinery shared by the public packages. Nothing here is a public interface."""
+
+from clustcore.base.moved import stand_in_for_moved_modules
+
+stand_in_for_moved_modules()

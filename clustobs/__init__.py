@@ -1,13 +1,14 @@
 """Clustering of observations, and of rows and columns together, with R's names and conventions."""
 
+from clustcore.base.progress import set_progress
+from clustcore.base.random_stream import set_seed
 from clustcore.draw.charts import boxplot
 from clustcore.files.datasets import data
 from clustcore.files.read import read_table
-from clustcore.moments import scale
-from clustcore.progress import set_progress
-from clustcore.results import Record, plot, predict, summary
-from clustcore.rng import set_seed
-from clustcore.tree import Tree, cutree, rect_hclust, to_linkage
+from clustcore.results.cutting import cutree, rect_hclust, to_linkage
+from clustcore.results.result import Record, plot, predict, summary
+from clustcore.results.tree import Tree
+from clustcore.tables.scaling import scale
 from clustobs._ca import CA, CAResult
 from clustobs._daisy import daisy
 from clustobs._dist import Dist, as_dist, dist

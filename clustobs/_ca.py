@@ -6,15 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Bools, Floats, ratio
-from clustcore.checks import check_count, check_flag, quoted
+from clustcore.base.arrays import Bools, Floats, ratio
+from clustcore.base.checks import check_count, check_flag, quoted
 from clustcore.draw import canvas, maps
-from clustcore.frames import as_frame, check_shape, numbers, refuse_cells
-from clustcore.matching import (
-    positions,
-)
-from clustcore.results import Record, Result, numbered
-from clustcore.rounding import without_tiny_negatives
+from clustcore.numerics.rounding import without_tiny_negatives
+from clustcore.results.result import Record, Result, numbered
+from clustcore.tables.frames import as_frame, check_shape, numbers, refuse_cells
+from clustcore.tables.matching import positions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,18 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats, ratio
-from clustcore.checks import check_choice, check_flag, check_number, quoted
-from clustcore.factors import encode, warn_if_suspect
-from clustcore.frames import holds_numbers, numbers, refuse_dates
-from clustcore.matching import (
-    Axis,
-    check_weights,
-    columns_of,
-    has_row_labels,
-    one_each,
-    positions,
-)
+from clustcore.base.arrays import Floats, ratio
+from clustcore.base.checks import check_choice, check_flag, check_number, quoted
+from clustcore.tables.factors import encode, warn_if_suspect
+from clustcore.tables.frames import holds_numbers, numbers, refuse_dates
+from clustcore.tables.matching import Axis, check_weights, columns_of, has_row_labels, one_each, positions
 from clustobs._dist import Dist, category_codes, dist, observations, row_by_row
 
 TYPES = ("asymm", "symm", "factor", "ordered", "ordratio", "logratio", "numeric")

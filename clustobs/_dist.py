@@ -7,19 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats, ratio
-from clustcore.checks import check_choice, check_memory, check_number, dimensions, quoted
-from clustcore.frames import as_frame, check_shape, numbers, refuse_cells
-from clustcore.matching import (
-    Axis,
-    check_weights,
-    columns_of,
-    common_axis,
-    has_column_names,
-    has_row_labels,
-)
-from clustcore.results import Result
-from clustcore.rounding import without_tiny_negatives
+from clustcore.base.arrays import Floats, ratio
+from clustcore.base.checks import check_choice, check_memory, check_number, dimensions, quoted
+from clustcore.numerics.rounding import without_tiny_negatives
+from clustcore.results.result import Result
+from clustcore.tables.frames import as_frame, check_shape, numbers, refuse_cells
+from clustcore.tables.matching import Axis, check_weights, columns_of, common_axis, has_column_names, has_row_labels
 
 METHODS = ("euclidean", "maximum", "manhattan", "canberra", "binary", "minkowski", "matching", "jaccard", "cosine")
 IN_SCIPY = {"euclidean": "euclidean", "maximum": "chebyshev", "manhattan": "cityblock", "minkowski": "minkowski"}

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats, ratio
-from clustcore.checks import check_choice, check_flag, check_memory, check_number, dimensions, listed
+from clustcore.base.arrays import Floats, ratio
+from clustcore.base.checks import check_choice, check_flag, check_memory, check_number, dimensions, listed
 from clustcore.draw import canvas
-from clustcore.matching import check_weights
-from clustcore.results import describe_call
-from clustcore.tree import Layout, Tree, merge_matrix, sorted_sides
+from clustcore.numerics.tree_layout import Layout, merge_matrix, sorted_sides
+from clustcore.results.result import describe_call
+from clustcore.results.tree import Tree
+from clustcore.tables.matching import check_weights
 from clustobs._daisy import daisy
 from clustobs._dist import Dist, as_dist, checked_dist
 from clustobs._linkage import UPDATES, Update, link
@@ -112,12 +113,12 @@ class Agnes(Tree):
 
     @property
     def _costs(self) -> Floats:
-        return self.height[np.argsort(self._layout.closing[1:])]
+        return self.height[np.argsort(Layout(self.merge).closing[1:])]
 
     @property
     def order_lab(self) -> pd.Index:
         """The labels from left to right."""
-        return self.labels[self._layout.order]
+        return self.labels[self.order - 1]
 
     def _facts(self) -> list[str]:
         return [*super()._facts(), f"agglomerative coefficient: {self.ac:.4f}"]
@@ -145,7 +146,7 @@ class Agnes(Tree):
         ax.tick_params(labelsize=canvas.font(cex))
         ax.yaxis.tick_right()
         names = self.labels if labels is None else pd.Index(labels)
-        canvas.name_ticks(ax, "y", np.arange(1, n + 1), list(names[self._layout.order]), canvas.font(cex))
+        canvas.name_ticks(ax, "y", np.arange(1, n + 1), list(names[self.order - 1]), canvas.font(cex))
         return canvas.entitle(ax, (main, xlab, ylab), ("Banner of agnes", f"Height\n{sub}", None))
 
 

@@ -6,25 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats, Ints
-from clustcore.checks import (
-    check_choice,
-    check_comparisons,
-    check_count,
-    check_flag,
-    dimensions,
-    warn,
-)
-from clustcore.frames import as_frame, check_shape, numbers
-from clustcore.matching import (
-    check_partition,
-    has_column_names,
-    rows_of,
-    select_columns,
-)
-from clustcore.relocate import Fit, Run, best_run, relocate
-from clustcore.results import Result
-from clustcore.rng import Stream, stream_for
+from clustcore.base.arrays import Floats, Ints
+from clustcore.base.checks import check_choice, check_comparisons, check_count, check_flag, dimensions, warn
+from clustcore.base.random_stream import Stream, stream_for
+from clustcore.engines.relocate import Fit, Run, best_run, relocate
+from clustcore.results.result import Result
+from clustcore.tables.frames import as_frame, check_shape, numbers
+from clustcore.tables.matching import check_partition, has_column_names, rows_of, select_columns
 from clustobs._means import HartiganWong, Lloyd, MacQueen, squared_distances
 from clustobs._princomp import plot_clusters, princomp
 

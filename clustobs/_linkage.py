@@ -5,8 +5,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from clustcore.agglomerate import Criterion, Merges, agglomerate
-from clustcore.arrays import Floats, Ints
+from clustcore.base.arrays import Floats, Ints
+from clustcore.engines.agglomerate import agglomerate
+from clustcore.engines.criterion import Criterion
+from clustcore.numerics.tree_layout import Merges
 
 # The distance to a union, from those to its parts (a, b), that between them (ab), and the three sizes.
 Update: TypeAlias = Callable[[Floats, Floats, float, float, float, Floats], Any]

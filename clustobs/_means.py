@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from clustcore.arrays import Floats, Ints
-from clustcore.members import sums_by_cluster
-from clustcore.relocate import Fit, Model, refilled
+from clustcore.base.arrays import Floats, Ints
+from clustcore.engines.relocate import Fit, Model, refilled
+from clustcore.numerics.stacks import sums_by_cluster
 
 GAIN = 1 - 1e-12  # A move must gain more than rounding could, or two points might swap for ever.
 

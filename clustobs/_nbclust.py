@@ -6,16 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats, Ints, ratio
-from clustcore.checks import check_choice, check_count, warn
+from clustcore.base.arrays import Floats, Ints, ratio
+from clustcore.base.checks import check_choice, check_count, warn
 from clustcore.draw import canvas
-from clustcore.frames import as_frame, check_shape, numbers
-from clustcore.matching import (
-    Axis,
-    common_axis,
-    rows_of,
-)
-from clustcore.results import Result
+from clustcore.results.result import Result
+from clustcore.results.tree import layout_of
+from clustcore.tables.frames import as_frame, check_shape, numbers
+from clustcore.tables.matching import Axis, common_axis, rows_of
 from clustobs._dist import METHODS as DISTANCES
 from clustobs._dist import checked_dist, dist
 from clustobs._hierarchy import METHODS, hclust
@@ -173,7 +170,7 @@ def NbClust(
             "the rows of data",
             "The observations of diss",
         )
-        layout = hclust(given, str(chosen))._layout
+        layout = layout_of(hclust(given, str(chosen)))
         cuts = {k: layout.memberships(k) for k in range(ks.start, ks.stop + 1)}
 
     critical = None

@@ -6,18 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.checks import check_flag, check_type
+from clustcore.base.checks import check_flag, check_type
 from clustcore.draw import canvas, charts, maps
-from clustcore.frames import as_frame, check_shape, numbers
-from clustcore.matching import (
-    Axis,
-    column_for,
-    has_row_labels,
-    is_labelled,
-    select_columns,
-)
-from clustcore.moments import Moments
-from clustcore.results import Result, numbered
+from clustcore.numerics.moments import Moments
+from clustcore.results.result import Result, numbered
+from clustcore.tables.frames import as_frame, check_shape, numbers
+from clustcore.tables.matching import Axis, column_for, has_row_labels, is_labelled, select_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

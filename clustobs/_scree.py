@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats
+from clustcore.base.arrays import Floats
+from clustcore.base.progress import progress
+from clustcore.base.random_stream import Stream
 from clustcore.draw import canvas
-from clustcore.linalg import small_gram
-from clustcore.progress import progress
-from clustcore.results import Result
-from clustcore.rng import Stream
-from clustcore.threads import one_thread
+from clustcore.numerics.linalg import small_gram
+from clustcore.numerics.threads import one_thread
+from clustcore.results.result import Result
 from clustobs._ca import residuals
 
 if TYPE_CHECKING:

@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Bools, Floats, Ints
-from clustcore.checks import check_count, check_flag, check_number, quoted, warn
+from clustcore.base.arrays import Bools, Floats, Ints
+from clustcore.base.checks import check_count, check_flag, check_number, quoted, warn
+from clustcore.base.random_stream import stream_for
 from clustcore.draw import canvas, charts, heatmap
-from clustcore.frames import refuse_cells
-from clustcore.matching import Axis, columns_of, numbers_each
-from clustcore.results import Record, Result
-from clustcore.rng import stream_for
-from clustcore.tree import Tree, cutree
+from clustcore.results.cutting import cutree
+from clustcore.results.result import Record, Result
+from clustcore.results.tree import Tree, layout_of
+from clustcore.tables.frames import refuse_cells
+from clustcore.tables.matching import Axis, columns_of, numbers_each
 from clustobs._ca import CAResult, analyse, counts
 from clustobs._dist import check_distances, dist
 from clustobs._hierarchy import hclust
@@ -226,10 +227,10 @@ def _side(tree: Tree, clustered: Bools, good: Bools, k: int | None, name: str) -
     """The tree of the well represented items, and the order of all items with the others last."""
     places = np.flatnonzero(clustered)
     kept = good[places] if good.sum() >= 2 else clustered[places]
-    groups = None if k is None else tree._layout.memberships(check_count(k, name, high=tree.n_leaves))[kept]
-    order = tree._layout.order
+    groups = None if k is None else layout_of(tree).memberships(check_count(k, name, high=tree.n_leaves))[kept]
+    order = layout_of(tree).order
     ordered = np.concatenate([places[order[kept[order]]], places[order[~kept[order]]], np.flatnonzero(~clustered)])
-    return heatmap.Side(tree._pruned(kept), groups), ordered
+    return heatmap.Side(layout_of(tree).pruned(kept), groups), ordered
 
 
 def _fit(setup: _Setup, axes: int | None, seed: int | None) -> TwoWay:

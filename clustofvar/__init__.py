@@ -1,15 +1,17 @@
 """Clustering of quantitative and qualitative variables: R's ClustOfVar, with what it uses of PCAmixdata."""
 
-from clustcore.choosing import ChosenK, choose_k
+from clustcore.base.progress import set_progress
+from clustcore.base.random_stream import set_seed
+from clustcore.decisions.choose_k import ChosenK, choose_k
+from clustcore.decisions.variables import representatives
 from clustcore.draw.charts import boxplot
 from clustcore.files.datasets import data
 from clustcore.files.read import read_table
-from clustcore.grouping import representatives
-from clustcore.moments import scale
-from clustcore.progress import set_progress
-from clustcore.results import Record, plot, predict, summary
-from clustcore.rng import set_seed
-from clustcore.tree import Tree, cutree, rect_hclust, to_linkage
+from clustcore.results.cutting import cutree, rect_hclust, to_linkage
+from clustcore.results.result import Record, plot, predict, summary
+from clustcore.results.tree import Tree
+from clustcore.tables.scaling import scale
+from clustofvar import _views  # noqa: F401  Registers the views of the results.
 from clustofvar._hierarchy import HClustVar, VariableTree, cutreevar, hclustvar, hclustvar2
 from clustofvar._kmeans import kmeansvar
 from clustofvar._measures import (

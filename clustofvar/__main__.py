@@ -6,21 +6,20 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from clustcore.command import Parser, run
-from clustofvar._hierarchy import HClustVar, cutreevar, hclustvar
-from clustofvar._recod import split_columns
+from clustcore.front.command import Parser, run
+from clustcore.tables.coding import split_columns
+from clustofvar._hierarchy import HClustVar, hclustvar
 
 __all__: list[str] = []
 
 
 def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> HClustVar:
-    parts = split_columns(table, options.file)
-    return hclustvar(parts.X_quanti, parts.X_quali)
+    return hclustvar(*split_columns(table, options.file)[:2])
 
 
 def _main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser("clustofvar", "Cluster the numeric and qualitative columns of a table, and print the clusters.")
-    return run(parser, _cluster, lambda tree, k: cutreevar(tree, k).scores, arguments)
+    return run(parser, _cluster, arguments)
 
 
 if __name__ == "__main__":

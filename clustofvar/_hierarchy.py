@@ -1,6 +1,5 @@
 """Hierarchical clustering of variables, from data or from a covariance matrix."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,25 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.agglomerate import Merges, agglomerate
-from clustcore.arrays import Floats, Ints
-from clustcore.checks import check_count, check_flag, check_memory, check_type, quoted, warn
-from clustcore.choosing import Candidates, gain_in_cohesion
-from clustcore.eigen_criterion import EigenCriterion
-from clustcore.frames import as_frame, numbers
-from clustcore.grouping import Grouped, Grouping, HeatMapped
-from clustcore.linalg import factor_symmetric, first_values, unit
-from clustcore.matching import (
-    Axis,
-    check_partition,
-    common_axis,
-    has_column_names,
-    has_row_labels,
-)
-from clustcore.results import describe_call, numbered
-from clustcore.tree import Tree, check_leaves, merge_matrix, sorted_sides
+from clustcore.base.arrays import Floats, Ints
+from clustcore.base.checks import check_count, check_flag, check_memory, check_type, quoted, warn
+from clustcore.decisions.heat_map import HeatMapped
+from clustcore.decisions.variables import Grouped
+from clustcore.engines.agglomerate import agglomerate
+from clustcore.engines.eigen_criterion import EigenCriterion
+from clustcore.numerics.linalg import factor_symmetric
+from clustcore.numerics.tree_layout import Merges, merge_matrix, sorted_sides
+from clustcore.results.result import describe_call, numbered
+from clustcore.results.tree import Tree, check_leaves, layout_of
+from clustcore.tables.coding import Coding, prepare
+from clustcore.tables.frames import as_frame, numbers
+from clustcore.tables.matching import Axis, check_partition, common_axis, has_column_names, has_row_labels
 from clustofvar._partition import ClustVar, describe
-from clustofvar._recod import Recod, prepare
+from clustofvar._recod import Recod
 
 NEGLIGIBLE = 1e-7  # R reports a smaller dissimilarity as 0.
 
@@ -55,33 +50,14 @@ class VariableTree(Tree, HeatMapped):
         matrix = np.empty((n, n), dtype=np.intp, order="F")
         matrix[:, -1] = lowest = np.arange(1, n + 1)
         names = lowest.tolist()
-        for column, (left, right) in zip(range(n - 2, -1, -1), self._layout.children.tolist()):
+        for column, (left, right) in zip(range(n - 2, -1, -1), layout_of(self).children.tolist()):
             low, high = sorted((names[left], names[right]))
             names.append(low)
             matrix[:, column] = lowest = np.where(lowest == high, low, lowest)
         return matrix
 
     def _variable_labels(self, k: int) -> Ints:
-        return self._layout.memberships(k)[self.init.to_numpy() - 1]
-
-    def _correlations(self) -> Floats:
-        matrix = np.asarray(self._matrix)
-        spread = np.sqrt(np.diag(matrix))
-        return matrix / spread / spread[:, None]
-
-    def _similarities(self) -> tuple[Tree, Callable[[], Floats], pd.Index, Ints, bool]:
-        return self, self._correlations, self.init.index, self.init.to_numpy() - 1, True
-
-    def _offer(self, together: float, apart: float, **others: Any) -> Candidates:
-        def cohesion(k: int) -> float:
-            return gain_in_cohesion(together + self.height[self.n_leaves - k :].sum(), together, apart)
-
-        return Candidates(self.height, self.n_leaves, self._variable_labels, cohesion, **others)
-
-    def _candidates(self) -> Candidates:
-        matrix = np.asarray(self._matrix)
-        vectors = unit(factor_symmetric(self._correlations())[0])
-        return self._offer(np.linalg.eigvalsh(matrix)[-1], np.trace(matrix), stability=None, vectors=vectors)
+        return layout_of(self).memberships(k)[self.init.to_numpy() - 1]
 
 
 @dataclass(repr=False, eq=False)
@@ -106,28 +82,12 @@ class HClustVar(VariableTree, Grouped):
         """The qualitative variables."""
         return self.rec.X_quali
 
+    @property
+    def _coding(self) -> Coding:
+        return self.rec._coding
+
     def _facts(self) -> list[str]:
-        return self.rec._facts()
-
-    def _grouping(self, k: int | None) -> Grouping:
-        return cutreevar(self, k)._grouping(None)
-
-    def _correlations(self) -> Floats:
-        mixed, everything = self.rec._mixed, np.arange(self.rec.p)
-        return np.sqrt(mixed.similarities(everything, everything)) if self.rec.p2 else mixed.vectors @ mixed.vectors.T
-
-    def _similarities(self) -> tuple[Tree, Callable[[], Floats], pd.Index, Ints, bool]:
-        return *super()._similarities()[:4], not self.rec.p2
-
-    def _candidates(self) -> Candidates:
-        from clustofvar._stability import stability  # Which imports this module.
-
-        def mean_rand(kmax: int, B: int, seed: int | None, n_jobs: int | None) -> Floats:
-            return stability(self, B, graph=False, nmax=kmax, seed=seed, n_jobs=n_jobs).meanCR.to_numpy()
-
-        mixed = self.rec._mixed
-        data = {"vectors": mixed.vectors, "owner": mixed.owner if self.rec.p2 else None, "n": mixed.n}
-        return self._offer(first_values(mixed.vectors[None])[0], mixed.p, stability=mean_rand, **data)
+        return self._coding.facts()
 
 
 def _leaves(init: Any, variables: Axis, name: str) -> tuple[Ints, pd.Index]:
@@ -152,7 +112,7 @@ def r_merge(merges: Merges) -> Ints:
 def _warn_of_zeros(tree: VariableTree) -> None:
     """R passes over pairs at a dissimilarity of zero, and so builds another tree."""
     if len(steps := np.flatnonzero(tree.height < NEGLIGIBLE)):
-        layout = tree._layout
+        layout = layout_of(tree)
         pairs = [
             " with ".join(quoted([tree.labels[layout.order[layout.start[side]]]]) for side in layout.children[step])
             for step in steps[:8]
@@ -198,12 +158,12 @@ def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None) -> HC
 
 def grow(X_quanti: Any, X_quali: Any, init: Any = None) -> HClustVar:
     """`hclustvar`, for callers that do not stand in for R."""
-    rec = prepare(X_quanti, X_quali, least=(3, 3))
-    leaf_of, labels = _leaves(init, rec._variables, "X_quanti with X_quali")
-    merges = agglomerate(EigenCriterion(rec._mixed.vectors, leaf_of[rec._mixed.owner]))
+    coding = prepare(X_quanti, X_quali, least=(3, 3))
+    leaf_of, labels = _leaves(init, coding.variables, "X_quanti with X_quali")
+    merges = agglomerate(EigenCriterion(coding.mixed.vectors, leaf_of[coding.mixed.owner]))
     call = describe_call("hclustvar", X_quanti=X_quanti, X_quali=X_quali, init=init)
-    leaves = pd.Series(leaf_of + 1, index=rec._names)
-    return HClustVar(r_merge(merges), merges.cost, labels, leaves, rec, method="hclustvar", call=call)
+    leaves = pd.Series(leaf_of + 1, index=coding.names)
+    return HClustVar(r_merge(merges), merges.cost, labels, leaves, Recod(coding), method="hclustvar", call=call)
 
 
 def symmetric_matrix(x: Any) -> tuple[Floats, pd.Index]:

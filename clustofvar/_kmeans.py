@@ -4,19 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from clustcore.arrays import Ints
-from clustcore.axes import axes_by_cluster
-from clustcore.checks import check_comparisons, check_count, check_flag, listed, warn
-from clustcore.matching import (
-    check_partition,
-)
-from clustcore.members import padded
-from clustcore.mixed import Mixed
-from clustcore.relocate import Fit, Model, best_run, refilled
-from clustcore.results import describe_call
-from clustcore.rng import Stream, stream_for
+from clustcore.base.arrays import Ints
+from clustcore.base.checks import check_comparisons, check_count, check_flag, listed, warn
+from clustcore.base.random_stream import Stream, stream_for
+from clustcore.engines.cluster_axes import axes_by_cluster
+from clustcore.engines.relocate import Fit, Model, best_run, refilled
+from clustcore.numerics.mixed_coding import Mixed
+from clustcore.numerics.stacks import padded
+from clustcore.results.result import describe_call
+from clustcore.tables.coding import prepare
+from clustcore.tables.matching import check_partition
 from clustofvar._partition import ClustVar, describe
-from clustofvar._recod import prepare
+from clustofvar._recod import Recod
 
 REDRAWS = 1000  # R draws centres until no cluster is empty, which with duplicated variables is for ever.
 
@@ -114,20 +113,20 @@ def kmeansvar(
         raise ValueError("init is missing: pass init, the number of clusters or a cluster for each variable.")
     iter_max, nstart = check_count(iter_max, "iter_max"), check_count(nstart, "nstart")
     matsim = check_flag(matsim, "matsim")
-    rec = prepare(X_quanti, X_quali, least=(3, 2))
+    coding = prepare(X_quanti, X_quali, least=(3, 2))
     if len(given := listed(init, "init")) == 1:
-        k = check_count(given[0], "init", high=rec.p)
-        check_comparisons(len(rec._columns), k, "init")
+        k = check_count(given[0], "init", high=coding.mixed.p)
+        check_comparisons(len(coding.columns), k, "init")
         stream = stream_for(seed)
-        starts = [_random_start(rec._mixed, k, stream) for _ in range(nstart)]
+        starts = [_random_start(coding.mixed, k, stream) for _ in range(nstart)]
     elif nstart != 1:
         raise ValueError(f"nstart must be 1 when init is a partition, not {nstart}.")
     else:
-        starts = [check_partition(init, "init", rec._variables)]
+        starts = [check_partition(init, "init", coding.variables)]
         k = int(starts[0].max()) + 1
-        check_comparisons(len(rec._columns), k, "the number of clusters in init")
-    run, _ = best_run(Synthetic(rec._mixed), [(start, None) for start in starts], k, iter_max, n_jobs=n_jobs)
+        check_comparisons(len(coding.columns), k, "the number of clusters in init")
+    run, _ = best_run(Synthetic(coding.mixed), [(start, None) for start in starts], k, iter_max, n_jobs=n_jobs)
     if not run.converged:
         warn(f"kmeansvar did not converge in {iter_max} iterations: raise iter_max.")
     call = describe_call("kmeansvar", X_quanti=X_quanti, X_quali=X_quali, init=init, nstart=nstart, seed=seed)
-    return describe(rec, run.labels, matsim, call, run.iterations)
+    return describe(Recod(coding), run.labels, matsim, call, run.iterations)

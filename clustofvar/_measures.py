@@ -6,18 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats, Ints
-from clustcore.frames import as_frame, as_series, check_shape, holds_numbers, numbers
-from clustcore.linalg import first_values
-from clustcore.matching import (
-    column_for,
-    common_axis,
-    positions,
-    rows_of,
-)
-from clustcore.results import Result
+from clustcore.base.arrays import Floats, Ints
+from clustcore.numerics.linalg import first_values
+from clustcore.results.result import Result
+from clustcore.tables.coding import prepare
+from clustcore.tables.frames import as_frame, as_series, check_shape, holds_numbers, numbers
+from clustcore.tables.matching import column_for, common_axis, positions, rows_of
 from clustofvar._hierarchy import NEGLIGIBLE, symmetric_matrix
-from clustofvar._recod import prepare
 
 
 def mixedVarSim(X1: Any, X2: Any) -> float:
@@ -43,8 +38,8 @@ def mixedVarSim(X1: Any, X2: Any) -> float:
     pair = {"X1": first, "X2": column_for(X2, "X2", rows_of(X1, first), "the values of X1")}
     frame = pd.DataFrame({name: series.reset_index(drop=True) for name, series in pair.items()})
     numeric = np.array([holds_numbers(series) for series in pair.values()])
-    rec = prepare(frame.loc[:, numeric], frame.loc[:, ~numeric], called=("mixedVarSim", "mixedVarSim"))
-    return float(rec._mixed.similarities(np.array([0]), np.array([1]))[0, 0])
+    coding = prepare(frame.loc[:, numeric], frame.loc[:, ~numeric], called=("mixedVarSim", "mixedVarSim"))
+    return float(coding.mixed.similarities(np.array([0]), np.array([1]))[0, 0])
 
 
 @dataclass(repr=False, eq=False)

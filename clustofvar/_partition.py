@@ -8,27 +8,17 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from clustcore.arrays import Floats, Ints, descending, first_largest, members_of
-from clustcore.checks import (
-    check_comparisons,
-    check_count,
-    check_flag,
-    check_memory,
-    check_type,
-    listed,
-    same_k,
-)
-from clustcore.choosing import gain_in_cohesion
+from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of
+from clustcore.base.checks import check_count, check_flag, check_memory, check_type, listed
+from clustcore.decisions.variables import Grouped
 from clustcore.draw import canvas, charts
-from clustcore.grouping import Grouped, Grouping
-from clustcore.linalg import first_axes, first_values, unit
-from clustcore.matching import (
-    check_partition,
-)
-from clustcore.members import sums_by_cluster
-from clustcore.mixed import Mixed
-from clustcore.results import Result, describe_call, numbered
-from clustcore.threads import one_thread
+from clustcore.numerics.cohesion import gain_in_cohesion
+from clustcore.numerics.linalg import first_axes, first_values, unit
+from clustcore.numerics.mixed_coding import Mixed
+from clustcore.numerics.threads import one_thread
+from clustcore.results.result import Result, describe_call, numbered
+from clustcore.tables.coding import Coding
+from clustcore.tables.matching import check_partition
 from clustofvar._recod import Recod
 
 if TYPE_CHECKING:
@@ -106,12 +96,16 @@ class ClustVar(Result, Grouped):
         "coef": "coefficients that define the synthetic variables",
     }
 
+    @property
+    def _coding(self) -> Coding:
+        return self.rec._coding
+
     def _facts(self) -> list[str]:
         iterations = [f"number of iterations: {self.iter}"] if self.iter else []
-        return [*iterations, *self.rec._facts(), f"number of clusters: {self.k}"]
+        return [*iterations, *self._coding.facts(), f"number of clusters: {self.k}"]
 
     def _by_cluster(self, coded: bool = False) -> dict[str, Ints]:
-        labels = self._labels[self.rec._mixed.owner] if coded else self._labels
+        labels = self._labels[self._coding.mixed.owner] if coded else self._labels
         return dict(zip(self.wss.index, members_of(labels, self.k)))
 
     @property
@@ -127,7 +121,7 @@ class ClustVar(Result, Grouped):
     @cached_property
     def var(self) -> dict[str, pd.DataFrame]:
         """Each cluster's variables by falling ``"squared loading"``; ``"correlation"`` is NaN for factors."""
-        mixed = self.rec._mixed
+        mixed = self._coding.mixed
         squared = mixed.by_variable(self._weights**2) * self.wss.to_numpy()[self._labels]
         tables = {}
         for name, variables in self._by_cluster().items():
@@ -135,21 +129,23 @@ class ClustVar(Result, Grouped):
             numeric = variables < mixed.p1
             correlation[numeric] = mixed.observed_correlations(variables[numeric], self.scores[name].to_numpy())
             columns = {"squared loading": squared[variables], "correlation": correlation}
-            tables[name] = pd.DataFrame(columns, index=self.rec._names[variables]).iloc[descending(squared[variables])]
+            tables[name] = pd.DataFrame(columns, index=self._coding.names[variables]).iloc[
+                descending(squared[variables])
+            ]
         return tables
 
     @cached_property
     def coef(self) -> dict[str, pd.Series]:
         """Each synthetic variable as a constant plus a combination of variables and indicators."""
         clusters = self._by_cluster(coded=True)
-        return {name: self.rec._coefficients(self._weights[columns], columns) for name, columns in clusters.items()}
+        return {name: self._coding.coefficients(self._weights[columns], columns) for name, columns in clusters.items()}
 
     def _coordinates(self, levels: bool) -> dict[str, pd.Series]:
-        mixed, coordinates = self.rec._mixed, {}
+        mixed, coordinates = self._coding.mixed, {}
         for name, columns in self._by_cluster(coded=True).items():
             columns = columns[(columns >= mixed.p1) == levels]
             values = self._weights[columns] * np.sqrt(self.wss[name]) / (mixed.spread[columns] if levels else 1.0)
-            coordinates[name] = pd.Series(values, index=self.rec._columns[columns]).sort_values(kind="stable")
+            coordinates[name] = pd.Series(values, index=self._coding.columns[columns]).sort_values(kind="stable")
         return coordinates
 
     @property
@@ -161,14 +157,6 @@ class ClustVar(Result, Grouped):
     def coord_levels(self) -> dict[str, pd.Series]:
         """The mean of the standardised synthetic variable in each level, as :meth:`plot` draws them."""
         return self._coordinates(levels=True)
-
-    def _grouping(self, k: int | None) -> Grouping:
-        same_k(k, self.k, "k")
-        mixed = self.rec._mixed
-        check_comparisons(len(mixed.owner), self.k, "k")
-        axes = unit(sums_by_cluster(mixed.vectors * self._weights[:, None], self._labels[mixed.owner], self.k))
-        r2 = mixed.by_variable((mixed.vectors @ axes.T) ** 2)
-        return Grouping(self.rec._names, self.rec._row_axis, self._labels, r2, lambda: mixed)
 
     def summary(self) -> ClustVarSummary:
         """The loadings in each cluster, and the gain in cohesion."""
@@ -187,8 +175,8 @@ class ClustVar(Result, Grouped):
         -------
         DataFrame of shape (rows, k)
         """
-        weights = _weight_matrix(self._weights, self._labels[self.rec._mixed.owner])
-        return self.rec._score(weights, X_quanti, X_quali, list(self.wss.index))
+        weights = _weight_matrix(self._weights, self._labels[self._coding.mixed.owner])
+        return self._coding.score(weights, X_quanti, X_quali, list(self.wss.index))
 
     def plot(
         self,
@@ -248,7 +236,8 @@ def _first_component(mixed: Mixed, columns: Ints) -> tuple[float, Floats]:
 
 def describe(rec: Recod, labels: Ints, matsim: bool, call: str, iterations: int = False) -> ClustVar:
     """Build the result for cluster labels from 0."""
-    mixed, k = rec._mixed, int(labels.max()) + 1
+    coding = rec._coding
+    mixed, k = coding.mixed, int(labels.max()) + 1
     names = numbered("cluster", k)
     homogeneity, weights = np.empty(k), np.empty(len(mixed.owner))
     with one_thread():
@@ -263,12 +252,12 @@ def describe(rec: Recod, labels: Ints, matsim: bool, call: str, iterations: int 
         for name, variables in zip(names, members_of(labels, k)):
             table = mixed.similarities(variables, variables)
             np.fill_diagonal(table, 1.0)
-            sim[name] = pd.DataFrame(table, index=rec._names[variables], columns=rec._names[variables])
+            sim[name] = pd.DataFrame(table, index=coding.names[variables], columns=coding.names[variables])
     return ClustVar(
-        cluster=pd.Series(labels + 1, index=rec._names, name="cluster"),
+        cluster=pd.Series(labels + 1, index=coding.names, name="cluster"),
         wss=pd.Series(homogeneity, index=names),
         E=gain_in_cohesion(homogeneity.sum(), together, mixed.p),
-        scores=pd.DataFrame(scores, index=rec._rows, columns=names),
+        scores=pd.DataFrame(scores, index=coding.rows.labels, columns=names),
         sim=sim,
         iter=iterations,
         rec=rec,
@@ -301,7 +290,7 @@ def descript(part: Any, rec: Recod, matsim: bool = False) -> ClustVar:
     [3, 1]
     """
     check_type(rec, "rec", Recod, "recod")
-    labels = check_partition(part, "part", rec._variables)
+    labels = check_partition(part, "part", rec._coding.variables)
     return describe(rec, labels, check_flag(matsim, "matsim"), describe_call("descript", part=part, rec=rec))
 
 

@@ -6,16 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats, ratio
-from clustcore.checks import check_choice, check_count, check_flag
+from clustcore.base.arrays import Floats, ratio
+from clustcore.base.checks import check_choice, check_count, check_flag
 from clustcore.draw import canvas, maps
-from clustcore.matching import (
-    Axis,
-    check_weights,
-    has_column_names,
-)
-from clustcore.results import Record, Result, describe_call, numbered
-from clustofvar._recod import Recod, prepare
+from clustcore.results.result import Record, Result, describe_call, numbered
+from clustcore.tables.coding import Coding, prepare
+from clustcore.tables.matching import Axis, check_weights, has_column_names
+from clustofvar._recod import Recod
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,8 +69,12 @@ class PCAmixResult(Result):
         "coef": "coefficients that define the components",
     }
 
+    @property
+    def _coding(self) -> Coding:
+        return self.rec._coding
+
     def _facts(self) -> list[str]:
-        return self.rec._facts()
+        return self._coding.facts()
 
     @property
     def ndim(self) -> int:
@@ -111,7 +112,7 @@ class PCAmixResult(Result):
 
     def predict(self, X_quanti: Any = None, X_quali: Any = None) -> pd.DataFrame:
         """The components of new rows, which are read as in :meth:`ClustVar.predict`."""
-        return self.rec._score(self._weights, X_quanti, X_quali, list(self.sqload.columns))
+        return self._coding.score(self._weights, X_quanti, X_quali, list(self.sqload.columns))
 
     def plot(
         self,
@@ -198,15 +199,18 @@ def PCAmix(
     3.2719
     """
     ndim, graph = check_count(ndim, "ndim"), check_flag(graph, "graph")
-    rec = prepare(X_quanti, X_quali, check_flag(rename_level, "rename_level"))
-    mixed, p1 = rec._mixed, rec.p1
+    coding = prepare(X_quanti, X_quali, check_flag(rename_level, "rename_level"))
+    rec, mixed, p1 = Recod(coding), coding.mixed, coding.mixed.p1
     weights = np.concatenate(
         [
             check_weights(
-                weight_col_quanti, "weight_col_quanti", Axis(rec._names[:p1], has_column_names(X_quanti)), positive=True
+                weight_col_quanti,
+                "weight_col_quanti",
+                Axis(coding.names[:p1], has_column_names(X_quanti)),
+                positive=True,
             ),
             check_weights(
-                weight_col_quali, "weight_col_quali", Axis(rec._names[p1:], has_column_names(X_quali)), positive=True
+                weight_col_quali, "weight_col_quali", Axis(coding.names[p1:], has_column_names(X_quali)), positive=True
             ),
         ]
     )
@@ -229,16 +233,16 @@ def PCAmix(
     loadings, contributions = directions / root * np.sqrt(values), directions**2 * values
     by_variable = mixed.by_variable(contributions)
     shares = 100 * values / values.sum()
-    rows = results(scores, scores**2 / mixed.n, rec._rows)
+    rows = results(scores, scores**2 / mixed.n, coding.rows.labels)
     assert rows is not None
     result = PCAmixResult(
         eig=pd.DataFrame({"Eigenvalue": values, "Proportion": shares, "Cumulative": shares.cumsum()}, index=dims),
         ind=rows,
-        quanti=results(loadings[:p1], contributions[:p1], rec._columns[:p1]),
-        levels=results(loadings[p1:] / mixed.spread[p1:, None], contributions[p1:], rec._columns[p1:]),
-        quali=results(by_variable[p1:], by_variable[p1:], rec._names[p1:], located=False),
-        sqload=pd.DataFrame(by_variable[:, kept] / weights[:, None], index=rec._names, columns=dims[kept]),
-        coef={f"dim{i}": rec._coefficients(column) for i, column in enumerate((directions * root).T[kept], start=1)},
+        quanti=results(loadings[:p1], contributions[:p1], coding.columns[:p1]),
+        levels=results(loadings[p1:] / mixed.spread[p1:, None], contributions[p1:], coding.columns[p1:]),
+        quali=results(by_variable[p1:], by_variable[p1:], coding.names[p1:], located=False),
+        sqload=pd.DataFrame(by_variable[:, kept] / weights[:, None], index=coding.names, columns=dims[kept]),
+        coef={f"dim{i}": coding.coefficients(column) for i, column in enumerate((directions * root).T[kept], start=1)},
         rec=rec,
         call=describe_call("PCAmix", X_quanti=X_quanti, X_quali=X_quali, ndim=ndim),
         _weights=(directions * root)[:, kept],

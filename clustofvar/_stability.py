@@ -7,25 +7,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.agglomerate import agglomerate_each
-from clustcore.arrays import Floats, Ints, slices
-from clustcore.checks import check_choice, check_count, check_flag, check_type
+from clustcore.base.arrays import Floats, Ints, slices
+from clustcore.base.checks import check_choice, check_count, check_flag, check_type
+from clustcore.base.random_stream import stream_for
 from clustcore.draw import canvas
 from clustcore.draw.charts import boxplot
-from clustcore.eigen_criterion import EigenCriterion
-from clustcore.frames import as_series
-from clustcore.matching import (
-    column_for,
-    rows_of,
-)
-from clustcore.mixed import Mixed
-from clustcore.parallel import run_tasks
-from clustcore.resample import Agreement, draw_resamples
-from clustcore.results import Result, describe_call, numbered
-from clustcore.rng import stream_for
-from clustcore.tree import Layout, merge_matrix
+from clustcore.engines.agglomerate import agglomerate_each
+from clustcore.engines.eigen_criterion import EigenCriterion
+from clustcore.numerics.mixed_coding import Mixed
+from clustcore.numerics.resampling import Agreement, draw_resamples
+from clustcore.numerics.tree_layout import Layout, merge_matrix
+from clustcore.numerics.workers import run_tasks
+from clustcore.results.result import Result, describe_call, numbered
+from clustcore.results.tree import layout_of
+from clustcore.tables.coding import read_blocks
+from clustcore.tables.frames import as_series
+from clustcore.tables.matching import column_for, rows_of
 from clustofvar._hierarchy import HClustVar
-from clustofvar._recod import read_blocks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -156,10 +154,10 @@ def stability(
     check_type(tree, "tree", HClustVar, "hclustvar")
     B, graph = check_count(B, "B"), check_flag(graph, "graph")
     ks = np.arange(2, tree.n_leaves if nmax is None else check_count(nmax, "nmax", 2, tree.n_leaves - 1) + 1)
-    mixed, names = tree.rec._mixed, tree.rec._names.to_numpy()
+    mixed, names = tree._coding.mixed, tree._coding.names.to_numpy()
     samples = draw_resamples(stream_for(seed), mixed.n, B, lambda rows: names[mixed.constant_in(rows)])
     together = min(COLUMNS_TOGETHER // len(mixed.owner), 10**6 // (mixed.n * mixed.p))
-    compare = partial(_compare, mixed, tree.init.to_numpy() - 1, tree._layout, ks)
+    compare = partial(_compare, mixed, tree.init.to_numpy() - 1, layout_of(tree), ks)
     indices = run_tasks(compare, [samples[part] for part in slices(B, together)], n_jobs, "resamples")
     table = pd.DataFrame(np.vstack(indices), index=numbered("B", B), columns=numbered("P", len(ks), start=2))
     result = ClustStab(table, table.mean(), describe_call("stability", tree=tree, B=B, seed=seed))

@@ -4,12 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.choosing import choose_k
-from clustcore.estimator import VariableClusterer
+from clustcore.decisions.choose_k import choose_k
+from clustcore.front.estimator import VariableClusterer
+from clustcore.tables.coding import split_columns
 from clustofvar._hierarchy import cutreevar, grow
 from clustofvar._kmeans import kmeansvar
 from clustofvar._partition import ClustVar
-from clustofvar._recod import split_columns
 
 __all__ = ["ClustOfVar"]
 
@@ -69,12 +69,12 @@ class ClustOfVar(VariableClusterer):
         self.random_state = random_state
 
     def _cluster(self, table: pd.DataFrame, k: int | None, seed: int | None) -> ClustVar:
-        parts = split_columns(table, "X")
+        quanti, quali, _ = split_columns(table, "X")
         if seed is not None:
-            return kmeansvar(parts.X_quanti, parts.X_quali, k, nstart=self.nstart, seed=seed)
+            return kmeansvar(quanti, quali, k, nstart=self.nstart, seed=seed)
         if table.shape[1] == 2:  # Too few for hclustvar, and there is only one way to make 1 or 2 clusters.
-            return kmeansvar(parts.X_quanti, parts.X_quali, [1, k or 1])
-        tree = grow(parts.X_quanti, parts.X_quali)
+            return kmeansvar(quanti, quali, [1, k or 1])
+        tree = grow(quanti, quali)
         return cutreevar(tree, k or choose_k(tree).k)
 
     def _components(self, table: pd.DataFrame) -> pd.DataFrame:

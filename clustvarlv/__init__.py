@@ -1,17 +1,18 @@
 """Clustering of variables around latent variables: R's ClustVarLV."""
 
-from clustcore.choosing import ChosenK, choose_k
+from clustcore.base.progress import set_progress
+from clustcore.base.random_stream import set_seed
+from clustcore.decisions.choose_k import ChosenK, choose_k
+from clustcore.decisions.variables import representatives
 from clustcore.draw.charts import boxplot
 from clustcore.files.datasets import data
 from clustcore.files.read import read_table
-from clustcore.grouping import representatives
-from clustcore.moments import scale
-from clustcore.progress import set_progress
-from clustcore.results import Record, plot, predict, summary
-from clustcore.rng import set_seed
-from clustcore.tree import Tree, cutree, rect_hclust, to_linkage
+from clustcore.results.cutting import cutree, rect_hclust, to_linkage
+from clustcore.results.result import Record, plot, predict, summary
+from clustcore.results.tree import Tree
+from clustcore.tables.scaling import scale
+from clustvarlv import _views  # noqa: F401  Registers the views of the results.
 from clustvarlv._accessors import get_comp, get_load, get_loading, get_partition, get_sparseload, get_weight
-from clustvarlv._boosting import LmCLV, LmCLVModel, LmCLVPrediction, lm_CLV
 from clustvarlv._boot import CLVBoot, boot_clv
 from clustvarlv._clv import CLV, LCLV, CLV_kmeans
 from clustvarlv._impute import Imputation, imput_clv
@@ -19,10 +20,11 @@ from clustvarlv._maps import data_biplot, plot_var
 from clustvarlv._quali import stand_quali
 from clustvarlv._results import CLVKmeans, CLVPartition, CLVTree, LCLVPartition, LCLVTree
 from clustvarlv._summary import CLVSummary
-from clustvarlv._threeway import CLV3W, CLV3W_kmeans
-from clustvarlv._threeway_data import block_scale
-from clustvarlv._threeway_map import plot_var_clv3w
-from clustvarlv._threeway_results import CLV3WKmeans, CLV3WPartition, CLV3WSummary, CLV3WTree
+from clustvarlv._supervised.model import LmCLV, LmCLVModel, LmCLVPrediction, lm_CLV
+from clustvarlv._threeway.clustering import CLV3W, CLV3W_kmeans
+from clustvarlv._threeway.cube import block_scale
+from clustvarlv._threeway.maps import plot_var_clv3w
+from clustvarlv._threeway.results import CLV3WKmeans, CLV3WPartition, CLV3WSummary, CLV3WTree
 
 __all__ = [
     "CLV",

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from clustcore.checks import check_count, quoted, warn
-from clustcore.command import Parser, run
-from clustcore.frames import holds_numbers
-from clustcore.moments import scale
+from clustcore.base.checks import check_count, quoted, warn
+from clustcore.front.command import Parser, run
+from clustcore.tables.frames import holds_numbers
+from clustcore.tables.scaling import scale
 from clustvarlv._clv import CLV
 from clustvarlv._quali import stand_quali
 from clustvarlv._results import CLVTree
@@ -38,7 +38,7 @@ def _main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--no-scale", action="store_true", help="keep the columns' own variances")
     parser.add_argument("--nmax", type=int, default=20, help="the most clusters to suggest (default: 20)")
     parser.add_argument("--max-holes", type=float, help="1 lifts R's rule on columns that are missing together")
-    return run(parser, _cluster, lambda tree, k: tree[k].comp, arguments)
+    return run(parser, _cluster, arguments)
 
 
 if __name__ == "__main__":

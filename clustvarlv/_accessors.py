@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.checks import check_choice, check_flag
+from clustcore.base.checks import check_choice, check_flag
 from clustcore.draw import canvas, charts
-from clustcore.results import Record
+from clustcore.results.result import Record
 from clustvarlv._results import CLVPartition, LCLVPartition
 
 

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats, Ints
-from clustcore.checks import check_choice, check_count, check_flag, check_type
+from clustcore.base.arrays import Floats, Ints
+from clustcore.base.checks import check_choice, check_count, check_flag, check_type
+from clustcore.base.random_stream import stream_for
 from clustcore.draw import canvas
 from clustcore.draw.charts import boxplot
-from clustcore.parallel import run_tasks
-from clustcore.resample import Agreement, draw_resamples
-from clustcore.results import Result, numbered
-from clustcore.rng import stream_for
-from clustcore.rounding import constant_columns
-from clustvarlv._data import Study, Tables
+from clustcore.numerics.resampling import Agreement, draw_resamples
+from clustcore.numerics.rounding import constant_columns
+from clustcore.numerics.workers import run_tasks
+from clustcore.results.result import Result, numbered
 from clustvarlv._results import CLVTree, StudyTree
 from clustvarlv._search import consolidate
+from clustvarlv._study import Study, Tables
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

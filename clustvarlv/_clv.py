@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.agglomerate import Merges
-from clustcore.arrays import Ints
-from clustcore.checks import (
+from clustcore.base.arrays import Ints
+from clustcore.base.checks import (
     check_choice,
     check_comparisons,
     check_count,
@@ -17,19 +16,18 @@ from clustcore.checks import (
     quoted,
     warn,
 )
-from clustcore.matching import (
-    check_partition,
-)
-from clustcore.relocate import Fit, best_run
-from clustcore.results import Record, describe_call
-from clustcore.rng import stream_for
-from clustcore.tree import Tree, check_leaves, merge_matrix
-from clustvarlv._data import Study, is_directional, prepare
+from clustcore.base.random_stream import stream_for
+from clustcore.engines.relocate import Fit, best_run
+from clustcore.numerics.tree_layout import Merges, merge_matrix
+from clustcore.results.result import Record, describe_call
+from clustcore.results.tree import Tree, check_leaves
+from clustcore.tables.matching import check_partition
+from clustvarlv._criteria.complete import Method
+from clustvarlv._criteria.strategies import NoiseCluster, SparseComponents
 from clustvarlv._hierarchical import steps_table
-from clustvarlv._methods import Method
 from clustvarlv._results import CLVKmeans, CLVTree, LCLVTree
 from clustvarlv._search import MIN_GAIN, Solution, consolidate, random_start, starting_fit
-from clustvarlv._strategies import NoiseCluster, SparseComponents
+from clustvarlv._study import Study, is_directional, prepare
 
 STRATEGIES = ("none", "kplusone", "sparselv")
 

@@ -10,13 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats, Ints
-from clustcore.checks import check_choice, check_count
-from clustcore.choosing import Candidates, gain_in_cohesion
+from clustcore.base.arrays import Floats, Ints
+from clustcore.base.checks import check_choice, check_count
+from clustcore.decisions.variables import Grouped
 from clustcore.draw import canvas, charts
-from clustcore.grouping import Grouped, Grouping
-from clustcore.results import Record, Result
-from clustcore.tree import Tree
+from clustcore.results.result import Record, Result
+from clustcore.results.tree import Tree
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -98,19 +97,6 @@ class Hierarchical(Result, Grouped, ABC):
             return self._partition(int(found[1]))
         hint = f" Run the clustering again and raise {self._limit}." if found else ""
         raise AttributeError(f"{type(self).__name__} has no field {name!r}.{hint}")
-
-    def _grouping(self, k: int | None) -> Grouping:
-        return self._partition(k)._grouping(None)
-
-    def _candidates(self) -> Candidates:
-        solutions = self._solutions
-
-        def cohesion(k: int) -> float:
-            return gain_in_cohesion(solutions[k].total, solutions[1].total, self._initial)
-
-        return Candidates(
-            self.tabres.iloc[:, 3].to_numpy(), len(solutions), lambda k: solutions[k].labels, cohesion, None
-        )
 
     def to_linkage(self) -> Floats:
         """The tree as a SciPy linkage matrix; see :func:`to_linkage`."""

@@ -6,18 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Bools, Floats, members_of, own, ratio
-from clustcore.checks import check_flag, check_type, quoted, warn
-from clustcore.frames import numbers, refuse_cells
-from clustcore.linalg import first_axes
-from clustcore.matching import (
-    common_axis,
-    rows_of,
-    select_columns,
-)
-from clustcore.moments import Moments
-from clustcore.results import Result
-from clustvarlv._missing import MAX_ITER, filled
+from clustcore.base.arrays import Bools, Floats, members_of, own, ratio
+from clustcore.base.checks import check_flag, check_type, quoted, warn
+from clustcore.numerics.linalg import first_axes
+from clustcore.numerics.moments import Moments
+from clustcore.results.result import Result
+from clustcore.tables.frames import numbers, refuse_cells
+from clustcore.tables.matching import common_axis, rows_of, select_columns
+from clustvarlv._criteria.missing import MAX_ITER, filled
 from clustvarlv._results import CLVKmeans, CLVTree
 
 

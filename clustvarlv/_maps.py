@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats, Ints, members_of
-from clustcore.checks import check_flag
+from clustcore.base.arrays import Floats, Ints, members_of
+from clustcore.base.checks import check_flag
 from clustcore.draw import canvas, maps
-from clustcore.frames import as_frame, check_shape
-from clustcore.linalg import lengths
+from clustcore.numerics.linalg import lengths
+from clustcore.tables.frames import as_frame, check_shape
 from clustvarlv._accessors import partition_of
-from clustvarlv._data import centred_table
 from clustvarlv._results import Partition
+from clustvarlv._study import centred_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

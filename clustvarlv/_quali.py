@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.checks import check_choice, check_memory, quoted
-from clustcore.factors import checked_factor
-from clustcore.frames import as_frame, check_shape
+from clustcore.base.checks import check_choice, check_memory, quoted
+from clustcore.tables.factors import checked_factor
+from clustcore.tables.frames import as_frame, check_shape
 
 
 def stand_quali(X_quali: Any, metric: str = "chisq") -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """The results of CLV, CLV_kmeans and LCLV."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NoReturn
@@ -8,24 +7,20 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Bools, Floats, Ints, members_of
-from clustcore.checks import check_comparisons, quoted, same_k, warn
-from clustcore.choosing import Candidates
-from clustcore.grouping import Grouped, Grouping, HeatMapped
-from clustcore.linalg import lengths, unit
-from clustcore.matching import (
-    common_axis,
-    rows_of,
-)
-from clustcore.mixed import Mixed
-from clustcore.moments import pairwise_moments
-from clustcore.results import Record, Result, numbered
-from clustcore.rounding import without_cancelled
-from clustcore.tree import Tree
-from clustvarlv._data import Study, combine
+from clustcore.base.arrays import Bools, Floats, members_of
+from clustcore.base.checks import check_comparisons, quoted, same_k, warn
+from clustcore.decisions.heat_map import HeatMapped
+from clustcore.decisions.variables import Grouped
+from clustcore.numerics.linalg import lengths, unit
+from clustcore.numerics.moments import pairwise_moments
+from clustcore.numerics.rounding import without_cancelled
+from clustcore.results.result import Record, Result, numbered
+from clustcore.results.tree import Tree
+from clustcore.tables.matching import common_axis, rows_of
+from clustvarlv._criteria.missing import Incomplete
 from clustvarlv._hierarchical import Hierarchical, clusters_frame
-from clustvarlv._missing import Incomplete
 from clustvarlv._search import Solution
+from clustvarlv._study import Study, combine
 from clustvarlv._summary import CLVSummary, summarise
 
 
@@ -82,15 +77,6 @@ class Partition(Result, Grouped):
         """Which variables are in the noise cluster or have no weight."""
         coefficients = self._solution.latent.coefficients
         return np.asarray(coefficients == 0 if self._sparse else self._solution.labels == self._k)
-
-    def _grouping(self, k: int | None) -> Grouping:
-        same_k(k, self._k)
-        study, values = self._study, self._study.tables.X.values
-
-        def data() -> Mixed:
-            return Mixed(values, np.empty((0, len(values)), dtype=np.int16), np.empty(0, dtype=np.intp))
-
-        return Grouping(study.names, study.row_axis, self._solution.labels, self._correlations**2, data)
 
     def _from_variables(self, X: Any) -> pd.DataFrame:
         rows = self._study.new_rows(X, "X")
@@ -280,21 +266,6 @@ class StudyTree(Hierarchical, HeatMapped):
 
     def _facts(self) -> list[str]:
         return [*_about(self._study), f"consolidation for K up to {len(self._solutions)}"]
-
-    def _similarities(self) -> tuple[Tree, Callable[[], Floats], pd.Index, Ints, bool]:
-        table = self._study.tables.X.values.T
-        return self._tree, lambda: pairwise_moments(table, table)[1], self._study.names, np.arange(len(table)), True
-
-    def _candidates(self) -> Candidates:
-        from clustvarlv._boot import resample  # Which imports this module.
-
-        offer, tables = super()._candidates(), self._study.tables
-        offer.stability = lambda kmax, B, seed, n_jobs: (
-            resample(self, True, B, kmax, seed, n_jobs).ARI.mean(axis=1).to_numpy()
-        )
-        if tables.Xr is None and tables.Xu is None:
-            offer.vectors, offer.n, offer.directional = unit(tables.method.vectors), tables.method.n, tables.directional
-        return offer
 
     @property
     def mydendC(self) -> Tree:

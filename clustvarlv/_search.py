@@ -4,18 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clustcore.agglomerate import Merges
-from clustcore.arrays import Ints
-from clustcore.linalg import unit
-from clustcore.progress import progress
-from clustcore.relocate import Fit, Run, relocate
-from clustcore.rng import Stream
-from clustcore.threads import one_thread
-from clustcore.tree import Layout, merge_matrix
-from clustvarlv._data import Tables
-from clustvarlv._external import LShaped
-from clustvarlv._methods import Latent, Method
-from clustvarlv._strategies import NoiseCluster, SparseComponents
+from clustcore.base.arrays import Ints
+from clustcore.base.progress import progress
+from clustcore.base.random_stream import Stream
+from clustcore.engines.relocate import Fit, Run, relocate
+from clustcore.numerics.linalg import unit
+from clustcore.numerics.threads import one_thread
+from clustcore.numerics.tree_layout import Layout, Merges, merge_matrix
+from clustvarlv._criteria.complete import Latent, Method
+from clustvarlv._criteria.external import LShaped
+from clustvarlv._criteria.strategies import NoiseCluster, SparseComponents
+from clustvarlv._study import Tables
 
 MIN_GAIN = 1e-5  # R stops when an iteration gains less than this share of the initial criterion.
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats, Ints, descending, members_of, ratio
-from clustcore.checks import quoted, warn
-from clustcore.moments import pairwise_moments
-from clustcore.results import Result, numbered
-from clustcore.rounding import CANCELLED
-from clustvarlv._data import Study
+from clustcore.base.arrays import Floats, Ints, descending, members_of, ratio
+from clustcore.base.checks import quoted, warn
+from clustcore.numerics.moments import pairwise_moments
+from clustcore.numerics.rounding import CANCELLED
+from clustcore.results.result import Result, numbered
+from clustvarlv._study import Study
 
 
 @dataclass(repr=False, eq=False)

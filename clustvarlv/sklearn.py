@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.choosing import choose_k
-from clustcore.estimator import VariableClusterer
+from clustcore.decisions.choose_k import choose_k
+from clustcore.front.estimator import VariableClusterer
 from clustvarlv._clv import CLV, CLV_kmeans
 from clustvarlv._results import CLVPartition
 

@@ -23,7 +23,9 @@ nb_execution_in_temp = True
 nb_execution_raise_on_error = True
 nb_execution_timeout = 300
 
-shutil.copytree(HERE.parent / "vignettes", HERE / "vignettes", dirs_exist_ok=True, ignore=shutil.ignore_patterns("_*"))
+shutil.copytree(
+    HERE.parent / "vignettes", HERE / "vignettes", dirs_exist_ok=True, ignore=shutil.ignore_patterns("_*", "run.py")
+)
 
 
 def write_reference(page: str, title: str, names: dict[str, object]) -> None:

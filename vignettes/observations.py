@@ -5,7 +5,6 @@
 # of the 50 US states in 1973.
 
 # %%
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -90,12 +89,3 @@ for index, panel in zip(("ccc", "ch", "pseudot2"), panels):
     chosen = NbClust(data=crime_st, diss=crime_D, distance=None, method="average", index=index)
     print(index, chosen.Best_nc.round(4).to_dict())
     plot(chosen, ax=panel)
-
-# %% [markdown]
-# A notebook has shown the figures already; run as a script, this saves them in `figures/`.
-
-# %%
-for number in plt.get_fignums():
-    Path("figures").mkdir(exist_ok=True)
-    plt.figure(number).savefig(f"figures/observations-{number}.png")
-    print(f"saved figures/observations-{number}.png")

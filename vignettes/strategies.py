@@ -4,13 +4,6 @@
 # What ClustVarLV offers for data that is not clean.
 
 # %%
-import sys
-from pathlib import Path
-
-# Vignettes bear the names of the packages, and must not be imported in their place.
-sys.path = [folder for folder in sys.path if not Path(folder, "clustofvar.py").exists()]
-
-import matplotlib.pyplot as plt
 import numpy as np
 
 from clustvarlv import (
@@ -77,12 +70,3 @@ print(CLV_kmeans(incomplete, method="directional", clust=4, nstart=10, strategy=
 # %%
 boot = boot_clv(CLV(pref, method="local", nmax=6, graph=False), case="column", B=50)
 print(boot)
-
-# %% [markdown]
-# A notebook has shown the figures already; run as a script, this saves them in `figures/`.
-
-# %%
-for number in plt.get_fignums():
-    Path("figures").mkdir(exist_ok=True)
-    plt.figure(number).savefig(f"figures/strategies-{number}.png")
-    print(f"saved figures/strategies-{number}.png")

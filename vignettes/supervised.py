@@ -5,12 +5,6 @@
 # together.
 
 # %%
-import sys
-from pathlib import Path
-
-# Vignettes bear the names of the packages, and must not be imported in their place.
-sys.path = [folder for folder in sys.path if not Path(folder, "clustofvar.py").exists()]
-
 import matplotlib.pyplot as plt
 
 from clustvarlv import data, lm_CLV, predict
@@ -51,12 +45,3 @@ print(res[1])
 print("error rate:", res[1].error_rate_cal.round(2))
 print("AUC:       ", res[1].rocAUC_cal.round(2))
 print(predict(res, decathlon.iloc[:4]).probabilities.round(2))
-
-# %% [markdown]
-# A notebook has shown the figures already; run as a script, this saves them in `figures/`.
-
-# %%
-for number in plt.get_fignums():
-    Path("figures").mkdir(exist_ok=True)
-    plt.figure(number).savefig(f"figures/supervised-{number}.png")
-    print(f"saved figures/supervised-{number}.png")

@@ -5,13 +5,6 @@
 # for the products, loadings for its attributes, and weights for the assessors.
 
 # %%
-import sys
-from pathlib import Path
-
-# Vignettes bear the names of the packages, and must not be imported in their place.
-sys.path = [folder for folder in sys.path if not Path(folder, "clustofvar.py").exists()]
-
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
@@ -49,12 +42,3 @@ figure = plot_var_clv3w(res, K=2, labels=True, mode3=True)
 # %%
 partition = CLV3W_kmeans(X, 2, mode_scale=3, init=20, seed=1)
 print(pd.crosstab(get_partition(res, K=2), get_partition(partition)))
-
-# %% [markdown]
-# A notebook has shown the figures already; run as a script, this saves them in `figures/`.
-
-# %%
-for number in plt.get_fignums():
-    Path("figures").mkdir(exist_ok=True)
-    plt.figure(number).savefig(f"figures/threeway-{number}.png")
-    print(f"saved figures/threeway-{number}.png")

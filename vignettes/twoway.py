@@ -6,9 +6,7 @@
 # scored 0, 1 or 2.
 
 # %%
-from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
@@ -59,12 +57,3 @@ print(sharper)
 figure = plot(sharper, k_rows=4, k_cols=2)
 figure = sharper.plot_profiles(4)
 print(pd.crosstab(sharper.cut(4).rows, planted, colnames=["planted"]))
-
-# %% [markdown]
-# A notebook has shown the figures already; run as a script, this saves them in `figures/`.
-
-# %%
-for number in plt.get_fignums():
-    Path("figures").mkdir(exist_ok=True)
-    plt.figure(number).savefig(f"figures/twoway-{number}.png")
-    print(f"saved figures/twoway-{number}.png")

@@ -4,15 +4,8 @@
 # Read a table, choose the number of clusters, pick variables, and use the clusters in a model.
 
 # %%
-import sys
-from pathlib import Path
-
-# Vignettes bear the names of the packages, and must not be imported in their place.
-sys.path = [folder for folder in sys.path if not Path(folder, "clustofvar.py").exists()]
-
 import tempfile
-
-import matplotlib.pyplot as plt
+from pathlib import Path
 
 from clustofvar import choose_k, cutreevar, data, hclustvar, plot, read_table, splitmix
 
@@ -62,12 +55,3 @@ from clustofvar.sklearn import ClustOfVar
 grid = {"clustofvar__n_clusters": [2, 4, 6], "clustofvar__output": ["components", "representatives"]}
 search = GridSearchCV(make_pipeline(ClustOfVar(), Ridge()), grid, scoring="neg_root_mean_squared_error", cv=3)
 print(search.fit(parts.X_quanti, quality).best_params_)
-
-# %% [markdown]
-# A notebook has shown the figures already; run as a script, this saves them in `figures/`.
-
-# %%
-for number in plt.get_fignums():
-    Path("figures").mkdir(exist_ok=True)
-    plt.figure(number).savefig(f"figures/workflow-{number}.png")
-    print(f"saved figures/workflow-{number}.png")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, cast
 import numpy as np
 import pandas as pd
 
-from clustcore.checks import check_number
+from clustcore.base.checks import check_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.draw import canvas
-from clustcore.frames import as_frame, numbers
+from clustcore.tables.frames import as_frame, numbers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,24 +5,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from clustcore.arrays import Floats, Ints
+from clustcore.base.arrays import Floats, Ints
 from clustcore.draw import canvas
+from clustcore.numerics.tree_layout import Layout
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from clustcore.tree import Layout
-
 UPRIGHT_LEAVES, SIDEWAYS_LEAVES = 60, 250  # The most that get a label each.
 
 
-def branches(
-    ax: "Axes", layout: "Layout", heights: Floats, groups: Ints | None, hang: float, horiz: bool, places: Floats
-) -> Floats:
+def branches(ax: "Axes", layout: Layout, groups: Ints | None, hang: float, horiz: bool, places: Floats) -> Floats:
     """Draw the lines alone, with the leaves at ``places``. Returns the height at which each leaf ends."""
     from matplotlib.collections import LineCollection
 
-    n, (left, right) = layout.n, layout.children.T
+    n, heights, (left, right) = layout.n, layout.heights, layout.children.T
     across = places[layout.start[:n]].tolist()
     group = [-1] * n if groups is None else groups.tolist()
     for a, b in layout.children.tolist():
@@ -48,7 +45,7 @@ def branches(
     return y[:n]
 
 
-def _signature(layout: "Layout", horiz: bool) -> str:
+def _signature(layout: Layout, horiz: bool) -> str:
     """Lets `showing` and `boxes` recognise a tree that is already drawn."""
     return f"dendrogram-{hash(tuple(layout.order.tolist()))}-{'sideways' if horiz else 'upright'}"
 
@@ -58,8 +55,7 @@ def _is_sideways(ax: "Axes") -> bool:
 
 
 def draw(
-    layout: "Layout",
-    heights: Floats,
+    layout: Layout,
     names: Sequence[Any] | None,
     groups: Ints | None,
     hang: float,
@@ -74,7 +70,7 @@ def draw(
     along = 1.2 + min(n, SIDEWAYS_LEAVES if horiz else UPRIGHT_LEAVES) * size * 1.45 / 72
     text = max(len(canvas.shortened(name)) for name in names or [""]) * size * 0.55 / 72
     ax = canvas.axes(ax, *((5.5 + text, max(along, 3.0)) if horiz else (max(along, 5.0), 4.0 + text)))
-    ends = branches(ax, layout, heights, groups, hang, horiz, np.arange(1.0, n + 1))
+    ends = branches(ax, layout, groups, hang, horiz, np.arange(1.0, n + 1))
     leaves = ax.yaxis if horiz else ax.xaxis
     ax.spines[["top", "right", "left" if horiz else "bottom"]].set_visible(False)
     ax.tick_params(labelsize=size)
@@ -105,7 +101,7 @@ def title(ax: "Axes", main: str, sub: str, xlab: str | None, ylab: str | None) -
     return ax
 
 
-def showing(layout: "Layout", ax: "Axes | None") -> "Axes | None":
+def showing(layout: Layout, ax: "Axes | None") -> "Axes | None":
     """The given or current axes, if they show this tree."""
     from matplotlib import pyplot
 

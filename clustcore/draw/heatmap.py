@@ -6,20 +6,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Ints
+from clustcore.base.arrays import Ints
 from clustcore.draw import canvas, dendrogram
+from clustcore.numerics.tree_layout import Layout
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from clustcore.tree import Tree
 
 
 @dataclass
 class Side:
     """The tree along one side, and the cluster of each of its leaves. Items beyond its leaves are the margin."""
 
-    tree: "Tree"
+    layout: Layout
     groups: Ints | None
     widths: Ints | None = None  # The items under each leaf from left to right, if not one each.
 
@@ -50,10 +49,10 @@ def draw(
     cells.yaxis.tick_right()
     cells.tick_params(length=0)
     for side, panel, axis, names in ((rows, left, "y", table.index), (columns, top, "x", table.columns)):
-        layout, line = side.tree._layout, cells.axhline if axis == "y" else cells.axvline
+        layout, line = side.layout, cells.axhline if axis == "y" else cells.axvline
         widths = np.ones(layout.n) if side.widths is None else side.widths
         ends = np.cumsum(widths) + 0.5
-        dendrogram.branches(panel, layout, side.tree._costs, side.groups, -1, axis == "y", ends - widths / 2)
+        dendrogram.branches(panel, layout, side.groups, -1, axis == "y", ends - widths / 2)
         panel.set(**{f"{axis}lim": extent[2:] if axis == "y" else extent[:2]})
         panel.axis("off")
         if side.groups is not None:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from clustcore.arrays import Floats
-from clustcore.checks import check_count, listed
+from clustcore.base.arrays import Floats
+from clustcore.base.checks import check_count, listed
 from clustcore.draw import canvas
 
 if TYPE_CHECKING:

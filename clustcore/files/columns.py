@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats, Ints
-from clustcore.matching import positions
+from clustcore.base.arrays import Floats, Ints
+from clustcore.tables.matching import positions
 
 
 @dataclass

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from clustcore.checks import quoted
+from clustcore.base.checks import quoted
 
 SIGNATURES = {
     "gzip": rb"\x1f\x8b",

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.checks import quoted
+from clustcore.base.checks import quoted
 from clustcore.files.download import cached_file
 from clustcore.files.rfiles import read_r
-from clustcore.results import Record
+from clustcore.results.result import Record
 
 
 def catalogue() -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from clustcore.checks import warn
+from clustcore.base.checks import warn
 from clustcore.files.compression import Source
 
 MARKS = {

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
-from clustcore.checks import check_count, quoted
+from clustcore.base.checks import check_count, quoted
 from clustcore.files.records import BETWEEN, NOTHING, STORED, Record, cells_of, head_of
 from clustcore.files.surveys import Row, survey_header
 from clustcore.files.values import ALWAYS_MISSING, is_number, is_text

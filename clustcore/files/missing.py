@@ -9,8 +9,8 @@ import pandas as pd
 
 from clustcore.files.records import tidy
 from clustcore.files.values import NUMBER, is_number, plain
-from clustcore.frames import holds_numbers
-from clustcore.matching import positions
+from clustcore.tables.frames import holds_numbers
+from clustcore.tables.matching import positions
 
 
 class Codes:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.checks import check_choice, quoted, warn
+from clustcore.base.checks import check_choice, quoted, warn
 from clustcore.files.arrow import read_arrow
 from clustcore.files.columns import Roles
 from clustcore.files.compression import Source

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from clustcore.checks import check_count
+from clustcore.base.checks import check_count
 
 Record: TypeAlias = tuple[int, str]  # The number of its first line, from 1, and its cells.
 

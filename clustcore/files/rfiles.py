@@ -26,7 +26,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from clustcore.checks import quoted
+from clustcore.base.checks import quoted
 from clustcore.files.rstream import Node, parse
 from clustcore.files.rtables import describe, dimnames, is_frame, is_vector, table, vector
 from clustcore.files.stored import check_encoding

@@ -18,7 +18,7 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.checks import quoted, warn
+from clustcore.base.checks import quoted, warn
 from clustcore.files.stored import check_encoding, warn_of_guess, western
 
 FORMATS = {

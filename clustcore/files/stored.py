@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.checks import warn
+from clustcore.base.checks import warn
 
 
 def whole_numbers(values: Any, missing: Any) -> Any:

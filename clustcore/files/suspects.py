@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.arrays import Floats
-from clustcore.checks import quoted, warn
-from clustcore.factors import encode, warn_if_suspect
+from clustcore.base.arrays import Floats
+from clustcore.base.checks import quoted, warn
 from clustcore.files.columns import numeric_blocks
 from clustcore.files.layout import SUMMARY
 from clustcore.files.records import BETWEEN
-from clustcore.frames import holds_dates, holds_numbers
+from clustcore.tables.factors import encode, warn_if_suspect
+from clustcore.tables.frames import holds_dates, holds_numbers
 
 COUNTER = re.compile(r"(?i)(.*[ _.])?(id|index|row|obs|no\.?|nr\.?)|x|#|\.\.\.1|respondentid")
 CODES = (-99, -999, -9999)

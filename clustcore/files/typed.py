@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.checks import quoted
+from clustcore.base.checks import quoted
 from clustcore.files import arrow, statistical
 from clustcore.files.columns import Roles, replaced
 from clustcore.files.compression import Source

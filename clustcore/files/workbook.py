@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.checks import check_count, quoted
+from clustcore.base.checks import check_count, quoted
 from clustcore.files.compression import Source
 from clustcore.files.records import BETWEEN, BREAK, STORED, Record
 

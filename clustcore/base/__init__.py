@@ -1,0 +1,1 @@
+"""Array types, checks of arguments, progress bars and R's random stream."""

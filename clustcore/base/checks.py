@@ -1,0 +1,135 @@
+"""Checks of single arguments, warnings that point at the caller, and the limit on memory."""
+
+import math
+import os
+import sys
+import warnings
+from collections.abc import Iterable, Iterator, Sequence, Set
+from numbers import Real
+from types import FrameType
+from typing import Any, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+PACKAGES = ("clustcore", "clustofvar", "clustvarlv", "clustobs", "clustvar")
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn, and attribute the warning to the first caller outside the library."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in PACKAGES:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def quoted(names: Iterable[Any], most: int = 5) -> str:
+    """The first few names, for a message."""
+    shown = [repr(name.item() if isinstance(name, np.generic) else name) for name in names]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
+
+
+def dimensions(value: Any, name: str) -> int:
+    """The number of dimensions of an argument, which may be nested lists."""
+    try:
+        return int(np.ndim(value))
+    except ValueError:
+        raise ValueError(f"{name} has parts of different lengths. Pass a flat list, or rows of one length.") from None
+
+
+def listed(value: Any, name: str) -> list[Any]:
+    """One value or several, as a flat list."""
+    if isinstance(value, Set | Iterator):
+        value = list(value)
+    dimensions(value, name)
+    return [item.item() if isinstance(item, np.generic) else item for item in np.array(value, dtype=object).ravel()]
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _check_range(value: float, name: str, low: float, high: float, remedy: str) -> None:
+    if not low <= value <= high:
+        allowed = f"at least {low}" if high == math.inf else f"between {low} and {high}"
+        raise ValueError(f"{name} must be {allowed}, not {value}.{' ' + remedy if remedy else ''}")
+
+
+def check_count(value: Any, name: str, low: float = 1, high: float = math.inf, remedy: str = "") -> int:
+    """A whole number in a range. ``3.0`` passes, as it does in R."""
+    if value is None:
+        raise ValueError(f"{name} is missing: pass {name}, a whole number.")
+    if not _is_number(value) or value != int(value):
+        raise ValueError(f"{name} must be a whole number, not {value!r}.")
+    _check_range(int(value), name, low, high, remedy)
+    return int(value)
+
+
+def check_number(value: Any, name: str, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite number in a range."""
+    if not _is_number(value):
+        raise ValueError(f"{name} must be a finite number, not {value!r}.")
+    _check_range(float(value), name, low, high, "")
+    return float(value)
+
+
+def check_flag(value: Any, name: str) -> bool:
+    """True or False. Text such as ``"FALSE"`` would silently count as true."""
+    if not isinstance(value, bool | int | np.bool_ | np.integer) or value not in (0, 1):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def check_choice(value: Any, name: str, allowed: Sequence[T]) -> T:
+    """One of a few values. As in R, the start of a word will do if only one word has it."""
+    if np.isscalar(value) or value is None:
+        matches = [choice for choice in allowed if choice == value]
+        if not matches and isinstance(value, str) and value:
+            matches = [choice for choice in allowed if isinstance(choice, str) and choice.startswith(value)]
+        if len(matches) == 1:
+            return matches[0]
+    raise ValueError(f"{name} must be one of {quoted(allowed, most=20)}, not {value!r}.")
+
+
+def same_k(given: Any, k: int, name: str = "K") -> None:
+    """A single partition has its number of clusters, which an argument can only confirm."""
+    if given is not None and check_count(given, name) != k:
+        raise ValueError(f"{name} is {given}, but this result has {k} clusters: leave {name} out, or cluster again.")
+
+
+def check_type(value: Any, name: str, kind: Any, source: str) -> None:
+    """A result of the functions that ``source`` names."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be the result of {source}, not a {type(value).__name__}.")
+
+
+def check_memory(cells: float, what: str, remedy: str) -> None:
+    """Refuse at once an array of ``cells`` doubles that is larger than the limit."""
+    setting = os.environ.get("CLUSTVAR_MAX_GIB", "8")
+    try:
+        limit = float(setting)
+    except ValueError:
+        raise ValueError(f"CLUSTVAR_MAX_GIB must be a number of GiB, not {setting!r}.") from None
+    if cells * 8 > limit * 2**30:
+        raise ValueError(
+            f"{what} would need {gibibytes(cells)} of memory, above the limit of {limit:g} GiB "
+            f"(environment variable CLUSTVAR_MAX_GIB). {remedy}"
+        )
+
+
+def gibibytes(cells: float) -> str:
+    """The size of so many doubles, for a message."""
+    return f"{cells * 8 / 2**30:,.1f} GiB"
+
+
+def check_comparisons(items: int, k: int, name: str, what: str = "variables") -> None:
+    """Refuse at once to compare every item with every cluster, if that table is too large."""
+    check_memory(3 * items * k, f"Comparing {items:,} {what} with {k:,} clusters", f"Lower {name}.")
+
+
+def one_count(k: int | None, K: int | None) -> int | None:
+    """The number of clusters, under the name that either R package gives it."""
+    if k is not None and K is not None:
+        raise ValueError("k and K are two names for the number of clusters: pass one of them.")
+    return K if k is None else k

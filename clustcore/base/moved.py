@@ -1,0 +1,45 @@
+"""Where the classes that old pickles name have gone.
+
+A pickle records each class by its module. When a class that a result holds moves, add its old module here.
+When its fields change, give them defaults, or give the class a ``__setstate__``.
+"""
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+MOVED = {
+    "clustcore.choosing": ["clustcore.decisions.choose_k"],
+    "clustcore.mixed": ["clustcore.numerics.mixed_coding"],
+    "clustcore.moments": ["clustcore.numerics.moments"],
+    "clustcore.results": ["clustcore.results.result"],
+    "clustcore.tree": ["clustcore.results.tree", "clustcore.numerics.tree_layout"],
+    "clustvarlv._boosting": ["clustvarlv._supervised.model"],
+    "clustvarlv._data": ["clustvarlv._study"],
+    "clustvarlv._external": ["clustvarlv._criteria.external"],
+    "clustvarlv._methods": ["clustvarlv._criteria.complete"],
+    "clustvarlv._missing": ["clustvarlv._criteria.missing"],
+    "clustvarlv._threeway_data": ["clustvarlv._threeway.cube"],
+    "clustvarlv._threeway_results": ["clustvarlv._threeway.results"],
+}
+
+
+def forwarder(old: str) -> Callable[[str], Any]:
+    """A module's ``__getattr__`` that finds the classes that it used to hold."""
+
+    def find(name: str) -> Any:
+        for new in MOVED[old] if name[:1].isupper() else ():
+            if hasattr(module := import_module(new), name):
+                return getattr(module, name)
+        raise AttributeError(f"module {old!r} has no attribute {name!r}")
+
+    return find
+
+
+def stand_in_for_moved_modules() -> None:
+    """Let ``pickle`` import the old modules. One whose name a folder has taken calls `forwarder` itself."""
+    for old, new in MOVED.items():
+        if not new[0].startswith(f"{old}."):
+            vars(sys.modules.setdefault(old, ModuleType(old)))["__getattr__"] = forwarder(old)

@@ -1,0 +1,186 @@
+"""How many clusters of variables: the evidence for each K, and a rule."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Floats, Ints, members_of, ratio
+from clustcore.base.checks import check_count, warn
+from clustcore.draw import canvas
+from clustcore.numerics.linalg import first_axes, first_axes_and_seconds, first_values, unit
+from clustcore.numerics.threads import one_thread
+from clustcore.results.result import Result
+from clustcore.results.view import View, view_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MARGIN = 1.25  # How far a second dimension must stand above noise, and above one variable's worth.
+CLEAR_JUMP = 1.35  # How much dearer a merge must be than the one before it.
+USUAL_KMAX = 20
+EVIDENCE = {
+    "cohesion": "gain in cohesion (%)",
+    "jump": "cost of the next merge over the last",
+    "second_eigenvalue": "largest second eigenvalue",
+    "stability": "mean adjusted Rand index",
+}
+
+
+@dataclass(repr=False, eq=False)
+class ChosenK(Result):
+    """The result of :func:`choose_k`.
+
+    Attributes
+    ----------
+    k : int
+        The suggested number of clusters.
+    reason : str
+        Why.
+    evidence : DataFrame
+        For each K: ``cohesion``, the criterion from 0 (one cluster) to 100 (one per variable); ``height``,
+        the cost of the merge that leaves K clusters; ``jump``, the cost of the next merge over that one (1
+        if there is none); ``second_eigenvalue``, the largest in any cluster, and ``excess``, the largest over
+        what noise allows; and, if asked for, ``stability``.
+    """
+
+    k: int
+    reason: str
+    evidence: pd.DataFrame
+
+    _title = "Number of clusters of variables"
+    _digits = 3
+
+    def summary(self) -> pd.DataFrame:
+        """The evidence."""
+        return self.evidence
+
+    def plot(
+        self,
+        *,
+        ax: Any = None,
+        main: str | None = None,
+        xlab: str | None = None,
+        ylab: str | None = None,
+        cex: float = 1.0,
+    ) -> "Figure":
+        """Draw each kind of evidence against K, with a line at the suggestion."""
+        shown = [name for name in EVIDENCE if name in self.evidence]
+        grid = canvas.panels(ax, len(shown), 4.2, 3.1, columns=2 if len(shown) == 4 else 3)
+        for panel, name in zip(grid, shown):
+            skipped = int(name in ("jump", "stability") and len(self.evidence) > 1)  # Meaningless at K = 1.
+            values = self.evidence[name].iloc[skipped:]
+            canvas.draw_curve(values, panel, (None, xlab, ylab), (EVIDENCE[name], "number of clusters", None), cex)
+            panel.axvline(self.k, color=canvas.colour(1), linestyle="--", zorder=0)
+            if name == "second_eigenvalue":
+                panel.axhline(1, color=canvas.FAINT, linewidth=0.8, zorder=0)
+        return canvas.entitle_panels(grid, f"Suggested number of clusters: {self.k}" if main is None else main)
+
+
+def _second_dimension(view: View, vectors: Floats, owner: Ints, variables: Ints) -> tuple[float, float]:
+    """The first eigenvalue of what a cluster's component leaves, and its ratio to what noise would leave."""
+    size = len(variables)
+    if size < 2:
+        return 0.0, 0.0
+    if len(owner) == len(view.names):
+        block = vectors[variables]
+    else:  # A factor has several dimensions of its own: keep the one that follows the component.
+        columns = np.flatnonzero(np.isin(owner, variables))
+        block = vectors[columns]
+        along = block * (block @ first_axes(block[None])[1][0])[:, None]
+        block = unit(np.add.reduceat(along, np.searchsorted(owner[columns], variables)))
+    if view.directional:
+        (first,), _, (second,) = first_axes_and_seconds(block[None])
+    else:
+        axis = unit(block.sum(axis=0))
+        first, second = ((block @ axis) ** 2).sum(), first_values((block - np.outer(block @ axis, axis))[None])[0]
+    # The edge of the Marchenko-Pastur law, for independent residuals of the observed variance.
+    noise = (size - first) / (size - 1) * (1 + np.sqrt(size / view.n)) ** 2
+    return float(second), float(second / (MARGIN * max(noise, 1.0)))
+
+
+def _dimensions(view: View, coded: tuple[Floats, Ints], kmax: int | None) -> Floats:
+    """Largest second eigenvalue and excess for K = 1, 2, ...; without ``kmax``, as far as the rule looks."""
+    known: dict[bytes, tuple[float, float]] = {}
+    rows: list[Floats] = []
+    last = kmax or view.most
+    while len(rows) < last:
+        clusters = members_of(view.labels(len(rows) + 1), len(rows) + 1)
+        known = {key: known.get(key) or _second_dimension(view, *coded, c) for c in clusters for key in [c.tobytes()]}
+        rows.append(np.max(list(known.values()), axis=0))
+        if kmax is None and rows[-1][1] <= 1:
+            last = min(last, max(USUAL_KMAX, _furthest(len(rows))))
+    return np.array(rows)
+
+
+def _furthest(least: int) -> int:
+    return 2 * least + 5
+
+
+def _decide(evidence: pd.DataFrame) -> tuple[int, str]:
+    jumps = evidence["jump"]
+    if "excess" not in evidence:
+        return int(jumps.idxmax()), "the cost of merging jumps most after it"
+    if (evidence["excess"] > 1).all():
+        warn(f"Up to K = {len(evidence)}, some cluster still has a second dimension: raise kmax (and CLV's nmax).")
+        return len(evidence), "it is the largest K examined, and some cluster still has a second dimension"
+    least = int((evidence["excess"] <= 1).idxmax())
+    kaiser = evidence.index[(evidence["second_eigenvalue"] <= 1) & (evidence.index >= least)]
+    jumps = jumps.loc[least : min([_furthest(least), *kaiser])]
+    if jumps.max() > CLEAR_JUMP and jumps.idxmax() != least:
+        return int(jumps.idxmax()), "no cluster has a clear second dimension, and the cost of merging jumps after it"
+    return least, "it is the smallest K at which no cluster has a clear second dimension"
+
+
+def choose_k(
+    tree: Any, kmax: int | None = None, *, B: int = 0, seed: int | None = None, n_jobs: int | None = None
+) -> ChosenK:
+    """Suggest a number of clusters of variables, with the evidence.
+
+    The rule takes the smallest K at which no cluster has a second eigenvalue more than 1.25 times both
+    1 and what noise would give. It moves to a larger K (at most 2K + 5, and no further than where all
+    second eigenvalues are at most 1) if the next merge there costs over 1.35 times the last. With external
+    data or three ways, eigenvalues do not apply, and it takes the largest such jump.
+
+    Parameters
+    ----------
+    tree : result of hclustvar, hclustvar2, CLV, LCLV or CLV3W
+    kmax : int, optional
+        The largest K to examine; by default 20, or more if the rule needs it. CLV's ``nmax`` limits it.
+    B : int
+        If above 0, add the stability over this many bootstrap samples to the evidence. The rule ignores it.
+    seed, n_jobs : int, optional
+        For the bootstrap.
+
+    Returns
+    -------
+    ChosenK
+
+    Examples
+    --------
+    >>> from clustofvar import data, hclustvar
+    >>> choose_k(hclustvar(data("decathlon").iloc[:, :10])).k
+    3
+    """
+    view, B = view_of(tree, "tree"), check_count(B, "B", low=0)
+    if (losses := view.losses()) is None:
+        raise TypeError(f"tree must be the result of hclustvar, CLV or their like, not a {type(tree).__name__}.")
+    kmax = None if kmax is None else min(check_count(kmax, "kmax"), view.most)
+    dimensions = {}
+    if (coded := view.vectors()) is not None:
+        with one_thread():
+            dimensions["second_eigenvalue"], dimensions["excess"] = _dimensions(view, coded, kmax).T
+        kmax = len(dimensions["excess"])
+    ks = pd.RangeIndex(1, (kmax or view.most) + 1, name="K")
+    heights = np.append(losses, 0.0)
+    # A floor, so that a merge of copies at no cost does not make the next one an infinite jump.
+    floored = np.maximum(heights, 1e-3 * np.abs(heights).mean())
+    jumps = np.concatenate([[1.0], ratio(floored[:-2], floored[1:-1], otherwise=1.0), [1.0]])
+    columns = {"cohesion": [view.cohesion(k) for k in ks], "height": heights[: len(ks)], "jump": jumps[: len(ks)]}
+    evidence = pd.DataFrame(columns | dimensions, index=ks)
+    if B:
+        evidence["stability"] = 1.0  # One cluster, and one per variable, never change.
+        if (top := min(len(ks), len(losses))) > 1:
+            evidence.loc[2:top, "stability"] = view.stability(top, B, seed, n_jobs)
+    return ChosenK(*_decide(evidence), evidence)

@@ -1,0 +1,56 @@
+"""The correlations between variables, in the order of their tree."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.checks import check_count, check_memory, one_count
+from clustcore.draw import heatmap
+from clustcore.results.cutting import tree_of
+from clustcore.results.tree import layout_of
+from clustcore.results.view import view_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class HeatMapped:
+    """The heat map of a tree of variables."""
+
+    def heatmap(
+        self,
+        k: int | None = None,
+        *,
+        K: int | None = None,
+        ax: Any = None,
+        main: str | None = None,
+        xlab: str | None = None,
+        ylab: str | None = None,
+        cex: float = 1.0,
+    ) -> "Figure":
+        """Draw the correlations between the variables, in the order of the tree.
+
+        If some variables are qualitative, the cells are the square roots of ``mixedVarSim`` instead.
+
+        Parameters
+        ----------
+        k, K : int, optional
+            Colour and outline this many clusters of the tree, before any consolidation.
+        ax, main, xlab, ylab, cex
+            The axes to draw on, the title, the axis labels and the relative size of text.
+
+        Returns
+        -------
+        Figure
+        """
+        view = view_of(self)
+        layout, names, leaf_of, signed = layout_of(tree_of(self)), view.names, view.leaves(), view.signed
+        check_memory(6 * len(names) ** 2, "The heat map", "Draw the variables of one cluster at a time.")
+        k, order = one_count(k, K), np.argsort(layout.start[leaf_of], kind="stable")
+        groups = None if k is None else layout.memberships(check_count(k, "k", high=layout.n))
+        side = heatmap.Side(layout, groups, np.bincount(leaf_of)[layout.order])
+        table = pd.DataFrame(view.correlations()[np.ix_(order, order)], index=names[order], columns=names[order])
+        style = {"cmap": "RdBu_r" if signed else "Reds", "vmin": -1 if signed else 0, "vmax": 1}
+        key = "correlation" if signed else "association (root of mixedVarSim)"
+        return heatmap.draw(table, side, side, style, key, ax, (main, xlab, ylab), cex)

@@ -1,0 +1,125 @@
+"""What people do with a partition of variables: a table of them, and one from each cluster."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Floats, first_largest, members_of, own, ratio
+from clustcore.base.checks import check_choice, check_comparisons, one_count
+from clustcore.numerics.mixed_coding import Mixed
+from clustcore.results.result import method_of
+from clustcore.results.view import View, view_of
+from clustcore.tables.factors import checked_factor
+from clustcore.tables.frames import holds_numbers, numbers
+from clustcore.tables.matching import column_for
+
+
+def _associations(view: View, target: Any) -> Floats:
+    """Each variable's similarity with the target, over the rows where that is known."""
+    if (data := view.data()) is None or view.rows is None:
+        raise ValueError('by="target" needs a two-way table: use by="loading" or by="ratio".')
+    series = column_for(target, "target", view.rows, "the rows of the data")
+    if holds_numbers(series):
+        series = pd.Series(numbers(series.to_frame(), "target")[:, 0])
+    known = series.notna().to_numpy()
+    if series.nunique() < 2:
+        raise ValueError("target is constant or missing, so nothing is associated with it.")
+    values, codes, n_levels = data.numbers[known], data.codes[:, known], data.n_levels
+    if holds_numbers(series):
+        values, place = np.hstack([values, series.to_numpy()[known, None]]), data.p1
+    else:
+        classes, levels = checked_factor(series[known], "target")
+        codes, n_levels, place = np.vstack([codes, classes]), np.append(n_levels, len(levels)), data.p
+    variables = np.delete(np.arange(data.p + 1), place)
+    return Mixed(values, codes, n_levels).similarities(variables, np.array([place]))[:, 0]
+
+
+class Grouped:
+    """Methods of every result that partitions variables. A tree needs ``k`` (or ``K``); a partition does not."""
+
+    def to_frame(self, k: int | None = None, *, K: int | None = None) -> pd.DataFrame:
+        """Tabulate how well each variable fits its cluster.
+
+        Parameters
+        ----------
+        k, K : int
+            The number of clusters, for a tree.
+
+        Returns
+        -------
+        DataFrame
+            One row per variable: its ``cluster``; its R² (or correlation ratio) with that cluster's
+            component, ``r2_own``; the other component with the highest, ``next_cluster`` and ``r2_next``;
+            and SAS's ``ratio``, ``(1 - r2_own) / (1 - r2_next)``, which is small for a clear member.
+            Cluster 0 stands for none, with an R² of 0.
+        """
+        view = view_of(self)
+        return variable_table(view, view.count(one_count(k, K)))
+
+    def representatives(
+        self, k: int | None = None, by: str | None = None, target: Any = None, *, K: int | None = None
+    ) -> pd.Series:
+        """Pick one variable from each cluster; see :func:`representatives`."""
+        by = check_choice(by or ("loading" if target is None else "target"), "by", ("loading", "ratio", "target"))
+        if (by == "target") != (target is not None):
+            raise ValueError('by="target" and target go together: pass both, or neither.')
+        view = view_of(self)
+        k = view.count(one_count(k, K))
+        table = variable_table(view, k)
+        if by == "target":
+            merit = _associations(view, target)
+        else:
+            merit = table["r2_own"].to_numpy() if by == "loading" else 1 / (1 + table["ratio"].to_numpy())
+        clusters = enumerate(members_of(view.labels(k), k), start=1)
+        chosen = {g: view.names[inside[first_largest(merit[inside])]] for g, inside in clusters if len(inside)}
+        return pd.Series(chosen, name="variable", dtype=object).rename_axis("cluster")
+
+
+def variable_table(view: View, k: int) -> pd.DataFrame:
+    """What ``to_frame`` returns."""
+    check_comparisons(len(view.names), k, "k")
+    labels, r2 = view.labels(k), view.r2(k)
+    r2 = np.where(r2 > 1 - 1e-12, 1.0, r2)
+    others = np.where(labels[:, None] == np.arange(k), -1.0, r2)
+    inside, outside = own(r2, labels), others.max(axis=1)
+    columns = {
+        "cluster": (labels + 1) % (k + 1),
+        "r2_own": inside,
+        "next_cluster": (others.argmax(axis=1) + 1) * (outside >= 0),
+        "r2_next": np.maximum(outside, 0.0),
+        # A perfect fit to two components is an even one.
+        "ratio": np.where(inside == outside, 1.0, ratio(1 - inside, 1 - np.maximum(outside, 0.0), np.inf)),
+    }
+    return pd.DataFrame(columns, index=view.names)
+
+
+def representatives(
+    result: Any, k: int | None = None, by: str | None = None, target: Any = None, *, K: int | None = None
+) -> pd.Series:
+    """Pick one variable to stand for each cluster. Ties go to the variable that comes first in the data.
+
+    Parameters
+    ----------
+    result : a tree or partition of variables
+        From ``hclustvar``, ``cutreevar``, ``kmeansvar``, or any form of ``CLV``.
+    k, K : int
+        The number of clusters, for a tree.
+    by : {"loading", "ratio", "target"}
+        The highest R² with the cluster's component (the default without ``target``), the lowest
+        1-R² ratio, or the strongest association with ``target``.
+    target : sequence of n values, optional
+        Numeric or qualitative; the association is that of ``mixedVarSim``, on the rows where it is known.
+
+    Returns
+    -------
+    Series
+        The names of the variables, by cluster.
+
+    Examples
+    --------
+    >>> from clustofvar import data, hclustvar
+    >>> representatives(hclustvar(data("decathlon").iloc[:, :10]), 3).tolist()
+    ['Long.jump', 'Shot.put', 'Pole.vault']
+    """
+    return method_of(result, "representatives")(k, by, target, K=K)

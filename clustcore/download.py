@@ -1,1 +1,0 @@
-from clustcore.files.download import cache_folder as cache_folder

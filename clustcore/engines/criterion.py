@@ -1,0 +1,37 @@
+"""What a method must tell the agglomeration loop."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from clustcore.base.arrays import Floats, Ints
+
+
+class Criterion(ABC):
+    """What merging costs. Clusters live in ``2 * leaves - 1`` slots, the first ones being the leaves."""
+
+    leaves: int
+    lookahead = True  #: False if a cost depends on the order of earlier merges.
+    tie_bits = 32  #: Costs that agree in this many leading bits are tied.
+    tie_order = 1  #: -1 if ties go to the highest pair of indices instead.
+    unit = 1.0  #: What a cost of 1 is worth in the tree's heights.
+
+    def bounds(self, rows: Ints, columns: Ints) -> Floats:
+        """A new matrix of lower bounds on the costs, with room for rounding."""
+        return np.full((len(rows), len(columns)), -np.inf)
+
+    def ceilings(self, a: Ints, b: Ints) -> Floats | None:
+        """Upper bounds on the costs of some pairs, if there are cheap ones."""
+        return None
+
+    def tighten(self, a: Ints, b: Ints, bounds: Floats) -> Floats:
+        """Better bounds for some pairs, if that is cheaper than solving them."""
+        return bounds
+
+    @abstractmethod
+    def costs(self, a: Ints, b: Ints) -> Floats:
+        """The exact cost of each pair; infinite if it must not merge."""
+
+    @abstractmethod
+    def merge(self, a: Ints, b: Ints, into: Ints, costs: Floats) -> None:
+        """Store the union of each pair, whose cost is given, in a slot, leaving the parts as they are."""

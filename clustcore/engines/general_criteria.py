@@ -1,0 +1,72 @@
+"""Two general criteria for the agglomeration loop: cost ``H(A) + H(B) - H(A ∪ B)`` for a given H."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from clustcore.base.arrays import Floats, Ints, slices
+from clustcore.engines.criterion import Criterion
+from clustcore.numerics.linalg import lengths
+from clustcore.numerics.stacks import STACK_CELLS, Members
+
+
+def _loss(first: Floats, second: Floats, union: Floats) -> Floats:
+    loss = first + second - union
+    return np.where(np.abs(loss) < 1e-13 * np.minimum(first, second), 0.0, loss)
+
+
+class SumCriterion(Criterion):
+    """H depends on a cluster only through the sum of its leaves' rows of ``parts``.
+
+    H must not exceed the length of the first ``leading`` entries of the sum, which gives the bounds.
+    ``alone`` is H of each leaf.
+    """
+
+    def __init__(self, parts: Floats, homogeneity: Callable[[Floats], Floats], leading: int, alone: Floats) -> None:
+        self.leaves, self.homogeneity, self.leading = len(parts), homogeneity, leading
+        self.sums = np.concatenate([parts, np.zeros_like(parts[1:])])
+        self.value = np.resize(alone, len(self.sums))
+
+    def bounds(self, rows: Ints, columns: Ints) -> Floats:
+        left, right = self.sums[rows, : self.leading], self.sums[columns, : self.leading]
+        squares = (2 * left) @ right.T
+        squares += (1 + 1e-12) * lengths(left)[:, None] ** 2  # Room for cancellation between opposite sums.
+        squares += (1 + 1e-12) * lengths(right) ** 2
+        bounds = np.subtract((1 - 1e-9) * self.value[columns], np.sqrt(squares, out=squares), out=squares)
+        bounds += (1 - 1e-9) * self.value[rows, None]
+        return bounds
+
+    def costs(self, a: Ints, b: Ints) -> Floats:
+        parts = slices(len(a), STACK_CELLS // self.sums.shape[1])
+        unions = np.concatenate([np.empty(0), *(self.homogeneity(self.sums[a[i]] + self.sums[b[i]]) for i in parts)])
+        return _loss(self.value[a], self.value[b], unions)
+
+    def merge(self, a: Ints, b: Ints, into: Ints, costs: Floats) -> None:
+        self.sums[into] = self.sums[a] + self.sums[b]
+        self.value[into] = self.homogeneity(self.sums[into])
+
+
+class MemberCriterion(Criterion):
+    """H is any function of a cluster's members, given as the padded rows of a matrix; -inf forbids a cluster.
+
+    There are no bounds, so every pair is solved, in stacks. One member takes ``cells`` numbers.
+    """
+
+    def __init__(self, homogeneity: Callable[[Ints], Floats], cells: int, alone: Floats) -> None:
+        self.leaves, self.homogeneity, self.cells = len(alone), homogeneity, cells
+        self.value = np.resize(alone, 2 * self.leaves - 1)
+        self.members = Members(np.arange(self.leaves), self.leaves, len(self.value))
+
+    def _unions(self, a: Ints, b: Ints) -> Floats:
+        values = np.empty(len(a))
+        for batch, members in self.members.stacks(a, b, self.cells, slack=2**15):
+            # In order, the padding (-1) last, so that a set has one value however it was put together.
+            values[batch] = self.homogeneity(np.sort(members.view(np.uintp), axis=1).view(np.intp))
+        return values
+
+    def costs(self, a: Ints, b: Ints) -> Floats:
+        return _loss(self.value[a], self.value[b], self._unions(a, b))
+
+    def merge(self, a: Ints, b: Ints, into: Ints, costs: Floats) -> None:
+        self.value[into] = self.value[a] + self.value[b] - costs
+        self.members.join(a, b, into)

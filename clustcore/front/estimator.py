@@ -1,0 +1,124 @@
+"""What the two scikit-learn transformers share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+try:
+    from sklearn.base import BaseEstimator, TransformerMixin
+    from sklearn.utils import check_random_state
+    from sklearn.utils.validation import check_is_fitted, validate_data
+except ImportError as error:
+    raise ImportError("The transformers need scikit-learn 1.6 or later: install clustvar's extra 'sklearn'.") from error
+
+from clustcore.base.checks import check_choice, check_count, dimensions, quoted, warn
+from clustcore.numerics.rounding import constant_columns
+from clustcore.tables.frames import as_frame, holds_numbers, numbers
+
+
+class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
+    """Reduce a table to one column per cluster of its variables."""
+
+    n_clusters: int | str
+    algorithm: str
+    output: str
+    representative: str
+    random_state: Any
+
+    @abstractmethod
+    def _cluster(self, table: pd.DataFrame, k: int | None, seed: int | None) -> Any:
+        """The partition into k clusters, or the suggested number. With a seed, by k-means."""
+
+    @abstractmethod
+    def _components(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The components of any rows."""
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        tags.target_tags.required = isinstance(self.representative, str) and self.representative[:1] == "t"
+        return tags
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "n_clusters_")  # Set last, so that a fit that failed does not count.
+
+    def _table(self, X: Any, fitting: bool) -> pd.DataFrame:
+        if hasattr(X, "columns") or isinstance(X, Mapping):
+            table = as_frame(X, "X")
+            validate_data(self, table, reset=fitting, skip_check_array=True)
+        else:
+            if isinstance(X, list | tuple):
+                dimensions(X, "X")
+            least = {"ensure_min_samples": 3, "ensure_min_features": 2} if fitting else {}
+            table = pd.DataFrame(
+                validate_data(
+                    self, X, reset=fitting, ensure_all_finite="allow-nan", dtype=[np.float64, np.float32], **least
+                )
+            )
+        return table.set_axis(self._input_names(), axis=1)
+
+    def _input_names(self) -> list[str]:
+        return list(getattr(self, "feature_names_in_", [f"x{j}" for j in range(self.n_features_in_)]))
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Cluster the columns of ``X``. ``y`` is used only with ``representative="target"``."""
+        self.__dict__.pop("n_clusters_", None)
+        by_kmeans = check_choice(self.algorithm, "algorithm", ("hierarchical", "kmeans")) == "kmeans"
+        self._selects = check_choice(self.output, "output", ("components", "representatives")) == "representatives"
+        by = check_choice(self.representative, "representative", ("loading", "ratio", "target"))
+        if by == "target" and y is None:
+            raise ValueError('representative="target" requires y to be passed, but the target y is None.')
+        table = self._table(X, fitting=True)
+        # In a fold, a column can be constant by chance; that must not stop a search.
+        varies = (table.nunique() > 1).to_numpy(copy=True)
+        numeric = np.array([holds_numbers(column) for _, column in table.items()], dtype=bool)
+        varies[numeric] = ~constant_columns(numbers(table.loc[:, numeric], "X"))
+        if varies.sum() < 2:
+            raise ValueError(
+                f"X has {varies.sum()} feature(s) that vary over its {len(table)} sample(s); 2 are needed."
+            )
+        if not varies.all():
+            warn(f"X has constant columns, which are left out: {quoted(table.columns[~varies])}.")
+        automatic = self.n_clusters == "auto" and not by_kmeans
+        k = None if automatic else check_count(self.n_clusters, "n_clusters", high=varies.sum())
+        seed = self.random_state if by_kmeans else None
+        if isinstance(seed, int | np.integer):
+            seed = check_count(seed, "random_state", low=1 - 2**31, high=2**32 - 1)
+        elif by_kmeans:
+            seed = check_random_state(seed).randint(2**31 - 1)
+        self.result_ = self._cluster(table.loc[:, varies], k, seed)
+        self.labels_ = self.result_.to_frame()["cluster"].reindex(table.columns, fill_value=0).to_numpy() - 1
+        target = (
+            None
+            if by != "target"
+            else pd.Series(y.array if isinstance(y, pd.Series) else np.asarray(y).ravel(), table.index)
+        )
+        self.representatives_ = self.result_.representatives(by=by, target=target).to_numpy()
+        self._component_names = list(self._components(table.iloc[:1]).columns)
+        self.n_clusters_ = len(self._component_names)
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """The components of ``X``, or its representative columns: a frame if some of those are qualitative."""
+        check_is_fitted(self)
+        table = self._table(X, fitting=False)
+        if not self._selects:
+            return self._components(table).to_numpy(copy=True)
+        chosen = table[list(self.representatives_)]
+        numeric = all(holds_numbers(column) for _, column in chosen.items())
+        return chosen.to_numpy(dtype=float, na_value=np.nan, copy=True) if numeric else chosen
+
+    def get_feature_names_out(self, input_features: Any = None) -> Any:
+        """The names of the components, or of the representative columns."""
+        check_is_fitted(self)
+        names = self._input_names()
+        given = names if input_features is None else list(input_features)
+        if len(given) != len(names):
+            raise ValueError(f"input_features should have length equal to number of features ({len(names)}).")
+        if hasattr(self, "feature_names_in_") and given != names:
+            raise ValueError("input_features is not equal to feature_names_in_.")
+        chosen = [given[names.index(name)] for name in self.representatives_]
+        return np.array(chosen if self._selects else self._component_names, dtype=object)

@@ -1,0 +1,1 @@
+"""Linear algebra, stacks, moments, coding, resampling and workers. Arrays only: no pandas."""

@@ -1,0 +1,103 @@
+"""Means and standard deviations that a large offset or a tiny scale does not spoil."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from clustcore.base.arrays import Floats, ratio, slices
+from clustcore.base.checks import quoted
+
+
+def row_chunks(rows: int, columns: int) -> Iterator[slice]:
+    """Runs of rows that fit the processor's cache, so that a tall table is never copied whole."""
+    return slices(rows, max(2**18 // max(columns, 1), 512))
+
+
+class Moments:
+    """Count, mean and spread of the observed values in each column."""
+
+    def __init__(self, values: Floats) -> None:
+        with np.errstate(over="ignore", invalid="ignore"):
+            # The first rows give the order of magnitude, unless later ones are so much larger that they overflow.
+            for head in (values[:1024], values):
+                self._calibrate(head, values)
+                self._accumulate(values)
+                if np.isfinite(self._squares).all():
+                    break
+
+    def _calibrate(self, head: Floats, values: Floats) -> None:
+        low, high = np.fmin.reduce(head, axis=0), np.fmax.reduce(head, axis=0)
+        if len(head) < len(values) and (flat := ~(low < high)).any():
+            low[flat], high[flat] = np.fmin.reduce(values[:, flat], axis=0), np.fmax.reduce(values[:, flat], axis=0)
+        self.constant = ~(low < high)
+        span = np.where(self.constant, 1.0, high / 2 - low / 2)
+        self.unit = np.where((span > 1e-60) & (span < 1e60), 1.0, span)  # Squares of values in this unit are safe.
+        # The mean is kept in two parts, since one double cannot hold a large offset and the detail too.
+        self.offset = np.nan_to_num(low)
+        shifted = self.shifted(head)
+        self.offset += ratio(np.nansum(shifted, axis=0), (~np.isnan(shifted)).sum(axis=0)) * self.unit
+
+    def _accumulate(self, values: Floats) -> None:
+        n, p = values.shape
+        self.count, sums, squares = np.full(p, n), np.zeros(p), np.zeros(p)
+        for rows in row_chunks(n, p):
+            chunk = self.shifted(values[rows])
+            chunk_squares = np.einsum("ij,ij->j", chunk, chunk)
+            if np.isnan(chunk_squares).any():
+                absent = np.isnan(chunk)
+                chunk[absent] = 0.0
+                self.count -= absent.sum(axis=0)
+                chunk_squares = np.einsum("ij,ij->j", chunk, chunk)
+            sums += np.einsum("ij->j", chunk)
+            squares += chunk_squares
+        self.remainder = ratio(sums, self.count) * self.unit
+        self._squares = np.maximum(squares - ratio(sums**2, self.count), 0.0)
+
+    def shifted(self, values: Floats) -> Floats:
+        """A new array: ``values`` less ``offset``, in ``unit``. Its mean is ``remainder / unit``, which is small."""
+        shifted = values - self.offset
+        return shifted if (self.unit == 1).all() else shifted / self.unit
+
+    @property
+    def mean(self) -> Floats:
+        return self.offset + self.remainder
+
+    def deviation(self, divisor: Any) -> Floats:
+        """The standard deviation, with ``divisor`` under the sum of squares."""
+        return np.sqrt(ratio(self._squares, divisor)) * self.unit
+
+    def centred(self, values: Floats, columns: Any = slice(None)) -> Floats:
+        """A new array: ``values`` less the means of ``columns``."""
+        centred = values - self.offset[columns]
+        centred -= self.remainder[columns]
+        return centred
+
+    def refuse_constant(self, names: Any, name: str, remedy: str = "Drop them.") -> None:
+        """Name the columns that are empty or constant, if there are any."""
+        if (self.count == 0).any():
+            raise ValueError(
+                f"{name} has columns with only missing values: {quoted(names[self.count == 0])}. Drop them."
+            )
+        if self.constant.any():
+            raise ValueError(f"{name} has constant columns: {quoted(names[self.constant])}. {remedy}")
+
+
+def spread(squares: Floats, sums: Floats, count: Floats) -> Floats:
+    """The root of the centred sum of squares; zero if that is within the rounding of ``squares``."""
+    centred = squares - ratio(sums**2, count)
+    return np.sqrt(np.where(centred > 1e-13 * squares, centred, 0.0))
+
+
+def pairwise_moments(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """Covariances and correlations of the rows of ``a`` with those of ``b``, where both are observed.
+
+    The rows should be near centred. A correlation with something constant is 0.
+    """
+    seen_a, seen_b = (~np.isnan(a)).astype(float), (~np.isnan(b)).astype(float)
+    a, b = np.nan_to_num(a), np.nan_to_num(b)
+    count, sum_a, sum_b = seen_a @ seen_b.T, a @ seen_b.T, seen_a @ b.T
+    products = a @ b.T - ratio(sum_a * sum_b, count)
+    norm_a, norm_b = spread(a**2 @ seen_b.T, sum_a, count), spread(seen_a @ (b**2).T, sum_b, count)
+    products = np.where(norm_a * norm_b > 0, products, 0.0)
+    return ratio(products, np.maximum(count - 1, 0.0)), np.clip(ratio(products, norm_a * norm_b), -1, 1)

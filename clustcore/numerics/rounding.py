@@ -1,0 +1,46 @@
+"""Telling rounding from data."""
+
+import numpy as np
+
+from clustcore.base.arrays import Bools, Floats
+
+CANCELLED = 1e-7  # A sum below this share of its terms is zero. It is the root of rounding, as variances are squares.
+
+
+def same_but_for_rounding(low: Floats, high: Floats, epsilon: float = 2.0**-52) -> Bools:
+    """Whether values from ``low`` to ``high`` are one number, as a total of shares is. True if they are NaN."""
+    size, units = np.maximum(np.abs(low), np.abs(high)), 128 if epsilon < 1e-10 else 8
+    close = (high / units - low / units <= epsilon * size) & ((low != np.rint(low)) | (high != np.rint(high)))
+    # Such a total less 1 is a small multiple of the last binary digit of 1, which no measurement is.
+    digits = np.ldexp(np.where(size < 2.0**-42, [low, high], 0.5), 56)
+    return ~(low < high) | close | ((size < 2.0**-42) & (digits == np.rint(digits)).all(axis=0))
+
+
+def constant_columns(values: Floats, epsilon: float = 2.0**-52) -> Bools:
+    """Which columns have fewer than two values that differ by more than rounding."""
+    if not len(values):
+        return np.ones(values.shape[1], dtype=bool)
+    return same_but_for_rounding(np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0), epsilon)
+
+
+def level_constants(values: Floats, columns: Bools, epsilon: float) -> None:
+    """Make exactly constant, in place, those of the ``columns`` that vary by rounding alone."""
+    suspects = np.flatnonzero(columns & constant_columns(values[:32], epsilon))  # The first rows clear most.
+    for j in suspects[constant_columns(values[:, suspects], epsilon)]:
+        known = ~np.isnan(values[:, j])
+        if known.any():
+            typical = np.sort(values[known, j])[known.sum() // 2]
+            values[known, j] = typical if abs(typical) >= 2.0**-42 or not np.ptp(values[known, j]) else 0.0
+
+
+def without_cancelled(sums: Floats, terms: Floats) -> Floats:
+    """Rows of ``sums``, set to zero where they are rounding beside ``terms``, the summed lengths of their parts."""
+    return np.where((np.sqrt(np.nansum(sums**2, axis=-1)) > CANCELLED * terms)[..., None], sums, sums * 0.0 + 0.0)
+
+
+def without_tiny_negatives(values: Floats) -> Floats:
+    """Amounts that cannot be negative, with zero for those that rounding alone made so."""
+    if not (values < 0).any():
+        return values
+    tolerance = 1e-12 * np.abs(values[np.isfinite(values)]).max(initial=1e-3)
+    return np.where((values < 0) & (values >= -tolerance), 0.0, values)

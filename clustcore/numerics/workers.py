@@ -1,0 +1,52 @@
+"""Independent tasks, here or on joblib's workers, with the same results either way."""
+
+import sys
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from clustcore.base.arrays import slices
+from clustcore.base.checks import check_count
+from clustcore.base.progress import progress
+from clustcore.numerics.threads import one_thread
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+
+def _run_batch(function: Callable[[Task], Answer], tasks: Sequence[Task]) -> list[Answer]:
+    with one_thread():
+        return [function(task) for task in tasks]
+
+
+def _workers(n_jobs: int | None) -> int:
+    if n_jobs is not None and check_count(n_jobs, "n_jobs", low=-1024) == 0:
+        raise ValueError("n_jobs must be a number of workers, or -1 for one per core, not 0.")
+    # Without joblib loaded, nobody can have set a backend that None would defer to.
+    if n_jobs == 1 or (n_jobs is None and "joblib" not in sys.modules):
+        return 1
+    from joblib import effective_n_jobs
+
+    return int(effective_n_jobs(n_jobs and int(n_jobs)))
+
+
+def run_tasks(
+    function: Callable[[Task], Answer], tasks: Sequence[Task], n_jobs: int | None, label: str
+) -> list[Answer]:
+    """Apply ``function`` to each task, in order. All random draws must already be in the tasks."""
+    workers = min(_workers(n_jobs), len(tasks))
+    answers: list[Answer] = []
+    with one_thread(), progress(len(tasks), label) as bar:
+        if workers > 1:
+            from joblib import Parallel, delayed
+
+            # Few batches, since the data travels with each; enough to keep all workers busy to the end.
+            calls = (
+                delayed(_run_batch)(function, tasks[part]) for part in slices(len(tasks), len(tasks) // (8 * workers))
+            )
+            batches = Parallel(n_jobs=workers, return_as="generator", batch_size=1)(calls)
+        else:
+            batches = ([function(task)] for task in tasks)
+        for batch in batches:
+            answers += batch
+            bar.reach(len(answers))
+    return answers

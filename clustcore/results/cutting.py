@@ -1,0 +1,148 @@
+"""What base R does with a tree: cut it, convert it, and box its clusters."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Floats, members_of
+from clustcore.base.checks import check_count, check_memory, check_number, listed
+from clustcore.draw import dendrogram
+from clustcore.results.tree import Tree, layout_of
+from clustcore.results.view import has_view, view_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def tree_of(result: Any, name: str = "tree") -> Tree:
+    """The tree inside any hierarchical result."""
+    tree = view_of(result).tree if has_view(result) and not isinstance(result, Tree) else result
+    if not isinstance(tree, Tree):
+        source = "a hierarchical clustering, such as hclustvar, CLV or hclust"
+        raise TypeError(f"{name} must be the result of {source}, not a {type(result).__name__}.")
+    return tree
+
+
+def _counts(tree: Tree, k: Any, h: Any) -> list[int]:
+    if (k is None) == (h is None):
+        raise ValueError("Pass either k, a number of clusters, or h, a height.")
+    name = "h" if k is None else "k"
+    values = listed(h if k is None else k, name)
+    if not values:
+        raise ValueError(f"{name} is empty: pass at least one value.")
+    check_memory(2 * len(values) * tree.n_leaves, f"{len(values):,} cuts", f"Pass fewer values of {name}.")
+    if k is not None:
+        return [check_count(value, "k", high=tree.n_leaves) for value in values]
+    # A merge lies below h only if all before it do.
+    levels = np.maximum.accumulate(layout_of(tree).heights)
+    return [tree.n_leaves - int((levels <= check_number(value, "h")).sum()) for value in values]
+
+
+def cutree(tree: Any, k: Any = None, h: Any = None) -> pd.Series | pd.DataFrame:
+    """Cut a tree into clusters, as R's ``cutree`` does.
+
+    Parameters
+    ----------
+    tree : result of a hierarchical clustering
+        From ``hclustvar``, ``CLV`` (before consolidation), ``hclust`` and the like.
+    k : int or sequence of int, optional
+        Numbers of clusters. Cuts follow the order of the merges.
+    h : float or sequence of float, optional
+        Heights. The merges are kept up to the first one above ``h``.
+
+    Returns
+    -------
+    Series or DataFrame
+        Cluster numbers from 1; a frame with one column per cut if there are several.
+
+    Examples
+    --------
+    >>> from clustofvar import data, hclustvar
+    >>> cutree(hclustvar(data("USArrests")), k=2).tolist()
+    [1, 1, 2, 1]
+    """
+    tree = tree_of(tree)
+    cuts = [layout_of(tree).memberships(count) + 1 for count in _counts(tree, k, h)]
+    if len(cuts) == 1:
+        return pd.Series(cuts[0], index=tree.labels, name="cluster")
+    return pd.DataFrame(np.column_stack(cuts), index=tree.labels, columns=np.ravel(h if k is None else k))
+
+
+def to_linkage(tree: Any) -> Floats:
+    """Convert a tree for ``scipy.cluster.hierarchy``.
+
+    Parameters
+    ----------
+    tree : result of a hierarchical clustering
+
+    Returns
+    -------
+    ndarray of shape (n - 1, 4)
+        The linkage matrix, in merge order. SciPy refuses negative heights, so any are set to 0.
+
+    Examples
+    --------
+    >>> from clustofvar import data, hclustvar
+    >>> to_linkage(hclustvar(data("USArrests")))[:, 3].tolist()
+    [2.0, 3.0, 4.0]
+    """
+    return tree_of(tree).to_linkage()
+
+
+def rect_hclust(
+    tree: Any,
+    k: int | None = None,
+    which: Any = None,
+    x: Any = None,
+    h: float | None = None,
+    border: Any = 2,
+    *,
+    ax: "Axes | None" = None,
+) -> dict[int, pd.Series]:
+    """Draw boxes around the clusters of a dendrogram, as R's ``rect.hclust`` does.
+
+    Parameters
+    ----------
+    tree : result of a hierarchical clustering
+    k, h : int or float
+        Where to cut: a number of clusters, or a height.
+    which : int or sequence of int, optional
+        Box only these clusters, counted from 1 at the left.
+    x : float or sequence of float, optional
+        Box only the clusters at these positions; the leaves stand at 1, 2, ...
+    border : colour or sequence of colours
+        Names, or R's colour numbers.
+    ax : Axes, optional
+        The dendrogram's axes; by default the current ones. If they do not show this tree, it is drawn.
+
+    Returns
+    -------
+    dict of Series
+        The leaf numbers in each box, from 1, indexed by their labels.
+
+    Examples
+    --------
+    >>> from clustofvar import data, hclustvar
+    >>> tree = hclustvar(data("USArrests"))
+    >>> ax = tree.plot()
+    >>> rect_hclust(tree, k=2)[1].to_dict()
+    {'UrbanPop': 3}
+    """
+    tree = tree_of(tree)
+    count, *others = _counts(tree, k, h)
+    if others or (which is not None and x is not None):
+        raise ValueError("Pass one value of k or h, and at most one of which and x.")
+    members = members_of(layout_of(tree).blocks(count), count)
+    edges = np.cumsum([0] + [len(group) for group in members]) + 0.5
+    if x is not None:
+        which = np.searchsorted(edges, [check_number(place, "x") for place in listed(x, "x")]).clip(1, count)
+    chosen = (
+        range(1, count + 1) if which is None else [check_count(g, "which", high=count) for g in listed(which, "which")]
+    )
+    costs, done = layout_of(tree).heights, tree.n_leaves - count
+    below = costs[:done].max(initial=0.0)
+    top = (below + max(below, costs[done:].min() if count > 1 else 1.06 * below)) / 2
+    ax = dendrogram.showing(layout_of(tree), ax) or tree.plot(ax=ax)
+    dendrogram.boxes(ax, [(edges[g - 1], edges[g]) for g in chosen], top, border)
+    return {i: pd.Series(members[g - 1] + 1, index=tree.labels[members[g - 1]]) for i, g in enumerate(chosen, start=1)}

@@ -1,0 +1,121 @@
+"""The one view of a clustering of variables.
+
+`choose_k`, ``to_frame``, `representatives`, ``heatmap`` and the commands are written against it alone. A method gets
+them all by subclassing `View` and registering the subclass with ``@describes(ItsResult)``.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Floats, Ints
+from clustcore.numerics.mixed_coding import Mixed
+from clustcore.results.tree import Tree, layout_of
+from clustcore.tables.matching import Axis
+
+ViewType = TypeVar("ViewType", bound=Callable[[Any], "View"])
+
+
+class View(ABC):
+    """What a clustering of p variables says of itself. It is cheap to make: costly parts are methods.
+
+    Attributes
+    ----------
+    names : Index
+        The variables.
+    rows : Axis or None
+        The labels of the rows; None if only a matrix was given.
+    n : float
+        The number of rows; infinite if it is not known.
+    tree : Tree or None
+        The hierarchy, before any consolidation.
+    most : int
+        The largest number of clusters that it has a partition for.
+    directional : bool
+        Whether variables that oppose each other belong together.
+    signed : bool
+        Whether `correlations` have signs, which they lack if some variables are qualitative.
+    """
+
+    names: pd.Index
+    rows: Axis | None = None
+    n: float = np.inf
+    tree: Tree | None = None
+    most: int
+    directional = True
+    signed = True
+
+    @abstractmethod
+    def count(self, k: Any) -> int:
+        """A user's number of clusters, checked. A single partition takes None for its own."""
+
+    @abstractmethod
+    def labels(self, k: int) -> Ints:
+        """The partition at k: each variable's cluster from 0, or k if it is set aside."""
+
+    @abstractmethod
+    def r2(self, k: int) -> Floats:
+        """The R² (or correlation ratio) of every variable with each of the k components."""
+
+    def scores(self, k: int) -> pd.DataFrame | None:
+        """The k components of the rows, if there are rows."""
+        return None
+
+    def data(self) -> Mixed | None:
+        """The table, if there is a two-way one."""
+        return None
+
+    def vectors(self) -> tuple[Floats, Ints] | None:
+        """Standardised variables as vectors, and the variable that owns each: a factor has several.
+
+        None if their eigenvalues say nothing about the criterion.
+        """
+        return None
+
+    def correlations(self) -> Floats:
+        """Between the variables, p by p; the roots of their similarities unless ``signed``."""
+        raise TypeError("This clustering has no correlations between its variables.")
+
+    def leaves(self) -> Ints:
+        """The leaf of the tree that holds each variable."""
+        return np.arange(len(self.names))
+
+    def losses(self) -> Floats | None:
+        """What the criterion loses in going from 2 clusters to 1, from 3 to 2, ...; None for a single partition."""
+        return None if self.tree is None else layout_of(self.tree).heights[::-1]
+
+    def cohesion(self, k: int) -> float:
+        """The criterion at k, from 0 for one cluster to 100 for one per variable. Needed only with `losses`."""
+        raise NotImplementedError
+
+    def stability(self, kmax: int, B: int, seed: int | None, n_jobs: int | None) -> Floats:
+        """The mean adjusted Rand index of B resamples, for 2 to ``kmax`` clusters."""
+        raise ValueError("B needs rows to resample, in the result of hclustvar, CLV or LCLV. Leave it out.")
+
+
+_views: dict[type, Callable[[Any], View]] = {}
+
+
+def describes(*kinds: type) -> Callable[[ViewType], ViewType]:
+    """Register a class as the view of these results and their subclasses."""
+
+    def register(view: ViewType) -> ViewType:
+        _views.update(dict.fromkeys(kinds, view))
+        return view
+
+    return register
+
+
+def has_view(result: Any) -> bool:
+    return isinstance(result, tuple(_views))
+
+
+def view_of(result: Any, name: str = "result") -> View:
+    """The view of any clustering of variables; ``name`` is the user's argument."""
+    for kind in type(result).__mro__:
+        if kind in _views:
+            return _views[kind](result)
+    raise TypeError(f"{name} must be the result of hclustvar, CLV or their like, not a {type(result).__name__}.")

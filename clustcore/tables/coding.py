@@ -1,0 +1,147 @@
+"""From a user's quantitative and qualitative blocks to the coding of PCAmix, with its labels."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Bools, Floats
+from clustcore.base.checks import check_memory, quoted, warn
+from clustcore.numerics.mixed_coding import Mixed
+from clustcore.tables.factors import checked_factor, encode, recode
+from clustcore.tables.frames import as_frame, check_shape, holds_numbers, numbers, refuse_dates
+from clustcore.tables.matching import Axis, common_axis, has_column_names, rows_of, select_columns
+
+
+@dataclass(eq=False)
+class Coding:
+    """Checked data in the coding of PCAmix.
+
+    Attributes
+    ----------
+    mixed : Mixed
+        The arrays.
+    rows, variables : Axis
+        The labels of the rows, and of the variables, the quantitative ones first.
+    levels : list of lists of str
+        The levels of each qualitative variable.
+    columns : Index
+        The names of the coded columns.
+    """
+
+    mixed: Mixed
+    rows: Axis
+    variables: Axis
+    levels: list[list[str]]
+    columns: pd.Index
+
+    @property
+    def names(self) -> pd.Index:
+        return self.variables.labels
+
+    def facts(self) -> list[str]:
+        """The size of the data, as lines to print."""
+        p1, p2 = self.mixed.p1, len(self.levels)
+        kinds = f" ({p1} numerical, {p2} categorical)" if p1 and p2 else ""
+        return [f"number of observations: {self.mixed.n}", f"number of variables: {p1 + p2}{kinds}"]
+
+    def coefficients(self, weights: Floats, columns: Any = slice(None)) -> pd.Series:
+        """A combination of coded columns as a constant and coefficients of the columns of ``Y``."""
+        slopes = weights / self.mixed.spread[columns]
+        constant = -slopes @ self.mixed.centre[columns]
+        return pd.Series([constant, *slopes], index=pd.Index(["const", *self.columns[columns]], tupleize_cols=False))
+
+    def score(self, weights: Any, X_quanti: Any, X_quali: Any, labels: list[str]) -> pd.DataFrame:
+        """Combinations of the coded columns, for new rows."""
+        wanted = {"X_quanti": self.names[: self.mixed.p1], "X_quali": self.names[self.mixed.p1 :]}
+        blocks = {}
+        for (name, columns), data in zip(wanted.items(), (X_quanti, X_quali)):
+            if len(columns) and data is None:
+                raise ValueError(f"{name} is missing: the model was fitted with {quoted(columns)}.")
+            if len(columns):
+                blocks[name] = select_columns(data, columns, name)
+            elif _block(data, name) is not None:
+                raise ValueError(f"{name} was given, but the model was fitted without such variables. Leave it out.")
+        quanti, quali, rows = _side_by_side(blocks.get("X_quanti"), blocks.get("X_quali"), X_quanti, X_quali)
+        codes = np.empty((len(self.levels), len(rows)), dtype=np.int16)
+        for j, ((name, column), levels) in enumerate(zip(quali.items(), self.levels)):
+            own_codes, found = encode(column)
+            codes[j] = recode(own_codes, found, levels)
+            if unseen := sorted(set(found) - set(levels)):
+                warn(f"X_quali column {name!r} has levels unseen in fitting, treated as missing: {quoted(unseen)}.")
+        scores = self.mixed.project(weights, numbers(quanti, "X_quanti", "pass it in X_quali"), codes)
+        return pd.DataFrame(scores, index=rows.labels, columns=labels)
+
+
+def _block(data: Any, name: str) -> pd.DataFrame | None:
+    """A block as a frame, or None if it is absent or empty."""
+    frame = None if data is None else as_frame(data, name, prefix="X" if name == "X_quanti" else "V")
+    return None if frame is None or not frame.shape[1] or frame.shape == (0, 1) else frame
+
+
+def _side_by_side(
+    quanti: pd.DataFrame | None, quali: pd.DataFrame | None, X_quanti: Any, X_quali: Any
+) -> tuple[pd.DataFrame, pd.DataFrame, Axis]:
+    if quanti is not None and quali is not None:
+        rows = rows_of(X_quanti, quanti), rows_of(X_quali, quali)
+        return quanti, quali, common_axis(*rows, "the rows of X_quanti", "The rows of X_quali")
+    if quanti is not None:
+        return quanti, quanti.iloc[:, :0], rows_of(X_quanti, quanti)
+    if quali is not None:
+        return quali.iloc[:, :0], quali, rows_of(X_quali, quali)
+    raise ValueError("There are no variables: pass X_quanti, X_quali or both.")
+
+
+def read_blocks(X_quanti: Any, X_quali: Any) -> tuple[pd.DataFrame, pd.DataFrame, Axis]:
+    """The two blocks as frames, one perhaps without columns, and the labels of their rows."""
+    return _side_by_side(_block(X_quanti, "X_quanti"), _block(X_quali, "X_quali"), X_quanti, X_quali)
+
+
+def prepare(
+    X_quanti: Any,
+    X_quali: Any,
+    rename_level: bool = True,
+    least: tuple[int, int] = (2, 1),
+    called: tuple[str, str] = ("X_quanti", "X_quali"),
+) -> Coding:
+    """Check and code the blocks. ``least`` is the rows and variables needed, and ``called`` the arguments' names."""
+    quanti, quali, rows = read_blocks(X_quanti, X_quali)
+    names = quanti.columns.append(quali.columns) if quanti.shape[1] and quali.shape[1] else None
+    given = " with ".join(dict.fromkeys(name for name, block in zip(called, (quanti, quali)) if block.shape[1]))
+    if names is None:
+        names = (quanti if quanti.shape[1] else quali).columns
+    elif names.has_duplicates:
+        raise ValueError(f"{given} has duplicate names: {quoted(names[names.duplicated()])}. Rename them in one block.")
+    check_shape((len(rows), len(names)), given, *least)
+    values = numbers(quanti, called[0], "pass it in X_quali")
+    factors = [checked_factor(column, called[1]) for _, column in quali.items()]
+    levels = [found for _, found in factors]
+    n_levels = np.array([len(found) for found in levels], dtype=np.intp)
+    if (n_levels < 2).any():
+        raise ValueError(f"{called[1]} has constant columns: {quoted(quali.columns[n_levels < 2])}. Drop them.")
+    width = quanti.shape[1] + int(n_levels.sum())
+    remedy = "Drop columns or group levels; or cluster parts of the table with kmeansvar, then hclustvar(init=)."
+    # The engines hold about six tables of this size.
+    check_memory(6 * width * min(width, len(rows)), f"Working on {given} as {width:,} coded columns", remedy)
+    codes = np.array([row for row, _ in factors], dtype=np.int16).reshape(len(factors), len(rows))
+    mixed = Mixed(values, codes, n_levels)
+    mixed.moments.refuse_constant(quanti.columns, called[0])
+
+    columns = [*quanti.columns, *(level for found in levels for level in found)]
+    if rename_level or len(set(columns)) < len(columns):
+        columns[mixed.p1 :] = [f"{name}={level}" for name, found in zip(quali.columns, levels) for level in found]
+    named = all(has_column_names(data) for data, block in ((X_quanti, quanti), (X_quali, quali)) if block.shape[1])
+    return Coding(mixed, rows, Axis(names, named), levels, pd.Index(columns, tupleize_cols=False))
+
+
+def split_columns(data: Any, name: str) -> tuple[pd.DataFrame | None, pd.DataFrame | None, Bools]:
+    """The numeric columns of a table, the others, and which are which."""
+    frame = as_frame(data, name)
+    if not isinstance(data, pd.DataFrame):
+        frame = frame.infer_objects()
+    for _, column in frame.items():
+        refuse_dates(column, name)
+    numeric = np.array([holds_numbers(column) for _, column in frame.items()], dtype=bool)
+    quanti, quali = (frame.loc[:, chosen].copy() if chosen.any() else None for chosen in (numeric, ~numeric))
+    return quanti, quali, numeric

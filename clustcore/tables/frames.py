@@ -1,0 +1,190 @@
+"""From whatever table a user passes to checked labels and arrays. The user's object is never changed."""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+from scipy import sparse
+
+from clustcore.base.arrays import Floats
+from clustcore.base.checks import dimensions, quoted
+from clustcore.numerics.rounding import level_constants
+
+
+def _from_columnar(data: Any) -> Any:
+    """Convert a Polars or Arrow object; leave anything else as it is."""
+    library = type(data).__module__.partition(".")[0]
+    if library == "pyarrow":
+        return data.to_pandas()
+    if library == "dask" or (library == "polars" and hasattr(data, "collect")):
+        raise TypeError(f"A lazy {library} table has no values yet: compute or collect it first.")
+    if library != "polars":
+        return data
+    if hasattr(data, "columns"):  # Column by column: Polars' own conversion needs Arrow.
+        return pd.DataFrame({column.name: _from_columnar(column) for column in data})
+    if data.dtype.is_numeric() or data.dtype.is_temporal():
+        return pd.Series(data.to_numpy(), name=data.name)
+    kind = str(data.dtype)
+    levels = data.dtype.categories.to_list() if kind.startswith("Enum") else None
+    dtype = pd.CategoricalDtype(levels) if kind.startswith(("Categorical", "Enum")) else None
+    return pd.Series(data.to_list(), name=data.name, dtype=dtype)
+
+
+def as_frame(data: Any, name: str, prefix: str = "V", only: pd.Index | None = None) -> pd.DataFrame:
+    """A data frame with distinct column names and one value in each cell, at least in the columns ``only``.
+
+    Columns without names are called ``prefix`` and a number.
+    """
+    if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
+        raise TypeError(f"{name} must be a table, not the text {data!r}. Read a file with read_table(path).")
+    data = _from_columnar(data)
+    if type(data).__module__.startswith("xarray") and data.ndim in (1, 2):
+        data = data.to_pandas()
+    if isinstance(data, pd.Series | pd.Categorical | pd.Index):
+        data = pd.Series(data)
+        frame = data.to_frame(f"{prefix}1" if data.name in (None, "") else data.name)
+    elif isinstance(data, pd.DataFrame):
+        frame = data
+    else:
+        frame = _from_array(data, name, prefix)
+    if frame.columns.nlevels > 1:
+        frame = frame.set_axis(frame.columns.to_flat_index(), axis=1)
+    if frame.columns.has_duplicates:
+        repeated = frame.columns[frame.columns.duplicated()].unique()
+        raise ValueError(f"{name} has duplicate column names: {quoted(repeated)}. Rename or drop the copies.")
+    for j in np.flatnonzero([dtype.kind == "O" for dtype in frame.dtypes]):
+        if only is None or frame.columns[j] in only:
+            _refuse_collections(frame.iloc[:, j], name)
+    return frame
+
+
+def _refuse_collections(column: pd.Series, name: str) -> None:
+    if isinstance(column.dtype, pd.CategoricalDtype | pd.StringDtype) or types.infer_dtype(column) == "string":
+        return
+    for row, cell in column.items():
+        if not types.is_hashable(cell):
+            raise ValueError(
+                f"{name} has a {type(cell).__name__} in column {quoted([column.name])}, row {quoted([row])}, where one "
+                "value is expected. Drop the column, or give each of its parts a column."
+            )
+
+
+def _from_array(data: Any, name: str, prefix: str) -> pd.DataFrame:
+    if sparse.issparse(data):
+        raise TypeError(f"{name} is a sparse matrix, which centring would fill. Pass {name}.toarray().")
+    if np.ma.isMaskedArray(data):
+        data = np.ma.filled(data.astype(float if data.dtype.kind in "biuf" else object), np.nan)
+    try:
+        if isinstance(data, Mapping) or getattr(getattr(data, "dtype", None), "names", None):
+            return pd.DataFrame(data)
+        if (count := dimensions(data, "it")) not in (1, 2):
+            raise ValueError(f"it is a {type(data).__name__} with {count} dimensions")
+        if isinstance(data, list | tuple):  # Rows that are Series would be aligned by name.
+            frame = pd.DataFrame([list(row) for row in data] if count == 2 else data)
+        else:
+            frame = pd.DataFrame(np.asarray(data), copy=False)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be a table of rows and columns: {str(error).rstrip('.')}.") from None
+    return frame.set_axis([f"{prefix}{j + 1}" for j in range(frame.shape[1])], axis=1, **_NO_COPY)
+
+
+_NO_COPY: dict[str, Any] = {"copy": False} if pd.__version__.startswith("2.") else {}
+
+
+def as_series(data: Any, name: str) -> pd.Series:
+    """One column of values."""
+    frame = as_frame(data, name)
+    if frame.shape[1] != 1:
+        raise ValueError(f"{name} must be one column of values, but it has {frame.shape[1]}.")
+    return frame.iloc[:, 0]
+
+
+def holds_numbers(column: pd.Series) -> bool:
+    """Whether a column is numeric, even if stored as objects. Booleans and categories are not."""
+    if types.is_bool_dtype(column.dtype) or isinstance(column.dtype, pd.CategoricalDtype):
+        return False
+    if types.is_numeric_dtype(column.dtype):
+        return True
+    return column.dtype == object and types.infer_dtype(column, skipna=True) in (
+        "integer", "floating", "mixed-integer-float", "decimal",
+    )  # fmt: skip
+
+
+def holds_dates(column: pd.Series) -> bool:
+    """Whether a column holds dates, times or durations."""
+    if column.dtype == object:
+        return types.infer_dtype(column, skipna=True).startswith(("date", "time", "period"))
+    return getattr(column.dtype, "kind", "") in ("m", "M") or isinstance(column.dtype, pd.PeriodDtype)
+
+
+def refuse_dates(column: pd.Series, name: str) -> None:
+    if holds_dates(column):
+        raise ValueError(
+            f"{name} has a column of dates or times: {column.name!r}. Drop it, or turn it into a number "
+            "(days since a start) or a category (the month)."
+        )
+
+
+def _as_numbers(column: pd.Series, name: str, elsewhere: str) -> pd.Series:
+    refuse_dates(column, name)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        raise ValueError(f"{name} has a categorical column: {column.name!r}. Convert it to numbers, or {elsewhere}.")
+    if types.is_complex_dtype(column.dtype):
+        raise ValueError(f"{name} has a column of complex numbers: {column.name!r}. Take its real part.")
+    if not (types.is_numeric_dtype(column.dtype) or types.is_bool_dtype(column.dtype)):
+        text = [value for value in column.dropna().unique() if not isinstance(value, Real | Decimal | np.bool_)]
+        if text:
+            odd = next((value for value in text if not re.fullmatch(r"[-+\d.eE]+", str(value))), text[0])
+            comma = re.fullmatch(r"\s*[-+]?\d+,\d+\s*", str(odd))
+            remedy = "Read the file with decimal=','" if comma else "Convert it with pandas.to_numeric"
+            raise ValueError(f"{name} has a text column: {column.name!r} (value {odd!r}). {remedy}, or {elsewhere}.")
+        column = column.astype(object).where(column.notna(), np.nan)
+    return pd.Series(column.to_numpy(dtype=float, na_value=np.nan), index=column.index)
+
+
+def numbers(frame: pd.DataFrame, name: str, elsewhere: str = "drop it", missing: str | None = None) -> Floats:
+    """A private copy of the values, as doubles without infinities. A column constant but for rounding is constant.
+
+    ``elsewhere`` says what to do with a column that is not numeric. Missing values are kept as NaN,
+    unless ``missing`` says what to do about them instead.
+    """
+    dtypes = frame.dtypes.to_numpy()
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in set(dtypes)):
+        values = frame.to_numpy(dtype=float, copy=True)
+    else:
+        values = np.empty(frame.shape, order="F")
+        for j, (_, column) in enumerate(frame.items()):
+            values[:, j] = _as_numbers(column, name, elsewhere)
+    with np.errstate(all="ignore"):
+        finite = np.isfinite(values.sum())
+    if not finite:
+        refuse_cells(np.isinf(values), frame, f"{name} has an infinite value", "Replace it with a number or NaN.")
+        if missing is not None:
+            refuse_cells(np.isnan(values), frame, f"{name} has a missing value", missing)
+    singles = {dtype for dtype in set(dtypes) if str(dtype).lower() in ("float32", "float[pyarrow]")}
+    level_constants(values, True, 2.0**-52)
+    if singles:
+        level_constants(values, np.array([dtype in singles for dtype in dtypes]), 2.0**-23)
+    return values
+
+
+def refuse_cells(wrong: Any, frame: pd.DataFrame, problem: str, remedy: str) -> None:
+    """Name the first cell at which ``wrong`` is true, if there is one."""
+    if wrong.any():
+        column = wrong.any(axis=0).argmax()
+        row = wrong[:, column].argmax()
+        raise ValueError(
+            f"{problem} in column {quoted([frame.columns[column]])}, row {quoted([frame.index[row]])}. {remedy}"
+        )
+
+
+def check_shape(frame_shape: tuple[int, ...], name: str, rows: int, columns: int) -> None:
+    """Refuse a table with fewer rows or variables than a method needs."""
+    for found, least, what in zip(frame_shape, (rows, columns), ("rows", "variables")):
+        if found < least:
+            raise ValueError(f"{name} has too few {what}: {found}, and at least {least} are needed.")

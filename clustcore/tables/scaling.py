@@ -1,0 +1,59 @@
+"""R's ``scale``."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Floats
+from clustcore.base.checks import quoted
+from clustcore.numerics.moments import Moments
+from clustcore.tables.frames import as_frame, check_shape, numbers
+from clustcore.tables.matching import columns_of, numbers_each
+
+
+def scale(x: Any, center: Any = True, scale: Any = True) -> pd.DataFrame:
+    """Centre and scale columns, as R's ``scale`` does.
+
+    Parameters
+    ----------
+    x : table of shape (n, p)
+        Numeric columns. Missing values stay missing.
+    center : bool or array of shape (p,)
+        Subtract the means, nothing, or these values.
+    scale : bool or array of shape (p,)
+        Divide by the root mean square after centring (with n - 1), by nothing, or by these values.
+
+    Returns
+    -------
+    DataFrame of shape (n, p)
+
+    Examples
+    --------
+    >>> scale({"a": [1, 2, 3]})["a"].tolist()
+    [-1.0, 0.0, 1.0]
+    """
+    frame = as_frame(x, "x")
+    check_shape(frame.shape, "x", rows=1, columns=1)
+    values = numbers(frame, "x")
+
+    def given(value: Any, name: str) -> Floats:
+        return numbers_each(value, name, columns_of(x, frame))
+
+    if not isinstance(center, bool | np.bool_):
+        values -= given(center, "center")
+    elif center:
+        values = Moments(values).centred(values)
+    if not isinstance(scale, bool | np.bool_):
+        divisors = given(scale, "scale")
+    elif scale:
+        moments = Moments(values)
+        freedom = np.maximum(moments.count - 1, 1)
+        divisors = np.hypot(moments.deviation(freedom), moments.mean * np.sqrt(moments.count / freedom))
+    else:
+        divisors = np.ones(frame.shape[1])
+    if (divisors == 0).any():
+        raise ValueError(
+            f"x has constant columns, which cannot be scaled: {quoted(frame.columns[divisors == 0])}. Drop them."
+        )
+    return pd.DataFrame(values / divisors, index=frame.index, columns=frame.columns)

@@ -1,0 +1,132 @@
+"""How the results of ClustOfVar describe themselves; see `clustcore.results.view`."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Floats, Ints
+from clustcore.base.checks import check_comparisons, check_count, same_k
+from clustcore.numerics.cohesion import gain_in_cohesion
+from clustcore.numerics.linalg import factor_symmetric, first_values, unit
+from clustcore.numerics.mixed_coding import Mixed
+from clustcore.numerics.stacks import sums_by_cluster
+from clustcore.results.view import View, describes
+from clustcore.tables.coding import Coding
+from clustofvar._hierarchy import HClustVar, VariableTree, cutreevar
+from clustofvar._partition import ClustVar
+from clustofvar._stability import stability
+
+
+class _OfRows(View):
+    """What the results that keep their data share."""
+
+    def __init__(self, coding: Coding) -> None:
+        self.mixed = coding.mixed
+        self.names, self.rows, self.n, self.signed = coding.names, coding.rows, coding.mixed.n, not coding.levels
+
+    @abstractmethod
+    def partition(self, k: int) -> ClustVar:
+        """The result for k clusters."""
+
+    def r2(self, k: int) -> Floats:
+        mixed, partition = self.mixed, self.partition(k)
+        check_comparisons(len(mixed.owner), k, "k")
+        axes = unit(sums_by_cluster(mixed.vectors * partition._weights[:, None], partition._labels[mixed.owner], k))
+        return mixed.by_variable((mixed.vectors @ axes.T) ** 2)
+
+    def scores(self, k: int) -> pd.DataFrame:
+        return self.partition(k).scores
+
+    def data(self) -> Mixed:
+        return self.mixed
+
+    def vectors(self) -> tuple[Floats, Ints]:
+        return self.mixed.vectors, self.mixed.owner
+
+    def correlations(self) -> Floats:
+        mixed, everything = self.mixed, np.arange(self.mixed.p)
+        return mixed.vectors @ mixed.vectors.T if self.signed else np.sqrt(mixed.similarities(everything, everything))
+
+
+class _OfTree(View):
+    """What the trees share."""
+
+    tree: VariableTree
+
+    @abstractmethod
+    def extremes(self) -> tuple[float, float]:
+        """The homogeneity of all the variables together, and of all apart."""
+
+    @cached_property
+    def _extremes(self) -> tuple[float, float]:
+        return self.extremes()
+
+    def count(self, k: Any) -> int:
+        return check_count(k, "k", high=self.most)
+
+    def labels(self, k: int) -> Ints:
+        return self.tree._variable_labels(k)
+
+    def leaves(self) -> Ints:
+        return self.tree.init.to_numpy() - 1
+
+    def cohesion(self, k: int) -> float:
+        together, apart = self._extremes
+        return gain_in_cohesion(together + self.tree.height[self.most - k :].sum(), together, apart)
+
+
+@describes(ClustVar)
+class PartitionView(_OfRows):
+    def __init__(self, result: ClustVar) -> None:
+        super().__init__(result._coding)
+        self.result, self.most = result, result.k
+
+    def count(self, k: Any) -> int:
+        same_k(k, self.most, "k")
+        return self.most
+
+    def labels(self, k: int) -> Ints:
+        return self.result._labels
+
+    def partition(self, k: int) -> ClustVar:
+        return self.result
+
+
+@describes(HClustVar)
+class TreeView(_OfTree, _OfRows):
+    tree: HClustVar
+
+    def __init__(self, tree: HClustVar) -> None:
+        super().__init__(tree._coding)
+        self.tree, self.most = tree, tree.n_leaves
+
+    def partition(self, k: int) -> ClustVar:
+        return cutreevar(self.tree, k)
+
+    def extremes(self) -> tuple[float, float]:
+        return first_values(self.mixed.vectors[None])[0], self.mixed.p
+
+    def stability(self, kmax: int, B: int, seed: int | None, n_jobs: int | None) -> Floats:
+        return stability(self.tree, B, graph=False, nmax=kmax, seed=seed, n_jobs=n_jobs).meanCR.to_numpy()
+
+
+@describes(VariableTree)
+class MatrixView(_OfTree):
+    def __init__(self, tree: VariableTree) -> None:
+        self.tree, self.most, self.names, self.matrix = tree, tree.n_leaves, tree.init.index, np.asarray(tree._matrix)
+
+    def r2(self, k: int) -> Floats:
+        raise TypeError("The tree of a matrix has no components: cut it with cutree.")
+
+    def vectors(self) -> tuple[Floats, Ints]:
+        return unit(factor_symmetric(self.correlations())[0]), np.arange(len(self.names))
+
+    def correlations(self) -> Floats:
+        spread = np.sqrt(np.diag(self.matrix))
+        return self.matrix / spread / spread[:, None]
+
+    def extremes(self) -> tuple[float, float]:
+        return np.linalg.eigvalsh(self.matrix)[-1], np.trace(self.matrix)

@@ -1,0 +1,1 @@
+"""The criteria of CLV, for the tree and for relocation. Arrays only: no pandas."""

@@ -1,0 +1,206 @@
+"""The criteria of CLV on complete data, each for the tree and for relocation. Arrays only.
+
+Variables and components are held as vectors whose inner products are covariances.
+"""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from clustcore.base.arrays import Floats, Ints, own, ratio
+from clustcore.engines.agglomerate import agglomerate
+from clustcore.engines.cluster_axes import axes_by_cluster
+from clustcore.engines.criterion import Criterion
+from clustcore.engines.eigen_criterion import EigenCriterion
+from clustcore.engines.general_criteria import SumCriterion
+from clustcore.engines.relocate import Fit, Model
+from clustcore.numerics.linalg import lengths, shorten, unit
+from clustcore.numerics.rounding import without_cancelled
+from clustcore.numerics.stacks import padded, sums_by_cluster
+from clustcore.numerics.tree_layout import Merges
+
+
+@dataclass
+class Latent:
+    """The components of a partition, in a form that applies to the original rows or to new ones.
+
+    Variable j adds ``coefficients[j]`` times itself to component ``labels[j]``. With ``Xr``, the
+    components are ``Xr @ on_rows.T`` instead. ``values`` is set when no combination gives them.
+    """
+
+    labels: Ints
+    k: int
+    coefficients: Floats | None = None
+    on_rows: Floats | None = None
+    on_variables: Floats | None = None
+    values: Floats | None = None
+
+
+def sums_of(vectors: Floats, labels: Ints, k: int, sizes: Floats | None = None) -> Floats:
+    """The sum of each cluster's vectors, whose lengths are ``sizes``. It is zero if they cancel, as dummies do."""
+    terms = np.bincount(labels, lengths(vectors) if sizes is None else sizes, k)[:k]
+    return without_cancelled(sums_by_cluster(vectors, labels, k), terms)
+
+
+class Method(Model):
+    """One criterion on one table."""
+
+    directional: bool
+    standardises = True  #: Whether components are brought to unit variance before they are compared.
+
+    def __init__(self, vectors: Floats, n: int) -> None:
+        self.vectors, self.n = vectors, n
+        self.sd = lengths(vectors)
+
+    def alone(self) -> Floats:
+        """The homogeneity of each variable by itself."""
+        return self.sd**2 if self.directional else self.sd
+
+    @abstractmethod
+    def criterion(self) -> Criterion:
+        """The cost of merging, for the tree."""
+
+    def tree(self) -> tuple[Merges, Ints | None]:
+        """The merges, and two variables that a rule other than the cost kept apart, if one did."""
+        return agglomerate(self.criterion()), None
+
+    @abstractmethod
+    def summarise(self, labels: Ints, k: int) -> Fit:
+        """Each cluster's homogeneity and component; zeros for an empty cluster."""
+
+    def resummarise(self, labels: Ints, k: int, previous: Fit | None) -> Fit:
+        """The same, where the last fit can save work."""
+        return self.summarise(labels, k)
+
+    @abstractmethod
+    def latent(self, fit: Fit) -> Latent:
+        """The final components, signed."""
+
+    def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
+        fit = self.resummarise(labels, k, previous)
+        if previous is not None and previous.extras.get("lingering"):
+            # In R's k-means an empty cluster keeps its last component, and may win variables back.
+            empty = np.bincount(labels, minlength=k)[:k] == 0
+            fit.components[empty] = previous.components[empty]
+            if "u" in fit.extras:
+                fit.extras["u"][empty] = previous.extras["u"][empty]
+            fit.extras["lingering"] = True
+        return fit
+
+    def as_components(self, variables: Ints) -> Floats:
+        """Some variables, to serve as the first components."""
+        return self.vectors[variables]
+
+    def covariances(self, components: Floats, variables: Ints | slice = slice(None)) -> Floats:
+        """Covariances of variables with components."""
+        return ((unit(components) if self.standardises else components) @ self.vectors[variables].T).T
+
+    def observed_covariances(self, components: Floats, variables: Ints) -> Floats:
+        """The same, with nothing filled in for missing values."""
+        return self.covariances(components, variables)
+
+    def scatter(self, variables: Ints, weights: Floats) -> Floats:
+        """The variables' covariance matrix times ``weights``."""
+        block = self.vectors[variables]
+        return block @ (weights @ block)
+
+    def affinities(self, fit: Fit) -> Floats:
+        """What each variable would add to the criterion in each cluster."""
+        affinities = self.covariances(fit.components)
+        if self.directional:
+            affinities *= affinities
+        if self.standardises:
+            affinities[:, ~(np.abs(fit.components) > 0).any(axis=1)] = -np.inf
+        return affinities
+
+    def assign(self, fit: Fit, labels: Ints) -> Ints:
+        if self.standardises and len(labels) and not (np.abs(fit.components) > 0).any():
+            return labels  # No component is there to prefer.
+        return self.affinities(fit).argmax(axis=1)
+
+    def signs(self, fit: Fit) -> Floats:
+        """For each component, the sign that makes its closest variable correlate positively with it."""
+        k = len(fit.scores)
+        closeness = ratio(own(self.vectors @ unit(fit.components).T, fit.labels), self.sd)
+        return closest_signs(closeness, fit.labels, k)
+
+
+def closest_signs(correlations: Floats, labels: Ints, k: int) -> Floats:
+    """The sign of each cluster's largest correlation; of the first, among those equal but for rounding."""
+    ranked = np.argsort(-np.round(np.abs(correlations), 11), kind="stable")
+    clusters, first = np.unique(labels[ranked], return_index=True)
+    signs = np.ones(k + 1)
+    signs[clusters] = np.where(correlations[ranked[first]] < 0, -1.0, 1.0)
+    return signs[:k]
+
+
+class Directional(Method):
+    """H is the variance of the cluster's first principal component."""
+
+    directional = True
+
+    def __init__(self, vectors: Floats, n: int) -> None:
+        self.padded = padded(vectors)
+        super().__init__(self.padded[:-1], n)
+
+    def criterion(self) -> Criterion:
+        return EigenCriterion(self.vectors)
+
+    def summarise(self, labels: Ints, k: int) -> Fit:
+        return self.resummarise(labels, k, None)
+
+    def resummarise(self, labels: Ints, k: int, previous: Fit | None) -> Fit:
+        found = axes_by_cluster(self.padded, labels, k, previous.memo if previous else None)
+        return Fit(labels, found.values.copy(), found.axes * np.sqrt(found.values)[:, None], memo=found)
+
+    def latent(self, fit: Fit) -> Latent:
+        directions = fit.components * ratio(self.signs(fit), fit.scores)[:, None]
+        return Latent(fit.labels, len(fit.scores), own(self.vectors @ directions.T, fit.labels))
+
+
+class Local(Method):
+    """H is the standard deviation of the sum of the cluster's variables; the component is their mean."""
+
+    directional = False
+
+    def criterion(self) -> Criterion:
+        return SumCriterion(self.vectors, lengths, self.vectors.shape[1], self.alone())
+
+    def summarise(self, labels: Ints, k: int) -> Fit:
+        sums = sums_of(self.vectors, labels, k, self.sd)
+        return Fit(labels, lengths(sums), ratio(sums, np.bincount(labels, minlength=k)[:k, None]))
+
+    def latent(self, fit: Fit) -> Latent:
+        k = len(fit.scores)
+        return Latent(fit.labels, k, (fit.labels < k) / np.bincount(fit.labels)[fit.labels])
+
+
+class WithRows(Method):
+    """Components are unit combinations of ``Xr``: the plain criterion, on each variable's covariances with it."""
+
+    standardises = False
+
+    def __init__(self, vectors: Floats, n: int, external: Floats, directional: bool) -> None:
+        super().__init__(vectors, n)
+        self.external, self.directional = external, directional
+        covariances = vectors @ external.T
+        covariances[np.abs(covariances) < 1e-13 * np.outer(self.sd, lengths(external))] = (
+            0.0  # As in a balanced design.
+        )
+        self.plain = Directional(covariances * np.sqrt(n - 1), n) if directional else Local(covariances, n)
+
+    def alone(self) -> Floats:
+        return self.plain.alone()
+
+    def criterion(self) -> Criterion:
+        return type(self.plain)(shorten(self.plain.vectors), self.n).criterion()
+
+    def summarise(self, labels: Ints, k: int) -> Fit:
+        plain = self.plain.summarise(labels, k)
+        weights = unit(plain.components)
+        return Fit(labels, plain.scores, weights @ self.external, {"a": weights})
+
+    def latent(self, fit: Fit) -> Latent:
+        signs = self.signs(fit)[:, None] if self.directional else 1.0
+        return Latent(fit.labels, len(fit.scores), on_rows=fit.extras["a"] * signs)

@@ -1,0 +1,1 @@
+"""Supervised CLV: `lm_CLV`."""

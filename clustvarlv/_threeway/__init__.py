@@ -1,0 +1,1 @@
+"""Clustering of three-way arrays: `CLV3W`."""

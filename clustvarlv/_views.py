@@ -1,0 +1,81 @@
+"""How the results of every form of CLV describe themselves; see `clustcore.results.view`."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Floats, Ints
+from clustcore.numerics.cohesion import gain_in_cohesion
+from clustcore.numerics.linalg import unit
+from clustcore.numerics.mixed_coding import Mixed
+from clustcore.numerics.moments import pairwise_moments
+from clustcore.results.view import View, describes
+from clustcore.tables.matching import Axis
+from clustvarlv._boot import resample
+from clustvarlv._hierarchical import Hierarchical
+from clustvarlv._results import LCLVPartition, Partition, StudyTree
+from clustvarlv._threeway.results import CLV3WPartition, CLV3WTree
+
+
+class _OfPartitions(View):
+    """A result that has one partition, or a tree and its consolidated cuts."""
+
+    def __init__(self, result: Any) -> None:
+        self.result = result
+        if isinstance(result, Hierarchical):
+            self.tree, self.most = result._tree, len(result._solutions)
+        else:
+            self.most = result._k
+
+    def count(self, k: Any) -> int:
+        return int(self.result._partition(k)._k)
+
+    def labels(self, k: int) -> Ints:
+        return self.result._partition(k)._solution.labels
+
+    def r2(self, k: int) -> Floats:
+        return self.result._partition(k)._correlations ** 2
+
+    def scores(self, k: int) -> pd.DataFrame:
+        partition = self.result._partition(k)
+        return partition.compt if isinstance(partition, LCLVPartition) else partition.comp
+
+    def losses(self) -> Floats | None:
+        # Not the tree's heights, which CLV3W can cumulate.
+        return None if self.tree is None else self.result.tabres.iloc[::-1, 3].to_numpy()
+
+    def cohesion(self, k: int) -> float:
+        solutions = self.result._solutions
+        return gain_in_cohesion(solutions[k].total, solutions[1].total, self.result._initial)
+
+
+@describes(Partition, StudyTree)
+class StudyView(_OfPartitions):
+    def __init__(self, result: Partition | StudyTree) -> None:
+        super().__init__(result)
+        study = result._study
+        self.names, self.rows, self.n = study.names, study.row_axis, len(study.rows)
+        self.tables, self.directional = study.tables, study.tables.directional
+
+    def data(self) -> Mixed:
+        values = self.tables.X.values
+        return Mixed(values, np.empty((0, len(values)), dtype=np.int16), np.empty(0, dtype=np.intp))
+
+    def vectors(self) -> tuple[Floats, Ints] | None:
+        plain = self.tables.Xr is None and self.tables.Xu is None
+        return (unit(self.tables.method.vectors), np.arange(len(self.names))) if plain else None
+
+    def correlations(self) -> Floats:
+        return pairwise_moments(self.tables.X.values.T, self.tables.X.values.T)[1]
+
+    def stability(self, kmax: int, B: int, seed: int | None, n_jobs: int | None) -> Floats:
+        return resample(self.result, True, B, kmax, seed, n_jobs).ARI.mean(axis=1).to_numpy()
+
+
+@describes(CLV3WPartition, CLV3WTree)
+class ThreeWayView(_OfPartitions):
+    def __init__(self, result: CLV3WPartition | CLV3WTree) -> None:
+        super().__init__(result)
+        rows, self.names, _ = result._cube.modes
+        self.rows, self.n = Axis(rows), len(rows)
