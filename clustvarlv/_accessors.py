@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.base.checks import check_choice, check_flag
+from clustcore.base.checks import check_choice, check_flag, quoted, warn
 from clustcore.draw import canvas, charts
 from clustcore.results.result import Record
 from clustvarlv._results import CLVPartition, LCLVPartition
@@ -59,7 +59,10 @@ def get_partition(resclv: Any, K: int | None = None, type: str = "vector") -> pd
     >>> get_partition(CLV(data("USArrests"), method="directional", graph=False), K=2).tolist()
     [1, 1, 2, 1]
     """
-    clusters = partition_of(resclv, K).clusters.iloc[1].rename("cluster")
+    partition = partition_of(resclv, K)
+    clusters = partition.clusters.iloc[1].rename("cluster")
+    if empty := sorted(set(range(1, partition._k + 1)) - set(clusters)):
+        warn(f"Clusters {quoted(empty)} ended without variables, so there are fewer than {partition._k}.")
     if check_choice(type, "type", ("vector", "matrix")) == "vector":
         return clusters
     return pd.get_dummies(clusters, prefix="G", prefix_sep=".", dtype=int)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Floats, Ints
+from clustcore.base.arrays import Bools, Floats, Ints, slices
 from clustcore.base.checks import check_choice, check_flag, check_memory, quoted, warn
 from clustcore.numerics.linalg import factor_gram, lengths
 from clustcore.numerics.moments import Moments
@@ -162,6 +162,21 @@ def centred_table(
     return centred
 
 
+def _never_together(holes: Bools) -> list[int]:
+    """Two columns that are (almost) never observed in the same row, if there are any."""
+    counts = (~holes).sum(axis=0)
+    sparse = np.flatnonzero(counts + counts.min() < len(holes) + 3)  # The others overlap with every column.
+    if not len(sparse):
+        return []
+    _, first = np.unique(np.packbits(holes[:, sparse], axis=0), axis=1, return_index=True)
+    columns = np.sort(sparse[first])
+    seen = (~holes[:, columns]).astype(np.float32)
+    for part in slices(len(columns), 256):
+        for i, j in np.argwhere(np.triu(seen[:, part].T @ seen < 3, part.start + 1))[:1]:
+            return [columns[part][i], columns[j]]
+    return []
+
+
 def prepare(X: Any, Xu: Any, Xr: Any, directional: bool, sX: bool, sXr: bool, sXu: bool, by_row: bool = False) -> Study:
     """Check the three tables against each other."""
     sX, sXr, sXu = check_flag(sX, "sX"), check_flag(sXr, "sXr"), check_flag(sXu, "sXu")
@@ -171,6 +186,11 @@ def prepare(X: Any, Xu: Any, Xr: Any, directional: bool, sX: bool, sXr: bool, sX
     study = Study(tables, frame.index, frame.columns, None, None, (has_row_labels(X), has_column_names(X)))
     if tables.incomplete and (empty := np.isnan(tables.X.values).all(axis=1)).any():
         raise ValueError(f"X has rows with only missing values: {quoted(frame.index[empty])}. Drop them.")
+    if tables.incomplete and (pair := _never_together(np.isnan(tables.X.values))):
+        warn(
+            f"X has columns that share fewer than 3 rows, such as {quoted(frame.columns[pair])}. CLV can join such "
+            "columns, though nothing links them. Use hclustvar, or cluster each part of the table alone."
+        )
     if Xr is not None:
         external = as_frame(Xr, "Xr", prefix="Xr.")
         check_shape(external.shape, "Xr", rows=1, columns=1)

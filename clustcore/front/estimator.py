@@ -7,6 +7,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from clustcore.tables.matching import Axis, common_axis, has_column_names
+
 try:
     from sklearn.base import BaseEstimator, TransformerMixin
     from sklearn.utils import check_random_state
@@ -27,6 +29,7 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
     output: str
     representative: str
     random_state: Any
+    _columns: pd.Index | None = None
 
     @abstractmethod
     def _cluster(self, table: pd.DataFrame, k: int | None, seed: int | None) -> Any:
@@ -49,6 +52,9 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
         if hasattr(X, "columns") or isinstance(X, Mapping):
             table = as_frame(X, "X")
             validate_data(self, table, reset=fitting, skip_check_array=True)
+            # scikit-learn compares only names that are text.
+            if not fitting and self._columns is not None and not hasattr(self, "feature_names_in_"):
+                common_axis(Axis(self._columns), Axis(table.columns), "those of the fit", "The columns of X")
         else:
             if isinstance(X, list | tuple):
                 dimensions(X, "X")
@@ -58,6 +64,8 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
                     self, X, reset=fitting, ensure_all_finite="allow-nan", dtype=[np.float64, np.float32], **least
                 )
             )
+        if fitting:
+            self._columns = table.columns if has_column_names(X) else None
         return table.set_axis(self._input_names(), axis=1)
 
     def _input_names(self) -> list[str]:

@@ -77,6 +77,13 @@ def _refuse_collections(column: pd.Series, name: str) -> None:
 def _from_array(data: Any, name: str, prefix: str) -> pd.DataFrame:
     if sparse.issparse(data):
         raise TypeError(f"{name} is a sparse matrix, which centring would fill. Pass {name}.toarray().")
+    if isinstance(data, Mapping):  # pandas would align Series by name, and leave the arrays beside them as they are.
+        labelled = [(key, column.index) for key, column in data.items() if isinstance(column, pd.Series)]
+        if odd := [key for key, index in labelled if not index.equals(labelled[0][1])]:
+            raise ValueError(
+                f"{name} has columns whose rows differ in labels or order: {quoted([labelled[0][0], odd[0]])}. "
+                "Put them in the same order with .loc, or pass arrays (.to_numpy()) to go by position."
+            )
     if np.ma.isMaskedArray(data):
         data = np.ma.filled(data.astype(float if data.dtype.kind in "biuf" else object), np.nan)
     try:

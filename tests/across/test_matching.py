@@ -154,3 +154,13 @@ def test_three_way_labels_do_not_reorder_a_list():
     frame = pd.DataFrame(cube.reshape(8, 12), columns=pd.MultiIndex.from_product([[5, 3, 1, 0, 2, 4], [1, 0]]))
     assert CLV3W_kmeans(frame, 3, init=INIT).clusters.iloc[0].tolist() == INIT
     np.testing.assert_allclose(CLV3W(frame, graph=False).tabres, CLV3W(cube, graph=False).tabres)
+
+
+def test_labels_that_disagree_are_refused_in_a_dict_and_in_a_transformer():
+    X = inputs(0)[1][0]
+    with pytest.raises(ValueError, match=r"differ in labels or order: 'a', 'b'"):
+        hclustvar({"a": X[0], "b": X[1].sort_index(), "c": X[2].to_numpy()})
+    for model in (ClustOfVar().fit(X), ClustVarLV().fit(X)):
+        with pytest.raises(ValueError, match=r"columns of X must match those of the fit.*same order"):
+            model.transform(X.sort_index(axis=1))
+        assert np.array_equal(model.transform(X), model.transform(X.to_numpy()))

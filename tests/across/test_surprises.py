@@ -250,3 +250,11 @@ def test_overlapping_calls_give_blas_its_threads_back():
         leave.set()
         other.join()
         assert threads() == before
+
+
+def test_a_split_ballot_is_named():
+    X = planted(np.random.default_rng(0), 300, [4, 4, 4])[0]
+    X[:150, :4] = X[150:, 4:8] = np.nan
+    with pytest.warns(UserWarning, match=r"fewer than 3 rows, such as 'V\.1', 'V\.5'.*hclustvar"):
+        CLV(X, method=2, graph=False, max_holes=1)
+    assert cutree(hclustvar(X), 3).tolist() == [1] * 4 + [2] * 4 + [3] * 4
