@@ -9,28 +9,56 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from clustcore.base.checks import quoted
+
+
+def _by_number(number: Any, names: list[Any]) -> Any:
+    if isinstance(number, bool) or not isinstance(number, int | np.integer) or not 1 <= number <= len(names):
+        raise KeyError(f"Pass a name or, as in R, a number from 1 to {len(names)}, not {number!r}.")
+    return names[number - 1]
+
+
+class Named(dict[str, Any]):
+    """R's named list: a dict whose parts can also be read by number, from 1, and as attributes."""
+
+    def __missing__(self, key: Any) -> Any:
+        if isinstance(key, str):
+            raise KeyError(f"There is no part {key!r}. The parts are {quoted(self, 12)}.")
+        return self[_by_number(key, list(self))]
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(f"There is no part {name!r}. The parts are {quoted(self, 12)}.")
+        return self[name]
+
 
 class Result:
-    """A result whose fields can be read as ``x.field`` or ``x["field"]``."""
+    """A result whose fields can be read as ``x.field``, as ``x["field"]``, or by R's number: ``x[1]``."""
 
     _title: ClassVar[str] = ""
     _described: ClassVar[Mapping[str, str]] = {}  # The fields that printing explains.
     _digits: ClassVar[int] = 4
+    _r_names: ClassVar[str] = ""  # R's `names()` in its order, with blanks between, also those that are not ported.
 
     def keys(self) -> list[str]:
-        """The names of the fields, like R's ``names``."""
+        """The names of the fields, in the order of R's ``names``. Fields that R lacks come last."""
         kind = type(self)
         stored = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else vars(self)
         derived = [name for name in dir(kind) if isinstance(getattr(kind, name), property | cached_property)]
-        return [name for name in dict.fromkeys([*stored, *derived]) if not name.startswith("_")]
+        names = [name for name in dict.fromkeys([*stored, *derived]) if not name.startswith("_")]
+        return list(dict.fromkeys([*(name for name in self._numbered() if name in names), *names]))
+
+    def _numbered(self) -> list[str]:
+        """The fields that R's ``x[[1]]``, ``x[[2]]``, ... stand for."""
+        return self._r_names.split()
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self.keys())
 
     def __getitem__(self, key: Any) -> Any:
-        name = key.replace(".", "_") if isinstance(key, str) else key
+        name = key.replace(".", "_") if isinstance(key, str) else _by_number(key, self._numbered() or self.keys())
         if name not in self.keys():
-            raise KeyError(f"{type(self).__name__} has no field {key!r}. Its fields are {', '.join(self.keys())}.")
+            raise KeyError(f"{type(self).__name__} has no field {name!r}. Its fields are {', '.join(self.keys())}.")
         return getattr(self, name)
 
     def _facts(self) -> list[str]:
