@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints
+from clustcore.base.checks import quoted
 from clustcore.tables.matching import positions
 
 
@@ -35,10 +36,24 @@ class Roles:
         """The places of the columns to keep, and of the factors among them."""
         others = np.delete(np.arange(len(names)), [] if labels is None else [labels])
         factors, drop = (
-            set(others[positions(chosen, argument, names[others])].tolist())
+            set(others[positions(_numbered(chosen, names), argument, names[others])].tolist())
             for argument, chosen in (("factors", self.factors), ("drop", self.drop))
         )
-        return [j for j in others.tolist() if j not in drop], factors - drop
+        kept = [j for j in others.tolist() if j not in drop]
+        if not kept:
+            raise ValueError("The table has no column left. Check drop=, row_names= and sep=.")
+        if (copies := np.array(kept)[names[kept].duplicated()]).size:
+            numbers = (others.searchsorted(copies) + 1).tolist()
+            raise ValueError(
+                f"The table has duplicate column names: {quoted(names[copies].unique())}. Rename them in the file, "
+                f"or keep the first of each with drop={[*self.drop, *numbers]!r}."
+            )
+        return kept, factors - drop
+
+
+def _numbered(chosen: list[Any], names: pd.Index) -> list[Any]:
+    """A command gives the number of a column as text."""
+    return [int(item) if isinstance(item, str) and item.isdecimal() and item not in names else item for item in chosen]
 
 
 def numeric_blocks(frame: pd.DataFrame) -> Iterator[tuple[Ints, Floats]]:

@@ -28,6 +28,21 @@ def _refuse_mixed(column: TextColumn) -> None:
         )
 
 
+def _commas_prevail(commas: list[TextColumn], unsure: list[TextColumn]) -> bool:
+    """Whether columns such as 1,5 outweigh those such as 1.234, which could each be something else.
+
+    A multiple choice has some single answers, and a column of decimals has its point in most cells.
+    """
+    if any(all("," in word for word in column.typed) for column in commas):
+        return True
+    for column in unsure:
+        cells = [column.cells[code] for code in column.codes]
+        hundreds = any(word.isdecimal() and len(word) == 3 for word in column.typed)
+        if not hundreds and 2 * sum("." in cell for cell in cells if cell) > len(cells) - cells.count(None):
+            return False
+    return True
+
+
 def decimal_marks(
     columns: list[TextColumn], proven: set[str], sep: str | None, say: Callable[[str], None]
 ) -> list[str | None]:
@@ -36,14 +51,17 @@ def decimal_marks(
         _refuse_mixed(column)
     settled = [column for column in columns if len(column.marks) == 1]
     proven = proven | {min(column.marks) for column in settled if not may_be_choices(column.words)}
-    points = "." in proven or any(len(column.marks) == 2 and "." in _marked(column) for column in columns)
-    commas = any(column.marks == {","} for column in settled)
+    unsure = [column for column in columns if len(column.marks) == 2 and "." in _marked(column)]
+    commas = [column for column in settled if column.marks == {","}]
+    points = "." in proven or bool(unsure)
+    if unsure and commas and "." not in proven and sep not in (",", None) and _commas_prevail(commas, unsure):
+        proven, points = proven | {","}, False
     marks: list[str | None] = []
     for column in columns:
         if column.marks == {","}:
             marks.append(_comma_or_text(column, proven, points, sep, say))
         elif len(column.marks) == 2 and _marked(column):
-            marks.append(_decimal_or_thousands(column, proven, points, commas, sep, say))
+            marks.append(_decimal_or_thousands(column, proven, points, bool(commas), sep, say))
         else:
             marks.append(max(column.marks, default=None))
     return marks

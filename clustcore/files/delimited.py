@@ -10,7 +10,7 @@ from itertools import dropwhile
 from clustcore.files.compression import Source
 from clustcore.files.encoding import find_encoding
 from clustcore.files.records import BETWEEN, BREAK, NOTHING, Record, head_of
-from clustcore.files.values import is_number
+from clustcore.files.values import ALWAYS_MISSING, NUMBER, is_number, is_text
 
 SEPARATORS = ("\t", ";", "|", ",", " ")  # By preference: a comma or a space may also be part of a number.
 DOUBLED, ESCAPED = r'(?:[^"]++|"")*+', r'(?:[^"\\]++|\\"?)*+'  # Inside quotes; write.table has the second kind.
@@ -141,15 +141,32 @@ def _regularity(lines: list[Record], sep: str) -> int:
     return count + (start > 0 and widths[start - 1] == width - 1 > 1)
 
 
+def _may_be_one_column(lines: list[Record]) -> bool:
+    """Whether one name stands above numbers with decimal commas."""
+    texts = [line.strip() for _, line in lines]
+    body = list(dropwhile(lambda text: "," not in text, texts))
+    named = any(map(is_text, texts[: len(texts) - len(body)]))
+    return named and bool(body) and all(NUMBER[","].fullmatch(text) or text.lower() in ALWAYS_MISSING for text in body)
+
+
 class TextFile:
     """The records of a text file. Each iteration reads it again, so that it is never all in memory."""
 
-    def __init__(self, source: Source, encoding: str | None, sep: str | None, skip: Collection[int]) -> None:
+    def __init__(
+        self, source: Source, encoding: str | None, sep: str | None, skip: Collection[int], decimal: str | None = None
+    ) -> None:
         self.source, self.skip, self.hint = source, skip, ""
         self.encoding, self.errors = find_encoding(source, encoding)
         head = head_of(self._lines())
         if head and re.match(r"(?i)\s*<(!doctype|html|\?xml|table)", head[0][1]):
             raise ValueError("This is a web page or XML, not a table. Open it in a spreadsheet, and save it as CSV.")
+        if sep is None and not self.hint and decimal != "." and _may_be_one_column(head):
+            if decimal is None:
+                raise ValueError(
+                    "The file may be one column with decimal commas. "
+                    "Pass sep=';' and decimal=',' if it is, or sep=',' if its commas separate cells."
+                )
+            sep = ";"
         if sep is None:
             sep = self.hint or max(SEPARATORS, key=lambda candidate: _regularity(head, candidate))
         self.sep = {"\\t": "\t", "tab": "\t", "": " ", "space": " "}.get(sep, sep)

@@ -18,6 +18,7 @@ from clustcore.files.direct import parse_directly
 from clustcore.files.layout import Layout
 from clustcore.files.missing import Codes, Missing
 from clustcore.files.values import TextColumn, is_number
+from clustcore.tables.factors import NUMBER_LIKE
 
 
 def _names(headings: list[str]) -> pd.Index:
@@ -61,7 +62,7 @@ class Grid:
             again, _ = parse(self.layout.rows(), self.layout.width, self.sample, unread, exact=False, only_text=True)
             self.cells |= dict(again.items())
         for j in sorted(places - set(self.texts)):
-            self.texts[j] = TextColumn(self.name_of[j], self.cells[j], self.codes[j].match)
+            self.texts[j] = TextColumn(self.name_of[j], self.cells[j], self.codes[j].match, self.codes[j].literal)
 
     def _labels(self) -> int | None:
         """Where the row names are among the columns in use."""
@@ -77,7 +78,8 @@ class Grid:
         self._read_text({first})
         column = self.texts[first]
         distinct = len(set(column.cells)) == len(column.codes) > 3 and None not in column.cells
-        return 0 if distinct and sum(map(is_number, column.words)) < 0.5 * len(column.words) else None
+        amounts = (is_number(word) or bool(NUMBER_LIKE.fullmatch(word)) for word in column.words)
+        return 0 if distinct and sum(amounts) < 0.5 * len(column.words) else None
 
     def _inspect_numbers(self) -> tuple[set[int], dict[int, Any]]:
         """The columns whose numbers are not to be trusted, and those with codes for missing, without them."""
@@ -120,11 +122,14 @@ class Grid:
         kept, factors = ([self.used[j] for j in places] for places in self.roles.places(self.names, place))
         labels = [] if place is None else [self.used[place]]
         doubtful, columns = self._inspect_numbers()
+        doubtful.update(j for j in kept if self.codes[j].literal)
         self._read_text((doubtful | set(self.cells)).intersection(kept).union(factors, labels))
         marks = self._marks(sorted(set(kept) - set(factors)), say)
         for j, mark in marks.items():
             columns[j] = self.texts[j].converted(mark, self.codes[j].numbers, say)
         columns |= {j: self.texts[j].as_factor() for j in factors}
+        for j in sorted(set(self.texts).intersection(kept)):
+            self.texts[j].doubt_missing(say)
         frame = replaced(self.frame, columns, kept)
         frame.columns = pd.Index([self.name_of[j] for j in kept])
         for j in labels:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from clustcore.base.checks import check_count, quoted
-from clustcore.files.records import BETWEEN, NOTHING, STORED, Record, cells_of, head_of
+from clustcore.files.records import BETWEEN, NOTHING, STORED, Record, cells_of, head_of, tidy
 from clustcore.files.surveys import Row, survey_header
 from clustcore.files.values import ALWAYS_MISSING, is_number, is_text
 
@@ -40,6 +40,15 @@ def _is_title(cells: list[str], below: list[Row], width: int, typical: int) -> b
     return len(cells) < width - 1 or _filled(cells) <= min(typical / 2, typical - 1)
 
 
+def _stands_apart(rows: list[Row]) -> bool:
+    """Whether a blank line parts the first row from a fuller one of names, which the data follows at once."""
+    if len(rows) < 3:
+        return False
+    (first, title), (second, names), (third, _) = rows
+    fuller = bool(title[0]) and _filled(title) < len(names) - names[1:].count("")
+    return fuller and second - first > third - second and all(map(is_text, filter(None, names)))
+
+
 def _refuse_data_as_names(number: int, names: list[str], first: list[str]) -> None:
     above_numbers = [name for name, cell in zip(names, first) if is_number(cell)]
     if len(names) < len(first) or any(
@@ -61,8 +70,9 @@ def _refuse_data_as_names(number: int, names: list[str], first: list[str]) -> No
 class Layout:
     """A table's ``names``, a ``sample`` of its rows, and all its `rows`. What is guessed goes to ``say``."""
 
-    def __init__(self, records: Iterable[Record], header: Any, say: Callable[[str], None]) -> None:
-        self.records, self.say = records, say
+    def __init__(self, records: Iterable[Record], header: Any, say: Callable[[str], None], notes: bool = True) -> None:
+        self.records, self.say, self.notes = records, say, notes
+        self.last: int | None = None  # The line of the last row, once `rows` has come to it.
         given = None if header is None or isinstance(header, bool) else check_count(header, "header")
         head = head_of(record for record in records if record[0] >= (given or 0))
         if given and (not head or head[0][0] != given):
@@ -98,9 +108,11 @@ class Layout:
             if header is False:
                 if len(cells) >= self.width and (typical < 3 or _filled(cells) > 1 or not is_text(cells[0])):
                     break
+            elif _stands_apart(rows[top : top + 3]):
+                continue
             elif not _is_title(cells, rows[top + 1 : top + 3], self.width, typical) or (
                 _filled(cells) > 1
-                and survey_header(self._padded(rows[top : top + 3]), quiet if len(cells) == self.width else None)
+                and survey_header(self._padded(rows[top : top + 30]), quiet if len(cells) == self.width else None)
             ):
                 break
         else:
@@ -157,7 +169,7 @@ class Layout:
         if len(columns) > 1 and words and not any(is_number(cells[0]) for cells in columns):
             self.say(
                 f"Line {self.start} has text above columns of numbers, such as {words[0]!r}. "
-                f"If it holds units or labels, pass skip=[{self.start}]."
+                f"If it holds units or labels, pass skip=[{self.start}]; if it holds the names, header={self.start}."
             )
 
     def _fitted(self, number: int, record: str) -> str:
@@ -173,6 +185,19 @@ class Layout:
         margin = record[: record.index(content)].count(BETWEEN) <= self.indent
         narrow = self.width - self.indent <= 2 and record.count(BETWEEN) + 1 >= self.width
         return margin and not narrow and is_text(content)
+
+    def _rows_among(self, notes: list[Record]) -> int:
+        """How many of the last lines, which have one cell each, are rows: up to the last that holds a level."""
+        if not notes or not self.notes:
+            return len(notes)
+        seen = {
+            cell
+            for number, record in self.records
+            if self.above < number < notes[0][0] and record not in self.repeats
+            for cell in enumerate(map(tidy, record.split(BETWEEN, self.indent + 1)[: self.indent + 1]))
+        }
+        levels = [any(cell[1] and cell in seen for cell in enumerate(cells_of(record))) for _, record in notes]
+        return max((count for count, level in enumerate(levels, 1) if level), default=0)
 
     def rows(self) -> Iterator[str]:
         """The records of data, all of the table's width."""
@@ -202,12 +227,20 @@ class Layout:
                 yield record if record.count(BETWEEN) == gaps else self._fitted(number, record)
         if not last:
             raise ValueError("The file has no rows of data below its header.")
-        self._report(notes, [number for number in empty if number < last], repeated, summaries)
+        count = self._rows_among(notes)
+        for last, record in notes[:count]:
+            yield self._fitted(last, record + BETWEEN * (gaps - record.count(BETWEEN)))
+        self.last = last
+        self._report(notes[count:], [number for number in empty if number < last], repeated, summaries)
 
     def _report(self, notes: list[Record], empty: list[int], repeated: list[int], summaries: list[Record]) -> None:
         if notes:
             text = notes[0][1].strip(NOTHING + STORED)
-            self.say(f"Line {notes[0][0]} and any after it were skipped as a note: {text!r}.")
+            numbers, several = [number for number, _ in notes], len(notes) > 1
+            self.say(
+                f"{_lines(numbers)}: {len(notes)} line{'s' * several} skipped as a note, {text!r}. "
+                f"Pass notes=False to keep {'them as rows' if several else 'it as a row'}."
+            )
         if empty:
             self.say(f"{_lines(empty)}: skipped, as every cell is empty.")
         if repeated:

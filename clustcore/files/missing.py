@@ -14,14 +14,18 @@ from clustcore.tables.matching import positions
 
 
 class Codes:
-    """The user's codes for one column. A number matches however it is spelled."""
+    """The user's codes for one column. A number matches however it is spelled. If ``literal``, NA is text."""
 
-    def __init__(self, given: list[Any], decimal: str | None = None) -> None:
+    def __init__(self, given: list[Any], decimal: str | None = None, literal: bool = False) -> None:
+        self.literal = literal
         self.texts = {tidy(str(code)) for code in given}
         self.numbers = {float(code) for code in given if isinstance(code, Real)}
         for text in (tidy(code) for code in given if isinstance(code, str)):
             marks = [mark for mark in (decimal or ".", ".", ",") if NUMBER[mark].fullmatch(text)]
             self.numbers.update(float(plain(text, mark)) for mark in marks[:1])
+        # A column that was once in single precision holds -99.9 as -99.90000152587891.
+        singles = [float(np.float32(number)) for number in self.numbers if abs(number) < 2**23]
+        self.numbers.update(single for single in singles if not single.is_integer())
 
     def match(self, cell: str) -> bool:
         """Whether a cell is a code under any reading. One such as 1.000 waits for its column's decimal mark."""
@@ -44,10 +48,10 @@ class Codes:
 
 
 class Missing:
-    """``na_values``: codes for all columns, a dict of codes by column, or a list of both."""
+    """``na_values``: codes for all columns, a dict of codes by column, or a list of both. And ``literal``."""
 
-    def __init__(self, na_values: Any, decimal: str | None) -> None:
-        items = _listed(na_values)
+    def __init__(self, na_values: Any, decimal: str | None, literal: Any = ()) -> None:
+        items, self.literal = _listed(na_values), _listed(literal)
         self.everywhere = [item for item in items if not isinstance(item, Mapping)]
         self.by_column = [pair for item in items if isinstance(item, Mapping) for pair in item.items()]
         self.decimal, self.common = decimal, Codes(self.everywhere, decimal)
@@ -57,7 +61,13 @@ class Missing:
         for column, codes in self.by_column:
             for place in positions([column], "na_values", names):
                 given.setdefault(place, list(self.everywhere)).extend(_listed(codes))
-        return [Codes(given[j], self.decimal) if j in given else self.common for j in range(len(names))]
+        literal = set(positions(self.literal, "literal", names).tolist())
+        return [
+            Codes(given.get(j, self.everywhere), self.decimal, j in literal)
+            if j in given or j in literal
+            else self.common
+            for j in range(len(names))
+        ]
 
 
 def _listed(given: Any) -> list[Any]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.base.checks import check_choice, quoted, warn
+from clustcore.base.checks import check_choice, warn
 from clustcore.files.arrow import read_arrow
 from clustcore.files.columns import Roles
 from clustcore.files.compression import Source
@@ -17,7 +17,7 @@ from clustcore.files.missing import Missing
 from clustcore.files.records import skipped_lines
 from clustcore.files.suspects import warn_of_suspects
 from clustcore.files.typed import arranged, read_typed, typed_suffix
-from clustcore.files.workbook import is_workbook, sheet_records
+from clustcore.files.workbook import is_workbook, sheet_layout
 
 
 def read_table(
@@ -34,6 +34,8 @@ def read_table(
     drop: Any = (),
     sheet: str | int | None = None,
     name: str | None = None,
+    literal: Any = (),
+    notes: bool = True,
 ) -> pd.DataFrame:
     """Read a table from text, a workbook, or a file of R, SPSS, Stata, SAS, Parquet or Feather.
 
@@ -68,6 +70,11 @@ def read_table(
         The sheet of a workbook that has several tables.
     name : str, optional
         The object in an R file, or the file in a zip archive, if there are several.
+    literal : sequence, optional
+        Columns in which ``NA`` and the other usual spellings of missing are text, as for North America.
+        Empty cells and ``na_values`` are still missing.
+    notes : bool, default True
+        Whether lines of one cell below the table may be notes, which are skipped. False keeps them as rows.
 
     Returns
     -------
@@ -84,40 +91,34 @@ def read_table(
     """
     path = Path(path).expanduser()
     decimal = None if decimal is None else check_choice(decimal, "decimal", (".", ","))
-    roles, missing, skipped = Roles(row_names, factors, drop), Missing(na_values, decimal), skipped_lines(skip)
+    roles, missing, skipped = Roles(row_names, factors, drop), Missing(na_values, decimal, literal), skipped_lines(skip)
     guesses: list[str] = []
+    layout = None
     try:
         if path.is_dir():
             frame, settled = arranged(read_arrow(path), roles, missing)
         elif is_workbook(source := Source(path, name)):
-            layout = Layout(sheet_records(source, sheet, skipped), header, guesses.append)
+            layout = sheet_layout(source, sheet, skipped, header, guesses.append, notes)
             frame, settled = Grid(layout, missing, roles).table(guesses.append)
         elif suffix := typed_suffix(source):
             if skipped:
                 raise ValueError("This format has no lines to leave out: skip= is for text files and workbooks.")
             frame, settled = arranged(read_typed(source, suffix, name, encoding, roles), roles, missing)
         else:
-            text = TextFile(source, encoding, sep, skipped)
-            layout = Layout(text, header, guesses.append)
+            text = TextFile(source, encoding, sep, skipped, decimal)
+            layout = Layout(text, header, guesses.append, notes)
             frame, settled = Grid(layout, missing, roles).table(guesses.append)
             guesses += [
                 f"Line {line} opens a quote, so the lines up to its end were read as one cell, though they look "
                 "like rows. If they are, remove the quote."
                 for line in sorted(text.splitter.doubts)[:3]
             ]
-        _refuse_duplicates(frame.columns)
     except ValueError as error:
-        raise ValueError(f"{path.name}: {str(error).removeprefix(f'{path.name}: ')}") from None
+        refusal = ValueError(f"{path.name}: {str(error).removeprefix(f'{path.name}: ')}")
+        for guess in dict.fromkeys(guesses):  # One of them may be the cause.
+            refusal.add_note(f"{path.name}: {guess}")
+        raise refusal from None
     for guess in dict.fromkeys(guesses):  # A file that is read twice reports twice.
         warn(f"{path.name}: {guess}")
-    warn_of_suspects(frame, settled, path.name)
+    warn_of_suspects(frame, settled, path.name, layout.last if layout else None)
     return frame
-
-
-def _refuse_duplicates(names: pd.Index) -> None:
-    if names.has_duplicates:
-        repeated = names[names.duplicated()].unique().tolist()
-        raise ValueError(
-            f"The table has duplicate column names: {quoted(repeated)}. Rename them in the file, "
-            f"or leave them out with drop={repeated[:20]!r}."
-        )

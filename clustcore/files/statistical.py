@@ -124,5 +124,9 @@ def read_statistical(path: Path, encoding: str | None = None, settled: Collectio
     if bytewise:
         frame = _recoded(frame, encoding, path.name)
     frame = pd.DataFrame({name: _plain(column) for name, column in frame.items()})
+    # Their precision tells rounding from data, and which value a code such as -99.9 was stored as.
+    kinds = about.readstat_variable_types
+    singles = [name for name, stored in zip(frame, about.column_names) if kinds.get(stored) == "float"]
+    frame = frame.astype({name: "float32" for name in singles if frame[name].dtype.kind == "f"})
     _warn_of_nominal_codes(frame, about, path.name, settled)
     return frame

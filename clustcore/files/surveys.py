@@ -1,4 +1,4 @@
-"""Headers of two or three rows, as survey tools export them."""
+"""Headers of two or three rows, as survey tools and pandas export them."""
 
 import re
 from collections import Counter
@@ -94,9 +94,53 @@ def _two_levels(rows: list[Row], say: Callable[[str], None] | None) -> tuple[lis
     return None
 
 
+def _spread(cells: list[str]) -> list[str]:
+    """A merged heading stands above the first of its columns only."""
+    heading = ""
+    return [heading := cell or heading for cell in cells]
+
+
+def _is_level(cells: list[str], body: list[list[str]], unlabelled: bool) -> bool:
+    """Whether a row holds headings. Under an empty corner they may be numbers, such as years."""
+    if unlabelled and not cells[0] and all(row[0] for row in body):
+        return any(cells)
+    columns = [(cell, column) for cell, column in zip(cells, zip(*body)) if cell]
+    return not any(map(is_number, cells)) and any(is_text(cell) and _numeric(column) for cell, column in columns)
+
+
+def _stacked(rows: list[Row], say: Callable[[str], None] | None) -> tuple[list[str], int] | None:
+    """Levels of headings that tell the columns apart only together, as pandas writes a MultiIndex."""
+    table = [cells for _, cells in rows]
+
+    def repeats(cells: list[str]) -> bool:
+        return len(set(filter(None, cells))) < len(cells) - cells.count("")
+
+    if say is None or not (repeats(table[0]) or (not all(table[0][1:]) and repeats(table[1]))):
+        return None
+    body = table[4:] or table[-1:]  # Below any header.
+    for count in range(2, min(5, len(table))):
+        if not _is_level(table[count - 1], body, not table[0][0]):
+            return None
+        levels = [*map(_spread, table[: count - 1]), table[count - 1]]
+        names = [" - ".join(filter(None, parts)) for parts in zip(*levels)]
+        if repeats(names):
+            continue
+        say(
+            f"Lines {rows[0][0]} to {rows[count - 1][0]} were joined into one header. "
+            "If only one has the names, pass it as header=."
+        )
+        labels = table[count][: max(1, names.count(""))]
+        if all(map(is_text, labels)) and not any(table[count][len(labels) :]):  # The heading of the row names.
+            return [*labels, *names[len(labels) :]], count + 1
+        if all(cells[0] == str(k) for k, cells in enumerate(table[count:])):  # Above these stand the levels' names.
+            names[0] = ""
+        return names, count
+    return None
+
+
 def survey_header(rows: list[Row], say: Callable[[str], None] | None) -> tuple[list[str], int] | None:
     """The names and the number of header rows, if these rows of equal length start an export.
 
     Where the tool left no mark of its own, a guess is made only if it can be reported through ``say``.
     """
-    return (_qualtrics(rows, say) or _two_levels(rows, say)) if len(rows) > 1 else None
+    return (_qualtrics(rows, say) or _two_levels(rows, say) or _stacked(rows, say)) if len(rows) > 1 else None

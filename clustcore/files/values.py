@@ -15,6 +15,9 @@ ALWAYS_MISSING = {"", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "\\n",
 MISSING_AMONG_NUMBERS = {"none", "nil", "missing", "-", "--", "–", "—", "..", "nd", "n.d."}
 TRUTH = {"TRUE": True, "True": True, "true": True, "FALSE": False, "False": False, "false": False}
 SPACERS = " '’\u00a0\u202f\u2009"
+# Spellings of missing that are also codes (North America, Namibia, sodium), and the form of such codes.
+ALSO_CODES = {"NA": "[A-Z]{2,5}", "Na": "[A-Z][a-z]?", "na": "[a-z]{2}", "NAN": "[A-Z]{3}", "nan": "[a-z]{3}"}
+ANSWERS = {"yes", "no", "true", "false", "oui", "non", "ja", "nein", "si"}
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")  # One that prints as it was written.
 PLAIN = {mark: str.maketrans({**dict.fromkeys(".," + SPACERS), mark: ".", "−": "-"}) for mark in ".,"}
 
@@ -45,15 +48,15 @@ def plain(word: str, mark: str) -> str:
 class TextColumn:
     """A column's distinct cells, and the decimal marks with which all of them are numbers."""
 
-    def __init__(self, name: str, cells: Any, is_code: Callable[[str], bool]) -> None:
-        self.name = name
+    def __init__(self, name: str, cells: Any, is_code: Callable[[str], bool], literal: bool = False) -> None:
+        self.name, self.is_code = name, is_code
+        usual, among_numbers = ({""}, set()) if literal else (ALWAYS_MISSING, MISSING_AMONG_NUMBERS)
         self.codes, distinct = pd.factorize(cells)
         self.distinct = [tidy(cell) for cell in distinct.tolist()]
         self.cells = [
-            None if cell.lower() in ALWAYS_MISSING or is_code(cell.removeprefix(STORED)) else cell
-            for cell in self.distinct
+            None if cell.lower() in usual or is_code(cell.removeprefix(STORED)) else cell for cell in self.distinct
         ]
-        self.words = [cell for cell in self.cells if cell is not None and cell.lower() not in MISSING_AMONG_NUMBERS]
+        self.words = [cell for cell in self.cells if cell is not None and cell.lower() not in among_numbers]
         self.typed = [word for word in self.words if not word.startswith(STORED)]
         self.marks = {mark for mark, pattern in NUMBER.items() if all(map(pattern.fullmatch, self.typed))}
 
@@ -62,6 +65,17 @@ class TextColumn:
 
     def _texts(self) -> list[Any]:
         return [np.nan if cell is None else cell.removeprefix(STORED) for cell in self.cells]
+
+    def doubt_missing(self, say: Callable[[str], None]) -> None:
+        """Report a spelling of missing that has the form of the column's levels."""
+        for cell, value in zip(self.distinct, self.cells):
+            if value is None and cell in ALSO_CODES and not self.is_code(cell):
+                alike = [word for word in self.words if re.fullmatch(ALSO_CODES[cell], word)]
+                if 2 * len(alike) > len(self.words) and not {word.lower() for word in alike} <= ANSWERS:
+                    say(
+                        f"Column {self.name!r} has {cell!r}, read as missing, among codes such as {alike[0]!r}. "
+                        f"Pass literal={self.name!r} if it is one of them, or na_values={ {self.name: cell} } if not."
+                    )
 
     def as_labels(self) -> pd.Index:
         labels = [cell.removeprefix(STORED) for cell in self.distinct]

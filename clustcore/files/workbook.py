@@ -1,8 +1,8 @@
-"""From a sheet of an Excel or OpenDocument workbook to records."""
+"""From a sheet of an Excel or OpenDocument workbook to the layout of its records."""
 
 import io
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from numbers import Real
 from typing import Any
 
@@ -10,6 +10,8 @@ import pandas as pd
 
 from clustcore.base.checks import check_count, quoted
 from clustcore.files.compression import Source
+from clustcore.files.layout import Layout
+from clustcore.files.markup import Span, markup_of
 from clustcore.files.records import BETWEEN, BREAK, STORED, Record
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -42,12 +44,31 @@ def _choose(book: dict[str, pd.DataFrame], sheet: str | int | None) -> str:
     return list(book)[check_count(int(sheet), "sheet", high=len(book)) - 1]
 
 
-def sheet_records(source: Source, sheet: str | int | None, skip: Collection[int]) -> list[Record]:
-    content = io.BytesIO(b"".join(source.blocks()))
+def _address(row: int, column: int) -> str:
+    """As a spreadsheet writes it, such as B7."""
+    letters = ""
+    while column >= 0:
+        letters, column = chr(ord("A") + column % 26) + letters, column // 26 - 1
+    return f"{letters}{row + 1}"
+
+
+def _fill(cells: list[list[str]], span: Span) -> bool:
+    """Give the rows of a merged range its value, unless they hold nothing else, as those of a note do."""
+    top, bottom, left, right = span
+    rows = [row for row in cells[top:bottom] if any(row[:left]) or any(row[right:])]
+    value = "".join(cells[top][left : left + 1]) if rows else ""
+    if not value or rows == [cells[top]]:
+        return False
+    for row in rows:
+        row[left:right] = [value] * len(row[left:right])
+    return True
+
+
+def _book(content: bytes) -> dict[str, pd.DataFrame]:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The .* engine is deprecated|Workbook contains no default style")
-            book = pd.read_excel(content, sheet_name=None, header=None, dtype=object, na_filter=False)
+            return pd.read_excel(io.BytesIO(content), sheet_name=None, header=None, dtype=object, na_filter=False)
     except ImportError as error:
         raise ImportError(
             f"Reading a workbook needs the extra 'excel': pip install 'clustvar[excel]'. {error}"
@@ -56,5 +77,30 @@ def sheet_records(source: Source, sheet: str | int | None, skip: Collection[int]
         raise ValueError(
             f"The file is not a workbook that can be read ({error}). Save it again as .xlsx or CSV."
         ) from None
-    rows = enumerate(book[_choose(book, sheet)].to_numpy(), start=1)
-    return [(number, BETWEEN.join(map(_cell, row))) for number, row in rows if number not in skip]
+
+
+def sheet_layout(
+    source: Source, sheet: str | int | None, skip: Collection[int], header: Any, say: Callable[[str], None], notes: bool
+) -> Layout:
+    content = b"".join(source.blocks())
+    book = _book(content)
+    name = _choose(book, sheet)
+    cells = [list(map(_cell, row)) for row in book[name].to_numpy()]
+    spans, unsaved = markup_of(content, name)
+
+    def records() -> list[Record]:
+        return [(number, BETWEEN.join(row)) for number, row in enumerate(cells, start=1) if number not in skip]
+
+    if formulas := [_address(row, column) for row, column in unsaved if row + 1 not in skip]:
+        say(
+            f"The formulas in {quoted(formulas, 3)} have no saved result, and are read as missing. "
+            "Open the workbook in a spreadsheet and save it, to have them computed."
+        )
+    if tall := [span for span in sorted(spans) if span[1] - span[0] > 1]:
+        above = Layout(records(), header, list[str]().append).above  # Merged headings are the header's affair.
+        if filled := [_address(span[0], span[2]) for span in tall if span[0] >= above and _fill(cells, span)]:
+            say(
+                f"The merged cells at {quoted(filled, 3)} give their value to each of their rows. "
+                "If it belongs to one row only, unmerge them."
+            )
+    return Layout(records(), header, say, notes)

@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
+from clustcore.base.checks import check_choice
 from clustcore.decisions.choose_k import choose_k
 from clustcore.draw.canvas import figure_of
 from clustcore.files.read import read_table
@@ -26,11 +27,13 @@ READING = {
     "row_names": "the column of row names, or False",
     "sheet": "the sheet of a workbook",
     "name": "the table in an R file, or the file in a zip archive",
+    "notes": "False to keep lines of one cell below the table as rows",
 }
 LISTS = {
     "na_values": "another spelling of missing",
     "factors": "a column to treat as qualitative",
     "drop": "a column to leave out",
+    "literal": "a column in which NA is text, not missing",
 }
 TEXT = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 ARGUMENT = re.compile(
@@ -40,11 +43,12 @@ ARGUMENT = re.compile(
 # The library's words for an argument or a remedy, and the commands'.
 ADVICE = {
     r"(^|: )[kK](?= must | is )": r"\1-k",
-    r"(^|: |Each line in )(header|sheet|sep|decimal|skip|factors|drop|nmax)(?= must | is | names )": r"\1--\2",
+    r"(^|: |Each line in )(header|sheet|sep|decimal|skip|factors|drop|literal|nmax)(?= must | is | names )": r"\1--\2",
     r"(^|: )(row|na)_(names|values)(?= must | names )": r"\1--\2-\3",
     r"Each number in row_names": "--row-names",
     r"\bDrop it\b": "Leave it out with --drop",
     r"\.astype\('category'\)": "--factors",
+    r", or convert it with pandas\.to_numeric": " in the file",
     r"merge them with \.str\.strip\(\)\.str\.lower\(\)": "spell them alike in the file",
 }
 
@@ -101,7 +105,9 @@ def _flag(name: str) -> str:
 def _options(name: str, value: Any) -> str:
     """What to type for one argument of `read_table`."""
     if isinstance(value, dict):
-        return " ".join(f"--na-in {shlex.quote(str(column))} {code}" for column, code in value.items())
+        return " ".join(
+            f"--na-in {shlex.quote(str(column))} {shlex.quote(str(code))}" for column, code in value.items()
+        )
     if name == "skip" and isinstance(value, list):
         return "--skip " + ",".join(map(str, value)) + f"-{value[0]}" * (len(value) == 1)
     if name == "decimal":
@@ -159,6 +165,7 @@ def _write(frame: pd.DataFrame, heading: Any, path: Path) -> None:
 def _read(options: argparse.Namespace) -> pd.DataFrame:
     settings = {name: getattr(options, name) for name in (*READING, *LISTS, "skip")}
     settings["na_values"] = [*options.na_values, *({column: code} for column, code in options.na_in)]
+    settings["notes"] = check_choice((options.notes or "true").lower(), "--notes", ("true", "false")) == "true"
     for name in ("header", "row_names"):
         value = settings[name] or ""
         settings[name] = False if value.lower() == "false" else int(value) if value.isdigit() else settings[name]
@@ -167,10 +174,9 @@ def _read(options: argparse.Namespace) -> pd.DataFrame:
         try:
             return read_table(options.file, **settings)
         except NotQualitative as doubt:
-            problem = str(doubt).rpartition(". ")[0]
-            raise ValueError(
-                f"{problem}. Settle it with --drop, --factors, --row-names, --na-values or --decimal."
-            ) from None
+            problem, _, remedy = str(doubt).rpartition(". ")
+            last = ", --na-values or --decimal" if "decimal=" in remedy else " or --na-values"
+            raise ValueError(f"{problem}. Settle it with --drop, --factors, --row-names{last}.") from None
 
 
 def _report(tree: Any, options: argparse.Namespace) -> None:
@@ -203,6 +209,7 @@ def run(
     options = parser.parse_args(arguments)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    failure: Exception | None = None
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("default", UserWarning)
@@ -211,11 +218,13 @@ def run(
         sys.stdout = None
         return 1
     except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
-        parser.say("error", error)
-        return 1
+        failure = error
     except KeyboardInterrupt:
         parser.say("error", "interrupted")
         return 130
-    for warning in caught:
-        parser.say("warning", warning.message)
-    return 0
+    for message in [*(warning.message for warning in caught), *getattr(failure, "__notes__", ())]:
+        parser.say("warning", message)
+    if failure is None:
+        return 0
+    parser.say("error", failure)
+    return 1

@@ -23,6 +23,14 @@ def constant_columns(values: Floats, epsilon: float = 2.0**-52) -> Bools:
     return same_but_for_rounding(np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0), epsilon)
 
 
+def single_precision_noise(values: Floats) -> list[int]:
+    """The columns that vary in double precision, but only among a few neighbouring single-precision numbers."""
+    suspects = np.flatnonzero(constant_columns(values[:32], 2.0**-23))  # The first rows clear most.
+    some = values[:, suspects]
+    suspects = suspects[constant_columns(some, 2.0**-23) & ~constant_columns(some)]
+    return [j for j in suspects.tolist() if len(np.unique(values[:, j])) <= 18]
+
+
 def level_constants(values: Floats, columns: Bools, epsilon: float) -> None:
     """Make exactly constant, in place, those of the ``columns`` that vary by rounding alone."""
     suspects = np.flatnonzero(columns & constant_columns(values[:32], epsilon))  # The first rows clear most.

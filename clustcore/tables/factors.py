@@ -11,8 +11,10 @@ from clustcore.base.checks import gibibytes, quoted, warn
 from clustcore.tables.frames import holds_numbers, refuse_dates
 
 MAX_LEVELS = 5000
+SIGN = r"(?:[%‰]|[A-Z]{0,2}\$|[¢-¥₠-₿]|CHF|EUR|USD|GBP|Kč|zł|kr\.?)"
 NUMBER_LIKE = re.compile(
-    r"[<>~(]?\s*[-+−]?[$€£]?\s*(\d[\d.,' \u00a0\u202f]*|[.,]\d+)([eE][-+]?\d+)?(\s*[-)%$€£]|\s[^\W\d]{1,3})?"
+    rf"[<>~(]?\s*[-+−]?(?:{SIGN}\s*[-−]?)?\s*(\d[\d.,' \u00a0\u202f]*|[.,]\d+)([eE][-+]?\d+)?"
+    rf"(\s*(?:[-)]|{SIGN}\)?)|\s[^\W\d]{{1,3}})?"
 )
 DATE_LIKE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?|\d{4}-\d\d"
@@ -80,8 +82,20 @@ def checked_factor(column: pd.Series, name: str, keep_order: bool = False) -> tu
     return codes, levels
 
 
-def warn_if_suspect(column: pd.Series, name: str, codes: Ints, levels: list[str]) -> None:
-    """Warn of numbers or dates stored as text, of identifiers, and of levels spelled in two ways."""
+def _remedy_for_numbers(odd: list[str], typed: bool) -> str:
+    codes = "use .astype('category') if they are codes."
+    if any(re.search(SIGN, level) and NUMBER_LIKE.fullmatch(level.strip()) for level in odd):
+        return f"Remove the % or currency signs from its cells to make them numbers. Otherwise {codes}"
+    if typed:
+        return f"Store it as numbers, or convert it with pandas.to_numeric. Otherwise {codes}"
+    return f"Read the file with the right decimal= and na_values=, or {codes}"
+
+
+def warn_if_suspect(column: pd.Series, name: str, codes: Ints, levels: list[str], typed: bool = False) -> None:
+    """Warn of numbers or dates stored as text, of identifiers, and of levels spelled in two ways.
+
+    A ``typed`` file stores the column as text, so no way of reading it would make it numbers.
+    """
     where = f"{name} column {quoted([column.name])}"
     counts = np.bincount(codes[codes >= 0], minlength=len(levels))
 
@@ -96,7 +110,7 @@ def warn_if_suspect(column: pd.Series, name: str, codes: Ints, levels: list[str]
         odd = [level for level in levels if not re.fullmatch(r"\s*[-+]?\d*\.?\d+([eE][-+]?\d+)?\s*", level)]
         _suspect(
             f"{where} holds numbers as text{f' (see {quoted(odd, 3)})' if odd else ''}, each taken as a category. "
-            "Read the file with the right decimal= and na_values=, or use .astype('category') if they are codes."
+            + _remedy_for_numbers(odd, typed)
         )
     elif not deliberate and counts.sum() >= 10 and len(levels) >= 0.9 * counts.sum():
         _suspect(
