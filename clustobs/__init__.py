@@ -5,11 +5,12 @@ from clustcore.base.random_stream import set_seed
 from clustcore.draw.charts import boxplot
 from clustcore.files.datasets import data
 from clustcore.files.read import read_table
-from clustcore.results.cutting import cutree, rect_hclust, to_linkage
+from clustcore.results.cutting import cut_dendrogram, cutree, rect_hclust, to_linkage, to_newick
 from clustcore.results.result import Record, plot, predict, summary
 from clustcore.results.tree import Tree
 from clustcore.tables.scaling import scale
 from clustobs._ca import CA, CAResult
+from clustobs._cophenetic import cophenetic
 from clustobs._daisy import daisy
 from clustobs._dist import Dist, as_dist, dist
 from clustobs._hierarchy import Agnes, HClust, agnes, hclust
@@ -37,6 +38,8 @@ __all__ = [
     "agnes",
     "as_dist",
     "boxplot",
+    "cophenetic",
+    "cut_dendrogram",
     "cutree",
     "daisy",
     "data",
@@ -55,5 +58,6 @@ __all__ = [
     "set_seed",
     "summary",
     "to_linkage",
+    "to_newick",
     "twoway",
 ]

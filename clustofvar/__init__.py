@@ -7,7 +7,7 @@ from clustcore.decisions.variables import representatives
 from clustcore.draw.charts import boxplot
 from clustcore.files.datasets import data
 from clustcore.files.read import read_table
-from clustcore.results.cutting import cutree, rect_hclust, to_linkage
+from clustcore.results.cutting import cut_dendrogram, cutree, rect_hclust, to_linkage, to_newick
 from clustcore.results.result import Record, plot, predict, summary
 from clustcore.results.tree import Tree
 from clustcore.tables.scaling import scale
@@ -50,6 +50,7 @@ __all__ = [
     "clust_diss",
     "clust_diss2",
     "clusterscore",
+    "cut_dendrogram",
     "cutree",
     "cutreevar",
     "data",
@@ -74,4 +75,5 @@ __all__ = [
     "stability",
     "summary",
     "to_linkage",
+    "to_newick",
 ]

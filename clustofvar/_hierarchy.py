@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints
-from clustcore.base.checks import check_count, check_flag, check_memory, check_type, quoted, warn
+from clustcore.base.checks import check_count, check_flag, check_memory, check_type, either_k, quoted, warn
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.engines.agglomerate import agglomerate
@@ -39,6 +39,7 @@ class VariableTree(Tree, HeatMapped):
     init: pd.Series
     _matrix: Floats | None = field(default=None, kw_only=True)  # What hclustvar2 was given.
 
+    _r_names = "call init merge height order labels clusmat"
     _title = "Hierarchical clustering of variables"
     _described = {**Tree._described, "clusmat": "memberships in the partitions into 1, 2, ... clusters"}
 
@@ -71,6 +72,8 @@ class HClustVar(VariableTree, Grouped):
     """
 
     rec: Recod
+
+    _r_names = "call rec init merge height order labels clusmat X_quanti X_quali"
 
     @property
     def X_quanti(self) -> pd.DataFrame | None:
@@ -134,7 +137,7 @@ def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None) -> HC
     Parameters
     ----------
     X_quanti : table of shape (n, p1), optional
-        Numeric columns. Missing values count as the mean.
+        Numeric columns. Missing values count as the mean. Or ``splitmix(X)``, which has both blocks.
     X_quali : table of shape (n, p2), optional
         Categorical, string or boolean columns. A missing value belongs to no level.
     init : sequence of p1 + p2 ints, optional
@@ -232,6 +235,7 @@ def hclustvar2(x: Any, init: Any = None) -> VariableTree:
     return tree
 
 
+@either_k
 def cutreevar(obj: HClustVar, k: int | None = None, matsim: bool = False) -> ClustVar:
     """Cut a tree of variables into ``k`` clusters, and describe them.
 

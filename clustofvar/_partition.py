@@ -16,7 +16,7 @@ from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import first_axes, first_values, unit
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.threads import one_thread
-from clustcore.results.result import Result, describe_call, numbered
+from clustcore.results.result import Named, Result, describe_call, numbered
 from clustcore.tables.coding import Coding
 from clustcore.tables.matching import check_partition
 from clustofvar._recod import Recod
@@ -84,6 +84,7 @@ class ClustVar(Result, Grouped):
     _labels: Ints
     _weights: Floats  # Of each coded column in its own cluster's synthetic variable.
 
+    _r_names = "var coef sim cluster wss E size scores rec k call iter"
     _title = "Partition of variables"
     _described = {
         "var": "variables in each cluster, with their loadings",
@@ -104,6 +105,9 @@ class ClustVar(Result, Grouped):
         iterations = [f"number of iterations: {self.iter}"] if self.iter else []
         return [*iterations, *self._coding.facts(), f"number of clusters: {self.k}"]
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({name: Named(value) if type(value) is dict else value for name, value in state.items()})
+
     def _by_cluster(self, coded: bool = False) -> dict[str, Ints]:
         labels = self._labels[self._coding.mixed.owner] if coded else self._labels
         return dict(zip(self.wss.index, members_of(labels, self.k)))
@@ -123,7 +127,7 @@ class ClustVar(Result, Grouped):
         """Each cluster's variables by falling ``"squared loading"``; ``"correlation"`` is NaN for factors."""
         mixed = self._coding.mixed
         squared = mixed.by_variable(self._weights**2) * self.wss.to_numpy()[self._labels]
-        tables = {}
+        tables = Named()
         for name, variables in self._by_cluster().items():
             correlation = np.full(len(variables), np.nan)
             numeric = variables < mixed.p1
@@ -138,10 +142,10 @@ class ClustVar(Result, Grouped):
     def coef(self) -> dict[str, pd.Series]:
         """Each synthetic variable as a constant plus a combination of variables and indicators."""
         clusters = self._by_cluster(coded=True)
-        return {name: self._coding.coefficients(self._weights[columns], columns) for name, columns in clusters.items()}
+        return Named({name: self._coding.coefficients(self._weights[part], part) for name, part in clusters.items()})
 
     def _coordinates(self, levels: bool) -> dict[str, pd.Series]:
-        mixed, coordinates = self._coding.mixed, {}
+        mixed, coordinates = self._coding.mixed, Named()
         for name, columns in self._by_cluster(coded=True).items():
             columns = columns[(columns >= mixed.p1) == levels]
             values = self._weights[columns] * np.sqrt(self.wss[name]) / (mixed.spread[columns] if levels else 1.0)
@@ -248,7 +252,7 @@ def describe(rec: Recod, labels: Ints, matsim: bool, call: str, iterations: int 
     sim = None
     if matsim:
         check_memory((np.bincount(labels) ** 2).sum(), "matsim=True", "Leave it out, or use more clusters.")
-        sim = {}
+        sim = Named()
         for name, variables in zip(names, members_of(labels, k)):
             table = mixed.similarities(variables, variables)
             np.fill_diagonal(table, 1.0)
@@ -316,4 +320,4 @@ def selvar(part: ClustVar, nsel: int) -> dict[str, list[Any]]:
     """
     check_type(part, "part", ClustVar, "cutreevar or kmeansvar")
     nsel = check_count(nsel, "nsel")
-    return {name: list(table.index[:nsel]) for name, table in part.var.items()}
+    return Named({name: list(table.index[:nsel]) for name, table in part.var.items()})

@@ -49,6 +49,7 @@ class ClustStab(Result):
     meanCR: pd.Series
     call: str
 
+    _r_names = "call matCR meanCR"
     _title = "Stability of the partitions"
     _described = {"matCR": "matrix of corrected Rand indices", "meanCR": "vector of mean corrected Rand indices"}
 

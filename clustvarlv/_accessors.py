@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.base.checks import check_choice, check_flag, quoted, warn
+from clustcore.base.checks import check_choice, check_flag, either_k, quoted, warn
 from clustcore.draw import canvas, charts
 from clustcore.results.result import Record
 from clustvarlv._results import CLVPartition, LCLVPartition
@@ -38,6 +38,7 @@ def _draw_both(graph: bool, frames: Mapping[str, pd.DataFrame], ylab: str, cex_l
         _draw(graph, frame, main, ylab, cex_lab, None)
 
 
+@either_k
 def get_partition(resclv: Any, K: int | None = None, type: str = "vector") -> pd.Series | pd.DataFrame:
     """Get the cluster of each variable, after consolidation.
 
@@ -68,6 +69,7 @@ def get_partition(resclv: Any, K: int | None = None, type: str = "vector") -> pd
     return pd.get_dummies(clusters, prefix="G", prefix_sep=".", dtype=int)
 
 
+@either_k
 def get_comp(
     resclv: Any, K: int | None = None, graph: bool = False, cex_lab: float = 1, *, ax: Any = None
 ) -> pd.DataFrame | Record:
@@ -104,6 +106,7 @@ def get_comp(
     return components
 
 
+@either_k
 def get_loading(
     resclv: Any, K: int | None = None, type: str = "list", graph: bool = False, cex_lab: float = 1, *, ax: Any = None
 ) -> dict[int, pd.Series] | pd.Series | pd.DataFrame:
@@ -168,6 +171,7 @@ def get_sparseload(resclv: Any, type: str = "list") -> dict[int, pd.Series] | pd
     return get_loading(resclv, type=type)
 
 
+@either_k
 def get_weight(
     resclv: Any, K: int | None = None, graph: bool = False, cex_lab: float = 1, *, ax: Any = None
 ) -> pd.DataFrame | Record:
@@ -209,6 +213,7 @@ def get_weight(
     return weights
 
 
+@either_k
 def get_load(
     resclv: Any, K: int | None = None, graph: bool = False, cex_lab: float = 1, *, ax: Any = None
 ) -> pd.DataFrame | Record:

@@ -30,22 +30,17 @@ from clustvarlv._search import MIN_GAIN, Solution, consolidate, random_start, st
 from clustvarlv._study import Study, is_directional, prepare
 
 STRATEGIES = ("none", "kplusone", "sparselv")
+PARAM = "X method n p nmax K nstart EXTu EXTr sX sXr cXu sXu sbegin strategy rho"  # In R's order.
+L_PARAM = "X n p nmax ccX sX sXr cXu sXu strategy EXTu EXTr sbegin"
 
 
 def _param(study: Study, sXr: bool, sXu: bool, **others: Any) -> Record:
     tables = study.tables
-    return Record(
-        X=study.frame,
-        n=len(study.rows),
-        p=len(study.names),
-        EXTu=int(tables.Xu is not None),
-        EXTr=int(tables.Xr is not None),
-        sX=tables.X.scaled,
-        sXr=bool(sXr),
-        cXu=False,
-        sXu=bool(sXu),
-        **others,
-    )
+    values = {"X": study.frame, "n": len(study.rows), "p": len(study.names), "sX": tables.X.scaled, **others}
+    values |= {"EXTu": int(tables.Xu is not None), "EXTr": int(tables.Xr is not None)}
+    values |= {"sXr": bool(sXr), "cXu": False, "sXu": bool(sXu)}
+    order = L_PARAM if "ccX" in others else PARAM
+    return Record(**{name: values[name] for name in order.split() if name in values})
 
 
 def _prepare_one_external(X: Any, Xu: Any, Xr: Any, method: Any, sX: bool, sXr: bool, sXu: bool) -> Study:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints
-from clustcore.base.checks import check_choice, check_count
+from clustcore.base.checks import check_choice, check_count, either_k
 from clustcore.decisions.variables import Grouped
 from clustcore.draw import canvas, charts
 from clustcore.results.result import Record, Result
@@ -102,6 +102,11 @@ class Hierarchical(Result, Grouped, ABC):
         """The tree as a SciPy linkage matrix; see :func:`to_linkage`."""
         return self._tree.to_linkage()
 
+    def to_newick(self) -> str:
+        """The tree as Newick text; see :func:`to_newick`."""
+        return self._tree.to_newick()
+
+    @either_k
     def summary(self, K: int | None = None) -> Any:
         """Describe the partition into ``K`` clusters."""
         return self._partition(K).summary()
@@ -132,7 +137,7 @@ class Hierarchical(Result, Grouped, ABC):
 
         Parameters
         ----------
-        type : {"dendrogram", "delta"}
+        type : {"dendrogram", "delta", "fan", "phylogram"}
         cex : float
             The size of text; R's default, 0.8, is the usual size.
         ax, main, xlab, ylab
@@ -145,9 +150,9 @@ class Hierarchical(Result, Grouped, ABC):
         Axes
         """
         size = canvas.font(cex) / 0.8
-        if check_choice(type, "type", ("dendrogram", "delta")) == "dendrogram":
+        if (type := check_choice(type, "type", ("dendrogram", "delta", "fan", "phylogram"))) != "delta":
             main = f"{self._tree.method} Dendrogram" if main is None else main
-            return self._tree.plot(ax=ax, main=main, xlab=xlab, ylab=ylab, cex=cex / 0.8, **options)
+            return self._tree.plot(type, ax=ax, main=main, xlab=xlab, ylab=ylab, cex=cex / 0.8, **options)
         if options:
             raise TypeError(f"{', '.join(options)} can be given for the dendrogram only.")
         if len(self._solutions) < 2:

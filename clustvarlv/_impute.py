@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Bools, Floats, members_of, own, ratio
-from clustcore.base.checks import check_flag, check_type, quoted, warn
+from clustcore.base.checks import check_flag, check_type, either_k, quoted, warn
 from clustcore.numerics.linalg import first_axes
 from clustcore.numerics.moments import Moments
 from clustcore.results.result import Result
@@ -47,6 +47,7 @@ def _regressed(block: Floats, holes: Bools) -> Floats:
     return block
 
 
+@either_k
 def imput_clv(x: CLVTree | CLVKmeans, X0: Any, K: int | None = None, *, regression: bool = False) -> Imputation:
     """Fill each missing value from the latent component of its variable's cluster.
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints, members_of
-from clustcore.base.checks import check_flag
+from clustcore.base.checks import check_flag, either_k
 from clustcore.draw import canvas, maps
 from clustcore.numerics.linalg import lengths
 from clustcore.tables.frames import as_frame, check_shape
@@ -52,6 +52,7 @@ def draw_groups(
     return np.concatenate([members for _, members, *_ in styles]), colours
 
 
+@either_k
 def plot_var(
     resclv: Any,
     K: int | None = None,

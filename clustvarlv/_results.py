@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Bools, Floats, members_of
-from clustcore.base.checks import check_comparisons, quoted, same_k, warn
+from clustcore.base.checks import check_comparisons, either_k, quoted, same_k, warn
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.numerics.linalg import lengths, unit
@@ -91,6 +91,7 @@ class Partition(Result, Grouped):
         """The cluster of each variable before (``initgroupes``) and after (``lastgroupes``) relocation."""
         return clusters_frame(self._solution.start, self._solution.labels, self._k, self._study.names)
 
+    @either_k
     def summary(self, K: int | None = None) -> CLVSummary:
         """Describe each cluster by the correlations of its variables with the components."""
         same_k(K, self._k)
@@ -103,6 +104,7 @@ class Partition(Result, Grouped):
 class CLVPartition(Partition):
     """One partition of :func:`CLV`: ``res[K]``."""
 
+    _r_names = "clusters comp loading"
     _title = "Partition of variables around latent components"
     _described = {
         "clusters": "cluster memberships, before and after consolidation",
@@ -141,6 +143,7 @@ class CLVPartition(Partition):
             loadings[g + 1] = pd.Series(weights, index=self._study.names[variables], name="loading")
         return loadings
 
+    @either_k
     def predict(self, X: Any = None, K: int | None = None, *, Xr: Any = None) -> pd.DataFrame:
         """Compute the components of new rows.
 
@@ -170,6 +173,7 @@ class CLVPartition(Partition):
 class LCLVPartition(Partition):
     """One partition of :func:`LCLV`: ``res[K]``."""
 
+    _r_names = "clusters compt compc loading_u loading_v"
     _title = "Partition of variables by L-CLV"
     _described = {
         "clusters": "cluster memberships, before and after consolidation",
@@ -199,6 +203,7 @@ class LCLVPartition(Partition):
         """The weights of the columns of ``Xu``."""
         return self._frame(np.asarray(self._solution.latent.on_variables).T, self._study.variable_traits)
 
+    @either_k
     def predict(self, X: Any = None, K: int | None = None, *, Xr: Any = None) -> Record:
         """The components of new rows: ``compc`` from ``X`` and ``compt`` from ``Xr``, or None without it."""
         same_k(K, self._k)
@@ -236,6 +241,10 @@ class CLVKmeans(CLVPartition):
         "trials": "criterion from each start",
     }
 
+    def _numbered(self) -> list[str]:
+        optional = [name for name in ("loading", "sloading") if getattr(self, name) is not None]
+        return ["tabres", "clusters", "comp", "trials", *optional, "param"]
+
     def _facts(self) -> list[str]:
         what = {"kplusone": "put aside", "sparselv": "with zero loading"}.get(self.param.strategy)
         discarded = [f"number of variables {what}: {self._discarded.sum()}"] if what else []
@@ -258,6 +267,7 @@ class StudyTree(Hierarchical, HeatMapped):
     _study: Study
     _maxiter: int
 
+    _r_names = "tabres param mydendC"
     _described = {
         "tabres": "results of each step of the clustering",
         "partitionK": "(or [K]) the partition into K clusters: its clusters, components and loadings",
@@ -272,6 +282,7 @@ class StudyTree(Hierarchical, HeatMapped):
         """The tree, before consolidation."""
         return self._tree
 
+    @either_k
     def predict(self, X: Any = None, K: int | None = None, *, Xr: Any = None) -> Any:
         """Compute the components of new rows for ``K`` clusters; see :meth:`CLVPartition.predict`."""
         return self._partition(K).predict(X, Xr=Xr)

@@ -48,6 +48,10 @@ class CLVSummary(Result):
 
     _title = "Summary of a partition of variables"
 
+    def _numbered(self) -> list[str]:
+        shares = [] if self.prop_tot is None else ["prop_within", "prop_tot"]
+        return ["number", *shares, "groups", "set_aside" if self.zero_loading is None else "zero_loading", "cormatrix"]
+
     def _facts(self) -> list[str]:
         return (
             ["alpha is undefined for a group of fewer than two variables, or with a constant sum"]

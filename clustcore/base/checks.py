@@ -1,17 +1,20 @@
 """Checks of single arguments, warnings that point at the caller, and the limit on memory."""
 
+import inspect
 import math
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from functools import wraps
 from numbers import Real
 from types import FrameType
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 T = TypeVar("T")
+Function = TypeVar("Function", bound=Callable[..., Any])
 PACKAGES = ("clustcore", "clustofvar", "clustvarlv", "clustobs", "clustvar")
 
 
@@ -133,3 +136,18 @@ def one_count(k: int | None, K: int | None) -> int | None:
     if k is not None and K is not None:
         raise ValueError("k and K are two names for the number of clusters: pass one of them.")
     return K if k is None else k
+
+
+def either_k(function: Function) -> Function:
+    """Let a function whose argument is ``k`` take ``K`` as well, or the reverse: R's packages differ."""
+    signature = inspect.signature(function)
+    own, other = ("k", "K") if "k" in signature.parameters else ("K", "k")
+    place = list(signature.parameters).index(own)
+
+    @wraps(function)
+    def wrapper(*args: Any, **kwargs: Any) -> Any:
+        if (count := kwargs.pop(other, None)) is not None:
+            kwargs[own] = one_count(args[place] if len(args) > place else kwargs.get(own), count)
+        return function(*args, **kwargs)
+
+    return cast(Function, wrapper)

@@ -20,13 +20,9 @@ def branches(ax: "Axes", layout: Layout, groups: Ints | None, hang: float, horiz
     from matplotlib.collections import LineCollection
 
     n, heights, (left, right) = layout.n, layout.heights, layout.children.T
-    across = places[layout.start[:n]].tolist()
-    group = [-1] * n if groups is None else groups.tolist()
-    for a, b in layout.children.tolist():
-        across.append((across[a] + across[b]) / 2)
-        group.append(group[a] if group[a] == group[b] else -1)
-    x, y = np.array(across), np.concatenate([np.full(n, min(0.0, heights.min())), heights])
-    if hang >= 0:
+    x, group = layout.middles(places, groups)
+    y = np.concatenate([np.full(n, heights.min(initial=0.0)) if layout.feet is None else layout.feet, heights])
+    if hang >= 0 and n > 1:
         for side in (left, right):
             y[side[side < n]] = heights[side < n] - hang * (np.ptp(heights) or 1.0)
     corners = np.array([(x[left], y[left]), (x[left], heights), (x[right], heights), (x[right], y[right])])
@@ -37,7 +33,7 @@ def branches(ax: "Axes", layout: Layout, groups: Ints | None, hang: float, horiz
         gid=_signature(layout, horiz),
     )
     ax.add_collection(lines, autolim=False)
-    low, high = y.min(), y.max() + 0.04 * (np.ptp(y) or 1.0)
+    low, high = y.min(initial=np.inf if layout.feet is None else 0.0), y.max() + 0.04 * (np.ptp(y) or 1.0)
     if horiz:
         ax.set(xlim=(high, low), ylim=(n + 0.5, 0.5))
     else:
@@ -62,6 +58,7 @@ def draw(
     horiz: bool | None,
     ax: "Axes | None",
     cex: float,
+    inks: Sequence[Any],
 ) -> "Axes":
     """A dendrogram with its labels, on a figure that is sized to them unless ``ax`` is given."""
     n, size = layout.n, canvas.font(cex)
@@ -81,10 +78,17 @@ def draw(
     if names is not None:
         kept = canvas.name_ticks(ax, "y" if horiz else "x", np.arange(1, n + 1), [names[i] for i in layout.order], size)
         for label, leaf in zip(leaves.get_ticklabels(), layout.order[kept]):
-            label.set_color(canvas.INK if groups is None else canvas.colour(groups[leaf]))
-            if hang >= 0:  # A faint line ties a hanging leaf to its label.
+            label.set_color(inks[leaf])
+            if hang >= 0 or layout.feet is not None:  # A faint line ties a hanging leaf to its label.
                 guide = ax.hlines if horiz else ax.vlines
-                guide(layout.start[leaf] + 1, ends.min(), ends[leaf], color=canvas.FAINT, lw=0.5, linestyles=":")
+                guide(
+                    layout.start[leaf] + 1,
+                    min(ax.get_xlim() if horiz else ax.get_ylim()),
+                    ends[leaf],
+                    color=canvas.FAINT,
+                    lw=0.5,
+                    linestyles=":",
+                )
         if kept.step > 1:
             leaves.set_label_text(f"{n} leaves, one label in {kept.step}")
     return ax

@@ -45,6 +45,8 @@ class Layout:
     order of the merges. A node covers ``size`` places from ``start``, and ``order`` has the leaf at each place.
     """
 
+    feet: Floats | None = None  #: The heights at which the leaves end, if they stand for branches that were cut off.
+
     def __init__(self, merge: Ints, heights: Floats | None = None) -> None:
         self.heights = np.zeros(len(merge)) if heights is None else heights
         self.n = n = len(merge) + 1
@@ -72,8 +74,8 @@ class Layout:
         """Each leaf's cluster, numbered from 0 in the order of the leaves, as ``cutree`` does."""
         return by_first_appearance(self.blocks(k))
 
-    def pruned(self, kept: Bools) -> "Layout":
-        """The tree of some leaves alone."""
+    def merges_of(self, kept: Bools) -> tuple[Ints, Floats]:
+        """R's ``merge`` and the heights for the tree of some leaves alone."""
         current = np.where(kept, -np.cumsum(kept), 0).tolist()  # 0 stands for nothing.
         merge, heights = [], []
         for (left, right), height in zip(self.children.tolist(), self.heights):
@@ -83,4 +85,17 @@ class Layout:
                 current.append(len(merge))
             else:
                 current.append(current[left] or current[right])
-        return Layout(np.array(merge), np.array(heights))
+        return np.array(merge, dtype=np.intp).reshape(-1, 2), np.array(heights)
+
+    def pruned(self, kept: Bools) -> "Layout":
+        """The tree of some leaves alone."""
+        return Layout(*self.merges_of(kept))
+
+    def middles(self, places: Floats, groups: Ints | None) -> tuple[Floats, Ints]:
+        """Where each node stands if the leaves are at ``places``, and its group: -1 if it spans several."""
+        across = places[self.start[: self.n]].tolist()
+        group = [-1] * self.n if groups is None else groups.tolist()
+        for a, b in self.children.tolist():
+            across.append((across[a] + across[b]) / 2)
+            group.append(group[a] if group[a] == group[b] else -1)
+        return np.array(across), np.array(group)

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, members_of
-from clustcore.base.checks import check_count, check_memory, check_number, listed
+from clustcore.base.checks import check_count, check_memory, check_number, either_k, listed
 from clustcore.draw import dendrogram
+from clustcore.results.result import Record, numbered
 from clustcore.results.tree import Tree, layout_of
 from clustcore.results.view import has_view, view_of
 
@@ -39,6 +40,7 @@ def _counts(tree: Tree, k: Any, h: Any) -> list[int]:
     return [tree.n_leaves - int((levels <= check_number(value, "h")).sum()) for value in values]
 
 
+@either_k
 def cutree(tree: Any, k: Any = None, h: Any = None) -> pd.Series | pd.DataFrame:
     """Cut a tree into clusters, as R's ``cutree`` does.
 
@@ -90,6 +92,68 @@ def to_linkage(tree: Any) -> Floats:
     return tree_of(tree).to_linkage()
 
 
+def to_newick(tree: Any) -> str:
+    """Write a tree as Newick text, as ``write.tree(as.phylo(tree))`` does with R's package ape.
+
+    Parameters
+    ----------
+    tree : result of a hierarchical clustering
+
+    Returns
+    -------
+    str
+        Branches are half as long as the differences of height, as in R. Names are quoted where Newick needs it.
+
+    Examples
+    --------
+    >>> from clustobs import dist, hclust
+    >>> to_newick(hclust(dist([0, 1, 5]), "single"))
+    '(2:2,(0:0.5,1:0.5):1.5);'
+    """
+    return tree_of(tree).to_newick()
+
+
+@either_k
+def cut_dendrogram(tree: Any, h: float | None = None, *, k: int | None = None) -> Record:
+    """Cut a tree into its top and its branches, as ``cut(as.dendrogram(tree), h)`` does in R.
+
+    Parameters
+    ----------
+    tree : result of a hierarchical clustering
+    h, k : float or int
+        Where to cut: a height, or a number of branches.
+
+    Returns
+    -------
+    Record
+        ``upper`` is the :class:`Tree` above the cut, with leaves ``Branch 1``, ``Branch 2``, ... from the left.
+        ``lower[i]`` is the tree of branch i.
+
+    Examples
+    --------
+    >>> from clustobs import data, dist, hclust
+    >>> parts = cut_dendrogram(hclust(dist(data("USArrests"))), h=150)
+    >>> ax = parts.upper.plot()
+    >>> [branch.n_leaves for branch in parts.lower.values()]
+    [16, 14, 20]
+    """
+    tree = tree_of(tree)
+    layout, (count, *others) = layout_of(tree), _counts(tree, k, h)
+    if others:
+        raise ValueError("Pass one value of k or h.")
+    blocks, lower = layout.blocks(count), {}
+    for g in range(count):
+        lower[g + 1] = Tree(*layout.merges_of(blocks == g), tree.labels[blocks == g], method=tree.method)
+    # The top is the tree of one leaf from each branch.
+    first = np.unique(blocks, return_index=True)[1]
+    merge, heights = layout.merges_of(np.isin(np.arange(layout.n), first))
+    merge[merge < 0] = -blocks[np.sort(first)][-merge[merge < 0] - 1] - 1
+    feet = np.array([branch.height[-1] if branch.n_leaves > 1 else 0.0 for branch in lower.values()])
+    upper = Tree(merge, heights, pd.Index(numbered("Branch ", count)), method=tree.method, _feet=feet)
+    return Record(upper=upper, lower=lower)
+
+
+@either_k
 def rect_hclust(
     tree: Any,
     k: int | None = None,

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints
-from clustcore.base.checks import check_choice, check_count, check_number, gibibytes
-from clustcore.draw import dendrogram
+from clustcore.base.checks import check_choice, check_count, check_number, either_k, gibibytes
+from clustcore.draw import canvas, dendrogram, fan
 from clustcore.draw.canvas import draw_curve
 from clustcore.numerics.tree_layout import Layout
+from clustcore.results.newick import newick
 from clustcore.results.result import Result
 
 if TYPE_CHECKING:
@@ -52,7 +53,9 @@ class Tree(Result):
     labels: pd.Index
     method: str = field(default="", kw_only=True)
     call: str = field(default="", kw_only=True)
+    _feet: Floats | None = field(default=None, kw_only=True)
 
+    _r_names = "merge height order labels method call"
     _title = "Hierarchical clustering"
     _described = {"merge": "what each step merges", "height": "cost of each step", "order": "leaves from left to right"}
     _plot_title = "Cluster Dendrogram"
@@ -60,7 +63,9 @@ class Tree(Result):
 
     @cached_property
     def _layout(self) -> Layout:
-        return Layout(self.merge, self._costs)
+        layout = Layout(self.merge, self._costs)
+        layout.feet = self._feet
+        return layout
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({name: value for name, value in state.items() if name != "_layout"})  # It is only a cache.
@@ -88,12 +93,17 @@ class Tree(Result):
         layout = self._layout
         return np.column_stack([layout.children, np.maximum(self._costs, 0.0), layout.size[layout.n :]])
 
+    def to_newick(self) -> str:
+        """The tree as Newick text; see :func:`to_newick`."""
+        return newick(self._layout, [str(label) for label in self.labels])
+
     def summary(self) -> pd.DataFrame:
         """One row per number of clusters K: the height and size of the merge that leaves K."""
         sizes = self._layout.size[self.n_leaves :]
         index = pd.RangeIndex(1, self.n_leaves, name="K")
         return pd.DataFrame({"height": self._costs[::-1], "size": sizes[::-1]}, index=index)
 
+    @either_k
     def plot(
         self,
         type: str = "tree",
@@ -103,6 +113,7 @@ class Tree(Result):
         labels: Any = None,
         hang: float | None = None,
         horiz: bool | None = None,
+        tip_color: Any = None,
         ax: "Axes | None" = None,
         main: str | None = None,
         xlab: str | None = None,
@@ -113,8 +124,9 @@ class Tree(Result):
 
         Parameters
         ----------
-        type : {"tree", "index"}
-            The dendrogram, or the height of the merge that leaves each number of clusters.
+        type : {"tree", "fan", "phylogram", "index"}
+            The dendrogram: upright, in a circle, or on its side. Or the height of the merge that
+            leaves each number of clusters.
         sub : str
             A subtitle.
         k : int, optional
@@ -126,6 +138,8 @@ class Tree(Result):
         horiz : bool, optional
             Lay the tree on its side. By default, trees of 61 to 250 leaves are, so that every label
             shows; larger ones have their labels thinned.
+        tip_color : colour or sequence of colours, optional
+            Of each leaf's label, in the order of the data.
         ax, main, xlab, ylab, cex
             The axes to draw on, the title, the axis labels and the relative size of text.
 
@@ -134,7 +148,7 @@ class Tree(Result):
         Axes
         """
         k = None if k is None else check_count(k, "k", high=self.n_leaves)
-        if check_choice(type, "type", ("tree", "dendrogram", "index")) == "index":
+        if (type := check_choice(type, "type", ("tree", "dendrogram", "fan", "phylogram", "index"))) == "index":
             levels = self.summary()["height"].iloc[:k]
             titles = ("Aggregation levels", "number of clusters", "Height")
             return draw_curve(levels, ax, (main, xlab, ylab), titles, cex, style="+", from_zero=True)
@@ -142,15 +156,15 @@ class Tree(Result):
             labels = self.labels
         elif labels is not False and len(labels) != self.n_leaves:
             raise ValueError(f"labels must name each of the {self.n_leaves} leaves, not {len(labels)}.")
-        ax = dendrogram.draw(
-            self._layout,
-            None if labels is False else list(labels),
-            groups=None if k is None else self._layout.memberships(k),
-            hang=self._hang if hang is None else check_number(hang, "hang"),
-            horiz=horiz,
-            ax=ax,
-            cex=cex,
-        )
+        names = None if labels is False else list(labels)
+        groups = None if k is None else self._layout.memberships(k)
+        inks = [canvas.INK] * self.n_leaves if groups is None else [canvas.colour(g) for g in groups]
+        inks = inks if tip_color is None else canvas.colours(tip_color, self.n_leaves)
+        if type == "fan":
+            ax = fan.draw(self._layout, names, groups, ax, cex, inks)
+            return canvas.entitle(ax, (main, sub or xlab, ylab), (self._plot_title, None, None))
+        hang = self._hang if hang is None else check_number(hang, "hang")
+        ax = dendrogram.draw(self._layout, names, groups, hang, type == "phylogram" or horiz, ax, cex, inks)
         return dendrogram.title(ax, self._plot_title if main is None else main, sub, xlab, ylab)
 
 

@@ -13,6 +13,8 @@ from clustcore.tables.factors import checked_factor, encode, recode
 from clustcore.tables.frames import as_frame, check_shape, holds_numbers, numbers, refuse_dates
 from clustcore.tables.matching import Axis, common_axis, has_column_names, rows_of, select_columns
 
+WHOLE = ". For a whole table of mixed columns, pass splitmix(X) in place of X"
+
 
 @dataclass(eq=False)
 class Coding:
@@ -54,6 +56,7 @@ class Coding:
 
     def score(self, weights: Any, X_quanti: Any, X_quali: Any, labels: list[str]) -> pd.DataFrame:
         """Combinations of the coded columns, for new rows."""
+        X_quanti, X_quali = unpacked(X_quanti, X_quali)
         wanted = {"X_quanti": self.names[: self.mixed.p1], "X_quali": self.names[self.mixed.p1 :]}
         blocks = {}
         for (name, columns), data in zip(wanted.items(), (X_quanti, X_quali)):
@@ -72,6 +75,15 @@ class Coding:
                 warn(f"X_quali column {name!r} has levels unseen in fitting, treated as missing: {quoted(unseen)}.")
         scores = self.mixed.project(weights, numbers(quanti, "X_quanti", "pass it in X_quali"), codes)
         return pd.DataFrame(scores, index=rows.labels, columns=labels)
+
+
+def unpacked(X_quanti: Any, X_quali: Any) -> tuple[Any, Any]:
+    """The two blocks, also if the first argument is the result of ``splitmix``."""
+    if "col_quant" not in getattr(X_quanti, "__dataclass_fields__", ()):
+        return X_quanti, X_quali
+    if X_quali is not None:
+        raise ValueError("X_quanti is the result of splitmix, which has both blocks: leave X_quali out.")
+    return X_quanti.X_quanti, X_quanti.X_quali
 
 
 def _block(data: Any, name: str) -> pd.DataFrame | None:
@@ -95,6 +107,7 @@ def _side_by_side(
 
 def read_blocks(X_quanti: Any, X_quali: Any) -> tuple[pd.DataFrame, pd.DataFrame, Axis]:
     """The two blocks as frames, one perhaps without columns, and the labels of their rows."""
+    X_quanti, X_quali = unpacked(X_quanti, X_quali)
     return _side_by_side(_block(X_quanti, "X_quanti"), _block(X_quali, "X_quali"), X_quanti, X_quali)
 
 
@@ -106,6 +119,7 @@ def prepare(
     called: tuple[str, str] = ("X_quanti", "X_quali"),
 ) -> Coding:
     """Check and code the blocks. ``least`` is the rows and variables needed, and ``called`` the arguments' names."""
+    X_quanti, X_quali = unpacked(X_quanti, X_quali)
     quanti, quali, rows = read_blocks(X_quanti, X_quali)
     names = quanti.columns.append(quali.columns) if quanti.shape[1] and quali.shape[1] else None
     given = " with ".join(dict.fromkeys(name for name, block in zip(called, (quanti, quali)) if block.shape[1]))
@@ -114,7 +128,7 @@ def prepare(
     elif names.has_duplicates:
         raise ValueError(f"{given} has duplicate names: {quoted(names[names.duplicated()])}. Rename them in one block.")
     check_shape((len(rows), len(names)), given, *least)
-    values = numbers(quanti, called[0], "pass it in X_quali")
+    values = numbers(quanti, called[0], "pass it in X_quali" + ("" if quali.shape[1] else WHOLE))
     factors = [checked_factor(column, called[1]) for _, column in quali.items()]
     levels = [found for _, found in factors]
     n_levels = np.array([len(found) for found in levels], dtype=np.intp)

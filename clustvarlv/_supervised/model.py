@@ -76,6 +76,12 @@ class LmCLVModel(Result):
 
     _title = "Linear model on latent components"
 
+    def _numbered(self) -> list[str]:
+        sets = ("cal",) if self.RMSE_val is None else ("cal", "val")
+        measures = [f"{name}_{rows}" for rows in sets for name in ("RMSE", "ERRrate", "rocAUC")]
+        terms = ["shrinkp", "Group", "Load", "Comp", "Alpha", "Cst", "Beta", "GroupImp"]
+        return [*terms, *measures, "resdetail", "sX", "X", "yfact"]
+
     def _facts(self) -> list[str]:
         return [f"shrinkp: {self.shrinkp}", f"number of iterations: {len(self.resdetail)}"]
 

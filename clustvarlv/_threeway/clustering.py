@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Ints
-from clustcore.base.checks import check_comparisons, check_count, check_flag, listed
+from clustcore.base.checks import check_comparisons, check_count, check_flag, either_k, listed
 from clustcore.base.random_stream import Stream, stream_for
 from clustcore.engines.agglomerate import agglomerate
 from clustcore.engines.relocate import Run, best_run, refilled, relocate
@@ -99,7 +99,7 @@ def CLV3W(
     initial = float(model.alone().sum())
     result = CLV3WTree(
         tabres=steps_table(tree.merge, merges.cost, initial, model.inertia.sum(), steps, loss=True),
-        param=Record(X=cube.frame(), gmax=gmax, mode_scale=mode_scale, NN=bool(NN), moddendoinertie=by_merge),
+        param=Record(gmax=gmax, X=cube.frame(), mode_scale=mode_scale, NN=bool(NN), moddendoinertie=by_merge),
         call=describe_call("CLV3W", X=X, mode_scale=mode_scale, NN=NN, gmax=gmax),
         _tree=tree,
         _solutions=solutions,
@@ -119,6 +119,7 @@ def _random_partition(stream: Stream, p: int, k: int) -> Ints:
     return refilled(labels, k, np.zeros(p))
 
 
+@either_k
 def CLV3W_kmeans(
     X: Any,
     K: int | None = None,

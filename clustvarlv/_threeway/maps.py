@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from clustcore.base.checks import check_flag
+from clustcore.base.checks import check_flag, either_k
 from clustcore.draw import canvas, maps
 from clustvarlv._accessors import partition_of
 from clustvarlv._maps import draw_groups, group_styles, stretched
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@either_k
 def plot_var_clv3w(
     resclv3w: Any,
     K: int | None = None,

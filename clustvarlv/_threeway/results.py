@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints, members_of, ratio
-from clustcore.base.checks import same_k
+from clustcore.base.checks import either_k, same_k
 from clustcore.decisions.variables import Grouped
 from clustcore.numerics.linalg import unit
 from clustcore.results.result import Record, Result, numbered
@@ -80,6 +80,7 @@ class CLV3WPartition(Result, Grouped):
     _cube: Cube
     _solution: ThreeWaySolution
 
+    _r_names = "clusters comp weight loading criterion"
     _title = "Partition of the second mode of a three-way array"
     _described = {
         "clusters": "cluster memberships, before and after relocation",
@@ -138,6 +139,7 @@ class CLV3WPartition(Result, Grouped):
         sums = np.einsum("npq,kq->pkn", self._cube.values, self._solution.weights)
         return np.einsum("pkn,kn->pk", unit(sums), self._solution.scores)
 
+    @either_k
     def summary(self, K: int | None = None) -> CLV3WSummary:
         """Describe each cluster by its share of inertia explained and its variables' correlations."""
         same_k(K, self._k)
@@ -181,6 +183,8 @@ class CLV3WKmeans(CLV3WPartition):
     param: Record
     call: str
 
+    _r_names = "clusters comp loading weight criterion niter call param"
+
     @property
     def clusters(self) -> pd.DataFrame:
         """The cluster of each variable before (``init``) and after (``last``) relocation."""
@@ -204,6 +208,7 @@ class CLV3WTree(Hierarchical):
     _cube: Cube
 
     _limit = "gmax"
+    _r_names = "tabres hclust param call"
     _title = "Clustering of the second mode of a three-way array"
     _described = {
         "tabres": "results of each step of the clustering",
