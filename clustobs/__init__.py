@@ -12,6 +12,7 @@ from clustcore.tables.scaling import scale
 from clustobs._ca import CA, CAResult
 from clustobs._cophenetic import cophenetic
 from clustobs._daisy import daisy
+from clustobs._diana import Diana, diana
 from clustobs._dist import Dist, as_dist, dist
 from clustobs._hierarchy import Agnes, HClust, agnes, hclust
 from clustobs._kmeans import KMeans, KMeansStep, kmeans
@@ -24,6 +25,7 @@ __all__ = [
     "CA",
     "Agnes",
     "CAResult",
+    "Diana",
     "Dist",
     "HClust",
     "KMeans",
@@ -43,6 +45,7 @@ __all__ = [
     "cutree",
     "daisy",
     "data",
+    "diana",
     "dist",
     "hclust",
     "kmeans",

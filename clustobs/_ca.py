@@ -39,6 +39,7 @@ class CAResult(Result):
     col_sup: Record | None
 
     _title = "Correspondence analysis"
+    _r_names = "eig call row col svd"
     _described = {
         "eig": "eigenvalues",
         "row": "results for the rows: coord, contrib, cos2, inertia",
@@ -46,6 +47,10 @@ class CAResult(Result):
         "row_sup": "results for the supplementary rows",
         "col_sup": "results for the supplementary columns",
     }
+
+    def _numbered(self) -> list[str]:
+        extra = [name for name in ("row_sup", "col_sup") if getattr(self, name) is not None]
+        return [*self._r_names.split(), *extra]
 
     def _facts(self) -> list[str]:
         return [f"{len(self.row.coord)} rows and {len(self.col.coord)} columns"]

@@ -12,7 +12,7 @@ from clustcore.base.checks import check_choice, check_flag, check_number, quoted
 from clustcore.tables.factors import encode, warn_if_suspect
 from clustcore.tables.frames import holds_numbers, numbers, refuse_dates
 from clustcore.tables.matching import Axis, check_weights, columns_of, has_row_labels, one_each, positions
-from clustobs._dist import Dist, category_codes, dist, observations, row_by_row
+from clustobs._dist import Dist, category_codes, check_metric, dist, observations, row_by_row
 
 TYPES = ("asymm", "symm", "factor", "ordered", "ordratio", "logratio", "numeric")
 SCALED = ("numeric", "ordered", "ordratio", "logratio")
@@ -74,6 +74,13 @@ def _ranges(given: Any, columns: Axis) -> dict[int, Any]:
     return {j: span for j, span in spans.items() if pd.isna(span) is not True}
 
 
+def standardised(values: Floats) -> Floats:
+    """Centred columns over their mean absolute deviations. The means are as precise as R's, to keep its ties."""
+    centred = values - np.nanmean(values, axis=0, dtype=np.longdouble).astype(float)
+    spread = np.nanmean(np.abs(centred), axis=0, dtype=np.longdouble).astype(float)
+    return centred / np.where(spread > 0, spread, 1.0)
+
+
 def daisy(
     x: Any, metric: str = "euclidean", stand: bool = False, type: Any = None, weights: Any = None, *, ranges: Any = None
 ) -> Dist:
@@ -108,7 +115,7 @@ def daisy(
     >>> daisy({"age": [20, 30, 40], "town": ["a", "a", "b"]}, metric="gower").values.tolist()
     [0.25, 1.0, 0.75]
     """
-    metric, frame = check_choice(metric, "metric", ("euclidean", "manhattan", "gower")), observations(x)
+    metric, frame = check_metric(metric, "metric", ("euclidean", "manhattan", "gower")), observations(x)
     kinds = _kinds(frame, type)
     values = np.column_stack([_coded(column, kind) for (_, column), kind in zip(frame.items(), kinds)])
     if (empty := np.isnan(values).all(axis=0)).any():
@@ -117,8 +124,7 @@ def daisy(
         if weights is not None or ranges is not None:
             raise ValueError('weights and ranges apply to metric="gower" only.')
         if check_flag(stand, "stand"):
-            values -= np.nanmean(values, axis=0)
-            values *= ratio(1.0, np.nanmean(np.abs(values), axis=0))
+            values = standardised(values)
         return replace(dist(values, metric), labels=frame.index, _given=has_row_labels(x))
 
     weights = check_weights(weights, "weights", columns_of(x, frame))
@@ -127,12 +133,15 @@ def daisy(
         name = f"The entry of ranges for {quoted([frame.columns[j]])}"
         spans[j] = check_number(span, name, low=spans[j] * (1 - 1e-12))
     # Codes of categories differ by 1 or more, so capping the gaps at 1 tells whether they differ.
-    scales, asymmetric = np.where(np.isin(kinds, SCALED), ratio(1.0, spans), 1.0), np.array(kinds) == "asymm"
+    scaled, asymmetric = np.isin(kinds, SCALED) & (spans > 0), np.array(kinds) == "asymm"
+    # Scaling first and adding from left to right rounds as R does, which keeps its ties.
+    values = (values - np.where(scaled, np.nanmin(values, axis=0), 0.0)) / np.where(scaled, spans, 1.0)
 
     def gower(row: Floats, others: Floats) -> Floats:
-        gaps = np.minimum(np.abs(others - row) * scales, 1.0)
+        gaps = np.minimum(np.abs(others - row), 1.0)
         used = ~np.isnan(gaps) & ~(asymmetric & (row == 0) & (others == 0))
+        sums = (np.nan_to_num(gaps) * weights).cumsum(axis=1)[:, -1]
         # Two rows that share nothing but absences are alike.
-        return np.where(~np.isnan(gaps) @ weights > 0, ratio(np.nan_to_num(gaps) @ weights, used @ weights), np.nan)
+        return np.where(~np.isnan(gaps) @ weights > 0, ratio(sums, used @ weights), np.nan)
 
     return Dist(row_by_row(values, frame.index, gower), frame.index, "gower", has_row_labels(x))

@@ -1,6 +1,6 @@
 """Distances between observations."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -81,6 +81,13 @@ class Dist(Result):
     def summary(self) -> pd.Series:
         """The count, mean, spread and quartiles of the dissimilarities."""
         return pd.Series(self.values).describe()
+
+
+def check_metric(value: Any, name: str, allowed: Sequence[str]) -> str:
+    """The name of a distance. R also reads "euclidian", and its abbreviations know nothing of the added methods."""
+    if isinstance(value, str) and value:
+        value = "euclidean" if "euclidian".startswith(value) else "canberra" if value == "c" else value
+    return check_choice(value, name, allowed)
 
 
 def observations(x: Any) -> pd.DataFrame:
@@ -176,7 +183,7 @@ def dist(
     """
     from scipy.spatial.distance import pdist
 
-    method, frame = check_choice(method, "method", METHODS), observations(x)
+    method, frame = check_metric(method, "method", METHODS), observations(x)
     if weights is not None and method not in ("binary", "matching", "jaccard", "cosine"):
         raise ValueError(f"weights do not apply to method={method!r}: multiply the columns instead, or use daisy.")
     weights = check_weights(weights, "weights", columns_of(x, frame))

@@ -1,24 +1,20 @@
 """Hierarchical clustering of observations: R's hclust and agnes."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Floats, ratio
-from clustcore.base.checks import check_choice, check_flag, check_memory, check_number, dimensions, listed
-from clustcore.draw import canvas
+from clustcore.base.arrays import Floats
+from clustcore.base.checks import check_choice, check_flag, check_number, listed
 from clustcore.numerics.tree_layout import Layout, merge_matrix, sorted_sides
 from clustcore.results.result import describe_call
 from clustcore.results.tree import Tree
 from clustcore.tables.matching import check_weights
-from clustobs._daisy import daisy
-from clustobs._dist import Dist, as_dist, checked_dist
-from clustobs._linkage import UPDATES, Update, link
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from clustobs._banner import BannerTree, coefficient, dissimilarities
+from clustobs._dist import Dist, checked_dist
+from clustobs._linkage import UPDATES, Update, link, nest
 
 METHODS = ("ward.D2", *UPDATES)
 AGNES_METHODS = {
@@ -43,6 +39,7 @@ class HClust(Tree):
     dist_method: str
 
     _hang = 0.1
+    _r_names = "merge height order labels method call dist_method"
 
     def _facts(self) -> list[str]:
         return [*super()._facts(), f"distance: {self.dist_method}"]
@@ -68,7 +65,8 @@ def hclust(d: Any, method: str = "complete", members: Any = None) -> HClust:
 
     Notes
     -----
-    Equal dissimilarities are resolved as in R for up to 2,000 observations, and as in SciPy beyond.
+    Equal dissimilarities are resolved as in R. Above 100 observations, SciPy builds the tree if the first two
+    million dissimilarities all differ; it may resolve in another way a tie that arises elsewhere.
 
     Examples
     --------
@@ -87,7 +85,7 @@ def hclust(d: Any, method: str = "complete", members: Any = None) -> HClust:
 
 
 @dataclass(repr=False, eq=False)
-class Agnes(Tree):
+class Agnes(BannerTree):
     """The result of :func:`agnes`: a :class:`Tree` whose ``height`` is, as in R, in the order of the banner.
 
     That is, ``height[i]`` is the level at which the leaves ``order[i]`` and ``order[i + 1]`` join.
@@ -96,14 +94,17 @@ class Agnes(Tree):
     ----------
     ac : float
         The agglomerative coefficient: the mean of one minus an observation's first merge over the highest.
-    diss : Dist
+    diss : Dist or None
         The dissimilarities.
+    data : DataFrame or None
+        The table, if one was given; standardised with ``stand``.
     """
 
     ac: float
-    diss: Dist
+    diss: Dist | None
+    data: pd.DataFrame | None = None
 
-    _hang = 0.1
+    _r_names = "order height ac merge diss call method order_lab data"
     _plot_title = "Dendrogram of agnes"
     _described = {
         **Tree._described,
@@ -112,42 +113,8 @@ class Agnes(Tree):
     }
 
     @property
-    def _costs(self) -> Floats:
-        return self.height[np.argsort(Layout(self.merge).closing[1:])]
-
-    @property
-    def order_lab(self) -> pd.Index:
-        """The labels from left to right."""
-        return self.labels[self.order - 1]
-
-    def _facts(self) -> list[str]:
-        return [*super()._facts(), f"agglomerative coefficient: {self.ac:.4f}"]
-
-    def plot(self, type: str = "tree", sub: str | None = None, **options: Any) -> "Axes":  # type: ignore[override]
-        """Draw what :meth:`Tree.plot` does or, with ``type="banner"``, the level at which neighbours join."""
-        sub = f"Agglomerative coefficient = {self.ac:.2f}" if sub is None else sub
-        return self._banner(sub, **options) if type == "banner" else super().plot(type, sub, **options)
-
-    def _banner(
-        self,
-        sub: str,
-        *,
-        labels: Any = None,
-        ax: "Axes | None" = None,
-        main: str | None = None,
-        xlab: str | None = None,
-        ylab: str | None = None,
-        cex: float = 1.0,
-    ) -> "Axes":
-        n, top = self.n_leaves, self.height.max()
-        ax = canvas.axes(ax, 6.4, 1.8 + 0.15 * min(n, 60))
-        ax.barh(np.arange(1.5, n), top - self.height, height=1, left=self.height, color=canvas.colour(1))
-        ax.set(ylim=(n + 0.5, 0.5), xlim=(0, top or 1))
-        ax.tick_params(labelsize=canvas.font(cex))
-        ax.yaxis.tick_right()
-        names = self.labels if labels is None else pd.Index(labels)
-        canvas.name_ticks(ax, "y", np.arange(1, n + 1), list(names[self.order - 1]), canvas.font(cex))
-        return canvas.entitle(ax, (main, xlab, ylab), ("Banner of agnes", f"Height\n{sub}", None))
+    def _coefficient(self) -> tuple[str, float]:
+        return "agglomerative", self.ac
 
 
 def _flexible(method: str, par_method: Any) -> Update:
@@ -166,8 +133,8 @@ def _flexible(method: str, par_method: Any) -> Update:
     first, second, beta, gamma = [*given, 0.0][:4]
 
     def update(a: Floats, b: Floats, ab: float, na: float, nb: float, _: Floats) -> Floats:
-        shares = (1.0, 1.0) if method == "flexible" else (na / (na + nb), nb / (na + nb))
-        return first * shares[0] * a + second * shares[1] * b + beta * ab + gamma * np.abs(a - b)
+        one, other = (first, second) if method == "flexible" else (first * na / (na + nb), second * nb / (na + nb))
+        return one * a + other * b + beta * ab + gamma * np.abs(a - b)
 
     return update
 
@@ -179,6 +146,10 @@ def agnes(
     stand: bool = False,
     method: str = "average",
     par_method: Any = None,
+    *,
+    keep_diss: bool = True,
+    keep_data: bool = True,
+    trace_lev: int = 0,
 ) -> Agnes:
     """Cluster observations hierarchically, as ``agnes`` of R's package cluster does.
 
@@ -194,6 +165,10 @@ def agnes(
     par_method : float or sequence of float
         For ``"flexible"``, the α of the update ``α d(T, R) + α d(T, S) + (1 - 2α) d(R, S)``; for
         ``"gaverage"``, its β (-0.1 by default). For either, also (α1, α2, β) or (α1, α2, β, γ).
+    keep_diss, keep_data : bool
+        Keep the dissimilarities in ``diss``, and a table ``x`` in ``data``.
+    trace_lev : int
+        R's level of tracing; it changes nothing here.
 
     Returns
     -------
@@ -206,17 +181,12 @@ def agnes(
     0.56
     """
     method = check_choice(method, "method", (*AGNES_METHODS, "flexible", "gaverage"))
-    if isinstance(x, Dist) or (diss is not None and check_flag(diss, "diss")):
-        given = checked_dist(x if isinstance(x, Dist) or dimensions(x, "x") == 1 else as_dist(x), "x")
-    else:
-        given = daisy(x, metric, stand)
-    if method not in AGNES_METHODS:
-        check_memory(given.size**2, f"method={method!r}", "Use another method, or a sample of the rows.")
-    merges = link(given.values, given.size, AGNES_METHODS.get(method) or _flexible(method, par_method), tie_order=-1)
+    keep_diss = check_flag(keep_diss, "keep_diss")
+    given, data = dissimilarities(x, diss, metric, stand, keep_data)
+    merges = nest(given.values, given.size, AGNES_METHODS.get(method) or _flexible(method, par_method))
     if merges.cost.min() < 0:
         raise ValueError(f"par_method={par_method!r} leads to negative dissimilarities: keep α positive and β below 1.")
     merge = merge_matrix(merges)
-    first_merges = merges.cost[np.nonzero(merge < 0)[0]]
-    ac = float(np.mean(1 - ratio(first_merges, merges.cost.max(), otherwise=1.0)))
+    height, ac = merges.cost[Layout(merge).closing[1:]], coefficient(merge, merges.cost)
     call = describe_call("agnes", x=x, method=method, par_method=par_method)
-    return Agnes(merge, merges.cost[Layout(merge).closing[1:]], given.labels, ac, given, method=method, call=call)
+    return Agnes(merge, height, given.labels, ac, given if keep_diss else None, data, method=method, call=call)

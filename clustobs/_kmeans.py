@@ -80,6 +80,7 @@ class KMeans(Result):
     _data: pd.DataFrame
 
     _title = "K-means clustering"
+    _r_names = "cluster centers totss withinss tot_withinss betweenss size iter ifault"
 
     def _facts(self) -> list[str]:
         share = f"between_SS / total_SS = {100 * self.betweenss / (self.totss or 1):.1f} %"
@@ -150,6 +151,7 @@ def kmeans(
     nstart: int = 1,
     algorithm: str = "Hartigan-Wong",
     *,
+    trace: bool | int = False,
     cluster: Any = None,
     keep_steps: bool = False,
     seed: int | None = None,
@@ -170,6 +172,8 @@ def kmeans(
     algorithm : {"Hartigan-Wong", "Lloyd", "Forgy", "MacQueen"}
         Hartigan-Wong ends at a partition that no single move improves. Lloyd (or Forgy) is the
         textbook alternation of assignments and means.
+    trace : bool or int
+        R's level of tracing; it changes nothing here. See ``keep_steps``.
     cluster : sequence of n ints, optional
         Start from these clusters, numbered from 1, instead of ``centers``.
     keep_steps : bool

@@ -67,9 +67,9 @@ def test_a_matrix_goes_back_to_a_dist():
 
 
 @pytest.mark.parametrize("method", ["ward.D2", *_linkage.UPDATES])
-def test_scipy_and_the_engine_agree_without_ties(method):
-    d = dist(ARRESTS)
-    quick, slow = hclust(d, method), hclust(d, method, members=np.ones(50))
+def test_scipy_and_the_loop_agree_without_ties(method):
+    d = dist(np.random.default_rng(0).normal(size=(150, 3)))
+    quick, slow = hclust(d, method), hclust(d, method, members=np.ones(150))
     assert np.array_equal(quick.merge, slow.merge) and np.allclose(quick.height, slow.height)
 
 
