@@ -15,6 +15,7 @@ from clustobs import (
     cutree,
     daisy,
     data,
+    diana,
     dist,
     hclust,
     kmeans,
@@ -81,6 +82,14 @@ ax = plot(crime_flex, k=5, main="Flexible (beta = -0.5)")
 print(cutree(crime_flex, k=[2, 5]).head(8))
 
 # %% [markdown]
+# `diana` works from the top down: it splits the widest cluster, until every state stands alone.
+
+# %%
+crime_diana = diana(crime_D)
+ax = plot(crime_diana, which_plots=2, k=4)
+print(pd.crosstab(cutree(crime_diana, 4), cutree(crime_average, 4), rownames=["diana"], colnames=["average"]))
+
+# %% [markdown]
 # ## How many clusters
 
 # %%
@@ -89,3 +98,21 @@ for index, panel in zip(("ccc", "ch", "pseudot2"), panels):
     chosen = NbClust(data=crime_st, diss=crime_D, distance=None, method="average", index=index)
     print(index, chosen.Best_nc.round(4).to_dict())
     plot(chosen, ax=panel)
+
+# %% [markdown]
+# ## The crime rates of 1977
+#
+# Courses often use another table, of seven crime rates, which is downloaded on first use. How many clusters does
+# the cubic clustering criterion find there?
+
+# %%
+try:
+    rates = data("crime")
+except OSError as error:
+    print(error)
+else:
+    ccc = NbClust(data=rates, diss=dist(scale(rates)), distance=None, method="average", index="ccc")
+    print(ccc.All_index.round(4).head(), ccc.Best_nc.round(4).to_dict(), sep="\n")
+
+# %% [markdown]
+# The criterion is 11.9779 for two clusters and 1.4285 for three, and negative from four on: it chooses two.

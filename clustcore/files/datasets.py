@@ -32,7 +32,7 @@ def data(name: str, package: str | None = None) -> Any:
     name : str
         Bundled: ``decathlon``, ``wine``, ``apples_sh``, ``USArrests``. Downloaded on first use, checked
         and cached: ``AUPA_psycho``, ``authen_NMR``, ``ciders``, ``coffee``, ``vnf``, ``flower``, ``dogs``,
-        ``protein``, ``gironde``.
+        ``protein``, ``gironde``, ``crime``.
     package : str, optional
         Accepted so that R's ``data("wine", package = "FactoMineR")`` translates; it changes nothing.
 
@@ -59,7 +59,10 @@ def data(name: str, package: str | None = None) -> Any:
     if name not in known["downloaded"]:
         names = quoted([*known["bundled"], *known["downloaded"]], most=50)
         raise ValueError(f"There is no data set named {name!r}. name must be one of {names}.")
-    value = read_r(cached_file(**known["downloaded"][name]))[name]
+    entry = known["downloaded"][name]
+    value = read_r(cached_file(entry["url"], entry["sha256"]))[name]
+    if "columns" in entry:
+        return value.set_index(entry["rows"]).rename_axis(None)[list(entry["columns"])].rename(columns=entry["columns"])
     if isinstance(value, dict):
         return Record(**value)
     return value.rename(dict(zip(value.dims, ("mode1", "mode2", "mode3")))) if value.ndim == 3 else value
