@@ -24,7 +24,11 @@ from clustofvar._measures import (
     mixedVarSim,
 )
 from clustofvar._partition import ClustVar, ClustVarSummary, descript, selvar
-from clustofvar._pcamix import PCAmix, PCAmixResult
+from clustofvar._pcamix.blocks import RecodQuant, recodqual, recodquant, tab_disjonctif_NA
+from clustofvar._pcamix.fit import PCAmix, PCAmixResult
+from clustofvar._pcamix.rotation import PCArot, PCArotResult
+from clustofvar._pcamix.summary import PCAmixSummary
+from clustofvar._pcamix.supplementary import supvar
 from clustofvar._recod import Recod, SplitMix, recod, splitmix
 from clustofvar._stability import BootVar, ClustStab, bootvar, rand, stability
 
@@ -39,7 +43,11 @@ __all__ = [
     "NearestNeighbours",
     "PCAmix",
     "PCAmixResult",
+    "PCAmixSummary",
+    "PCArot",
+    "PCArotResult",
     "Recod",
+    "RecodQuant",
     "Record",
     "SplitMix",
     "Tree",
@@ -65,6 +73,8 @@ __all__ = [
     "rand",
     "read_table",
     "recod",
+    "recodqual",
+    "recodquant",
     "rect_hclust",
     "representatives",
     "scale",
@@ -74,6 +84,8 @@ __all__ = [
     "splitmix",
     "stability",
     "summary",
+    "supvar",
+    "tab_disjonctif_NA",
     "to_linkage",
     "to_newick",
 ]

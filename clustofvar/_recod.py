@@ -22,6 +22,7 @@ class Recod(Result):
     _coding: Coding
 
     _title = "Recoded data"
+    _r_names = "X Y Z W n p p1 p2 g s indexj G Gcod X_quanti X_quali nbmoda"
     _described = {
         "X": "the data",
         "Y": "numeric columns with means for missing values, and indicators of the levels",
@@ -188,13 +189,15 @@ class SplitMix(Result):
     X_quanti, X_quali : DataFrame or None
         The numeric columns, and the others.
     col_quant, col_qual : ndarray
-        Their positions in the table, from 1.
+        Their positions in the table, from 1 as in R: subtract 1 for ``iloc``.
     """
 
     X_quanti: pd.DataFrame | None
     X_quali: pd.DataFrame | None
     col_quant: Ints
     col_qual: Ints
+
+    _r_names = "X_quanti X_quali col_quant col_qual"
 
 
 def splitmix(data: Any) -> SplitMix:
@@ -215,8 +218,15 @@ def splitmix(data: Any) -> SplitMix:
     Examples
     --------
     >>> from clustofvar import data
-    >>> list(splitmix(data("wine")).X_quali.columns)
+    >>> wine = data("wine")
+    >>> split = splitmix(wine)
+    >>> list(split.X_quali.columns)
     ['Label', 'Soil']
+
+    Positions count from 1, so R's ``wine[, split$col.quant]`` is ``split.X_quanti``, or:
+
+    >>> wine.iloc[:, split.col_quant - 1].equals(split.X_quanti)
+    True
     """
     quanti, quali, numeric = split_columns(data, "data")
     for _, column in () if quali is None else quali.items():

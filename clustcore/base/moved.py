@@ -16,6 +16,7 @@ MOVED = {
     "clustcore.moments": ["clustcore.numerics.moments"],
     "clustcore.results": ["clustcore.results.result"],
     "clustcore.tree": ["clustcore.results.tree", "clustcore.numerics.tree_layout"],
+    "clustofvar._pcamix": ["clustofvar._pcamix.fit"],
     "clustvarlv._boosting": ["clustvarlv._supervised.model"],
     "clustvarlv._data": ["clustvarlv._study"],
     "clustvarlv._external": ["clustvarlv._criteria.external"],

@@ -1,32 +1,22 @@
 """Principal components of a mixture of quantitative and qualitative variables."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, ratio
-from clustcore.base.checks import check_choice, check_count, check_flag
-from clustcore.draw import canvas, maps
-from clustcore.results.result import Record, Result, describe_call, numbered
-from clustcore.tables.coding import Coding, prepare
+from clustcore.base.checks import check_count, check_flag
+from clustcore.results.result import Named, Record, describe_call, numbered
+from clustcore.tables.coding import prepare
 from clustcore.tables.matching import Axis, check_weights, has_column_names
+from clustofvar._pcamix.components import Components
 from clustofvar._recod import Recod
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-MAPS = {
-    "ind": "Individuals component map",
-    "levels": "Levels component map",
-    "cor": "Correlation circle",
-    "sqload": "Squared loadings",
-}
 
 
 @dataclass(repr=False, eq=False)
-class PCAmixResult(Result):
+class PCAmixResult(Components):
     """The result of :func:`PCAmix`.
 
     Attributes
@@ -40,25 +30,25 @@ class PCAmixResult(Result):
     sqload : DataFrame
         Squared correlations and correlation ratios with the components.
     coef : dict of Series
-        Each component as a constant plus a combination of variables and indicators.
+        Each component as a constant plus a combination of variables and indicators: ``coef["dim1"]`` or
+        ``coef[1]``.
     rec : Recod
         The coded data.
     call : str
         The call that made the result.
+    rename_level : bool
+        The argument of that call.
+    quanti_sup, levels_sup, sqload_sup, rec_sup
+        None until :func:`supvar` adds supplementary variables.
     """
 
-    eig: pd.DataFrame
-    ind: Record
-    quanti: Record | None
-    levels: Record | None
-    quali: Record | None
-    sqload: pd.DataFrame
-    coef: dict[str, pd.Series]
-    rec: Recod
-    call: str
-    _weights: Floats
+    _variable_weights: Any = None
 
     _title = "Principal components of mixed data (PCAmix)"
+    _r_names = (
+        "call eig ind quanti levels quali sqload coef Z M quanti_sup levels_sup sqload_sup rec_sup scores_stand scores "
+        "V A categ_coord quanti_cor quali_eta2 rec ndim W rename_level"
+    )
     _described = {
         "eig": "eigenvalues",
         "ind": "results for the individuals",
@@ -69,96 +59,47 @@ class PCAmixResult(Result):
         "coef": "coefficients that define the components",
     }
 
-    @property
-    def _coding(self) -> Coding:
-        return self.rec._coding
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, coef=Named(state["coef"]))
+        if self._variable_weights is None:
+            # The first pickles lack two arguments, which show in the results: contrib is weight times sqload.
+            contrib = np.vstack([part.contrib for part in (self.quanti, self.quali) if part is not None]).sum(axis=1)
+            self._variable_weights = np.where(contrib > 0, ratio(contrib, self.sqload.to_numpy().sum(axis=1)), 1.0)
+            coding, p1 = self._coding, self.rec.p1
+            self.rename_level = list(coding.columns[p1:]) != [level for found in coding.levels for level in found]
 
-    def _facts(self) -> list[str]:
-        return self._coding.facts()
-
-    @property
-    def ndim(self) -> int:
-        """The number of components kept."""
-        return int(self.sqload.shape[1])
-
-    @property
-    def scores(self) -> pd.DataFrame:
-        """The components: ``ind.coord``."""
-        return self.ind.coord
+    def _per_column(self) -> tuple[Floats, Floats]:
+        """The weight of each coded column, and its scale in ``W``: 1, or the root of a level's frequency."""
+        mixed = self._coding.mixed
+        return self._variable_weights[mixed.owner], np.concatenate([np.ones(mixed.p1), mixed.spread[mixed.p1 :]])
 
     @property
-    def scores_stand(self) -> pd.DataFrame:
-        """The components, with variance 1."""
-        return self.scores / np.sqrt(self.eig["Eigenvalue"].iloc[: self.ndim])
+    def Z(self) -> pd.DataFrame:
+        """The coded table: ``rec.Z``."""
+        return self.rec.Z
 
     @property
-    def quanti_cor(self) -> pd.DataFrame | None:
-        """``quanti.coord``."""
-        return None if self.quanti is None else self.quanti.coord
+    def W(self) -> pd.DataFrame:
+        """The standardised numeric columns, and the centred indicators: ``rec.W``."""
+        return self.rec.W
 
     @property
-    def categ_coord(self) -> pd.DataFrame | None:
-        """``levels.coord``."""
-        return None if self.levels is None else self.levels.coord
+    def M(self) -> pd.Series:
+        """The metric on the columns of ``W``: the variable's weight, divided for a level by its frequency."""
+        weights, scales = self._per_column()
+        return pd.Series(weights / scales**2, index=self._coding.columns)
 
     @property
-    def quali_eta2(self) -> pd.DataFrame | None:
-        """The correlation ratios of the qualitative variables."""
-        return self.sqload.iloc[self.rec.p1 :] if self.rec.p2 else None
+    def V(self) -> pd.DataFrame:
+        """The principal axes, orthonormal for ``M``. The scores are ``(W * M) @ V``."""
+        weights, scales = self._per_column()
+        return self._by_column(self._weights * (scales / weights)[:, None])
 
-    def summary(self) -> Record:
-        """The eigenvalues and the squared loadings."""
-        return Record(eig=self.eig, sqload=self.sqload)
-
-    def predict(self, X_quanti: Any = None, X_quali: Any = None) -> pd.DataFrame:
-        """The components of new rows, which are read as in :meth:`ClustVar.predict`."""
-        return self._coding.score(self._weights, X_quanti, X_quali, list(self.sqload.columns))
-
-    def plot(
-        self,
-        axes: Any = (1, 2),
-        choice: str = "ind",
-        label: bool = True,
-        *,
-        ax: "Axes | None" = None,
-        main: str | None = None,
-        xlab: str | None = None,
-        ylab: str | None = None,
-        cex: float = 1.0,
-    ) -> "Axes":
-        """Draw a map on two components.
-
-        Parameters
-        ----------
-        axes : pair of int
-            The components, from 1.
-        choice : {"ind", "levels", "cor", "sqload"}
-            The rows, the levels, the correlation circle, or the squared loadings.
-        label : bool
-            Name the points.
-        ax, main, xlab, ylab, cex
-            The axes to draw on, the title, the axis labels and the relative size of text.
-
-        Returns
-        -------
-        Axes
-        """
-        choice, shown = check_choice(choice, "choice", list(MAPS)), maps.check_axes(axes, self.ndim)
-        table = self._maps()[choice]
-        if table is None:
-            raise ValueError(
-                f"choice={choice!r} needs {'X_quanti' if choice == 'cor' else 'X_quali'}, which was not given."
-            )
-        xy, size, ax = table.to_numpy()[:, shown], canvas.font(cex), canvas.axes(ax, 6.4, 6.4)
-        maps.frame(ax, xy, size, circle=choice == "cor")
-        maps.points(ax, xy, canvas.colour(0), rays=choice in ("cor", "sqload"))
-        canvas.entitle(ax, (main, xlab, ylab), maps.axis_titles(MAPS[choice], shown, self.eig["Proportion"]))
-        if label:
-            maps.label(ax, xy, table.index, canvas.INK, size)
-        return ax
-
-    def _maps(self) -> dict[str, pd.DataFrame | None]:
-        return {"ind": self.scores, "levels": self.categ_coord, "cor": self.quanti_cor, "sqload": self.sqload}
+    @property
+    def A(self) -> pd.DataFrame:
+        """The loadings that :func:`PCArot` rotates: covariances of the columns of ``Z`` with ``scores_stand``."""
+        deviations = np.sqrt(self.eig["Eigenvalue"].to_numpy()[: self.ndim])
+        return self._by_column(self._weights / self._per_column()[0][:, None] * deviations)
 
 
 def PCAmix(
@@ -242,12 +183,13 @@ def PCAmix(
         levels=results(loadings[p1:] / mixed.spread[p1:, None], contributions[p1:], coding.columns[p1:]),
         quali=results(by_variable[p1:], by_variable[p1:], coding.names[p1:], located=False),
         sqload=pd.DataFrame(by_variable[:, kept] / weights[:, None], index=coding.names, columns=dims[kept]),
-        coef={f"dim{i}": coding.coefficients(column) for i, column in enumerate((directions * root).T[kept], start=1)},
+        coef=Named(zip(numbered("dim", rank), map(coding.coefficients, (directions * root).T[kept]))),
         rec=rec,
         call=describe_call("PCAmix", X_quanti=X_quanti, X_quali=X_quali, ndim=ndim),
         _weights=(directions * root)[:, kept],
+        rename_level=bool(rename_level),
+        _variable_weights=weights,
     )
-    for choice, table in result._maps().items():
-        if graph and table is not None and result.ndim > 1:
-            result.plot(choice=choice)
+    if graph:
+        result._draw_all()
     return result
