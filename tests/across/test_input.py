@@ -207,7 +207,7 @@ REFUSALS = [
     (lambda: agnes(Q, method="flexible"), "needs par_method"),
     (lambda: kmeans(Q.mask(Q > 3.5), 2), "x has a missing value in column"),
     (lambda: kmeans([[1], [1], [2]], 3), "only 2 distinct rows"),
-    (lambda: NbClust(Q, method="average", index="silhouette"), "'ccc', 'ch', 'pseudot2'"),
+    (lambda: NbClust(Q, method="average", index="elbow"), "index must be .*'silhouette'.*'sdbw'"),
     (lambda: CA(Q - 2), "X has a negative value in column '.*', row '"),
     (lambda: CA(Q.assign(k=0)), "X has empty columns.*'k'"),
     (lambda: CA(Q.mul(Q.index != "1FON", axis=0)), "X has empty rows.*'1FON'"),
