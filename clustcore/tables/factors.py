@@ -8,6 +8,7 @@ import pandas as pd
 
 from clustcore.base.arrays import Ints
 from clustcore.base.checks import gibibytes, quoted, warn
+from clustcore.base.collation import english_order
 from clustcore.tables.frames import holds_numbers, refuse_dates
 
 MAX_LEVELS = 5000
@@ -50,7 +51,7 @@ def encode(column: pd.Series, keep_order: bool = False) -> tuple[Ints, list[str]
     seen[codes] = True
     levels = list(dict.fromkeys(name for name, occurs in zip(names, seen) if occurs))
     if not keep_order:
-        levels.sort(key=lambda name: (name.casefold(), name.swapcase()))
+        levels.sort(key=english_order)
     return recode(codes, names, levels), levels
 
 

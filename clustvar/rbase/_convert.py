@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustvar.rbase._names import english_order
+from clustcore.base.collation import english_order
 
 CLASSES = ["logical", "integer", "numeric", "double", "real", "character", "factor", "Date", "POSIXct", "NULL"]
 LOGICALS = {"T": True, "TRUE": True, "F": False, "FALSE": False}
