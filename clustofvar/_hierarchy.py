@@ -8,7 +8,16 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints
-from clustcore.base.checks import check_count, check_flag, check_memory, check_type, either_k, quoted, warn
+from clustcore.base.checks import (
+    check_count,
+    check_flag,
+    check_memory,
+    check_number,
+    check_type,
+    either_k,
+    quoted,
+    warn,
+)
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.engines.agglomerate import agglomerate
@@ -18,8 +27,9 @@ from clustcore.numerics.tree_layout import Merges, merge_matrix, sorted_sides
 from clustcore.results.result import describe_call, numbered
 from clustcore.results.tree import Tree, check_leaves, layout_of
 from clustcore.tables.coding import Coding, prepare
-from clustcore.tables.frames import as_frame, numbers
-from clustcore.tables.matching import Axis, check_partition, common_axis, has_column_names, has_row_labels
+from clustcore.tables.matching import Axis, check_partition, has_column_names
+from clustcore.tables.matrices import symmetric_matrix
+from clustofvar._matrix_partition import describe_matrix
 from clustofvar._partition import ClustVar, describe
 from clustofvar._recod import Recod
 
@@ -27,7 +37,7 @@ NEGLIGIBLE = 1e-7  # R reports a smaller dissimilarity as 0.
 
 
 @dataclass(repr=False, eq=False)
-class VariableTree(Tree, HeatMapped):
+class VariableTree(Tree, HeatMapped, Grouped):
     """A :class:`Tree` of variables, as :func:`hclustvar2` returns it.
 
     Attributes
@@ -38,6 +48,7 @@ class VariableTree(Tree, HeatMapped):
 
     init: pd.Series
     _matrix: Floats | None = field(default=None, kw_only=True)  # What hclustvar2 was given.
+    _n: float | None = field(default=None, kw_only=True)  # The number of rows behind it, if known.
 
     _r_names = "call init merge height order labels clusmat"
     _title = "Hierarchical clustering of variables"
@@ -62,7 +73,7 @@ class VariableTree(Tree, HeatMapped):
 
 
 @dataclass(repr=False, eq=False)
-class HClustVar(VariableTree, Grouped):
+class HClustVar(VariableTree):
     """The result of :func:`hclustvar`: a :class:`VariableTree` with its data.
 
     Attributes
@@ -127,7 +138,7 @@ def _warn_of_zeros(tree: VariableTree) -> None:
         )
 
 
-def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None) -> HClustVar:
+def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None, *, weights: Any = None) -> HClustVar:
     """Cluster variables hierarchically.
 
     A cluster's homogeneity H is the first eigenvalue of its PCAmix: the sum of its variables'
@@ -142,6 +153,9 @@ def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None) -> HC
         Categorical, string or boolean columns. A missing value belongs to no level.
     init : sequence of p1 + p2 ints, optional
         Clusters, numbered from 1, to start from instead of single variables.
+    weights : sequence of n floats, optional
+        Weights of the rows, as in a survey. Whole weights equal repeated rows, their scale does not matter,
+        and 0 leaves a row out. Cuts, scores, ``stability`` and ``choose_k`` use them too.
 
     Returns
     -------
@@ -154,43 +168,22 @@ def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None) -> HC
     >>> tree.merge[0].tolist(), round(float(tree.height[0]), 4)
     ([-3, -7], 0.3842)
     """
-    tree = grow(X_quanti, X_quali, init)
+    tree = grow(X_quanti, X_quali, init, weights)
     _warn_of_zeros(tree)
     return tree
 
 
-def grow(X_quanti: Any, X_quali: Any, init: Any = None) -> HClustVar:
+def grow(X_quanti: Any, X_quali: Any, init: Any = None, weights: Any = None) -> HClustVar:
     """`hclustvar`, for callers that do not stand in for R."""
-    coding = prepare(X_quanti, X_quali, least=(3, 3))
+    coding = prepare(X_quanti, X_quali, least=(3, 3), weights=weights)
     leaf_of, labels = _leaves(init, coding.variables, "X_quanti with X_quali")
     merges = agglomerate(EigenCriterion(coding.mixed.vectors, leaf_of[coding.mixed.owner]))
-    call = describe_call("hclustvar", X_quanti=X_quanti, X_quali=X_quali, init=init)
+    call = describe_call("hclustvar", X_quanti=X_quanti, X_quali=X_quali, init=init, weights=weights)
     leaves = pd.Series(leaf_of + 1, index=coding.names)
     return HClustVar(r_merge(merges), merges.cost, labels, leaves, Recod(coding), method="hclustvar", call=call)
 
 
-def symmetric_matrix(x: Any) -> tuple[Floats, pd.Index]:
-    """Check a covariance or correlation matrix, and return it with the names of its variables."""
-    frame = as_frame(x, "x")
-    advice = "Pass a covariance or correlation matrix, such as X.corr(); for raw data use hclustvar."
-    if frame.shape[0] != frame.shape[1]:
-        raise ValueError(f"x must be square and symmetric, but its shape is {frame.shape}. {advice}")
-    matrix, names = numbers(frame, "x", missing="Drop the variable, which may be constant."), frame.columns
-    if has_row_labels(x) and set(frame.index) == set(names):
-        common_axis(Axis(frame.index), Axis(names), "its rows", "The columns of x")
-    variances = np.diag(matrix)
-    if (variances <= 0).any():
-        raise ValueError(f"x has no positive variance on its diagonal for {quoted(names[variances <= 0])}. {advice}")
-    uneven = np.abs(matrix - matrix.T) > 1e-6 * np.outer(np.sqrt(variances), np.sqrt(variances))
-    if uneven.any():
-        i, j = np.argwhere(uneven)[0]
-        raise ValueError(
-            f"x is not symmetric: {quoted(names[[i, j]])} have {matrix[i, j]:g} and {matrix[j, i]:g}. {advice}"
-        )
-    return (matrix + matrix.T) / 2, names
-
-
-def hclustvar2(x: Any, init: Any = None) -> VariableTree:
+def hclustvar2(x: Any, init: Any = None, *, n: float | None = None) -> VariableTree:
     """Cluster variables hierarchically from their covariance or correlation matrix.
 
     The criterion is that of :func:`hclustvar`, whose tree a correlation matrix reproduces.
@@ -201,11 +194,14 @@ def hclustvar2(x: Any, init: Any = None) -> VariableTree:
         A symmetric matrix. It need not be positive definite, as pairwise correlations often are not.
     init : sequence of p ints, optional
         Clusters, numbered from 1, to start from instead of single variables.
+    n : float, optional
+        The number of rows behind the matrix, which :func:`choose_k` needs to tell noise from structure. A matrix
+        from :func:`clustvar.correlations` knows it.
 
     Returns
     -------
     VariableTree
-        Cut it with :func:`cutree`: there are no rows to score.
+        :func:`cutreevar`, ``to_frame`` and ``representatives`` work on it, but there are no rows to score.
 
     Examples
     --------
@@ -216,6 +212,8 @@ def hclustvar2(x: Any, init: Any = None) -> VariableTree:
     matrix, names = symmetric_matrix(x)
     if len(names) < 3:
         raise ValueError(f"x has too few variables: {len(names)}, and at least 3 are needed.")
+    n = getattr(x, "attrs", {}).get("n") if n is None else n
+    n = None if n is None else check_number(n, "n", low=1)
     leaf_of, labels = _leaves(init, Axis(names, has_column_names(x)), "x")
     vectors, shift = factor_symmetric(matrix)
     merges = agglomerate(EigenCriterion(vectors, leaf_of))
@@ -230,19 +228,20 @@ def hclustvar2(x: Any, init: Any = None) -> VariableTree:
         method="hclustvar",
         call=call,
         _matrix=matrix,
+        _n=n,
     )
     _warn_of_zeros(tree)
     return tree
 
 
 @either_k
-def cutreevar(obj: HClustVar, k: int | None = None, matsim: bool = False) -> ClustVar:
+def cutreevar(obj: VariableTree, k: int | None = None, matsim: bool = False) -> ClustVar:
     """Cut a tree of variables into ``k`` clusters, and describe them.
 
     Parameters
     ----------
-    obj : HClustVar
-        The result of :func:`hclustvar`.
+    obj : HClustVar or VariableTree
+        The result of :func:`hclustvar`, or of :func:`hclustvar2`, after which there are no scores.
     k : int
         The number of clusters.
     matsim : bool
@@ -259,7 +258,10 @@ def cutreevar(obj: HClustVar, k: int | None = None, matsim: bool = False) -> Clu
     >>> round(float(P3.var["cluster1"].loc["100m", "squared loading"]), 7)
     0.6822349
     """
-    check_type(obj, "obj", HClustVar, "hclustvar (cut other trees with cutree)")
+    check_type(obj, "obj", VariableTree, "hclustvar or hclustvar2 (cut other trees with cutree)")
     k = check_count(k, "k", high=obj.n_leaves)
     call = describe_call("cutreevar", obj=obj, k=k)
-    return describe(obj.rec, obj._variable_labels(k), check_flag(matsim, "matsim"), call)
+    labels, matsim = obj._variable_labels(k), check_flag(matsim, "matsim")
+    if isinstance(obj, HClustVar):
+        return describe(obj.rec, labels, matsim, call)
+    return describe_matrix(np.asarray(obj._matrix), obj.init.index, labels, matsim, call)

@@ -73,6 +73,7 @@ def kmeansvar(
     nstart: int = 1,
     matsim: bool = False,
     *,
+    weights: Any = None,
     seed: int | None = None,
     n_jobs: int | None = None,
 ) -> ClustVar:
@@ -94,6 +95,8 @@ def kmeansvar(
         Random starts, when ``init`` is a number; the most homogeneous result is kept.
     matsim : bool
         Also compute the similarities between the variables of each cluster.
+    weights : sequence of n floats, optional
+        Weights of the rows, as in :func:`hclustvar`.
     seed : int, optional
         Gives the result that R gives after ``set.seed(seed)``.
     n_jobs : int, optional
@@ -113,7 +116,7 @@ def kmeansvar(
         raise ValueError("init is missing: pass init, the number of clusters or a cluster for each variable.")
     iter_max, nstart = check_count(iter_max, "iter_max"), check_count(nstart, "nstart")
     matsim = check_flag(matsim, "matsim")
-    coding = prepare(X_quanti, X_quali, least=(3, 2))
+    coding = prepare(X_quanti, X_quali, least=(3, 2), weights=weights)
     if len(given := listed(init, "init")) == 1:
         k = check_count(given[0], "init", high=coding.mixed.p)
         check_comparisons(len(coding.columns), k, "init")
@@ -128,5 +131,7 @@ def kmeansvar(
     run, _ = best_run(Synthetic(coding.mixed), [(start, None) for start in starts], k, iter_max, n_jobs=n_jobs)
     if not run.converged:
         warn(f"kmeansvar did not converge in {iter_max} iterations: raise iter_max.")
-    call = describe_call("kmeansvar", X_quanti=X_quanti, X_quali=X_quali, init=init, nstart=nstart, seed=seed)
+    call = describe_call(
+        "kmeansvar", X_quanti=X_quanti, X_quali=X_quali, init=init, nstart=nstart, weights=weights, seed=seed
+    )
     return describe(Recod(coding), run.labels, matsim, call, run.iterations)

@@ -12,7 +12,8 @@ from clustcore.results.result import Result
 from clustcore.tables.coding import prepare
 from clustcore.tables.frames import as_frame, as_series, check_shape, holds_numbers, numbers
 from clustcore.tables.matching import column_for, common_axis, positions, rows_of
-from clustofvar._hierarchy import NEGLIGIBLE, symmetric_matrix
+from clustcore.tables.matrices import symmetric_matrix
+from clustofvar._hierarchy import NEGLIGIBLE
 
 
 def mixedVarSim(X1: Any, X2: Any) -> float:

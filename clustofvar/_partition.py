@@ -61,8 +61,8 @@ class ClustVar(Result, Grouped):
         The homogeneity of each cluster: the sum of its squared loadings.
     E : float
         The gain in cohesion, in percent: 0 for one cluster, 100 for one per variable.
-    scores : DataFrame of shape (n, k)
-        The synthetic variable of each cluster.
+    scores : DataFrame of shape (n, k), or None
+        The synthetic variable of each cluster; None after :func:`hclustvar2`, which has no rows.
     sim : dict of DataFrame, or None
         With ``matsim``, the similarities between the variables of each cluster.
     iter : int or False
@@ -231,7 +231,7 @@ def _weight_matrix(weights: Floats, column_labels: Ints) -> Any:
 
 def _first_component(mixed: Mixed, columns: Ints) -> tuple[float, Floats]:
     if mixed.n <= len(mixed.owner) or mixed.n * len(mixed.owner) <= SVD_CELLS:
-        _, singular, right = np.linalg.svd(mixed.coded(columns) / np.sqrt(mixed.n), full_matrices=False)
+        _, singular, right = np.linalg.svd(mixed.rooted(mixed.coded(columns)) / np.sqrt(mixed.n), full_matrices=False)
         return singular[0] ** 2, right[0]
     values, axes = first_axes(mixed.vectors[None, columns])
     weights = unit(mixed.vectors[columns] @ axes[0])

@@ -15,7 +15,7 @@ from clustcore.draw.charts import boxplot
 from clustcore.engines.agglomerate import agglomerate_each
 from clustcore.engines.eigen_criterion import EigenCriterion
 from clustcore.numerics.mixed_coding import Mixed
-from clustcore.numerics.resampling import Agreement, draw_resamples
+from clustcore.numerics.resampling import Agreement, Resampler, draw_resamples
 from clustcore.numerics.tree_layout import Layout, merge_matrix
 from clustcore.numerics.workers import run_tasks
 from clustcore.results.result import Result, describe_call, numbered
@@ -97,15 +97,30 @@ class ClustStab(Result):
         return ax
 
 
-def _compare(mixed: Mixed, leaf_of: Ints, original: Layout, ks: Ints, samples: list[Ints]) -> Floats:
+class TreeResampler(Resampler):
+    """Each row that is drawn keeps its weight. Small trees grow side by side."""
+
+    def __init__(self, mixed: Mixed, leaf_of: Ints, names: Any) -> None:
+        self.mixed, self.leaf_of, self.names, self.n = mixed, leaf_of, names, mixed.n
+        self.together = max(1, min(COLUMNS_TOGETHER // len(mixed.owner), 10**6 // (mixed.n * mixed.p)))
+
+    def spoilt(self, rows: Ints) -> Any:
+        return self.names[self.mixed.constant_in(rows)]
+
+    def trees(self, samples: list[Ints]) -> list[Layout]:
+        mixed = self.mixed
+        tables = [mixed.resampled(rows).vectors for rows in samples]
+        vectors = np.zeros((len(tables), len(mixed.owner), max(table.shape[1] for table in tables)))
+        for target, table in zip(vectors, tables):
+            target[:, : table.shape[1]] = table
+        leaves = self.leaf_of[mixed.owner] + (self.leaf_of.max() + 1) * np.arange(len(tables))[:, None]
+        trees = agglomerate_each(EigenCriterion(np.concatenate(list(vectors)), leaves.ravel()), len(tables))
+        return [Layout(merge_matrix(merges)) for merges in trees]
+
+
+def _compare(resampler: Resampler, original: Layout, ks: Ints, samples: list[Ints]) -> Floats:
     """The adjusted Rand index of each resample's tree with the original, at each k."""
-    tables = [mixed.resampled(rows).vectors for rows in samples]
-    vectors = np.zeros((len(tables), len(mixed.owner), max(table.shape[1] for table in tables)))
-    for target, table in zip(vectors, tables):
-        target[:, : table.shape[1]] = table
-    leaves = leaf_of[mixed.owner] + original.n * np.arange(len(tables))[:, None]
-    trees = agglomerate_each(EigenCriterion(np.concatenate(list(vectors)), leaves.ravel()), len(tables))
-    layouts = [Layout(merge_matrix(merges)) for merges in trees]
+    layouts = resampler.trees(samples)
     agreements = (
         Agreement.of(original.blocks(ks[part]), np.array([layout.blocks(ks[part]) for layout in layouts]))
         for part in slices(len(ks), 2**20 // original.n)
@@ -127,6 +142,7 @@ def stability(
     The tree is rebuilt on ``B`` bootstrap samples, and its partitions into 2, ..., p - 1 clusters are
     compared with the original ones by the adjusted Rand index. A sample that makes a column constant
     is drawn again, with one warning. After ``hclustvar(init=)``, the initial clusters are the leaves.
+    After ``hclustvar(weights=)``, rows are drawn with equal chances and keep their weights.
 
     Parameters
     ----------
@@ -155,11 +171,10 @@ def stability(
     check_type(tree, "tree", HClustVar, "hclustvar")
     B, graph = check_count(B, "B"), check_flag(graph, "graph")
     ks = np.arange(2, tree.n_leaves if nmax is None else check_count(nmax, "nmax", 2, tree.n_leaves - 1) + 1)
-    mixed, names = tree._coding.mixed, tree._coding.names.to_numpy()
-    samples = draw_resamples(stream_for(seed), mixed.n, B, lambda rows: names[mixed.constant_in(rows)])
-    together = min(COLUMNS_TOGETHER // len(mixed.owner), 10**6 // (mixed.n * mixed.p))
-    compare = partial(_compare, mixed, tree.init.to_numpy() - 1, layout_of(tree), ks)
-    indices = run_tasks(compare, [samples[part] for part in slices(B, together)], n_jobs, "resamples")
+    resampler = TreeResampler(tree._coding.mixed, tree.init.to_numpy() - 1, tree._coding.names.to_numpy())
+    samples = draw_resamples(stream_for(seed), resampler.n, B, resampler.spoilt)
+    compare = partial(_compare, resampler, layout_of(tree), ks)
+    indices = run_tasks(compare, [samples[part] for part in slices(B, resampler.together)], n_jobs, "resamples")
     table = pd.DataFrame(np.vstack(indices), index=numbered("B", B), columns=numbered("P", len(ks), start=2))
     result = ClustStab(table, table.mean(), describe_call("stability", tree=tree, B=B, seed=seed))
     if graph:

@@ -10,14 +10,16 @@ import pandas as pd
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import check_comparisons, check_count, same_k
 from clustcore.numerics.cohesion import gain_in_cohesion
-from clustcore.numerics.linalg import factor_symmetric, first_values, unit
+from clustcore.numerics.linalg import as_correlations, factor_symmetric, first_values, unit
 from clustcore.numerics.mixed_coding import Mixed
+from clustcore.numerics.resampling import Resampler
 from clustcore.numerics.stacks import sums_by_cluster
-from clustcore.results.view import View, describes
+from clustcore.results.view import Vectors, View, describes
 from clustcore.tables.coding import Coding
 from clustofvar._hierarchy import HClustVar, VariableTree, cutreevar
+from clustofvar._matrix_partition import MatrixClustVar, first_components, structure
 from clustofvar._partition import ClustVar
-from clustofvar._stability import stability
+from clustofvar._stability import TreeResampler, stability
 
 
 class _OfRows(View):
@@ -25,7 +27,12 @@ class _OfRows(View):
 
     def __init__(self, coding: Coding) -> None:
         self.mixed = coding.mixed
-        self.names, self.rows, self.n, self.signed = coding.names, coding.rows, coding.mixed.n, not coding.levels
+        self.names, self.rows, self.n, self.signed = (
+            coding.names,
+            coding.rows,
+            coding.mixed.effective_n,
+            not coding.levels,
+        )
 
     @abstractmethod
     def partition(self, k: int) -> ClustVar:
@@ -43,8 +50,8 @@ class _OfRows(View):
     def data(self) -> Mixed:
         return self.mixed
 
-    def vectors(self) -> tuple[Floats, Ints]:
-        return self.mixed.vectors, self.mixed.owner
+    def vectors(self) -> Vectors:
+        return Vectors(self.mixed.vectors, self.mixed.owner)
 
     def correlations(self) -> Floats:
         mixed, everything = self.mixed, np.arange(self.mixed.p)
@@ -78,11 +85,10 @@ class _OfTree(View):
         return gain_in_cohesion(together + self.tree.height[self.most - k :].sum(), together, apart)
 
 
-@describes(ClustVar)
-class PartitionView(_OfRows):
-    def __init__(self, result: ClustVar) -> None:
-        super().__init__(result._coding)
-        self.result, self.most = result, result.k
+class _OfPartition(View):
+    """What the single partitions share."""
+
+    result: ClustVar
 
     def count(self, k: Any) -> int:
         same_k(k, self.most, "k")
@@ -90,6 +96,13 @@ class PartitionView(_OfRows):
 
     def labels(self, k: int) -> Ints:
         return self.result._labels
+
+
+@describes(ClustVar)
+class PartitionView(_OfPartition, _OfRows):
+    def __init__(self, result: ClustVar) -> None:
+        super().__init__(result._coding)
+        self.result, self.most = result, result.k
 
     def partition(self, k: int) -> ClustVar:
         return self.result
@@ -112,21 +125,38 @@ class TreeView(_OfTree, _OfRows):
     def stability(self, kmax: int, B: int, seed: int | None, n_jobs: int | None) -> Floats:
         return stability(self.tree, B, graph=False, nmax=kmax, seed=seed, n_jobs=n_jobs).meanCR.to_numpy()
 
+    def resampler(self) -> Resampler:
+        return TreeResampler(self.mixed, self.leaves(), self.names.to_numpy())
 
-@describes(VariableTree)
-class MatrixView(_OfTree):
-    def __init__(self, tree: VariableTree) -> None:
-        self.tree, self.most, self.names, self.matrix = tree, tree.n_leaves, tree.init.index, np.asarray(tree._matrix)
+
+class _OfMatrix(View):
+    """What the results of a matrix share. The matrix need not be positive definite."""
+
+    matrix: Floats
 
     def r2(self, k: int) -> Floats:
-        raise TypeError("The tree of a matrix has no components: cut it with cutree.")
+        labels = self.labels(k)
+        return structure(self.matrix, labels, *first_components(self.matrix, labels, k)) ** 2
 
-    def vectors(self) -> tuple[Floats, Ints]:
-        return unit(factor_symmetric(self.correlations())[0]), np.arange(len(self.names))
+    def vectors(self) -> Vectors:
+        vectors, shift = factor_symmetric(self.correlations())
+        return Vectors(vectors, np.arange(len(self.names)), shift)
 
     def correlations(self) -> Floats:
-        spread = np.sqrt(np.diag(self.matrix))
-        return self.matrix / spread / spread[:, None]
+        return as_correlations(self.matrix)
+
+
+@describes(VariableTree)
+class MatrixTreeView(_OfTree, _OfMatrix):
+    def __init__(self, tree: VariableTree) -> None:
+        self.tree, self.most, self.names, self.matrix = tree, tree.n_leaves, tree.init.index, np.asarray(tree._matrix)
+        self.n = tree._n or np.inf
 
     def extremes(self) -> tuple[float, float]:
         return np.linalg.eigvalsh(self.matrix)[-1], np.trace(self.matrix)
+
+
+@describes(MatrixClustVar)
+class MatrixPartitionView(_OfPartition, _OfMatrix):
+    def __init__(self, result: MatrixClustVar) -> None:
+        self.result, self.most, self.names, self.matrix = result, result.k, result.cluster.index, result._matrix

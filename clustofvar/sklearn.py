@@ -1,9 +1,10 @@
 """ClustOfVar as a scikit-learn transformer. Needs the extra ``sklearn``."""
 
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
+from clustcore.base.arrays import Floats
 from clustcore.decisions.choose_k import choose_k
 from clustcore.front.estimator import VariableClusterer
 from clustcore.tables.coding import split_columns
@@ -68,13 +69,20 @@ class ClustOfVar(VariableClusterer):
         self.nstart = nstart
         self.random_state = random_state
 
-    def _cluster(self, table: pd.DataFrame, k: int | None, seed: int | None) -> ClustVar:
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Cluster the columns of ``X``, with the ``weights`` of :func:`clustofvar.hclustvar` as ``sample_weight``.
+
+        ``y`` is used only with ``representative="target"``.
+        """
+        return self._fit(X, y, sample_weight)
+
+    def _cluster(self, table: pd.DataFrame, k: int | None, seed: int | None, weights: Floats | None) -> ClustVar:
         quanti, quali, _ = split_columns(table, "X")
         if seed is not None:
-            return kmeansvar(quanti, quali, k, nstart=self.nstart, seed=seed)
+            return kmeansvar(quanti, quali, k, nstart=self.nstart, weights=weights, seed=seed)
         if table.shape[1] == 2:  # Too few for hclustvar, and there is only one way to make 1 or 2 clusters.
-            return kmeansvar(quanti, quali, [1, k or 1])
-        tree = grow(quanti, quali)
+            return kmeansvar(quanti, quali, [1, k or 1], weights=weights)
+        tree = grow(quanti, quali, weights=weights)
         return cutreevar(tree, k or choose_k(tree).k)
 
     def _components(self, table: pd.DataFrame) -> pd.DataFrame:

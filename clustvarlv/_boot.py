@@ -12,8 +12,9 @@ from clustcore.base.checks import check_choice, check_count, check_flag, check_t
 from clustcore.base.random_stream import stream_for
 from clustcore.draw import canvas
 from clustcore.draw.charts import boxplot
-from clustcore.numerics.resampling import Agreement, draw_resamples
+from clustcore.numerics.resampling import Agreement, Resampler, draw_resamples
 from clustcore.numerics.rounding import constant_columns
+from clustcore.numerics.tree_layout import Layout, merge_matrix
 from clustcore.numerics.workers import run_tasks
 from clustcore.results.result import Result, numbered
 from clustvarlv._results import CLVTree, StudyTree
@@ -114,15 +115,24 @@ def _compare(tables: Tables, by_row: bool, original: Ints, maxiter: int, sample:
     return np.array([agreement.rand(), agreement.rand(adjusted=True), agreement.cohesion(), agreement.isolation()])
 
 
-def _spoilt_by_rows(study: Study, rows: Ints) -> list[Any]:
-    """The columns that vary in the data but not in these rows."""
-    blocks = ((study.tables.X, study.names), (study.tables.Xr, study.row_traits))
-    return [
-        name
-        for table, names in blocks
-        if table is not None and names is not None
-        for name in names[constant_columns(table.values[rows]) & ~table.moments.constant]
-    ]
+class StudyResampler(Resampler):
+    """The tree of CLV, before consolidation, with its external data."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.n = study, len(study.rows)
+
+    def spoilt(self, rows: Ints) -> list[Any]:
+        study = self.study
+        blocks = ((study.tables.X, study.names), (study.tables.Xr, study.row_traits))
+        return [
+            name
+            for table, names in blocks
+            if table is not None and names is not None
+            for name in names[constant_columns(table.values[rows]) & ~table.moments.constant]
+        ]
+
+    def trees(self, samples: list[Ints]) -> list[Layout]:
+        return [Layout(merge_matrix(self.study.tables.with_rows(rows).method.tree()[0])) for rows in samples]
 
 
 def resample(result: StudyTree, by_row: bool, B: int, nmax: int, seed: int | None, n_jobs: int | None) -> CLVBoot:
@@ -131,7 +141,7 @@ def resample(result: StudyTree, by_row: bool, B: int, nmax: int, seed: int | Non
     ks = pd.RangeIndex(2, min(nmax, p - 1) + 1, name="K")
     original = np.array([result._solutions[k].labels for k in ks])
     if by_row:
-        samples = draw_resamples(stream_for(seed), len(study.rows), B, partial(_spoilt_by_rows, study))
+        samples = draw_resamples(stream_for(seed), len(study.rows), B, StudyResampler(study).spoilt)
     else:
         samples = draw_resamples(stream_for(seed), p, B, lambda _: ())
     compare = partial(_compare, study.tables, by_row, original, result._maxiter)

@@ -10,9 +10,10 @@ from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import unit
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.moments import pairwise_moments
-from clustcore.results.view import View, describes
+from clustcore.numerics.resampling import Resampler
+from clustcore.results.view import Vectors, View, describes
 from clustcore.tables.matching import Axis
-from clustvarlv._boot import resample
+from clustvarlv._boot import StudyResampler, resample
 from clustvarlv._hierarchical import Hierarchical
 from clustvarlv._results import LCLVPartition, Partition, StudyTree
 from clustvarlv._threeway.results import CLV3WPartition, CLV3WTree
@@ -62,15 +63,18 @@ class StudyView(_OfPartitions):
         values = self.tables.X.values
         return Mixed(values, np.empty((0, len(values)), dtype=np.int16), np.empty(0, dtype=np.intp))
 
-    def vectors(self) -> tuple[Floats, Ints] | None:
+    def vectors(self) -> Vectors | None:
         plain = self.tables.Xr is None and self.tables.Xu is None
-        return (unit(self.tables.method.vectors), np.arange(len(self.names))) if plain else None
+        return Vectors(unit(self.tables.method.vectors), np.arange(len(self.names))) if plain else None
 
     def correlations(self) -> Floats:
         return pairwise_moments(self.tables.X.values.T, self.tables.X.values.T)[1]
 
     def stability(self, kmax: int, B: int, seed: int | None, n_jobs: int | None) -> Floats:
         return resample(self.result, True, B, kmax, seed, n_jobs).ARI.mean(axis=1).to_numpy()
+
+    def resampler(self) -> Resampler | None:
+        return None if self.tree is None else StudyResampler(self.result._study)
 
 
 @describes(CLV3WPartition, CLV3WTree)

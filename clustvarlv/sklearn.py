@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from clustcore.base.arrays import Floats
 from clustcore.decisions.choose_k import choose_k
 from clustcore.front.estimator import VariableClusterer
 from clustvarlv._clv import CLV, CLV_kmeans
@@ -65,7 +66,7 @@ class ClustVarLV(VariableClusterer):
         self.n_clusters, self.method, self.sX, self.algorithm = n_clusters, method, sX, algorithm
         self.output, self.representative, self.nstart, self.random_state = output, representative, nstart, random_state
 
-    def _cluster(self, table: pd.DataFrame, k: int | None, seed: int | None) -> CLVPartition:
+    def _cluster(self, table: pd.DataFrame, k: int | None, seed: int | None, weights: Floats | None) -> CLVPartition:
         if seed is not None:
             return CLV_kmeans(table, method=self.method, sX=self.sX, clust=k, nstart=self.nstart, seed=seed)
         tree = CLV(table, method=self.method, sX=self.sX, nmax=k or 20, graph=False, max_holes=self.max_holes)

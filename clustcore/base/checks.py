@@ -36,7 +36,7 @@ def quoted(names: Iterable[Any], most: int = 5) -> str:
 def dimensions(value: Any, name: str) -> int:
     """The number of dimensions of an argument, which may be nested lists."""
     try:
-        return int(np.ndim(value))
+        return int(value.ndim if hasattr(value, "ndim") else np.asarray(value).ndim)
     except ValueError:
         raise ValueError(f"{name} has parts of different lengths. Pass a flat list, or rows of one length.") from None
 

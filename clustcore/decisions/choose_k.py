@@ -12,7 +12,7 @@ from clustcore.draw import canvas
 from clustcore.numerics.linalg import first_axes, first_axes_and_seconds, first_values, unit
 from clustcore.numerics.threads import one_thread
 from clustcore.results.result import Result
-from clustcore.results.view import View, view_of
+from clustcore.results.view import Vectors, View, view_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -78,9 +78,9 @@ class ChosenK(Result):
         return canvas.entitle_panels(grid, f"Suggested number of clusters: {self.k}" if main is None else main)
 
 
-def _second_dimension(view: View, vectors: Floats, owner: Ints, variables: Ints) -> tuple[float, float]:
+def _second_dimension(view: View, coded: Vectors, variables: Ints) -> tuple[float, float]:
     """The first eigenvalue of what a cluster's component leaves, and its ratio to what noise would leave."""
-    size = len(variables)
+    size, vectors, owner = len(variables), coded.rows, coded.owner
     if size < 2:
         return 0.0, 0.0
     if len(owner) == len(view.names):
@@ -95,19 +95,20 @@ def _second_dimension(view: View, vectors: Floats, owner: Ints, variables: Ints)
     else:
         axis = unit(block.sum(axis=0))
         first, second = ((block @ axis) ** 2).sum(), first_values((block - np.outer(block @ axis, axis))[None])[0]
+    first, second = first - coded.shift, second - coded.shift
     # The edge of the Marchenko-Pastur law, for independent residuals of the observed variance.
     noise = (size - first) / (size - 1) * (1 + np.sqrt(size / view.n)) ** 2
     return float(second), float(second / (MARGIN * max(noise, 1.0)))
 
 
-def _dimensions(view: View, coded: tuple[Floats, Ints], kmax: int | None) -> Floats:
+def _dimensions(view: View, coded: Vectors, kmax: int | None) -> Floats:
     """Largest second eigenvalue and excess for K = 1, 2, ...; without ``kmax``, as far as the rule looks."""
     known: dict[bytes, tuple[float, float]] = {}
     rows: list[Floats] = []
     last = kmax or view.most
     while len(rows) < last:
         clusters = members_of(view.labels(len(rows) + 1), len(rows) + 1)
-        known = {key: known.get(key) or _second_dimension(view, *coded, c) for c in clusters for key in [c.tobytes()]}
+        known = {key: known.get(key) or _second_dimension(view, coded, c) for c in clusters for key in [c.tobytes()]}
         rows.append(np.max(list(known.values()), axis=0))
         if kmax is None and rows[-1][1] <= 1:
             last = min(last, max(USUAL_KMAX, _furthest(len(rows))))

@@ -32,7 +32,7 @@ def _associations(view: View, target: Any) -> Floats:
         classes, levels = checked_factor(series[known], "target")
         codes, n_levels, place = np.vstack([codes, classes]), np.append(n_levels, len(levels)), data.p
     variables = np.delete(np.arange(data.p + 1), place)
-    return Mixed(values, codes, n_levels).similarities(variables, np.array([place]))[:, 0]
+    return Mixed(values, codes, n_levels, data.weights_of(known)).similarities(variables, np.array([place]))[:, 0]
 
 
 class Grouped:

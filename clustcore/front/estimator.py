@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from clustcore.tables.matching import Axis, common_axis, has_column_names
+from clustcore.base.arrays import Floats
+from clustcore.tables.matching import Axis, common_axis, has_column_names, row_weights, rows_of
 
 try:
     from sklearn.base import BaseEstimator, TransformerMixin
@@ -32,7 +33,7 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
     _columns: pd.Index | None = None
 
     @abstractmethod
-    def _cluster(self, table: pd.DataFrame, k: int | None, seed: int | None) -> Any:
+    def _cluster(self, table: pd.DataFrame, k: int | None, seed: int | None, weights: Floats | None) -> Any:
         """The partition into k clusters, or the suggested number. With a seed, by k-means."""
 
     @abstractmethod
@@ -73,6 +74,9 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Cluster the columns of ``X``. ``y`` is used only with ``representative="target"``."""
+        return self._fit(X, y, None)
+
+    def _fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
         self.__dict__.pop("n_clusters_", None)
         by_kmeans = check_choice(self.algorithm, "algorithm", ("hierarchical", "kmeans")) == "kmeans"
         self._selects = check_choice(self.output, "output", ("components", "representatives")) == "representatives"
@@ -80,14 +84,14 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
         if by == "target" and y is None:
             raise ValueError('representative="target" requires y to be passed, but the target y is None.')
         table = self._table(X, fitting=True)
+        weights = None if sample_weight is None else row_weights(sample_weight, rows_of(X, table), "sample_weight")
+        used = table if weights is None else table.loc[weights > 0]
         # In a fold, a column can be constant by chance; that must not stop a search.
-        varies = (table.nunique() > 1).to_numpy(copy=True)
+        varies = (used.nunique() > 1).to_numpy(copy=True)
         numeric = np.array([holds_numbers(column) for _, column in table.items()], dtype=bool)
-        varies[numeric] = ~constant_columns(numbers(table.loc[:, numeric], "X"))
+        varies[numeric] = ~constant_columns(numbers(used.loc[:, numeric], "X"))
         if varies.sum() < 2:
-            raise ValueError(
-                f"X has {varies.sum()} feature(s) that vary over its {len(table)} sample(s); 2 are needed."
-            )
+            raise ValueError(f"X has {varies.sum()} feature(s) that vary over its {len(used)} sample(s); 2 are needed.")
         if not varies.all():
             warn(f"X has constant columns, which are left out: {quoted(table.columns[~varies])}.")
         automatic = self.n_clusters == "auto" and not by_kmeans
@@ -97,7 +101,7 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
             seed = check_count(seed, "random_state", low=1 - 2**31, high=2**32 - 1)
         elif by_kmeans:
             seed = check_random_state(seed).randint(2**31 - 1)
-        self.result_ = self._cluster(table.loc[:, varies], k, seed)
+        self.result_ = self._cluster(table.loc[:, varies], k, seed, weights)
         self.labels_ = self.result_.to_frame()["cluster"].reindex(table.columns, fill_value=0).to_numpy() - 1
         target = (
             None
@@ -105,7 +109,7 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
             else pd.Series(y.array if isinstance(y, pd.Series) else np.asarray(y).ravel(), table.index)
         )
         self.representatives_ = self.result_.representatives(by=by, target=target).to_numpy()
-        self._component_names = list(self._components(table.iloc[:1]).columns)
+        self._component_names = list(self._components(used.iloc[:1]).columns)
         self.n_clusters_ = len(self._component_names)
         return self
 

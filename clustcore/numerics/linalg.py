@@ -159,3 +159,8 @@ def factor_symmetric(matrix: Floats) -> tuple[Floats, float]:
     values, vectors = np.linalg.eigh(matrix)
     shift = max(-float(values[0]), 0.0)
     return vectors * np.sqrt(values + shift), shift
+
+
+def as_correlations(covariances: Floats) -> Floats:
+    spread = np.sqrt(np.diag(covariances))
+    return covariances / spread / spread[:, None]

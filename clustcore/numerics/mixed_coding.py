@@ -3,6 +3,7 @@
 A numeric variable becomes one standardised column, with missing values at the mean. A qualitative
 one becomes a column ``(indicator - f) / sqrt(f)`` per level of frequency f, a missing value being in
 no level. The coded table Z can be far larger than the data, so it is built a run of rows at a time.
+With weights on the rows, every mean, frequency and product is weighted.
 """
 
 from functools import cached_property
@@ -19,17 +20,25 @@ from clustcore.numerics.rounding import constant_columns
 
 
 class Mixed:
-    """``numbers`` holds the numeric columns; ``codes`` one row of level numbers (-1 if missing) per factor."""
+    """``numbers`` holds the numeric columns; ``codes`` one row of level numbers (-1 if missing) per factor.
 
-    def __init__(self, numbers: Floats, codes: Ints, n_levels: Ints) -> None:
+    ``weights`` of the rows are positive. They are kept with a mean of 1, or as None if they are all equal.
+    """
+
+    weights: Floats | None = None
+
+    def __init__(self, numbers: Floats, codes: Ints, n_levels: Ints, weights: Floats | None = None) -> None:
+        if weights is not None and np.ptp(weights):
+            relative = weights / weights.max()
+            self.weights = relative / relative.mean()
         self.numbers, self.codes, self.n_levels = numbers, codes, n_levels
         self.n, self.p1 = numbers.shape
         self.p = self.p1 + len(codes)
         widths = np.concatenate([np.ones(self.p1, dtype=np.intp), n_levels])
         self.owner = np.repeat(np.arange(self.p), widths)  # The variable of each coded column.
         self.first_column = np.cumsum(widths) - widths
-        self.moments = Moments(numbers)
-        counts = [np.bincount(row + 1, minlength=size + 1)[1:] for row, size in zip(codes, n_levels)]
+        self.moments = Moments(numbers, self.weights)
+        counts = [np.bincount(row + 1, self.weights, size + 1)[1:] for row, size in zip(codes, n_levels)]
         self.frequency = np.concatenate([np.empty(0), *counts]) / self.n
         self.spread = np.concatenate([self.moments.deviation(self.n), np.sqrt(self.frequency)])
 
@@ -37,9 +46,21 @@ class Mixed:
     def centre(self) -> Floats:
         return np.concatenate([self.moments.mean, self.frequency])
 
+    @property
+    def effective_n(self) -> float:
+        """Kish's number of unweighted rows that would be as precise."""
+        return self.n if self.weights is None else float(self.n / (self.weights**2).mean())
+
+    def weights_of(self, rows: Any) -> Floats | None:
+        return None if self.weights is None else self.weights[rows]
+
+    def rooted(self, block: Any, rows: Any = slice(None)) -> Any:
+        """Rows times the roots of their weights, so that plain products of columns are weighted ones."""
+        return block if self.weights is None else block * np.sqrt(self.weights[rows, None])
+
     def resampled(self, rows: Ints) -> "Mixed":
-        """These rows, coded afresh. A level that is not among them becomes a column of zeros."""
-        return Mixed(self.numbers[rows], self.codes[:, rows], self.n_levels)
+        """These rows with their weights, coded afresh. A level that is not among them becomes a column of zeros."""
+        return Mixed(self.numbers[rows], self.codes[:, rows], self.n_levels, self.weights_of(rows))
 
     def constant_in(self, rows: Ints) -> Bools:
         """Which variables take fewer than two values in these rows."""
@@ -94,7 +115,7 @@ class Mixed:
     def vectors(self) -> Floats:
         """One row per coded column, with inner products ``Z'Z / n``, and no longer than there are rows."""
         if self.n <= len(self.owner):
-            return np.ascontiguousarray(self.coded().T) / np.sqrt(self.n)
+            return np.ascontiguousarray(self.rooted(self.coded()).T) / np.sqrt(self.n)
         return factor_gram(self._gram())
 
     def _gram(self) -> Floats:
@@ -104,9 +125,10 @@ class Mixed:
             block = moments.shifted(self.numbers[rows])
             if (moments.count < self.n).any():
                 block = np.where(np.isnan(block), mean, block)
+            block = self.rooted(block, rows)
             gram[:p1, :p1] += block.T @ block
             if p1 and len(self.codes):
-                gram[p1:, :p1] += self._indicators(self.codes[:, rows]).T @ block
+                gram[p1:, :p1] += self._indicators(self.codes[:, rows]).T @ self.rooted(block, rows)
         # Centring and scaling the small matrix saves passes over the large one.
         gram /= self.n
         gram[:, :p1] -= np.outer(np.concatenate([mean, self.frequency]), mean)
@@ -124,6 +146,7 @@ class Mixed:
             counts = np.zeros((len(self.frequency),) * 2)
             for rows in row_chunks(self.n, len(self.frequency)):
                 block = self._indicators(self.codes[:, rows]).astype(np.float32).toarray()
+                block = self.rooted(block, rows)  # Only plain counts are exact in single precision.
                 counts += block.T @ block
             return counts
         counts = np.diag(self.frequency * self.n)
@@ -133,7 +156,7 @@ class Mixed:
         for a, b in combinations(range(len(self.codes)), 2):
             height, width = self.n_levels[[a, b]] + 1
             cells = self.codes[a].astype(np.intp) * width + self.codes[b] + width + 1
-            table = np.bincount(cells, minlength=height * width).reshape(height, width)[1:, 1:]
+            table = np.bincount(cells, self.weights, height * width).reshape(height, width)[1:, 1:]
             counts[spans[a], spans[b]], counts[spans[b], spans[a]] = table, table.T
         return counts
 
@@ -160,4 +183,7 @@ class Mixed:
     def observed_correlations(self, variables: Ints, score: Floats) -> Floats:
         """Correlation of numeric variables with a score, over the rows where each is observed."""
         block, seen = self.coded(variables), ~np.isnan(self.numbers[:, variables])
-        return ratio(score @ block, np.sqrt(self.n) * spread(score**2 @ seen, score @ seen, seen.sum(axis=0)))
+        weights = np.ones(self.n) if self.weights is None else self.weights
+        weighted = weights * score
+        norms = np.sqrt(self.n) * spread((weighted * score) @ seen, weighted @ seen, weights @ seen)
+        return ratio(weighted @ block, norms)

@@ -15,18 +15,18 @@ def row_chunks(rows: int, columns: int) -> Iterator[slice]:
 
 
 class Moments:
-    """Count, mean and spread of the observed values in each column."""
+    """Count, mean and spread of the observed values in each column. ``weights`` of the rows have a mean of 1."""
 
-    def __init__(self, values: Floats) -> None:
+    def __init__(self, values: Floats, weights: Floats | None = None) -> None:
         with np.errstate(over="ignore", invalid="ignore"):
             # The first rows give the order of magnitude, unless later ones are so much larger that they overflow.
-            for head in (values[:1024], values):
-                self._calibrate(head, values)
-                self._accumulate(values)
+            for head in (values[: 1024 if weights is None else None], values):
+                self._calibrate(head, values, None if weights is None else weights[: len(head)])
+                self._accumulate(values, weights)
                 if np.isfinite(self._squares).all():
                     break
 
-    def _calibrate(self, head: Floats, values: Floats) -> None:
+    def _calibrate(self, head: Floats, values: Floats, weights: Floats | None) -> None:
         low, high = np.fmin.reduce(head, axis=0), np.fmax.reduce(head, axis=0)
         if len(head) < len(values) and (flat := ~(low < high)).any():
             low[flat], high[flat] = np.fmin.reduce(values[:, flat], axis=0), np.fmax.reduce(values[:, flat], axis=0)
@@ -36,23 +36,28 @@ class Moments:
         # The mean is kept in two parts, since one double cannot hold a large offset and the detail too.
         self.offset = np.nan_to_num(low)
         shifted = self.shifted(head)
-        self.offset += ratio(np.nansum(shifted, axis=0), (~np.isnan(shifted)).sum(axis=0)) * self.unit
+        share = 1 if weights is None else weights[:, None]
+        self.offset += ratio(np.nansum(shifted * share, axis=0), (~np.isnan(shifted) * share).sum(axis=0)) * self.unit
 
-    def _accumulate(self, values: Floats) -> None:
+    def _accumulate(self, values: Floats, weights: Floats | None) -> None:
         n, p = values.shape
-        self.count, sums, squares = np.full(p, n), np.zeros(p), np.zeros(p)
+        self.count, mass, sums, squares = np.full(p, n), np.zeros(p), np.zeros(p), np.zeros(p)
         for rows in row_chunks(n, p):
             chunk = self.shifted(values[rows])
-            chunk_squares = np.einsum("ij,ij->j", chunk, chunk)
+            weighted = chunk if weights is None else chunk * weights[rows, None]
+            chunk_squares, absent = np.einsum("ij,ij->j", weighted, chunk), None
             if np.isnan(chunk_squares).any():
                 absent = np.isnan(chunk)
-                chunk[absent] = 0.0
+                chunk[absent] = weighted[absent] = 0.0
                 self.count -= absent.sum(axis=0)
-                chunk_squares = np.einsum("ij,ij->j", chunk, chunk)
-            sums += np.einsum("ij->j", chunk)
+                chunk_squares = np.einsum("ij,ij->j", weighted, chunk)
+            if weights is not None:
+                mass += weights[rows].sum() if absent is None else weights[rows] @ ~absent
+            sums += np.einsum("ij->j", weighted)
             squares += chunk_squares
-        self.remainder = ratio(sums, self.count) * self.unit
-        self._squares = np.maximum(squares - ratio(sums**2, self.count), 0.0)
+        mass = self.count if weights is None else mass
+        self.remainder = ratio(sums, mass) * self.unit
+        self._squares = np.maximum(squares - ratio(sums**2, mass), 0.0)
 
     def shifted(self, values: Floats) -> Floats:
         """A new array: ``values`` less ``offset``, in ``unit``. Its mean is ``remainder / unit``, which is small."""

@@ -1,5 +1,6 @@
 """Bootstrap samples, and how far the partitions of a resample agree with the original ones."""
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -10,18 +11,21 @@ import numpy as np
 from clustcore.base.arrays import Floats, Ints, ratio
 from clustcore.base.checks import quoted, warn
 from clustcore.base.random_stream import Stream
+from clustcore.numerics.tree_layout import Layout
 
 PATIENCE = 200  # Failures in a row after which a usable resample is taken to be out of reach.
 
 
-def draw_resamples(stream: Stream, n: int, count: int, spoilt: Callable[[Ints], Iterable[Any]]) -> list[Ints]:
-    """``count`` draws of n items with replacement. A draw is repeated if ``spoilt`` names any variable."""
+def draw_resamples(
+    stream: Stream, n: int, count: int, spoilt: Callable[[Ints], Iterable[Any]], size: int | None = None
+) -> list[Ints]:
+    """``count`` draws of n items (or ``size`` of them) with replacement, repeated if ``spoilt`` names any variable."""
     samples: list[Ints] = []
     culprits: Counter[Any] = Counter()
     redrawn = 0
     while len(samples) < count:
         for _ in range(PATIENCE):
-            sample = stream.integers(n, n)
+            sample = stream.integers(n, size or n)
             names = list(spoilt(sample))
             if not names:
                 samples.append(sample.astype(np.min_scalar_type(-n)))
@@ -80,3 +84,18 @@ class Agreement:
     def isolation(self) -> Floats:
         """The share of pairs apart in the first partition that stay apart."""
         return 1 - ratio(self.second - self.both, self.pairs - self.first)
+
+
+class Resampler(ABC):
+    """Grows a tree of variables again on samples of its ``n`` rows. It is sent to workers, so it holds little else."""
+
+    n: int
+    together = 1  #: How many samples it grows most cheaply in one call.
+
+    @abstractmethod
+    def spoilt(self, rows: Ints) -> Iterable[Any]:
+        """The names of the columns that these rows make constant."""
+
+    @abstractmethod
+    def trees(self, samples: list[Ints]) -> list[Layout]:
+        """The tree of each sample of rows, on the original leaves."""

@@ -6,6 +6,7 @@ them all by subclassing `View` and registering the subclass with ``@describes(It
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,10 +14,23 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints
 from clustcore.numerics.mixed_coding import Mixed
+from clustcore.numerics.resampling import Resampler
 from clustcore.results.tree import Tree, layout_of
 from clustcore.tables.matching import Axis
 
 ViewType = TypeVar("ViewType", bound=Callable[[Any], "View"])
+
+
+@dataclass
+class Vectors:
+    """Standardised variables as ``rows``, and the variable that is the ``owner`` of each: a factor has several.
+
+    No vectors have the correlations of a matrix that is not positive definite, so ``shift`` is added to its diagonal.
+    """
+
+    rows: Floats
+    owner: Ints
+    shift: float = 0.0
 
 
 class View(ABC):
@@ -29,7 +43,7 @@ class View(ABC):
     rows : Axis or None
         The labels of the rows; None if only a matrix was given.
     n : float
-        The number of rows; infinite if it is not known.
+        The number of rows (with weights, the effective one); infinite if it is not known.
     tree : Tree or None
         The hierarchy, before any consolidation.
     most : int
@@ -68,11 +82,8 @@ class View(ABC):
         """The table, if there is a two-way one."""
         return None
 
-    def vectors(self) -> tuple[Floats, Ints] | None:
-        """Standardised variables as vectors, and the variable that owns each: a factor has several.
-
-        None if their eigenvalues say nothing about the criterion.
-        """
+    def vectors(self) -> Vectors | None:
+        """The standardised variables; None if their eigenvalues say nothing about the criterion."""
         return None
 
     def correlations(self) -> Floats:
@@ -94,6 +105,10 @@ class View(ABC):
     def stability(self, kmax: int, B: int, seed: int | None, n_jobs: int | None) -> Floats:
         """The mean adjusted Rand index of B resamples, for 2 to ``kmax`` clusters."""
         raise ValueError("B needs rows to resample, in the result of hclustvar, CLV or LCLV. Leave it out.")
+
+    def resampler(self) -> Resampler | None:
+        """What grows the tree again on other rows, if there are a tree and rows."""
+        return None
 
 
 _views: dict[type, Callable[[Any], View]] = {}

@@ -11,7 +11,7 @@ from clustcore.base.checks import check_memory, quoted, warn
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.tables.factors import checked_factor, encode, recode
 from clustcore.tables.frames import as_frame, check_shape, holds_numbers, numbers, refuse_dates
-from clustcore.tables.matching import Axis, common_axis, has_column_names, rows_of, select_columns
+from clustcore.tables.matching import Axis, common_axis, has_column_names, row_weights, rows_of, select_columns
 
 WHOLE = ". For a whole table of mixed columns, pass splitmix(X) in place of X"
 
@@ -46,7 +46,12 @@ class Coding:
         """The size of the data, as lines to print."""
         p1, p2 = self.mixed.p1, len(self.levels)
         kinds = f" ({p1} numerical, {p2} categorical)" if p1 and p2 else ""
-        return [f"number of observations: {self.mixed.n}", f"number of variables: {p1 + p2}{kinds}"]
+        rows = f"number of observations: {self.mixed.n}"
+        if self.rows.whole is not None:
+            rows += f", after leaving out {len(self.rows.whole) - self.mixed.n}"
+        if self.mixed.weights is not None:
+            rows += f", weighted (as precise as {self.mixed.effective_n:.0f} unweighted ones)"
+        return [rows, f"number of variables: {p1 + p2}{kinds}"]
 
     def coefficients(self, weights: Floats, columns: Any = slice(None)) -> pd.Series:
         """A combination of coded columns as a constant and coefficients of the columns of ``Y``."""
@@ -117,8 +122,12 @@ def prepare(
     rename_level: bool = True,
     least: tuple[int, int] = (2, 1),
     called: tuple[str, str] = ("X_quanti", "X_quali"),
+    weights: Any = None,
 ) -> Coding:
-    """Check and code the blocks. ``least`` is the rows and variables needed, and ``called`` the arguments' names."""
+    """Check and code the blocks. ``least`` is the rows and variables needed, and ``called`` the arguments' names.
+
+    Rows whose weight is zero are left out before anything else is checked.
+    """
     X_quanti, X_quali = unpacked(X_quanti, X_quali)
     quanti, quali, rows = read_blocks(X_quanti, X_quali)
     names = quanti.columns.append(quali.columns) if quanti.shape[1] and quali.shape[1] else None
@@ -127,6 +136,10 @@ def prepare(
         names = (quanti if quanti.shape[1] else quali).columns
     elif names.has_duplicates:
         raise ValueError(f"{given} has duplicate names: {quoted(names[names.duplicated()])}. Rename them in one block.")
+    if weights is not None:
+        weights = row_weights(weights, rows, what=f"the rows of {given}")
+        if not (kept := weights > 0).all():
+            quanti, quali, rows, weights = quanti.loc[kept], quali.loc[kept], rows.keeping(kept), weights[kept]
     check_shape((len(rows), len(names)), given, *least)
     values = numbers(quanti, called[0], "pass it in X_quali" + ("" if quali.shape[1] else WHOLE))
     factors = [checked_factor(column, called[1]) for _, column in quali.items()]
@@ -139,7 +152,7 @@ def prepare(
     # The engines hold about six tables of this size.
     check_memory(6 * width * min(width, len(rows)), f"Working on {given} as {width:,} coded columns", remedy)
     codes = np.array([row for row, _ in factors], dtype=np.int16).reshape(len(factors), len(rows))
-    mixed = Mixed(values, codes, n_levels)
+    mixed = Mixed(values, codes, n_levels, weights)
     mixed.moments.refuse_constant(quanti.columns, called[0])
 
     columns = [*quanti.columns, *(level for found in levels for level in found)]

@@ -9,17 +9,25 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from clustcore.base.arrays import Floats, Ints
+from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.base.checks import check_count, dimensions, listed, quoted, warn
-from clustcore.tables.frames import as_frame, as_series, numbers
+from clustcore.tables.frames import as_frame, as_series, numbers, refuse_cells
 
 
 @dataclass(frozen=True)
 class Axis:
-    """The labels of rows or of columns, and whether the user gave them. Those of an array are made up."""
+    """The labels of rows or of columns, and whether the user gave them. Those of an array are made up.
+
+    If some rows were left out, ``whole`` is the axis that the user passed, and ``kept`` says which of it remain.
+    """
 
     labels: pd.Index
     given: bool = True
+    whole: "Axis | None" = None
+    kept: Bools = None
+
+    def keeping(self, kept: Bools) -> "Axis":
+        return self if kept.all() else Axis(self.labels[kept], self.given, self, kept)
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -89,6 +97,8 @@ def common_axis(first: Axis, second: Axis, one_name: str, other_name: str) -> Ax
 def column_for(values: Any, name: str, rows: Axis, what: str = "the rows of X") -> pd.Series:
     """One value for each of the ``rows``, which labels must confirm if there are any."""
     series = as_series(values, name)
+    if rows.whole is not None and len(series) != len(rows):
+        return column_for(values, name, rows.whole, what)[rows.kept]
     common_axis(rows, rows_of(values, series), what, f"The values of {name}")
     return series
 
@@ -183,3 +193,15 @@ def check_weights(weights: Any, name: str, items: Axis, positive: bool = False, 
     if (values < 0).any() or not (values.all() if positive else values.any()):
         raise ValueError(f"{name} must be {'positive' if positive else 'zero or more, and not all zero'}.")
     return values
+
+
+def row_weights(weights: Any, rows: Axis, name: str = "weights", what: str = "the rows of X") -> Floats:
+    """One weight for each row: none negative or missing, and not all zero."""
+    if isinstance(weights, str):
+        raise TypeError(f"{name} must be one number per row, not the text {weights!r}. Pass X.pop({weights!r}).")
+    frame = column_for(weights, name, rows, what).set_axis(rows.labels).to_frame(name)
+    values = numbers(frame, name, "correct it", missing="Give the row a weight, or 0 to leave it out.")
+    refuse_cells(values < 0, frame, f"{name} has a negative value", "Give the row a weight, or 0 to leave it out.")
+    if not values.any():
+        raise ValueError(f"{name} are all zero, which leaves no rows.")
+    return values[:, 0]

@@ -9,7 +9,7 @@ import pandas as pd
 from clustcore.base.arrays import Floats, ratio
 from clustcore.base.checks import check_count, check_flag
 from clustcore.results.result import Named, Record, describe_call, numbered
-from clustcore.tables.coding import prepare
+from clustcore.tables.coding import prepare, unpacked
 from clustcore.tables.matching import Axis, check_weights, has_column_names
 from clustofvar._pcamix.components import Components
 from clustofvar._recod import Recod
@@ -110,6 +110,8 @@ def PCAmix(
     weight_col_quanti: Any = None,
     weight_col_quali: Any = None,
     graph: bool = True,
+    *,
+    weights: Any = None,
 ) -> PCAmixResult:
     """Compute the principal components of quantitative and qualitative variables.
 
@@ -128,6 +130,8 @@ def PCAmix(
         A positive weight for each variable of a block.
     graph : bool
         Draw every map that applies.
+    weights : sequence of n floats, optional
+        Weights of the rows, as in :func:`hclustvar`.
 
     Returns
     -------
@@ -140,9 +144,10 @@ def PCAmix(
     3.2719
     """
     ndim, graph = check_count(ndim, "ndim"), check_flag(graph, "graph")
-    coding = prepare(X_quanti, X_quali, check_flag(rename_level, "rename_level"))
+    coding = prepare(X_quanti, X_quali, check_flag(rename_level, "rename_level"), weights=weights)
+    X_quanti, X_quali = unpacked(X_quanti, X_quali)
     rec, mixed, p1 = Recod(coding), coding.mixed, coding.mixed.p1
-    weights = np.concatenate(
+    by_column = np.concatenate(
         [
             check_weights(
                 weight_col_quanti,
@@ -155,7 +160,7 @@ def PCAmix(
             ),
         ]
     )
-    root = np.sqrt(weights[mixed.owner])[:, None]
+    root = np.sqrt(by_column[mixed.owner])[:, None]
     directions, singular, _ = np.linalg.svd(mixed.vectors * root, full_matrices=False)
     rank = int((singular > 1e-7 * singular[0]).sum())
     directions, values = directions[:, :rank], singular[:rank] ** 2
@@ -174,7 +179,7 @@ def PCAmix(
     loadings, contributions = directions / root * np.sqrt(values), directions**2 * values
     by_variable = mixed.by_variable(contributions)
     shares = 100 * values / values.sum()
-    rows = results(scores, scores**2 / mixed.n, coding.rows.labels)
+    rows = results(scores, mixed.rooted(scores) ** 2 / mixed.n, coding.rows.labels)
     assert rows is not None
     result = PCAmixResult(
         eig=pd.DataFrame({"Eigenvalue": values, "Proportion": shares, "Cumulative": shares.cumsum()}, index=dims),
@@ -182,13 +187,13 @@ def PCAmix(
         quanti=results(loadings[:p1], contributions[:p1], coding.columns[:p1]),
         levels=results(loadings[p1:] / mixed.spread[p1:, None], contributions[p1:], coding.columns[p1:]),
         quali=results(by_variable[p1:], by_variable[p1:], coding.names[p1:], located=False),
-        sqload=pd.DataFrame(by_variable[:, kept] / weights[:, None], index=coding.names, columns=dims[kept]),
+        sqload=pd.DataFrame(by_variable[:, kept] / by_column[:, None], index=coding.names, columns=dims[kept]),
         coef=Named(zip(numbered("dim", rank), map(coding.coefficients, (directions * root).T[kept]))),
         rec=rec,
-        call=describe_call("PCAmix", X_quanti=X_quanti, X_quali=X_quali, ndim=ndim),
+        call=describe_call("PCAmix", X_quanti=X_quanti, X_quali=X_quali, ndim=ndim, weights=weights),
         _weights=(directions * root)[:, kept],
         rename_level=bool(rename_level),
-        _variable_weights=weights,
+        _variable_weights=by_column,
     )
     if graph:
         result._draw_all()

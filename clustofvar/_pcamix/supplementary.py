@@ -48,13 +48,17 @@ def supvar(obj: Fitted, X_quanti_sup: Any = None, X_quali_sup: Any = None, renam
     frames = {name: as_frame(block, name) for name, block in blocks.items() if block is not None}
     if not any(frame.size for frame in frames.values()):
         raise ValueError("There are no supplementary variables: pass X_quanti_sup, X_quali_sup or both.")
+    rows, weights = obj._coding.rows, obj._coding.mixed.weights
+    if rows.whole is not None and len(rows) not in map(len, frames.values()):  # With the rows that had no weight.
+        rows, positive, weights = rows.whole, weights, rows.kept.astype(float)
+        weights[weights > 0] = 1.0 if positive is None else positive
     for name, frame in frames.items():
         if frame.size:
-            common_axis(obj._coding.rows, rows_of(blocks[name], frame), "the rows of obj", f"The rows of {name}")
+            common_axis(rows, rows_of(blocks[name], frame), "the rows of obj", f"The rows of {name}")
     rename_level = check_flag(rename_level, "rename_level")
-    coding = prepare(X_quanti_sup, X_quali_sup, rename_level, called=("X_quanti_sup", "X_quali_sup"))
+    coding = prepare(X_quanti_sup, X_quali_sup, rename_level, called=("X_quanti_sup", "X_quali_sup"), weights=weights)
     rec, mixed, p1 = Recod(replace(coding, rows=obj._coding.rows)), coding.mixed, coding.mixed.p1
-    loadings = rec.Z.to_numpy().T @ obj.scores_stand.to_numpy() / mixed.n
+    loadings = mixed.rooted(rec.Z.to_numpy()).T @ mixed.rooted(obj.scores_stand.to_numpy()) / mixed.n
     dims = numbered("dim", obj.ndim)
 
     def located(coord: Floats, cos2: Floats, index: pd.Index) -> Record | None:

@@ -51,8 +51,8 @@ PLOTS = {
 
 @pytest.mark.parametrize("name", PLOTS)
 def test_a_plot_draws_on_the_given_axes(name, monkeypatch):
-    monkeypatch.setattr(plt, "show", None)
     figure, ax = plt.subplots()
+    monkeypatch.setattr(plt, "show", None)
     settings = dict(plt.rcParams)
     assert PLOTS[name](ax=ax, main="Mine", xlab="Across", ylab="Up", cex=0.9) in (ax, figure)
     figure.canvas.draw()

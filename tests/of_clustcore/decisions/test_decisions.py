@@ -90,7 +90,9 @@ def test_the_evidence():
         ClustVarLV(),
         ClustOfVar("auto", output="representatives", representative="target"),
         ClustVarLV(method="local", algorithm="kmeans", nstart=2),
-    ]
+    ],
+    # That check also shuffles the rows, on which the sign of R's scores depends. See test_weights.py.
+    expected_failed_checks=lambda _: {"check_sample_weight_equivalence_on_dense_data": "signs follow R"},
 )
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
