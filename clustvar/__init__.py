@@ -2,6 +2,8 @@
 
 from importlib.metadata import version
 
+from clustvar._correlations.matrix import correlations
+
 __version__ = version("clustvar")
 
-__all__: list[str] = []
+__all__ = ["correlations"]

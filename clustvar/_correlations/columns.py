@@ -1,0 +1,60 @@
+"""From a table, or one partition of it, to the numbers and weights of the rows that count."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from clustcore.base.arrays import Bools, Floats
+from clustcore.base.checks import check_memory, quoted
+from clustcore.tables.frames import numbers
+
+TO_ORDER = "give the order of its levels with .astype(pandas.CategoricalDtype([lowest, ..., highest], ordered=True))"
+
+
+def split_weights(frame: Any, weights: Any) -> tuple[Any, Any]:
+    """Take the weights out of a pandas or Dask frame, if they are given as the name of a column."""
+    if not isinstance(weights, str):
+        return frame, weights
+    if weights not in frame.columns:
+        raise ValueError(f"weights names {weights!r}, which is not among the columns of X: {quoted(frame.columns)}.")
+    return frame.drop(columns=weights), frame[weights]
+
+
+def check_width(p: int) -> None:
+    if p < 2:
+        raise ValueError(f"X has too few variables: {p}, and at least 2 are needed.")
+    check_memory(12 * p**2, f"Correlating {p:,} variables", "Cluster the table itself, with hclustvar or CLV.")
+
+
+def ordered_levels(frame: pd.DataFrame) -> dict[Any, list[Any]]:
+    """The levels of each ordered factor. A factor without an order is refused."""
+    factors = {name: dtype for name, dtype in frame.dtypes.items() if isinstance(dtype, pd.CategoricalDtype)}
+    if unordered := [name for name, dtype in factors.items() if not dtype.ordered]:
+        raise ValueError(
+            f"X has factors without an order, which have no correlation: {quoted(unordered)}. For each, {TO_ORDER}, "
+            "or drop it. hclustvar takes such columns as they are, in X_quali."
+        )
+    return {name: dtype.categories.tolist() for name, dtype in factors.items()}
+
+
+def declared_ordinal(frame: pd.DataFrame) -> Bools:
+    """Which columns are ordinal by their type, however many values they have."""
+    return np.array([isinstance(dtype, pd.CategoricalDtype) or types.is_bool_dtype(dtype) for dtype in frame.dtypes])
+
+
+def usable_rows(frame: pd.DataFrame, weights: Floats, complete: bool) -> tuple[Floats, Floats]:
+    """The values, with ordered factors as level numbers, and the weights, without the rows that are left out."""
+    if not weights.all():
+        frame, weights = frame.loc[weights > 0], weights[weights > 0]
+    if factors := ordered_levels(frame):
+        frame = frame.copy(deep=False)
+        for name in factors:
+            codes = frame[name].cat.codes.to_numpy()
+            frame[name] = np.where(codes < 0, np.nan, codes)
+    values = numbers(frame, "X", f"{TO_ORDER}, or drop it")
+    if complete:
+        kept = ~np.isnan(values).any(axis=1)
+        return values[kept], weights[kept]
+    return values, weights

@@ -1,0 +1,151 @@
+"""The public function: it checks the table and its pairs, and labels the matrix."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Bools, Floats
+from clustcore.base.checks import check_choice, check_memory, quoted, warn
+from clustcore.tables.frames import as_frame
+from clustcore.tables.matching import row_weights, rows_of
+from clustvar._correlations.bivariate import LIMIT
+from clustvar._correlations.columns import check_width, declared_ordinal, split_weights, usable_rows
+from clustvar._correlations.latent import few_whole_numbers, latent_correlations
+from clustvar._correlations.lazy import is_dask, lazy_moments
+from clustvar._correlations.pearson import PairMoments, pair_moments
+from clustvar._correlations.spearman import spearman
+
+FEWEST_ROWS = 3  # Two points always lie on a line.
+USES = {"pairwise.complete.obs": False, "complete.obs": True}
+
+
+def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights: Any = None) -> pd.DataFrame:
+    """Correlate the columns of a table that may have weights, ordinal items and missing values.
+
+    Parameters
+    ----------
+    X : table of shape (n, p)
+        Numbers, booleans and ordered factors, whose levels count as 1, 2, 3, ... For ``"pearson"`` it may be a Dask
+        frame, which is read once and never held in memory.
+    method : {"pearson", "spearman", "polychoric"}
+        ``"spearman"`` ranks the values within each pair's rows, as R does. ``"polychoric"`` takes ordered factors,
+        booleans and whole numbers with at most 10 values as ordinal. It gives polychoric correlations between those,
+        polyserial ones between them and the other columns, and Pearson's between the others.
+    use : {"pairwise", "complete"}
+        Use for each pair the rows that have both values, or for all pairs the rows that have every value.
+    weights : sequence of n floats or str, optional
+        Weights of the rows, or the name of the column of ``X`` that holds them; for a Dask frame, a name or a Dask
+        series. Whole weights equal repeated rows, their scale does not matter, and 0 leaves a row out.
+
+    Returns
+    -------
+    DataFrame of shape (p, p)
+        It need not be positive definite. ``attrs["n"]`` is the median number of rows behind a pair (with weights,
+        Kish's effective number), which :func:`clustofvar.hclustvar2` passes on to ``choose_k``.
+
+    Raises
+    ------
+    ValueError
+        If a pair has fewer than 3 rows, or one of its columns is constant in them.
+
+    Notes
+    -----
+    An ordinal item is taken to be a normal variable cut at thresholds, which are estimated from its margin in the
+    pair's rows. The polychoric correlation then maximises the likelihood of the pair's table, with nothing added to
+    empty cells. The polyserial one is Pearson's with the level numbers, times their standard deviation, over the sum
+    of the normal densities at the thresholds. Both are the defaults of R's polycor, and stop at ±0.9999.
+
+    Examples
+    --------
+    >>> from clustofvar import cutree, data, hclustvar2
+    >>> arrests = data("USArrests")
+    >>> R = correlations(arrests, "spearman")
+    >>> round(float(R.loc["Murder", "Assault"]), 4), R.attrs["n"]
+    (0.8173, 50.0)
+    >>> cutree(hclustvar2(R), 2).tolist()
+    [1, 1, 2, 1]
+    """
+    method = check_choice(method, "method", ("pearson", "spearman", "polychoric"))
+    complete = USES[check_choice(use, "use", list(USES))]
+    if is_dask(X):
+        if method != "pearson":
+            raise ValueError(f"method={method!r} needs the rows in memory. Pass X.compute(), or use 'pearson'.")
+        moments, names = lazy_moments(X, weights, complete)
+        moments = _check_pairs(moments, names, complete)
+        return _labelled(moments.correlations, moments, names)
+
+    frame, weights = split_weights(as_frame(X, "X"), weights)
+    names = frame.columns
+    check_width(len(names))
+    weights = np.ones(len(frame)) if weights is None else row_weights(weights, rows_of(X, frame))
+    values, weights = usable_rows(frame, weights, complete)
+    moments = _check_pairs(pair_moments(values, weights) if len(values) else None, names, complete)
+    matrix, weights = moments.correlations, weights / weights.max()
+    if method == "spearman":
+        matrix = spearman(values, weights)
+    elif method == "polychoric":
+        declared = declared_ordinal(frame)
+        _check_levels(frame.loc[:, declared])
+        matrix = latent_correlations(values, weights, declared | few_whole_numbers(values), matrix)
+        _warn_of_limits(matrix, moments.correlations, names)
+    return _labelled(matrix, moments, names)
+
+
+def _first_pair(wrong: Bools) -> tuple[int, int, str]:
+    """A pair at which ``wrong`` is true, and a remark on how many others there are."""
+    i, j = np.argwhere(wrong)[0]
+    others = int(np.triu(wrong | wrong.T, 1).sum()) - 1
+    return i, j, f" (likewise {others:,} more {'pair' if others == 1 else 'pairs'})" if others else ""
+
+
+def _check_pairs(moments: PairMoments | None, names: pd.Index, complete: bool) -> PairMoments:
+    rows = 0 if moments is None else int(moments.count.max())
+    if complete and rows < FEWEST_ROWS:
+        raise ValueError(
+            f"X has too few complete rows: {rows}, and at least {FEWEST_ROWS} are needed. "
+            "Pass use='pairwise', or drop the columns with the most missing values."
+        )
+    if moments is None:
+        raise ValueError("X has no rows, or none with a weight above zero.")
+    apart = ~np.eye(len(names), dtype=bool)
+    if (few := (moments.count < FEWEST_ROWS) & apart).any():
+        i, j, more = _first_pair(few)
+        sparser = min((j, i), key=lambda column: moments.count[column, column])
+        raise ValueError(
+            f"X has too few rows with both {quoted(names[[i]])} and {quoted(names[[j]])}: {moments.count[i, j]:.0f}, "
+            f"and at least {FEWEST_ROWS} are needed{more}. Drop one of the two, such as {quoted(names[[sparser]])}."
+        )
+    if (constant := moments.constant & apart).any():
+        i, j, more = _first_pair(constant)
+        raise ValueError(
+            f"X has no correlation between {quoted(names[[i]])} and {quoted(names[[j]])}, because the first is "
+            f"constant in the {moments.count[i, j]:,.0f} rows used for them{more}. Drop {quoted(names[[i]])}."
+        )
+    return moments
+
+
+def _check_levels(factors: pd.DataFrame) -> None:
+    if factors.shape[1] > 1:
+        sizes = factors.nunique().nlargest(2)
+        what = f"The table of {quoted(sizes.index)}"
+        check_memory(20.0 * sizes.prod(), what, "Pass columns with so many levels as numbers, with .cat.codes.")
+
+
+def _warn_of_limits(latent: Floats, pearson: Floats, names: pd.Index) -> None:
+    """A rare answer that never meets another one is enough to make the likelihood greatest at ±1."""
+    if (doubtful := (np.abs(latent) >= LIMIT) & (np.abs(pearson) < 0.5)).any():
+        i, j, more = _first_pair(doubtful)
+        warn(
+            f"The latent correlation of {quoted(names[[i]])} and {quoted(names[[j]])} is at its limit, "
+            f"{latent[i, j]:g}, though Pearson's is {pearson[i, j]:.2f}{more}. It rests on empty cells or rare "
+            "answers. Drop such items, or use method='spearman'."
+        )
+
+
+def _labelled(matrix: Floats, moments: PairMoments, names: pd.Index) -> pd.DataFrame:
+    matrix = np.clip((matrix + matrix.T) / 2, -1, 1)
+    np.fill_diagonal(matrix, 1.0)
+    result = pd.DataFrame(matrix, index=names, columns=names)
+    result.attrs["n"] = float(np.median(moments.effective_count[np.triu_indices(len(names), 1)]))
+    return result
