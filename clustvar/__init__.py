@@ -3,7 +3,9 @@
 from importlib.metadata import version
 
 from clustvar._correlations.matrix import correlations
+from clustvar._prune.fit import prune
+from clustvar._prune.result import Pruning
 
 __version__ = version("clustvar")
 
-__all__ = ["correlations"]
+__all__ = ["Pruning", "correlations", "prune"]

@@ -109,6 +109,7 @@ VIGNETTES = {
     "observations": ["Gower: [0.51428571]"],
     "twoway": ["number of axes: 2"],
     "workflow": ["by target"],
+    "pruning": ["pruning-1.png"],
 }
 
 

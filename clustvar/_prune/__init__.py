@@ -1,0 +1,1 @@
+"""Dropping variables that others stand for."""

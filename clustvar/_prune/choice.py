@@ -1,0 +1,80 @@
+"""Which variables to keep: a greedy independent set of the graph of strong associations. Arrays only."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from clustcore.base.arrays import Bools, Floats, Ints, slices
+
+Between: TypeAlias = Callable[[Ints, Ints], Floats]  # A new block of associations, for two sorted sets of variables.
+
+ROUNDING = 1e-12  # An association this close to the threshold has reached it.
+TILE = 1024  # A multiple of 8, so that tiles start at whole bytes.
+
+
+def from_matrix(matrix: Floats) -> Between:
+    return lambda a, b: matrix[np.ix_(a, b)]
+
+
+def choose(between: Between, threshold: float, merit: Floats, observed: Floats) -> tuple[Bools, Ints, Floats]:
+    """Which variables are kept; and for each variable the closest other kept one (or -1), with their association.
+
+    Variables are kept by ``merit``, then by how many undecided ones they stand for, then by how much of them is
+    ``observed``, then by the sum of their strong associations, and last by position.
+    """
+    p = len(merit)
+    everything = np.arange(p)
+    if 0 < p <= TILE:  # Read a tall table only once.
+        upper = np.triu(between(everything, everything), 1)
+        between = from_matrix(upper + upper.T)
+    links, degree, strength = _graph(between, p, threshold)
+    last_resort = np.argsort(np.lexsort((-everything, strength.round(9), observed.round(11))))
+    priority = (np.unique(merit.round(11), return_inverse=True)[1] * p + degree) * p + last_resort
+    kept, undecided = degree == 0, degree > 0
+    while undecided.any():
+        best = np.where(undecided, priority, -1).argmax()
+        settled = np.append(np.flatnonzero(undecided & _unpacked(links[best], p)), best)
+        kept[best], undecided[settled] = True, False
+        for run in slices(len(settled), TILE):
+            priority -= p * _unpacked(links[settled[run]], p).sum(axis=0)
+    closest, association = _closest(between, kept)
+    return kept, closest, np.where(kept, association, np.maximum(association, threshold))
+
+
+def _unpacked(bits: Ints, count: int) -> Bools:
+    return np.unpackbits(bits, axis=-1, count=count).view(bool)
+
+
+def _graph(between: Between, p: int, threshold: float) -> tuple[Ints, Ints, Floats]:
+    """One bit for each pair that reaches the threshold; and the number and sum of each variable's links."""
+    links, degree, strength = np.zeros((p, -(-p // 8)), dtype=np.uint8), np.zeros(p, dtype=np.int64), np.zeros(p)
+    everything, tiles = np.arange(p), list(slices(p, TILE))
+    for i, down in enumerate(tiles):
+        for across in tiles[i:]:
+            block = between(everything[down], everything[across])
+            strong = block >= max(threshold - ROUNDING, threshold / 2)
+            if down == across:
+                strong = np.triu(strong, 1)
+            if not strong.any():
+                continue
+            block *= strong
+            for rows, columns, bits, values in ((down, across, strong, block), (across, down, strong.T, block.T)):
+                links[rows, columns.start // 8 : -(-columns.stop // 8)] |= np.packbits(bits, axis=1)
+                degree[rows] += bits.sum(axis=1)
+                strength[rows] += values.sum(axis=1)
+    return links, degree, strength
+
+
+def _closest(between: Between, kept: Bools) -> tuple[Ints, Floats]:
+    everything, candidates = np.arange(len(kept)), np.flatnonzero(kept)
+    closest, association = np.full(len(kept), -1), np.full(len(kept), -0.5)
+    for down in slices(len(kept), TILE):
+        for across in slices(len(candidates), TILE):
+            block = between(everything[down], candidates[across])
+            block[everything[down, None] == candidates[across]] = -1.0
+            top = block.max(axis=1)
+            first = (block >= top[:, None] - ROUNDING).argmax(axis=1)
+            better = top > association[down] + ROUNDING
+            closest[down][better], association[down][better] = candidates[across][first[better]], top[better]
+    return closest, np.where(closest < 0, np.nan, association)

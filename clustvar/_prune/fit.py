@@ -1,0 +1,109 @@
+"""`prune`: from the checked variables to the labelled result."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Floats
+from clustcore.base.checks import check_flag, check_number, quoted, warn
+from clustcore.results.result import describe_call
+from clustcore.tables.frames import as_frame
+from clustvar._prune.choice import choose
+from clustvar._prune.inputs import Candidates, is_matrix, of_matrix, of_rows
+from clustvar._prune.result import Pruning
+
+
+def prune(X: Any, threshold: float, *, target: Any = None, matrix: bool = False, weights: Any = None) -> Pruning:
+    """Drop the variables that others stand for.
+
+    No two kept variables are associated by ``threshold`` or more, every dropped one is so with a kept one, and
+    the order of the columns does not matter. The variable that stands for the most others is kept first and those
+    others are dropped; the rest are then pruned in the same way.
+
+    The association is the absolute correlation, or with a qualitative variable the root of
+    :func:`clustofvar.mixedVarSim`. Each pair is measured on the rows where both are known, as by ``X.corr()``;
+    with fewer than three such rows it counts as 0. Constant columns are set apart, with a warning.
+
+    Parameters
+    ----------
+    X : table of shape (n, p), or matrix of shape (p, p)
+        Numeric and qualitative columns, perhaps with missing values.
+    threshold : float
+        Above 0 and at most 1, on the scale of r, not of its square. 1 removes only copies, in any units.
+    target : sequence of n values or str, optional
+        A numeric or qualitative outcome. The variables most associated with it are kept first. A name is that of a
+        column of ``X``, which is then not among the variables; a matrix allows only this form.
+    matrix : bool
+        Whether ``X`` is a correlation or covariance matrix. A symmetric frame with the same labels on both
+        axes is always taken as one.
+    weights : sequence of n numbers, optional
+        Weights of the rows. Their scale does not matter, and zero leaves a row out.
+
+    Returns
+    -------
+    Pruning
+        The names ``kept``, ``dropped`` and ``constant``, and the ``table`` of who stands for whom.
+
+    Examples
+    --------
+    >>> from clustofvar import data
+    >>> X = data("USArrests")
+    >>> result = prune(X, 0.65)
+    >>> X[result.kept].columns.tolist()
+    ['Assault', 'UrbanPop']
+    >>> result.table.round(2)
+           represented_by  association
+    Murder        Assault         0.80
+    Rape          Assault         0.67
+    """
+    threshold, frame = checked_threshold(threshold), as_frame(X, "X")
+    matrix = check_flag(matrix, "matrix") or is_matrix(X, frame)
+    candidates = (of_matrix if matrix else of_rows)(X, frame, target, weights)
+    call = describe_call("prune", X=frame, threshold=threshold, target=target, matrix=matrix or None, weights=weights)
+    return pruned(candidates, threshold, call)
+
+
+def checked_threshold(threshold: Any) -> float:
+    if not 0 < check_number(threshold, "threshold") <= 1:
+        raise ValueError(f"threshold must be above 0 and at most 1, like an absolute correlation, not {threshold}.")
+    return float(threshold)
+
+
+def pruned(candidates: Candidates, threshold: float, call: str) -> Pruning:
+    """Choose among checked variables, and label the choice."""
+    names, places, pairs, merit = candidates.names, candidates.places, candidates.pairs, candidates.merit
+    p = len(places)
+    gappy = pairs if pairs is not None and pairs.gaps.any() else None
+    observed = np.ones(p) if gappy is None else np.array([(gappy.weights * gappy.known(j)).mean() for j in range(p)])
+    kept, closest, association = choose(
+        candidates.between, threshold, np.zeros(p) if merit is None else merit, observed
+    )
+
+    def column(values: Floats, otherwise: Any, dtype: Any = None) -> pd.Series:
+        full = np.full(len(names), otherwise, dtype=dtype)
+        full[places] = values
+        return pd.Series(full, index=names, dtype=dtype)
+
+    labels = names.to_numpy(dtype=object)[places]
+    columns = {
+        "status": column(np.where(kept, "kept", "dropped"), "constant", object),
+        "closest": column(np.where(closest < 0, np.array(None), labels[closest]), None, object),
+        "association": column(association, np.nan),
+        "stands_for": column(np.bincount(closest[~kept], minlength=p), 0),
+    }
+    if merit is not None:
+        columns["target"] = column(merit, np.nan)
+    if gappy is not None:
+        shared = np.array([(gappy.known(j) & gappy.known(k)).sum() if k >= 0 else 0 for j, k in enumerate(closest)])
+        columns["rows"] = column(shared, 0)
+        thin = [j for j in np.flatnonzero(~kept).tolist() if 2 * shared[j] < gappy.known(j).sum()]
+        if thin:
+            warn(
+                f"Some variables ({quoted(labels[thin])}) were dropped for others, missing on most of their rows: "
+                f"{quoted(dict.fromkeys(labels[closest[thin]]))}. Remove or fill in those, and prune again."
+            )
+    result = Pruning(call, threshold, None if pairs is None else pairs.data.n, pd.DataFrame(columns))
+    if result.constant:
+        warn(f"X has constant or empty columns, which are left out: {quoted(result.constant)}.")
+    return result

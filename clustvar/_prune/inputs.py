@@ -1,0 +1,147 @@
+"""From a user's table or matrix to the variables that can be pruned."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Floats, Ints, slices
+from clustcore.base.checks import quoted, warn
+from clustcore.numerics.linalg import as_correlations
+from clustcore.numerics.mixed_coding import Mixed
+from clustcore.numerics.rounding import constant_columns
+from clustcore.tables.coding import split_columns
+from clustcore.tables.factors import checked_factor
+from clustcore.tables.frames import check_shape, holds_numbers, numbers
+from clustcore.tables.matching import Axis, column_for, has_column_names, has_row_labels, row_weights, rows_of
+from clustcore.tables.matrices import symmetric_matrix
+from clustvar._prune.choice import TILE, Between, from_matrix
+from clustvar._prune.ordering import column_order, matrix_order
+from clustvar._prune.pairs import LEAST_ROWS, Pairs
+
+
+@dataclass
+class Candidates:
+    """The variables that vary, in an order of their own. ``places`` are their positions among ``names``."""
+
+    names: pd.Index
+    places: Ints
+    between: Between
+    merit: Floats | None = None  # The association with the target.
+    pairs: Pairs | None = None  # Only if there are rows.
+
+
+def is_matrix(X: Any, frame: pd.DataFrame) -> bool:
+    """Whether a table is square and symmetric, with the same labels on both axes. Warns if it only comes close."""
+    n, p = frame.shape
+    if n < 2 or p not in (n, n + 1):
+        return False
+    square = frame.iloc[:, p - n :]  # A file's first column may hold the names.
+    if not all(holds_numbers(column) for _, column in square.items()) or (p > n and holds_numbers(frame.iloc[:, 0])):
+        return False
+    values = numbers(square, "X")
+    rows, columns = square.index.map(str), square.columns.map(str)
+    labelled = has_row_labels(X) and columns.is_unique and set(rows) == set(columns)
+    if labelled:
+        values = values[rows.get_indexer(columns)]
+    symmetric = np.allclose(
+        values, values.T, rtol=1e-6, atol=1e-12 * np.nansum(np.abs(np.diag(values))), equal_nan=True
+    )
+    if symmetric and labelled and p == n and rows.equals(columns):
+        return True
+    if symmetric or (np.allclose(np.diag(values), 1) and not (np.abs(values) > 1 + 1e-6).any()):
+        warn(
+            "X looks like a correlation or covariance matrix, but is pruned as rows of observations. If it is one, "
+            "pass matrix=True, with both triangles filled and any names as the labels of its rows and columns."
+        )
+    return False
+
+
+def _place_of(target: str, names: pd.Index) -> int:
+    if target not in names:
+        raise ValueError(f"target names {target!r}, which is not among the columns of X: {quoted(names)}.")
+    return int(names.get_loc(target))
+
+
+def of_matrix(X: Any, frame: pd.DataFrame, target: Any, weights: Any) -> Candidates:
+    if weights is not None:
+        raise ValueError("weights need rows, but X is a matrix. Pass the rows, or weigh them when making the matrix.")
+    if target is not None and not isinstance(target, str):
+        raise ValueError("X is a matrix, so target must be the name of one of its variables. Or pass the rows as X.")
+    check_shape(frame.shape, "X", 1, 1)
+    names, varies = frame.columns, np.ones(frame.shape[1], dtype=bool)
+    if frame.shape[0] == frame.shape[1]:  # A constant has a line of NaN in X.corr(), and of zeros in X.cov().
+        filled = np.nan_to_num(numbers(frame, "X"), copy=False) != 0
+        varies = filled.any(axis=0) | filled.any(axis=1)
+        frame = frame if varies.all() else frame.iloc[varies, varies]
+    matrix, places = np.empty((0, 0)), np.flatnonzero(varies)
+    if len(places):
+        covariances = symmetric_matrix(frame, "X", "leave matrix=True out")[0]
+        matrix = np.abs(as_correlations(covariances))
+        matrix = np.maximum(matrix, matrix.T)  # The two divisions round differently on the two sides.
+    if (matrix > 1 + 1e-6).any():
+        pair = quoted(names[places[np.argwhere(matrix > 1 + 1e-6)[0]]])
+        raise ValueError(f"X gives {pair} a correlation beyond 1. Pass a covariance or correlation matrix.")
+    order = matrix_order(np.minimum(matrix, 1.0, out=matrix), Axis(names[places], has_column_names(X)))
+    merit = None
+    if target is not None:
+        if not varies[place := _place_of(target, names)]:
+            raise ValueError("target is constant or missing, so nothing is associated with it.")
+        order = order[places[order] != place]
+        merit = matrix[np.searchsorted(places, place), order]
+        names, places = names.delete(place), places - (places > place)
+    return Candidates(names, places[order], from_matrix(matrix[np.ix_(order, order)]), merit)
+
+
+def of_rows(X: Any, frame: pd.DataFrame, target: Any, weights: Any, weights_name: str = "weights") -> Candidates:
+    rows = rows_of(X, frame)
+    if isinstance(target, str):
+        _place_of(target, frame.columns)
+        target, frame = frame[target], frame.drop(columns=target)
+    elif target is not None:
+        target = column_for(target, "target", rows).infer_objects()
+    if weights is not None:
+        weights = row_weights(weights, rows, weights_name)
+        if not (used := weights > 0).all():
+            frame, weights, target = frame.loc[used], weights[used], None if target is None else target.loc[used]
+    check_shape(frame.shape, "X", LEAST_ROWS, 1)
+    quanti, quali, numeric = split_columns(frame if isinstance(X, pd.DataFrame) else frame.infer_objects(), "X")
+    values = numbers(frame.iloc[:, :0] if quanti is None else quanti, "X").T
+    del quanti
+    codes, n_levels = _factors(frame.iloc[:, :0] if quali is None else quali, "X")
+
+    def ordered(columns: Floats, places: Ints, varies: Any) -> Ints:
+        chosen, named = np.flatnonzero(varies), has_column_names(X)
+        return chosen[column_order([columns[j] for j in chosen], Axis(frame.columns[places[chosen]], named), weights)]
+
+    of_numbers, of_factors = np.flatnonzero(numeric), np.flatnonzero(~numeric)
+    first, second = ordered(values, of_numbers, ~constant_columns(values.T)), ordered(codes, of_factors, n_levels > 1)
+    values = np.ascontiguousarray(values[first]).T
+    pairs = Pairs(Mixed(values, codes[second], n_levels[second], weights))
+    merit = None if target is None else _with_target(pairs.data, target)
+    return Candidates(frame.columns, np.append(of_numbers[first], of_factors[second]), pairs.between, merit, pairs)
+
+
+def _factors(frame: pd.DataFrame, name: str) -> tuple[Ints, Ints]:
+    codes, n_levels = np.full(frame.shape[::-1], -1, dtype=np.int16), np.zeros(frame.shape[1], dtype=np.intp)
+    for j, (_, column) in enumerate(frame.items()):
+        if column.notna().any():
+            codes[j], levels = checked_factor(column, name)
+            n_levels[j] = len(levels)
+    return codes, n_levels
+
+
+def _with_target(data: Mixed, target: pd.Series) -> Floats:
+    values, codes, n_levels = data.numbers, data.codes, data.n_levels
+    if holds_numbers(target):
+        column = numbers(target.to_frame(), "target")
+        values, place, constant = np.hstack([values, column]), data.p1, constant_columns(column)[0]
+    else:
+        classes, size = _factors(target.to_frame(), "target")
+        codes, n_levels, place, constant = np.vstack([codes, classes]), np.append(n_levels, size), data.p, size[0] < 2
+    if constant:
+        raise ValueError("target is constant or missing, so nothing is associated with it.")
+    pairs, others = Pairs(Mixed(values, codes, n_levels, data.weights)), np.delete(np.arange(data.p + 1), place)
+    parts = [pairs.between(others[run], np.array([place]))[:, 0] for run in slices(data.p, TILE)]
+    return np.concatenate([np.empty(0), *parts])

@@ -1,0 +1,111 @@
+"""`prune` as a scikit-learn selector."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Bools
+from clustcore.base.checks import check_flag
+from clustcore.results.result import describe_call
+from clustcore.tables.frames import as_frame, holds_numbers
+from clustcore.tables.matching import Axis, common_axis, has_column_names
+from clustvar._prune.fit import checked_threshold, pruned
+from clustvar._prune.inputs import is_matrix, of_rows
+from clustvar._prune.pairs import LEAST_ROWS
+
+try:
+    from sklearn.base import BaseEstimator
+    from sklearn.feature_selection import SelectorMixin
+    from sklearn.utils.validation import check_is_fitted, validate_data
+except ImportError as error:
+    raise ImportError("The selector needs scikit-learn 1.6 or later: install clustvar's extra 'sklearn'.") from error
+
+
+class Prune(SelectorMixin, BaseEstimator):
+    """Keep columns that are not strongly associated with each other, and that stand for the rest.
+
+    Frames may be mixed and have missing values, as in :func:`clustvar.prune`. Arrays are numeric.
+    Constant columns are left out, with a warning.
+
+    Parameters
+    ----------
+    threshold : float
+        The association at which one column stands for another.
+    supervised : bool
+        Whether the columns most associated with ``y`` are kept first. A numeric ``y`` is taken as numeric:
+        give more than two classes as text or as a categorical.
+
+    Attributes
+    ----------
+    result_ : Pruning
+        Who stands for whom.
+
+    Examples
+    --------
+    >>> from clustofvar import data
+    >>> Prune(0.65).fit(data("USArrests")).get_feature_names_out().tolist()
+    ['Assault', 'UrbanPop']
+    """
+
+    def __init__(self, threshold: float = 0.9, *, supervised: bool = False) -> None:
+        self.threshold = threshold
+        self.supervised = supervised
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        tags.target_tags.required = bool(self.supervised)
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "result_")  # Set last, so that a fit that failed does not count.
+
+    def _checked(self, X: Any, fitting: bool) -> Any:
+        """A frame if ``X`` has names, or else an array."""
+        if hasattr(X, "columns") or isinstance(X, Mapping):
+            return validate_data(self, as_frame(X, "X"), reset=fitting, skip_check_array=True)
+        least = LEAST_ROWS if fitting else 1
+        return validate_data(self, X, reset=fitting, ensure_all_finite="allow-nan", ensure_min_samples=least)
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Choose among the columns of ``X``. ``y`` is used only with ``supervised=True``."""
+        self.__dict__.pop("result_", None)
+        threshold, supervised = checked_threshold(self.threshold), check_flag(self.supervised, "supervised")
+        if supervised and y is None:
+            raise ValueError("supervised=True requires y to be passed, but the target y is None.")
+        if supervised and isinstance(y, str):
+            raise TypeError(f"y must be one value per row, not the text {y!r}. Pass X.pop({y!r}).")
+        table = self._checked(X, fitting=True)
+        self._columns = table.columns if has_column_names(table) else None
+        frame = pd.DataFrame(table)
+        if self._columns is None:
+            frame = frame.set_axis([f"x{j}" for j in range(frame.shape[1])], axis=1)
+        if is_matrix(table, frame):
+            raise ValueError("X is a correlation or covariance matrix, but a selector needs rows. Use clustvar.prune.")
+        target = y if supervised else None
+        candidates = of_rows(X if has_column_names(X) else table, frame, target, sample_weight, "sample_weight")
+        call = describe_call("prune", X=frame, threshold=threshold, target=target, weights=sample_weight)
+        self.result_ = pruned(candidates, threshold, call)
+        return self
+
+    def _get_support_mask(self) -> Bools:
+        check_is_fitted(self)
+        return self.result_.mask
+
+    def transform(self, X: Any) -> Any:
+        """The kept columns of ``X``: an array, or a frame if some of them are qualitative."""
+        mask = self._get_support_mask()
+        table = self._checked(X, fitting=False)
+        if not isinstance(table, pd.DataFrame):
+            return table[:, mask]
+        if self._columns is not None and not hasattr(self, "feature_names_in_"):  # Only names in text are compared.
+            common_axis(Axis(self._columns), Axis(table.columns), "those of the fit", "The columns of X")
+        chosen = table.loc[:, mask]
+        if not all(holds_numbers(column) for _, column in chosen.items()):
+            return chosen.copy()
+        if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in chosen.dtypes):
+            return chosen.to_numpy(copy=True)
+        return chosen.to_numpy(dtype=float, na_value=np.nan, copy=True)
