@@ -66,7 +66,14 @@ class BannerTree(Tree):
         return [*super()._facts(), "{} coefficient: {:.4f}".format(*self._coefficient)]
 
     def plot(  # type: ignore[override]
-        self, type: str = "tree", sub: str | None = None, *, which_plots: Any = None, which: Any = None, **options: Any
+        self,
+        type: str = "tree",
+        sub: str | None = None,
+        *,
+        which_plots: Any = None,
+        which_plot: Any = None,
+        which: Any = None,
+        **options: Any,
     ) -> Any:
         """Draw the dendrogram, the banner of the levels at which neighbours join, or both.
 
@@ -76,8 +83,8 @@ class BannerTree(Tree):
             ``"banner"``, or a type of :meth:`Tree.plot`.
         sub : str, optional
             A subtitle; by default, the coefficient.
-        which_plots, which : 1, 2 or [1, 2], optional
-            R's numbers, under either name: 1 is the banner and 2 the tree.
+        which_plots, which_plot, which : 1, 2 or [1, 2], optional
+            R's numbers, under any of these names: 1 is the banner and 2 the tree.
         **options
             As in :meth:`Tree.plot`. The banner takes ``labels``, ``ax``, ``main``, ``xlab``, ``ylab`` and ``cex``.
 
@@ -88,9 +95,10 @@ class BannerTree(Tree):
         name, value = self._coefficient
         sub = f"{name.capitalize()} coefficient = {value:.2f}" if sub is None else sub
         banner = isinstance(type, str) and type != "" and "banner".startswith(type)
-        if which_plots is not None and which is not None:
-            raise ValueError("which is short for which_plots: pass one of them.")
-        asked = which if which_plots is None else which_plots
+        given = [value for value in (which_plots, which_plot, which) if value is not None]
+        if len(given) > 1:
+            raise ValueError("which and which_plot are short for which_plots: pass one of them.")
+        asked = given[0] if given else None
         shown = {
             check_count(number, "which_plots", high=2, remedy="1 is the banner and 2 the tree.")
             for number in listed((1 if banner else 2) if asked is None else asked, "which_plots")

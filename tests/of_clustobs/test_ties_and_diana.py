@@ -62,6 +62,9 @@ def test_what_is_kept_and_which_plots(build):
     tree, bare = build(X, stand=True, trace_lev=1), build(X, keep_diss=False, keep_data=False)
     assert bare.diss is None and bare.data is None and np.array_equal(dist(tree.data), tree.diss)
     assert tree.plot(which_plots=1).get_title() == f"Banner of {build.__name__}"
+    assert tree.plot(which_plot=1).get_title() == f"Banner of {build.__name__}"
+    with pytest.raises(ValueError, match="pass one of them"):
+        tree.plot(which_plot=1, which=2)
     assert tree.plot(which=2, hang=-1).get_title() == f"Dendrogram of {build.__name__}"
     assert len(tree.plot(which_plots=[1, 2], k=3).axes) == 2
     with pytest.raises(ValueError, match="1 is the banner"):
