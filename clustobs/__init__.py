@@ -19,6 +19,7 @@ from clustobs._kmeans import KMeans, KMeansStep, kmeans
 from clustobs._nbclust import NbClust, NbClustResult
 from clustobs._princomp import Princomp, loadings, plot_clusters, princomp
 from clustobs._scree import Scree
+from clustobs._silhouette import Silhouette, silhouette
 from clustobs._twoway import TwoWay, twoway
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "Princomp",
     "Record",
     "Scree",
+    "Silhouette",
     "Tree",
     "TwoWay",
     "agnes",
@@ -59,6 +61,7 @@ __all__ = [
     "scale",
     "set_progress",
     "set_seed",
+    "silhouette",
     "summary",
     "to_linkage",
     "to_newick",
