@@ -1,0 +1,1 @@
+"""Bootstrap support for each cluster of a tree of variables."""

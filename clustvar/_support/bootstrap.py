@@ -1,0 +1,137 @@
+"""`support`: grow a tree again on resamples of the rows, and count its clusters."""
+
+import warnings
+from collections import Counter
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Ints, members_of, slices
+from clustcore.base.checks import check_count, check_flag, quoted, warn
+from clustcore.base.progress import progress
+from clustcore.base.random_stream import Stream, stream_for
+from clustcore.numerics.resampling import Resampler, draw_resamples
+from clustcore.numerics.tree_layout import Layout
+from clustcore.numerics.workers import run_tasks
+from clustcore.results.result import describe_call
+from clustcore.results.tree import layout_of
+from clustcore.results.view import View, has_view, view_of
+from clustvar._support.matching import Cuts, regrow
+from clustvar._support.multiscale import fit_scales, sample_sizes
+from clustvar._support.result import Support
+
+ROWS_AT_ONCE = 2**24  # Row numbers that are drawn ahead of the workers.
+FEWEST_ROWS = 3  # With two rows, every correlation is 1 or -1.
+
+
+class _Bootstrap:
+    """Draws resamples in the order of one stream, and remembers which columns made it draw again."""
+
+    def __init__(self, resampler: Resampler, layout: Layout, stream: Stream, n_jobs: int | None) -> None:
+        self.resampler, self.layout, self.stream, self.n_jobs = resampler, layout, stream, n_jobs
+        self.culprits: Counter[Any] = Counter()
+        self.redrawn = 0
+
+    def _spoilt(self, rows: Ints) -> list[Any]:
+        names = list(self.resampler.spoilt(rows))
+        self.culprits.update(names)
+        self.redrawn += bool(names)
+        return names
+
+    def run(self, B: int, size: int) -> tuple[Ints, Cuts]:
+        """The count of each cluster in B resamples of ``size`` rows, and their trees."""
+        resampler, answers = self.resampler, []
+        for batch in slices(B, ROWS_AT_ONCE // size):
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", r"\d+ resamples were drawn again")  # `support` warns once for all.
+                samples = draw_resamples(self.stream, resampler.n, batch.stop - batch.start, self._spoilt, size)
+            tasks = [samples[part] for part in slices(len(samples), resampler.together)]
+            answers += run_tasks(partial(regrow, resampler, self.layout), tasks, self.n_jobs, "resamples")
+        return np.sum([counts for counts, _ in answers], axis=0), Cuts.joined([cuts for _, cuts in answers])
+
+
+def _members(view: View, layout: Layout) -> list[tuple[Any, ...]]:
+    """The variables of each merge, in the order of the data."""
+    names = np.fromiter(view.names, dtype=object, count=len(view.names))
+    nodes = members_of(view.leaves(), layout.n)
+    for left, right in layout.children:
+        nodes.append(np.sort(np.concatenate([nodes[left], nodes[right]])))
+    return [tuple(names[node]) for node in nodes[layout.n :]]
+
+
+def support(
+    tree: Any, B: int = 1000, *, multiscale: bool = False, seed: int | None = None, n_jobs: int | None = None
+) -> Support:
+    """Measure how well the data support each cluster of a tree of variables.
+
+    The tree is grown again on ``B`` bootstrap samples of the rows. A cluster's ``bp`` is the share of those trees that
+    have exactly the same cluster, at any height. A sample that makes a column constant is drawn again, with one
+    warning. After ``hclustvar(init=)``, the initial clusters are the leaves. After ``hclustvar(weights=)``, rows are
+    drawn with equal chances and keep their weights.
+
+    Parameters
+    ----------
+    tree : result of hclustvar, CLV or LCLV
+        For the last two, the clusters are those of the tree, before consolidation.
+    B : int
+        The number of samples (of each size, with ``multiscale``).
+    multiscale : bool
+        Also draw samples of 0.5, 0.6, ..., 1.4 times the number of rows, which takes ten times as long, and compute
+        the approximately unbiased p-value ``au`` as R's pvclust does. ``bp`` remains the share counted in the samples
+        of the full size; pvclust's smoothed bp is ``bp_fit``.
+    seed : int, optional
+        Makes the result repeatable.
+    n_jobs : int, optional
+        Workers, as in joblib. The result does not depend on it.
+
+    Returns
+    -------
+    Support
+
+    Examples
+    --------
+    >>> from clustofvar import data, hclustvar
+    >>> found = support(hclustvar(data("USArrests")), B=200, seed=1)
+    >>> found.pick(0.95)["members"].tolist()
+    [('Murder', 'Assault')]
+    >>> found.variables(2)["cluster"].tolist()
+    [1, 1, 2, 1]
+    """
+    view = view_of(tree) if has_view(tree) else None
+    if view is None or view.tree is None or (resampler := view.resampler()) is None:
+        raise TypeError(
+            f"tree must be the result of hclustvar, CLV or LCLV, not a {type(tree).__name__}: support needs a tree of "
+            "variables and the rows that it was grown from. Call one of those on the table, and pass its result uncut."
+        )
+    B, multiscale, n = check_count(B, "B"), check_flag(multiscale, "multiscale"), resampler.n
+    sizes = sample_sizes(n).tolist() if multiscale else [n]
+    if sizes[0] < FEWEST_ROWS:
+        remedy = "Leave out multiscale." if n >= FEWEST_ROWS else "Grow it from more rows."
+        raise ValueError(
+            f"tree has {n} rows, too few: a resample needs {FEWEST_ROWS}, and would have {sizes[0]}. {remedy}"
+        )
+
+    layout = layout_of(view.tree)
+    bootstrap = _Bootstrap(resampler, layout, stream_for(seed), n_jobs)
+    counts = {}
+    # The full size comes first, so that a seed gives the same bp with and without multiscale.
+    counts[n], cuts = bootstrap.run(B, n)
+    with progress(len(sizes), "sizes of resample") as bar:
+        for size in (size for size in sizes if size != n):
+            bar.reach(len(counts))
+            counts[size] = bootstrap.run(B, size)[0]
+    if bootstrap.redrawn:
+        culprits = quoted(name for name, _ in bootstrap.culprits.most_common())
+        warn(f"{bootstrap.redrawn} resamples were drawn again because they made a column constant: {culprits}.")
+
+    index, members, bp = pd.RangeIndex(1, layout.n, name="merge"), _members(view, layout), counts[n] / B
+    columns = {"height": layout.heights, "size": [len(names) for names in members], "members": members}
+    edges = pd.DataFrame(columns | {"bp": bp, "se_bp": np.sqrt(bp * (1 - bp) / B)}, index=index)
+    table = pd.DataFrame(counts, index=index)[sizes].rename_axis(columns="rows")
+    if multiscale:
+        fits = [fit_scales(shares, np.array(sizes) / n, B) for shares in table.to_numpy() / B]
+        edges = edges.join(pd.DataFrame(fits, index=index))
+    call = describe_call("support", tree=tree, B=B, multiscale=multiscale or None, seed=seed)
+    return Support(edges, table, B, view.tree, call, view.names, view.leaves(), cuts)
