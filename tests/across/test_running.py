@@ -105,6 +105,7 @@ VIGNETTES = {
     "latent_variables": ["The AUPA example is left out", "segments: [33, 11, 16]", "Soil.Env4"],
     "strategies": ["consumers set aside", "regression: error"],
     "supervised": ["error rate"],
+    "survey": ["survey-1.png"],
     "threeway": ["A simulated array", "prop_explained_total"],
     "observations": ["Gower: [0.51428571]"],
     "twoway": ["number of axes: 2"],

@@ -107,6 +107,21 @@ def test_the_likelihood_is_greatest_in_sparse_tables(seed):
     close(of_table(table), by_integration(table), 1e-6)
 
 
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ([[2, 5, 3], [6, 10, 20], [1, 12, 5], [17, 45, 30], [19, 82, 43]], -0.066113),
+        ([[7, 0, 2, 1], [2, 2, 1, 2], [0, 2, 0, 1]], 0.478285),
+        ([[26, 78], [11, 182], [0, 3]], 0.52369),
+        ([[606, 105], [288, 69], [444, 133], [480, 203], [253, 112], [826, 578], [99, 110], [279, 415]], 0.39596),
+        ([[61, 310, 402, 895, 606], [486, 872, 564, 498, 81], [134, 67, 20, 4, 0]], -0.640106),
+        ([[27, 36, 29], [35, 31, 16], [4, 7, 3], [14, 11, 6], [49, 28, 4]], -0.343008),
+    ],
+)
+def test_polycor_agrees(table, expected):
+    close(of_table(table), expected, 1e-4)  # R's optimise stops at about this precision.
+
+
 def test_median_splits_have_a_closed_form():
     close(of_table([[40, 10], [10, 40]]), np.cos(np.pi * 0.2))
 
