@@ -1,4 +1,4 @@
-"""The correlations between variables, in the order of their tree."""
+"""The correlations between variables, in the order of their tree or of their clusters."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -7,8 +7,7 @@ import pandas as pd
 
 from clustcore.base.checks import check_count, check_memory, one_count
 from clustcore.draw import heatmap
-from clustcore.results.cutting import tree_of
-from clustcore.results.tree import layout_of
+from clustcore.results.tree import Tree, layout_of
 from clustcore.results.view import view_of
 
 if TYPE_CHECKING:
@@ -16,7 +15,11 @@ if TYPE_CHECKING:
 
 
 class HeatMapped:
-    """The heat map of a tree of variables."""
+    """The heat map of a tree or a partition of variables."""
+
+    def _outlined(self) -> int | None:
+        """How many clusters of a tree are outlined unless the user says."""
+        return None
 
     def heatmap(
         self,
@@ -29,7 +32,7 @@ class HeatMapped:
         ylab: str | None = None,
         cex: float = 1.0,
     ) -> "Figure":
-        """Draw the correlations between the variables, in the order of the tree.
+        """Draw the correlations between the variables, in the order of the tree or, without one, by cluster.
 
         If some variables are qualitative, the cells are the square roots of ``mixedVarSim`` instead.
 
@@ -45,11 +48,17 @@ class HeatMapped:
         Figure
         """
         view = view_of(self)
-        layout, names, leaf_of, signed = layout_of(tree_of(self)), view.names, view.leaves(), view.signed
+        names, signed, k = view.names, view.signed, one_count(k, K)
         check_memory(6 * len(names) ** 2, "The heat map", "Draw the variables of one cluster at a time.")
-        k, order = one_count(k, K), np.argsort(layout.start[leaf_of], kind="stable")
-        groups = None if k is None else layout.memberships(check_count(k, "k", high=layout.n))
-        side = heatmap.Side(layout, groups, np.bincount(leaf_of)[layout.order])
+        if (tree := self if isinstance(self, Tree) else view.tree) is None:
+            labels = view.labels(view.count(k))
+            order = np.argsort(labels, kind="stable")
+            side = heatmap.Side(None, labels[order])
+        else:
+            layout, leaf_of, k = layout_of(tree), view.leaves(), self._outlined() if k is None else k
+            order = np.argsort(layout.start[leaf_of], kind="stable")
+            groups = None if k is None else layout.memberships(check_count(k, "k", high=layout.n))
+            side = heatmap.Side(layout, groups, np.bincount(leaf_of)[layout.order])
         table = pd.DataFrame(view.correlations()[np.ix_(order, order)], index=names[order], columns=names[order])
         style = {"cmap": "RdBu_r" if signed else "Reds", "vmin": -1 if signed else 0, "vmax": 1}
         key = "correlation" if signed else "association (root of mixedVarSim)"

@@ -1,4 +1,4 @@
-"""A heat map with a dendrogram along each side."""
+"""A heat map with a dendrogram, or a band of clusters, along each side."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -6,21 +6,39 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Ints
+from clustcore.base.arrays import Floats, Ints
 from clustcore.draw import canvas, dendrogram
 from clustcore.numerics.tree_layout import Layout
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
 @dataclass
 class Side:
-    """The tree along one side, and the cluster of each of its leaves. Items beyond its leaves are the margin."""
+    """The tree along one side, and the cluster of each of its leaves. Items beyond its leaves are the margin.
 
-    layout: Layout
+    Without a tree, ``groups`` has the cluster of each item in the order of the table.
+    """
+
+    layout: Layout | None
     groups: Ints | None
     widths: Ints | None = None  # The items under each leaf from left to right, if not one each.
+
+
+def _band(panel: "Axes", groups: Any, sideways: bool, size: float) -> Floats:
+    """Mark each run of a cluster with its colour and, where there is room, its number. Returns where runs meet."""
+    starts = np.flatnonzero(np.diff(groups, prepend=-1))
+    lengths = np.diff(starts, append=len(groups))
+    middles, colours = starts + (lengths + 1) / 2, [canvas.colour(g) for g in groups[starts]]
+    (panel.barh if sideways else panel.bar)(middles, 1, lengths, color=colours)
+    panel.set(**{"xlim": (2.5, 0)} if sideways else {"ylim": (0, 2.5)})
+    for g, middle, length in zip(groups[starts], middles, lengths):
+        if 35 * length >= len(groups):
+            x, y = (1.8, middle) if sideways else (middle, 1.7)
+            panel.text(x, y, str(g + 1), ha="center", va="center", size=size)
+    return starts[1:] + 0.5
 
 
 def draw(
@@ -39,7 +57,8 @@ def draw(
     figure, spec = canvas.figure_of(whole), whole.get_subplotspec()
     if spec is None:
         raise ValueError("ax must be a subplot, as pyplot.subplots makes them: the heat map splits it into panels.")
-    grid = spec.subgridspec(2, 3, width_ratios=(1, 5, 0.15), height_ratios=(1, 6))
+    across, down = (0.35 if side.layout is None else 1 for side in (rows, columns))
+    grid = spec.subgridspec(2, 3, width_ratios=(across, 5, 0.15), height_ratios=(down, 6))
     whole.remove()
     cells, left, top, bar = (figure.add_subplot(grid[place]) for place in ((1, 1), (1, 0), (0, 1), (1, 2)))
     extent = (0.5, width + 0.5, height + 0.5, 0.5)
@@ -50,16 +69,18 @@ def draw(
     cells.tick_params(length=0)
     for side, panel, axis, names in ((rows, left, "y", table.index), (columns, top, "x", table.columns)):
         layout, line = side.layout, cells.axhline if axis == "y" else cells.axvline
-        widths = np.ones(layout.n) if side.widths is None else side.widths
-        ends = np.cumsum(widths) + 0.5
-        dendrogram.branches(panel, layout, side.groups, -1, axis == "y", ends - widths / 2)
+        if layout is None:
+            edges = _band(panel, side.groups, axis == "y", size)
+        else:
+            widths = np.ones(layout.n) if side.widths is None else side.widths
+            ends = np.cumsum(widths) + 0.5
+            dendrogram.branches(panel, layout, side.groups, -1, axis == "y", ends - widths / 2)
+            edges = ends[:0] if side.groups is None else ends[np.flatnonzero(np.diff(side.groups[layout.order]))]
         panel.set(**{f"{axis}lim": extent[2:] if axis == "y" else extent[:2]})
         panel.axis("off")
-        if side.groups is not None:
-            edges = ends[np.flatnonzero(np.diff(side.groups[layout.order]))]
-            for edge in edges if len(edges) <= 60 else ():
-                line(edge, color="black", linewidth=0.8)
-        if len(names) > ends[-1]:
+        for edge in edges if len(edges) <= 60 else ():
+            line(edge, color="black", linewidth=0.8)
+        if layout is not None and len(names) > ends[-1]:
             line(layout.n + 0.5, color="white", linewidth=5)
             line(layout.n + 0.5, color="black", linewidth=1.2, linestyle="--")
             middle = (layout.n + len(names) + 1) / 2
