@@ -1,4 +1,4 @@
-"""What the two scikit-learn transformers share."""
+"""What the scikit-learn transformers share."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -22,19 +22,20 @@ from clustcore.numerics.rounding import constant_columns
 from clustcore.tables.frames import as_frame, holds_numbers, numbers
 
 
-class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
+class VariableReducer(TransformerMixin, BaseEstimator, ABC):
     """Reduce a table to one column per cluster of its variables."""
 
-    n_clusters: int | str
-    algorithm: str
     output: str
     representative: str
-    random_state: Any
     _columns: pd.Index | None = None
 
     @abstractmethod
-    def _cluster(self, table: pd.DataFrame, k: int | None, seed: int | None, weights: Floats | None) -> Any:
-        """The partition into k clusters, or the suggested number. With a seed, by k-means."""
+    def _partition(self, table: pd.DataFrame, weights: Floats | None) -> Any:
+        """The partition of the columns, none of which is constant."""
+
+    def _counted(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The rows that the method will use."""
+        return table
 
     @abstractmethod
     def _components(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -78,14 +79,13 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
 
     def _fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
         self.__dict__.pop("n_clusters_", None)
-        by_kmeans = check_choice(self.algorithm, "algorithm", ("hierarchical", "kmeans")) == "kmeans"
         self._selects = check_choice(self.output, "output", ("components", "representatives")) == "representatives"
         by = check_choice(self.representative, "representative", ("loading", "ratio", "target"))
         if by == "target" and y is None:
             raise ValueError('representative="target" requires y to be passed, but the target y is None.')
         table = self._table(X, fitting=True)
         weights = None if sample_weight is None else row_weights(sample_weight, rows_of(X, table), "sample_weight")
-        used = table if weights is None else table.loc[weights > 0]
+        used = self._counted(table if weights is None else table.loc[weights > 0])
         # In a fold, a column can be constant by chance; that must not stop a search.
         varies = (used.nunique() > 1).to_numpy(copy=True)
         numeric = np.array([holds_numbers(column) for _, column in table.items()], dtype=bool)
@@ -94,20 +94,15 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
             raise ValueError(f"X has {varies.sum()} feature(s) that vary over its {len(used)} sample(s); 2 are needed.")
         if not varies.all():
             warn(f"X has constant columns, which are left out: {quoted(table.columns[~varies])}.")
-        automatic = self.n_clusters == "auto" and not by_kmeans
-        k = None if automatic else check_count(self.n_clusters, "n_clusters", high=varies.sum())
-        seed = self.random_state if by_kmeans else None
-        if isinstance(seed, int | np.integer):
-            seed = check_count(seed, "random_state", low=1 - 2**31, high=2**32 - 1)
-        elif by_kmeans:
-            seed = check_random_state(seed).randint(2**31 - 1)
-        self.result_ = self._cluster(table.loc[:, varies], k, seed, weights)
+        self.result_ = self._partition(table.loc[:, varies], weights)
         self.labels_ = self.result_.to_frame()["cluster"].reindex(table.columns, fill_value=0).to_numpy() - 1
         target = (
             None
             if by != "target"
             else pd.Series(y.array if isinstance(y, pd.Series) else np.asarray(y).ravel(), table.index)
         )
+        if target is not None and weights is not None:
+            target = target[weights > 0]
         self.representatives_ = self.result_.representatives(by=by, target=target).to_numpy()
         self._component_names = list(self._components(used.iloc[:1]).columns)
         self.n_clusters_ = len(self._component_names)
@@ -134,3 +129,26 @@ class VariableClusterer(TransformerMixin, BaseEstimator, ABC):
             raise ValueError("input_features is not equal to feature_names_in_.")
         chosen = [given[names.index(name)] for name in self.representatives_]
         return np.array(chosen if self._selects else self._component_names, dtype=object)
+
+
+class VariableClusterer(VariableReducer):
+    """A reducer that is told the number of clusters, and finds them by a tree or by k-means."""
+
+    n_clusters: int | str
+    algorithm: str
+    random_state: Any
+
+    @abstractmethod
+    def _cluster(self, table: pd.DataFrame, k: int | None, seed: int | None, weights: Floats | None) -> Any:
+        """The partition into k clusters, or the suggested number. With a seed, by k-means."""
+
+    def _partition(self, table: pd.DataFrame, weights: Floats | None) -> Any:
+        by_kmeans = check_choice(self.algorithm, "algorithm", ("hierarchical", "kmeans")) == "kmeans"
+        automatic = self.n_clusters == "auto" and not by_kmeans
+        k = None if automatic else check_count(self.n_clusters, "n_clusters", high=table.shape[1])
+        seed = self.random_state if by_kmeans else None
+        if isinstance(seed, int | np.integer):
+            seed = check_count(seed, "random_state", low=1 - 2**31, high=2**32 - 1)
+        elif by_kmeans:
+            seed = check_random_state(seed).randint(2**31 - 1)
+        return self._cluster(table, k, seed, weights)

@@ -1,5 +1,6 @@
 """The methods of ``clustvar`` for scikit-learn. Needs the extra ``sklearn``."""
 
 from clustvar.sklearn._prune import Prune
+from clustvar.sklearn._varclus import VarClus
 
-__all__ = ["Prune"]
+__all__ = ["Prune", "VarClus"]

@@ -1,0 +1,95 @@
+"""`varclus` as a scikit-learn transformer."""
+
+from typing import Any, Self
+
+import pandas as pd
+
+from clustcore.base.arrays import Floats
+from clustcore.base.checks import check_count
+from clustcore.front.estimator import VariableReducer
+from clustvar._varclus.fit import varclus
+from clustvar._varclus.result import VarClusResult
+from clustvar._varclus.rows import missing_cells
+
+
+class VarClus(VariableReducer):
+    """Reduce numeric and qualitative columns to one column per cluster of SAS's VARCLUS.
+
+    Fitting drops incomplete rows, with a warning. In the components of new rows, a missing value counts as the mean.
+
+    Parameters
+    ----------
+    maxclusters, minclusters, maxeigen, proportion, centroid, cov, hierarchy, maxiter, maxsearch
+        As in :func:`clustvar.varclus`.
+    output : {"components", "representatives"}
+        The clusters' components, or one original column per cluster.
+    representative : {"loading", "ratio", "target"}
+        How that column is chosen; see :func:`clustvar.representatives`. The lowest 1-R² ratio is the habit in SAS.
+
+    Attributes
+    ----------
+    result_ : VarClusResult
+        Every level. The last is used.
+    labels_ : ndarray
+        The cluster of each column, from 0 as in scikit-learn; -1 for a constant one, which is left out.
+    representatives_ : ndarray
+        The name of each cluster's representative.
+    n_clusters_ : int
+
+    Examples
+    --------
+    >>> from clustvar import data
+    >>> VarClus().fit_transform(data("decathlon").iloc[:, :10]).shape
+    (41, 3)
+    """
+
+    def __init__(
+        self,
+        maxclusters: int | None = None,
+        *,
+        minclusters: int | None = None,
+        maxeigen: float | None = None,
+        proportion: float | None = None,
+        centroid: bool = False,
+        cov: bool = False,
+        hierarchy: bool = False,
+        maxiter: int | None = None,
+        maxsearch: int | None = None,
+        output: str = "components",
+        representative: str = "loading",
+    ) -> None:
+        self.maxclusters = maxclusters
+        self.minclusters = minclusters
+        self.maxeigen = maxeigen
+        self.proportion = proportion
+        self.centroid = centroid
+        self.cov = cov
+        self.hierarchy = hierarchy
+        self.maxiter = maxiter
+        self.maxsearch = maxsearch
+        self.output = output
+        self.representative = representative
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Cluster the columns of ``X``. ``y`` is used only with ``representative="target"``.
+
+        A ``sample_weight`` of whole numbers repeats rows, as ``freq`` does; any other is taken as ``weights``.
+        """
+        return self._fit(X, y, sample_weight)
+
+    def _counted(self, table: pd.DataFrame) -> pd.DataFrame:
+        complete = ~missing_cells(table, "X").any(axis=1)
+        if not complete.all():
+            check_count(complete.sum(), "The number of complete rows in X", low=2, remedy="Fill the gaps first.")
+        return table.loc[complete]
+
+    def _partition(self, table: pd.DataFrame, weights: Floats | None) -> VarClusResult:
+        names = "maxclusters minclusters maxeigen proportion centroid cov hierarchy maxiter maxsearch"
+        options = {name: getattr(self, name) for name in names.split()}
+        if weights is not None:
+            table, weights = table.loc[weights > 0], weights[weights > 0]
+            options["weights" if (weights % 1).any() else "freq"] = weights
+        return varclus(table, **options)
+
+    def _components(self, table: pd.DataFrame) -> pd.DataFrame:
+        return self.result_.predict(table, missing="mean")
