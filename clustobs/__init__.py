@@ -16,7 +16,8 @@ from clustobs._diana import Diana, diana
 from clustobs._dist import Dist, as_dist, dist
 from clustobs._hierarchy import Agnes, HClust, agnes, hclust
 from clustobs._kmeans import KMeans, KMeansStep, kmeans
-from clustobs._nbclust import NbClust, NbClustResult
+from clustobs._nbclust.choose import NbClust
+from clustobs._nbclust.result import NbClustResult
 from clustobs._princomp import Princomp, loadings, plot_clusters, princomp
 from clustobs._scree import Scree
 from clustobs._silhouette import Silhouette, silhouette

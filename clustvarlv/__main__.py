@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -16,8 +17,10 @@ from clustvarlv._results import CLVTree
 
 __all__: list[str] = []
 
+CLV_DEFAULTS: dict[str, Any] = {"groups": "directional", "no_scale": False, "nmax": 20, "max_holes": None}
 
-def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> CLVTree:
+
+def cluster_by_clv(table: pd.DataFrame, options: argparse.Namespace) -> CLVTree:
     scaled = not options.no_scale
     factors = [name for name, column in table.items() if not holds_numbers(column)]
     if factors:
@@ -27,18 +30,22 @@ def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> CLVTree:
         numeric = [scale(table.drop(columns=factors))] if len(factors) < table.shape[1] else []
         table, scaled = pd.concat([*numeric, stand_quali(table[factors])], axis=1), False
     nmax = options.nmax if options.k is None else check_count(options.k, "-k", high=table.shape[1])
-    return CLV(table, method=options.method, sX=scaled, nmax=nmax, graph=False, max_holes=options.max_holes)
+    return CLV(table, method=options.groups, sX=scaled, nmax=nmax, graph=False, max_holes=options.max_holes)
+
+
+def add_clv_options(parser: Any, groups: str) -> None:
+    """The options that `cluster_by_clv` reads. ``groups`` is the flag for the kind of groups."""
+    parser.add_argument(groups, dest="groups", choices=("directional", "local"), help="default: directional")
+    parser.add_argument("--no-scale", action="store_true", help="keep the columns' own variances")
+    parser.add_argument("--nmax", type=int, help="the most clusters to suggest (default: 20)")
+    parser.add_argument("--max-holes", type=float, help="1 lifts R's rule on columns that are missing together")
+    parser.set_defaults(**CLV_DEFAULTS)
 
 
 def _main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser("clustvarlv", "Cluster the columns of a table around latent components, and print the clusters.")
-    parser.add_argument(
-        "--method", choices=("directional", "local"), default="directional", help="default: directional"
-    )
-    parser.add_argument("--no-scale", action="store_true", help="keep the columns' own variances")
-    parser.add_argument("--nmax", type=int, default=20, help="the most clusters to suggest (default: 20)")
-    parser.add_argument("--max-holes", type=float, help="1 lifts R's rule on columns that are missing together")
-    return run(parser, _cluster, arguments)
+    add_clv_options(parser, "--method")
+    return run(parser, cluster_by_clv, arguments)
 
 
 if __name__ == "__main__":

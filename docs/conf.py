@@ -51,8 +51,13 @@ def exported(package: str) -> dict[str, object]:
 
 shared = {name: value for name, value in exported("clustofvar").items() if value.__module__.startswith("clustcore")}
 write_reference("shared", "Shared by the packages", shared)
-write_reference("sklearn", "scikit-learn transformers", exported("clustofvar.sklearn") | exported("clustvarlv.sklearn"))
-for package in ("clustofvar", "clustvarlv", "clustobs"):
+write_reference(
+    "sklearn",
+    "scikit-learn transformers",
+    exported("clustofvar.sklearn") | exported("clustvarlv.sklearn") | exported("clustvar.sklearn"),
+)
+for package in ("clustofvar", "clustvarlv", "clustvar", "clustobs"):
     write_reference(
         package, package, {name: value for name, value in exported(package).items() if value not in shared.values()}
     )
+write_reference("rbase", "clustvar.rbase", exported("clustvar.rbase"))

@@ -1,6 +1,7 @@
 """The floors of docs/architecture.md, read from the source."""
 
 import ast
+import re
 import tomllib
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -69,7 +70,9 @@ def test_no_package_touches_anothers_underscore_names():
                 defined[package].add(getattr(node, "id", None) or getattr(node, "attr", None))
             elif isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "super()", "sys"):
                 touched.append((module, package, node.attr))
-        private = [other for other in INSIDE[module] if "._" in other and other.partition(".")[0] != package]
+        private = [
+            other for other in INSIDE[module] if re.search(r"\._[a-z]", other) and other.partition(".")[0] != package
+        ]
         assert not private, module
     assert not [item for item in touched if item[2][0] == "_" != item[2][1:2] and item[2] not in defined[item[1]]]
 

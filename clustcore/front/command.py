@@ -1,4 +1,4 @@
-"""What the two commands share: options, reading, printing, writing, and errors of one line."""
+"""What the commands share: options, reading, printing, writing, and errors of one line."""
 
 import argparse
 import ast
@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
-from clustcore.base.checks import check_choice
+from clustcore.base.checks import check_choice, warn
 from clustcore.decisions.choose_k import choose_k
 from clustcore.draw.canvas import figure_of
 from clustcore.files.read import read_table
@@ -54,18 +54,16 @@ ADVICE = {
 
 
 class Parser(argparse.ArgumentParser):
-    """The options that both commands take."""
+    """The options that every command takes."""
 
-    def __init__(self, package: str, description: str) -> None:
-        super().__init__(prog=f"python -m {package}", description=description)
+    def __init__(self, package: str, description: str, program: str | None = None) -> None:
+        super().__init__(prog=program or f"python -m {package}", description=description)
         self.package = package
         self.add_argument(
             "file", help="a table: text, a workbook, or a file of R, SPSS, Stata, SAS, Parquet or Feather"
         )
         self.add_argument("-k", type=int, help="the number of clusters (default: the suggested one)")
-        self.add_argument(
-            "--out", type=Path, metavar="FOLDER", help="write memberships.csv, scores.csv and dendrogram.png"
-        )
+        self.add_argument("--out", type=Path, metavar="FOLDER", help="write memberships.csv, scores.csv and a figure")
         reading = self.add_argument_group("reading the file (detected unless given)")
         for name, text in READING.items():
             reading.add_argument(_flag(name), help=text)
@@ -189,15 +187,23 @@ def _report(tree: Any, options: argparse.Namespace) -> None:
     shown = table.round(12).sort_values(["cluster", "r2_own"], ascending=[True, False], kind="stable")
     print(shown.rename(index=_printable).to_string(float_format="{:.3f}".format))
     if options.out is not None:
-        from matplotlib import use
+        _save(tree, table, k, options.out)
 
-        use("agg")
-        components = view_of(tree).scores(k)
-        options.out.mkdir(parents=True, exist_ok=True)
-        _write(table, "variable", options.out / "memberships.csv")
-        if components is not None:
-            _write(components, components.index.name or "", options.out / "scores.csv")
-        figure_of(tree.plot(k=k)).savefig(options.out / "dendrogram.png", dpi=150)
+
+def _save(result: Any, table: pd.DataFrame, k: int, folder: Path) -> None:
+    from matplotlib import use
+
+    use("agg")
+    view = view_of(result)
+    scores, figure = view.scores(k), "heatmap.png" if view.tree is None else "dendrogram.png"
+    folder.mkdir(parents=True, exist_ok=True)
+    _write(table, "variable", folder / "memberships.csv")
+    if scores is not None:
+        _write(scores, scores.index.name or "", folder / "scores.csv")
+    (result.heatmap(k) if view.tree is None else figure_of(result.plot(k=k))).savefig(folder / figure, dpi=150)
+    for name in sorted({"heatmap.png", "dendrogram.png", *["scores.csv"] * (scores is None)} - {figure}):
+        if (folder / name).exists():
+            warn(f"{folder / name} is from an earlier run: these options do not write it.")
 
 
 def run(

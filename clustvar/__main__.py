@@ -1,0 +1,78 @@
+"""``clustvar FILE``: cluster the columns of a file by any of the methods."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from clustcore.base.checks import check_count, quoted
+from clustcore.front.command import Parser, run
+from clustcore.tables.coding import split_columns
+from clustcore.tables.frames import holds_numbers
+from clustofvar import hclustvar, hclustvar2
+from clustvar import __version__, correlations, varclus
+from clustvarlv.__main__ import CLV_DEFAULTS, add_clv_options, cluster_by_clv
+
+__all__: list[str] = []
+
+
+def _refuse_foreign_options(options: argparse.Namespace) -> None:
+    if options.method == "clv":
+        foreign, methods = {"weights": None, "correlation": None}, "hclustvar or varclus"
+    else:
+        foreign, methods = CLV_DEFAULTS, "clv"
+    for name, default in foreign.items():
+        if getattr(options, name) != default:
+            raise ValueError(f"--{name.replace('_', '-')} needs --method {methods}.")
+
+
+def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
+    _refuse_foreign_options(options)
+    if options.method == "clv":
+        return cluster_by_clv(table, options)
+    weights = None
+    if options.weights is not None:
+        if options.weights not in table:
+            raise ValueError(f"--weights names {options.weights!r}, which is not among {quoted(table.columns, 10)}.")
+        weights = table.pop(options.weights)
+    if options.correlation is not None:
+        # On the command line, no factor can be given an order.
+        ordinal = [holds_numbers(c) or getattr(c.dtype, "ordered", c.dtype.kind == "b") for _, c in table.items()]
+        if unordered := [name for name, usable in zip(table, ordinal) if not usable]:
+            raise ValueError(
+                f"--correlation needs numbers, and these columns are qualitative: {quoted(unordered)}. "
+                "Leave them out with --drop, code their answers as numbers, or leave --correlation out."
+            )
+        table, weights = correlations(table, options.correlation, weights=weights), None
+    if options.method == "varclus":
+        most = None if options.k is None else check_count(options.k, "-k", high=table.shape[1])
+        result = varclus(table, maxclusters=most, weights=weights, matrix=options.correlation is not None)
+        if options.k is None:
+            print(f"Number of clusters: {result.k}, after which no cluster has a second eigenvalue above 1.\n")
+            options.k = result.k
+        return result
+    if options.correlation is not None:
+        return hclustvar2(table)
+    return hclustvar(*split_columns(table, options.file)[:2], weights=weights)
+
+
+def _main(arguments: Sequence[str] | None = None) -> int:
+    parser = Parser("clustvar", "Cluster the columns of a table, and print the clusters.", program="clustvar")
+    parser.add_argument("--version", action="version", version=f"clustvar {__version__}")
+    parser.add_argument(
+        "--method", choices=("hclustvar", "clv", "varclus"), default="hclustvar", help="default: hclustvar"
+    )
+    parser.add_argument("--weights", metavar="COLUMN", help="the column that has the weights of the rows")
+    parser.add_argument(
+        "--correlation",
+        choices=("pearson", "spearman", "polychoric"),
+        help="cluster these correlations, each from the rows that have both values; there are then no scores",
+    )
+    add_clv_options(parser.add_argument_group("for --method clv"), "--groups")
+    return run(parser, _cluster, arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(_main())
