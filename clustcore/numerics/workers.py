@@ -7,14 +7,14 @@ from typing import TypeVar
 from clustcore.base.arrays import slices
 from clustcore.base.checks import check_count
 from clustcore.base.progress import progress
-from clustcore.numerics.threads import one_thread
+from clustcore.numerics.threads import alone, one_thread
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 
 def _run_batch(function: Callable[[Task], Answer], tasks: Sequence[Task]) -> list[Answer]:
-    with one_thread():
+    with one_thread(), alone():
         return [function(task) for task in tasks]
 
 
