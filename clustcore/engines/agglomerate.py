@@ -24,7 +24,7 @@ from clustcore.engines.partner_search import find_partners
 from clustcore.numerics.threads import one_thread
 from clustcore.numerics.tree_layout import Merges
 
-LEAST_WIDTH = 32  # The fewest clusters that a round attends to.
+LEAST_WIDTH = 16  # The fewest clusters that a round attends to.
 WIDTH_PER_MERGE = 8  # Clusters attended to for each merge of the last round. An undo halves the width instead.
 
 
@@ -42,9 +42,9 @@ def agglomerate(criterion: Criterion, families: Ints | None = None) -> Merges:
                 return forest.merges()
             # Attend to the earliest clusters only: what is learnt about late ones is soon out of date.
             width = min(width, len(live) - 1)
-            horizon = np.partition(forest.time[live], width)[width] if criterion.lookahead else np.inf
-            undone = find_partners(forest, live, horizon)
-            merged = 0 if undone else forest.join(live, horizon)
+            horizon = np.partition(forest.time[live], width)[width]
+            undone = find_partners(forest, live, horizon, width)
+            merged = 0 if undone else forest.join(live, horizon.real)
             width = max(LEAST_WIDTH, width // 2 if undone else WIDTH_PER_MERGE * merged)
             bar.reach(criterion.leaves - len(live))
 

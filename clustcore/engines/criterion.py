@@ -8,21 +8,26 @@ from clustcore.base.arrays import Floats, Ints
 
 
 class Criterion(ABC):
-    """What merging costs. Clusters live in ``2 * leaves - 1`` slots, the first ones being the leaves."""
+    """What merging costs. Clusters live in ``2 * leaves - 1`` slots, the first ones being the leaves.
+
+    `bounds` and `ceilings` are called from several threads at once, and must change nothing.
+    """
 
     leaves: int
-    lookahead = True  #: False if a cost depends on the order of earlier merges.
-    tie_bits = 32  #: Costs that agree in this many leading bits are tied.
-    tie_order = 1  #: -1 if ties go to the highest pair of indices instead.
     unit = 1.0  #: What a cost of 1 is worth in the tree's heights.
 
     def bounds(self, rows: Ints, columns: Ints) -> Floats:
         """A new matrix of lower bounds on the costs, with room for rounding."""
         return np.full((len(rows), len(columns)), -np.inf)
 
-    def ceilings(self, a: Ints, b: Ints) -> Floats | None:
-        """Upper bounds on the costs of some pairs, if there are cheap ones."""
-        return None
+    def ceilings(self, a: Ints, b: Ints) -> Floats:
+        """Upper bounds on the costs of some pairs whose lower bounds are finite, with room for rounding."""
+        costs = self.costs(a, b)
+        return costs + 1e-9 * np.abs(costs)
+
+    def is_dear(self, a: Ints, b: Ints) -> bool:
+        """Whether these few pairs take so long to solve that it pays to try and rule some out."""
+        return False
 
     def tighten(self, a: Ints, b: Ints, bounds: Floats) -> Floats:
         """Better bounds for some pairs, if that is cheaper than solving them."""

@@ -1,28 +1,39 @@
 """The criterion of ClustOfVar and of directional CLV: a cluster's homogeneity is its first eigenvalue."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from clustcore.base.arrays import Floats, Ints, ratio, slices
 from clustcore.engines.criterion import Criterion
-from clustcore.engines.pair_links import links
+from clustcore.engines.pair_links import Spectra, links_from_gram, links_of_vectors, tight_bounds
 from clustcore.numerics.linalg import (
     factor_gram,
+    first_axes,
     first_axes_and_seconds,
+    inner_products,
     leading_eigenvalues,
     lengths,
     small_gram,
+    submatrix,
     top_of_two,
 )
-from clustcore.numerics.stacks import Members, padded
+from clustcore.numerics.stacks import PADDING, Members, padded
+from clustcore.numerics.threads import in_threads, one_thread
 
-ROUNDING = 1e-9  # Taken off each bound, relative to the eigenvalues: more than rounding and than a tie.
-MOST_KEPT = 2**26  # Tight bounds that may be stored: 256 MiB, enough for 4,096 leaves.
+ROUNDING = 1e-12  # Taken off each bound, relative to the eigenvalues.
+TIE = 1e-9  # Added to each ceiling, relative to itself: more than the costs of tied pairs can differ.
 ZERO = 1e-13  # A cost or a second eigenvalue below this share of the first eigenvalue is zero.
-LONG_VECTOR = 150  # From this length on, inner products may be worth looking up.
+MOST_KEPT = 2**26  # Tight bounds that may be stored: 256 MiB, enough for 4,096 leaves.
+LONG_VECTOR = 150  # From this length on, looking inner products up beats computing them,
+MOST_LOOKED_UP, LOOKUP_RATIO = 8192, 25  # for up to so many vectors (512 MiB), and so many times their length.
 LARGE_BLOCK = 100  # Above this order, a block of inner products is gathered faster by itself than in a stack.
 CACHED_CELLS = 2**16  # Numbers that stay in the processor's cache.
 CALL_WORK, CHEAP_WORK = 100, 100_000  # In cells of a Gram matrix: the overhead of a pair, and that of the tight bound.
+THREAD_WORK = 20_000  # The cells of Gram matrices that are worth a second thread.
 WEAK_BOUND = 10  # Candidates per leaf above which tight bounds are worth storing.
+BLURRED = 8  # Partners per leaf that single precision cannot tell apart, above which it is not used.
 
 
 class EigenCriterion(Criterion):
@@ -40,38 +51,69 @@ class EigenCriterion(Criterion):
         self.unit = scale**2
         self.vectors = padded(vectors)
         self.vectors /= scale
-        self.n_vectors, self.dimension = vectors.shape
-        # For long vectors and few of them, looking inner products up beats computing them.
-        lookup = self.dimension >= LONG_VECTOR and self.n_vectors <= 2 * self.dimension
-        self.gram = self.vectors @ self.vectors.T if lookup else None
+        self.n_given, self.dimension = vectors.shape
+        self.n_vectors = self.n_given
         self.members = Members(leaf_of, self.leaves, slots)
-        self.first = np.zeros(slots)
-        self.second = np.zeros(slots)
+        self.first, self.second = np.zeros((2, slots))
         self.axis = np.zeros((slots, self.dimension))
-        # The gap bound is most of the work, so it runs in single precision with room for its rounding.
-        self.gap_axis = np.zeros((slots, self.dimension), dtype=np.float32)
-        self.half_gap = np.zeros(slots, dtype=np.float32)
-        self.safe_half_gap = np.zeros(slots, dtype=np.float32)
+        self.compressed = np.zeros(slots, dtype=bool)  # Whether a cluster holds vectors that were not given.
         # Tight bounds by pair of slots (0 if unknown), kept only for data on which the gap bound is weak.
         self.tight: Floats | None = None
-        self._describe(np.arange(self.leaves))
+        self.whole = np.inf  # The first eigenvalue of all the vectors, once ties make it worth knowing.
+        lookup = self.dimension >= LONG_VECTOR and self.n_given <= min(MOST_LOOKED_UP, LOOKUP_RATIO * self.dimension)
+        with one_thread():
+            self.gram = inner_products(self.vectors) if lookup else None
+            self.loadings = np.zeros(self.n_given)  # With `gram`: each axis in its members, laid out as their pool.
+            leaves = np.arange(self.leaves)
+            self._describe(leaves)
+            # The gap bound is most of the work, so it runs in single precision unless that blurs copies or ties.
+            self._set_precision(np.float32)
+            sample = self.bounds(leaves[:: self.leaves // 16 + 1], leaves)
+            nearest = np.partition(sample, 1, axis=1)[:, 1:2] if self.leaves > 1 else 0.0  # After the leaf itself.
+            if (sample <= nearest + 4 * self.slack * np.median(self.first[leaves])).sum(axis=1).mean() > BLURRED:
+                self._set_precision(np.float64)
 
-    def _grams(self, members: Ints) -> Floats:
-        if self.gram is None or members.shape[1] > self.dimension:
-            return small_gram(self.vectors.take(members, axis=0))
-        if members.shape[1] > LARGE_BLOCK:
-            return np.array([self.gram.take(row, axis=0).take(row, axis=1) for row in members])
-        return self.gram[members[:, :, None], members[:, None, :]]
+    def _set_precision(self, kind: type[np.floating[Any]]) -> None:
+        self.slack = float(np.finfo(kind).eps) / 3 * (self.dimension + 20) + ROUNDING
+        self.gap_axis = np.zeros(self.axis.shape, dtype=kind)
+        self.half_gap, self.safe_half_gap = np.zeros((2, len(self.axis)), dtype=kind)
+        self._measure_gaps(np.arange(self.leaves))
 
-    def _describe(self, slots: Ints) -> None:
-        for batch, members in self.members.stacks(slots, None, self.dimension):
-            first, axis, second = first_axes_and_seconds(self.vectors[members], self._grams(members))
-            self.first[slots[batch]], self.axis[slots[batch]] = first, axis
-            self.second[slots[batch]] = np.where(second > ZERO * first, second, 0.0)
+    def _measure_gaps(self, slots: Ints) -> None:
         gap = np.maximum(self.first[slots] - self.second[slots], 0.0)
         self.gap_axis[slots] = self.axis[slots] * np.sqrt(gap)[:, None]
         self.half_gap[slots] = gap / 2
-        self.safe_half_gap[slots] = gap / 2 - 4e-8 * (self.dimension + 20) * self.first[slots] - 1e-18
+        self.safe_half_gap[slots] = gap / 2 - self.slack * self.first[slots] - 1e-18
+
+    def _grams(self, members: Ints) -> Floats:
+        if self.gram is None or members.shape[1] > self.dimension or members.max() >= self.n_given:
+            return small_gram(self.vectors.take(members, axis=0))
+        if members.shape[1] > LARGE_BLOCK:
+            return np.array([submatrix(self.gram, row, row) for row in members % len(self.gram)])
+        return self.gram[members[:, :, None], members[:, None, :]]
+
+    def _each_stack(self, work: Callable[[Ints, Ints], None], a: Ints, b: Ints | None) -> None:
+        stacks = list(self.members.stacks(a, b, self.dimension))
+        cells = sum(len(members) * min(members.shape[1], self.dimension) ** 2 for _, members in stacks)
+        in_threads(lambda stack: work(*stack), stacks, cells > THREAD_WORK)
+
+    def _describe(self, slots: Ints, known: bool = False) -> None:
+        """Find the first axis and two eigenvalues of some clusters, unless they are ``known``, and the loadings."""
+
+        def work(batch: Ints, members: Ints) -> None:
+            own, blocks = slots[batch], self.vectors.take(members, axis=0)
+            if not known:
+                grams = None if self.gram is None else self._grams(members)
+                self.first[own], self.axis[own], second = first_axes_and_seconds(blocks, grams)
+                self.second[own] = np.where(second > ZERO * self.first[own], second, 0.0)
+            if self.gram is not None:
+                loadings = ratio((blocks @ self.axis[own, :, None])[:, :, 0], self.first[own, None])
+                self.loadings[self.members.places(own)] = loadings[members != PADDING]
+
+        if len(slots) and (self.gram is not None or not known):
+            if len(self.loadings) < len(self.members.pool):
+                self.loadings = np.resize(self.loadings, len(self.members.pool))
+            self._each_stack(work, slots, None)
 
     def bounds(self, rows: Ints, columns: Ints) -> Floats:
         """The gap bound: raise every later eigenvalue to the second, and a 2 by 2 problem is left."""
@@ -93,74 +135,93 @@ class EigenCriterion(Criterion):
 
     def _on_first_axes(self, a: Ints, b: Ints) -> Floats:
         """The cost if each cluster were its first axis alone: exact at rank one, and never too low."""
-        first_a, first_b = self.first[a], self.first[b]
-        link = first_a * first_b * np.einsum("ij,ij->i", self.axis[a], self.axis[b]) ** 2
+        first_a, first_b, cosines = self.first[a], self.first[b], np.empty(len(a))
+        for part in slices(len(a), CACHED_CELLS // self.dimension):
+            cosines[part] = np.einsum("ij,ij->i", self.axis.take(a[part], axis=0), self.axis.take(b[part], axis=0))
+        link = first_a * first_b * cosines**2
         # The second root of the 2 by 2 problem, in a form free of cancellation between scales.
         return ratio(first_a * first_b - link, top_of_two(first_a, first_b, link))
 
     def ceilings(self, a: Ints, b: Ints) -> Floats:
-        return self._on_first_axes(a, b) + ROUNDING * (self.first[a] + self.first[b])
+        return self._on_first_axes(a, b) * (1 + TIE) + ROUNDING * (self.first[a] + self.first[b])
+
+    def _hard(self, a: Ints, b: Ints) -> Ints:
+        """The pairs that need an eigenproblem. One cluster that is as strong as the whole spares it."""
+        hard = np.maximum(self.second[a], self.second[b]) > 0
+        if self.whole < np.inf:
+            hard &= np.maximum(self.first[a], self.first[b]) < self.whole * (1 - ROUNDING)
+        return np.flatnonzero(hard)
+
+    def is_dear(self, a: Ints, b: Ints) -> bool:
+        size, few = self.members.size, slice(CHEAP_WORK // CALL_WORK)
+        return bool((np.minimum(size[a[few]] + size[b[few]], self.dimension) ** 2 + CALL_WORK).sum() >= CHEAP_WORK)
 
     def tighten(self, a: Ints, b: Ints, bounds: Floats) -> Floats:
         """The tight bound, which also weighs how the clusters are linked beyond their first axes."""
-        slots, size = len(self.first), self.members.size
-        tighter, hard = bounds.astype(float), np.flatnonzero((self.second[a] > 0) | (self.second[b] > 0))
-        few = hard[: CHEAP_WORK // CALL_WORK]
-        if (np.minimum(size[a[few]] + size[b[few]], self.dimension) ** 2 + CALL_WORK).sum() < CHEAP_WORK:
-            return tighter  # Solving them all takes no longer.
+        tighter, hard, slots = np.maximum(bounds, 0.0, dtype=float), self._hard(a, b), len(self.first)
+        if self.whole < np.inf:
+            tighter = np.maximum(tighter, self.first[a] + self.first[b] - self.whole * (1 + 3 * ROUNDING))
+        if not self.is_dear(a[hard[:CHEAP_WORK]], b[hard[:CHEAP_WORK]]):
+            return tighter
         if self.tight is not None:
-            hard = hard[self.tight.take(a[hard] * slots + b[hard]) == 0]
+            known = self.tight.take(a[hard] * slots + b[hard])
+            tighter[hard], hard = np.maximum(tighter[hard], known), hard[known == 0]
         if not len(hard):
             return tighter
         a, b = a[hard], b[hard]
-        sums = links(self.vectors, self.gram, self.members, self.axis, self.first, a, b)
-        for part in slices(len(hard), CACHED_CELLS // 8):
-            tighter[hard[part]] = self._tight(a[part], b[part], tighter[hard[part]], sums[:, part])
+        direct = np.full(len(a), True) if self.gram is None else self.compressed[a] | self.compressed[b]
+        for chosen, table in ((direct, self._multiplied), (~direct, self._looked_up)):
+            if chosen.any():
+                some = slice(None) if chosen.all() else chosen
+                clusters = Spectra(self.first, self.second, self.members.size)
+                tighter[hard[some]] = tight_bounds(clusters, table, a[some], b[some], tighter[hard[some]])
         if self.tight is None and len(hard) > WEAK_BOUND * self.leaves and slots**2 <= MOST_KEPT:
             self.tight = np.zeros((slots, slots), dtype=np.float32)
         if self.tight is not None:
             self.tight[a, b] = self.tight[b, a] = tighter[hard] * (1 - 2e-7)
         return tighter
 
-    def _tight(self, a: Ints, b: Ints, bounds: Floats, sums: Floats) -> Floats:
-        """Given an upper bound t on the union's eigenvalue, find a better one, twice.
+    def _multiplied(self, rows: Ints, columns: Ints) -> Floats:
+        return links_of_vectors(self.vectors, self.axis, self.members, rows, columns)
 
-        Later axes count at most ``(t - λ) / (t - μ)`` times as much as the first. The link between the
-        clusters is then at most the norm of a 2 by 2 matrix, of first and later axes on either side.
-        """
-        both, with_b, with_a, everything = sums
-        first_a, first_b, second_a, second_b = self.first[a], self.first[b], self.second[a], self.second[b]
-        rest_b, rest_a = np.maximum(with_b - both, 0.0), np.maximum(with_a - both, 0.0)
-        rests = np.clip(everything - both - rest_a - rest_b, 0.0, second_a * second_b)
-        # Square roots magnify the rounding in these differences, hence the allowance.
-        determinant = np.maximum(np.abs(np.sqrt(both * rests) - np.sqrt(rest_a * rest_b)) - 1e-7 * everything, 0.0) ** 2
-        total = first_a + first_b
-        room = ROUNDING * total + np.finfo(float).tiny
-        top = total - bounds + room
-        for _ in range(2):
-            weight_a, weight_b = (top - first_a) / (top - second_a), (top - first_b) / (top - second_b)
-            half = (both + weight_b * rest_b + weight_a * (rest_a + weight_b * rests)) / 2
-            link = half + np.sqrt(np.maximum((1 + 1e-14) * half**2 - weight_a * weight_b * determinant, 0.0))
-            top = np.minimum(top, top_of_two(first_a, first_b, link) + room)
-        return total - top
+    def _looked_up(self, rows: Ints, columns: Ints) -> Floats:
+        assert self.gram is not None
+        return links_from_gram(self.gram, self.loadings, self.members, rows, columns)
 
     def costs(self, a: Ints, b: Ints) -> Floats:
         first_a, first_b = self.first[a], self.first[b]
-        costs = self._on_first_axes(a, b)
-        hard = np.flatnonzero((self.second[a] > 0) | (self.second[b] > 0))
-        for batch, members in self.members.stacks(a[hard], b[hard], self.dimension):
+        costs, hard = self._on_first_axes(a, b), self._hard(a, b)
+
+        def solve(batch: Ints, members: Ints) -> None:
             pairs = hard[batch]
-            costs[pairs] = first_a[pairs] + first_b[pairs] - leading_eigenvalues(self._grams(members))
+            exact = first_a[pairs] + first_b[pairs] - leading_eigenvalues(self._grams(members))
+            costs[pairs] = np.minimum(costs[pairs], exact)
+
+        self._each_stack(solve, a[hard], b[hard])
         return np.where(costs > ZERO * np.minimum(first_a, first_b), costs, 0.0)
 
     def merge(self, a: Ints, b: Ints, into: Ints, costs: Floats) -> None:
         self.members.join(a, b, into)
+        self.compressed[into] = self.compressed[a] | self.compressed[b]
         if self.tight is not None:
             reused = into[self.first[into] > 0]
             self.tight[reused] = self.tight[:, reused] = 0
         for slot in into[self.members.size[into] > 2 * self.dimension]:
             self._compress(np.array([slot]))
-        self._describe(into)
+        # The stronger part's axis stays if the two are copies, or if its eigenvalue is repeated and does not rise.
+        strong, weak = np.where(self.first[a] >= self.first[b], (a, b), (b, a))
+        first, second = self.first[strong], self.second[strong]
+        copies = (costs == 0) & (second == 0) & (self.second[weak] == 0)
+        level = (second > first * (1 - ROUNDING)) & (costs >= self.first[weak] - ROUNDING * first)
+        known = copies | level
+        if known.any():
+            self.axis[into[known]], self.second[into[known]] = self.axis[strong[known]], second[known]
+            self.first[into[known]] = (first + copies * self.first[weak])[known]
+            self._describe(into[known], known=True)
+        self._describe(into[~known])
+        self._measure_gaps(into)
+        if self.whole == np.inf and level.any():
+            self.whole = float(first_axes(self.vectors[None, : self.n_given])[0][0])
 
     def _compress(self, slot: Ints) -> None:
         """Replace a large cluster's vectors by at most ``dimension`` others with the same scatter."""
@@ -168,6 +229,8 @@ class EigenCriterion(Criterion):
         vectors = factor_gram(block.T @ block).T
         start, self.n_vectors = self.n_vectors, self.n_vectors + len(vectors)
         if self.n_vectors >= len(self.vectors):
-            self.vectors = np.concatenate([self.vectors, np.zeros_like(self.vectors)])
+            spare = np.zeros((len(self.vectors) // 4 + self.dimension, self.dimension))
+            self.vectors = np.concatenate([self.vectors, spare])
         self.vectors[start : self.n_vectors] = vectors
         self.members.assign(slot, np.array([len(vectors)]), np.arange(start, self.n_vectors))
+        self.compressed[slot] = True

@@ -14,7 +14,8 @@ from clustcore.base.arrays import Floats, Ints
 from clustcore.engines.criterion import Criterion
 from clustcore.numerics.tree_layout import Merges
 
-MOST_REMEMBERED = 2**21  # Solved pairs kept for reuse.
+TIE_BITS = 32  # Costs that agree in this many leading bits are tied.
+MOST_REMEMBERED = 2**19  # Solved pairs kept for reuse.
 NOBODY = -1
 
 
@@ -30,6 +31,7 @@ class Forest:
         self.free = list(range(slots - 1, leaves - 1, -1))
         self.family = None if families is None else np.resize(families, slots)
         self.name = np.arange(slots)
+        self.region = np.arange(slots)  # Clusters with the same candidates come to share it, and search together.
         self.parent = np.full(slots, NOBODY)
         self.children = np.full((slots, 2), NOBODY)
         self.height = np.zeros(slots)
@@ -62,16 +64,15 @@ class Forest:
             found[new] = values[inverse]
         return found
 
-    def timed(self, a: Ints, b: Ints) -> tuple[Any, Any]:
-        """The time and the key of each pair."""
-        fraction, exponent = np.frexp(self.costs(a, b))
-        bits = self.criterion.tie_bits
-        key = np.ldexp(np.rint(np.ldexp(fraction, bits)), exponent - bits).astype(complex)
+    def timed(self, a: Ints, b: Ints, costs: Floats | None = None) -> tuple[Any, Any]:
+        """The time and the key of each pair. From lower bounds on the ``costs``, the earliest that they can be."""
+        fraction, exponent = np.frexp(self.costs(a, b) if costs is None else costs)
+        key = np.ldexp(np.rint(np.ldexp(fraction, TIE_BITS)), exponent - TIE_BITS).astype(complex)
         one, other = self.name[a], self.name[b]
-        key.imag = self.criterion.tie_order * (np.minimum(one, other) * self.criterion.leaves + np.maximum(one, other))
+        key.imag = np.minimum(one, other) * self.criterion.leaves + np.maximum(one, other)
         return np.maximum(key, np.maximum(self.born[a], self.born[b])), key
 
-    def join(self, live: Ints, horizon: complex) -> int:
+    def join(self, live: Ints, horizon: float) -> int:
         """Merge mutual partners up to the horizon, and return how many pairs that was."""
         time = self.time[live]
         earliest = live[time == time.min()]
@@ -79,10 +80,7 @@ class Forest:
         if self.partner[first] != NOBODY:  # The very next merge, even if its other half is out of date.
             other = self.partner[first]
             self.partner[other], self.time[other], self.key[other] = first, self.time[first], self.key[first]
-        if self.criterion.lookahead:
-            a = live[time <= horizon]
-        else:
-            a = np.array([first, self.partner[first]] if self.partner[first] != NOBODY else [], dtype=np.intp)
+        a = live[time.real <= horizon]
         b = self.partner[a]
         mutual = (a < b) & (self.partner[b] == a) & (self.time[a].real < np.inf)
         a, b = a[mutual], b[mutual]
@@ -94,6 +92,7 @@ class Forest:
         self.children[into, 0], self.children[into, 1] = a, b
         self.parent[a] = self.parent[b] = into
         self.name[into] = np.minimum(self.name[a], self.name[b])
+        self.region[into] = np.minimum(self.region[a], self.region[b])
         if self.family is not None:
             self.family[into] = self.family[a]
         self.serial[into] = self.created + np.arange(len(into))

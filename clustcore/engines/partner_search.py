@@ -4,17 +4,23 @@ A search has three steps: `_candidates` by the cheap bound, a block at a time; `
 `_settle` by the exact costs. The last also finds the merges that were made too early.
 """
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from clustcore.base.arrays import Bools, Floats, Ints, members_of, slices
 from clustcore.engines.forest import NOBODY, Forest
+from clustcore.numerics.threads import in_threads
 
-BLOCK_CELLS = 2**19  # Bounds held at once: there is never a p by p matrix.
-BLOCK_ROWS = 128  # Fewer rows in a block would not repay the calls.
+BLOCK_CELLS = 2**19  # Bounds that a thread holds at once: there is never a p by p matrix.
+BLOCK_ROWS = 256  # Fewer rows in a block would not repay gathering its columns.
+FAMILY_ROWS = 128  # Rows in a block of small trees, whose columns are those of their own families.
+WAVE = 8  # Blocks that are searched side by side.
+THREAD_CELLS = 2**17  # Fewer bounds than this are not worth a second thread.
 MOST_CANDIDATES = 2**17  # Pairs gathered from the blocks before they are settled.
-FEW_CANDIDATES = 100  # Fewer pairs are solved sooner than their bounds are tightened.
+FEW_CANDIDATES = 100  # Fewer pairs are solved sooner than their bounds are tightened, unless they are large.
+
+Pairs: TypeAlias = tuple[Ints, Ints, Floats]  # Rows, columns and lower bounds. Pairs of one row are adjacent.
 
 
 def _earlier(time: Any, key: Any, other_time: Any, other_key: Any) -> Bools:
@@ -22,101 +28,134 @@ def _earlier(time: Any, key: Any, other_time: Any, other_key: Any) -> Bools:
 
 
 def _first_of_each(groups: Ints, *order: Any) -> Ints:
-    """Position of each group's smallest item, by the last of ``order`` first."""
-    ranked = np.lexsort((*order, groups))
-    ordered = groups[ranked]
-    leads = np.ones(len(ranked), dtype=bool)
-    leads[1:] = ordered[1:] != ordered[:-1]
-    return ranked[leads]
+    """Position of each group's smallest item, by the complex numbers of ``order`` in turn."""
+    chosen = np.argsort(groups, kind="stable")
+    for values in (part for numbers in order for part in (numbers.real, numbers.imag)):
+        leads = np.diff(groups[chosen], prepend=NOBODY) != 0
+        if leads.all():
+            return chosen
+        values = values[chosen]
+        chosen = chosen[values == np.minimum.reduceat(values, np.flatnonzero(leads))[np.cumsum(leads) - 1]]
+    return chosen[np.diff(groups[chosen], prepend=NOBODY) != 0]
 
 
-def find_partners(forest: Forest, live: Ints, horizon: complex) -> bool:
+def find_partners(forest: Forest, live: Ints, horizon: complex, width: int) -> bool:
     """Find partners for fresh clusters and early ones that lost theirs. Say if a merge was undone."""
     is_fresh = forest.fresh[live]
     fresh = live[is_fresh]
-    stale = live[~is_fresh & (forest.partner[live] == NOBODY) & (forest.time[live] <= horizon)]
+    stale = live[~is_fresh & (forest.partner[live] == NOBODY)]
+    due = forest.time[stale] <= horizon
+    # In a wide tie the next merge is of the lowest names, whose old keys need not be the earliest.
+    tied = np.flatnonzero(forest.time[stale].real == horizon.real)
+    due[tied[np.argsort(forest.name[stale[tied]])[:width]]] = True
+    stale = stale[due]
     columns = live
     if len(fresh):
         merged_later = (forest.parent != NOBODY) & (forest.time > forest.checked[fresh].min())
         columns = np.concatenate([live, np.flatnonzero(merged_later)])
-    rows = np.concatenate([fresh, stale])
+    rows = np.concatenate([part[np.argsort(forest.region[part], kind="stable")] for part in (fresh, stale)])
     # Rows search for themselves; any other cluster must be told of a pair that beats its own.
     reach = forest.time.real.copy()
     reach[rows] = -np.inf
     limit = np.empty(len(forest.live))  # A row's best pair is no later than this.
+    forest.time[rows], forest.partner[rows] = np.inf, NOBODY
     wrong: list[int] = []
-    found: list[tuple[Ints, Ints, Floats]] = []
+    found: list[Pairs] = []
     blocks = _blocks(forest, rows, columns)
-    for done, block in enumerate(blocks, start=1):
-        found.append(_candidates(forest, *block, reach, limit))
-        if done == len(blocks) or sum(len(a) for a, _, _ in found) > MOST_CANDIDATES:
-            a, b, bound = (np.concatenate(part) for part in zip(*found))
-            wrong += _settle(forest, *_narrow(forest, a, b, bound, reach, limit), reach).tolist()
-            found = []
+    for wave in slices(len(blocks), WAVE):
+        large = forest.family is None and len(rows) * len(columns) >= THREAD_CELLS
+        for pairs in in_threads(lambda block: _candidates(forest, *block, reach, limit), blocks[wave], large):
+            found.append(pairs)
+            if sum(len(a) for a, _, _ in found) > MOST_CANDIDATES:
+                wrong += _settle(forest, *_narrow(forest, _joined(found), reach, limit), reach).tolist()
+                found = []
+    if found:
+        wrong += _settle(forest, *_narrow(forest, _joined(found), reach, limit), reach).tolist()
     forest.fresh[fresh] = False
     for slot in wrong:
         forest.undo(slot)
     return bool(wrong)
 
 
+def _joined(found: list[Pairs]) -> Pairs:
+    a, b, bound = found[0] if len(found) == 1 else (np.concatenate(part) for part in zip(*found))
+    return a, b, bound
+
+
 def _blocks(forest: Forest, rows: Ints, columns: Ints) -> list[tuple[Ints, Ints]]:
     """Cover the pairs that may merge with blocks, keeping the order of rows and of columns in each."""
-    groups = [(rows, columns)]
-    if forest.family is not None:
-        count = -(-len(rows) // BLOCK_ROWS)
-        group = forest.family * count // (forest.family.max() + 1)
-        down, across = members_of(group[rows], count), members_of(group[columns], count)
-        groups = [(rows[i], columns[j]) for i, j in zip(down, across) if len(i)]
-    return [(a[part], b) for a, b in groups for part in slices(len(a), max(BLOCK_ROWS, BLOCK_CELLS // len(b)))]
+    if forest.family is None:
+        count = max(-(-len(rows) // BLOCK_ROWS), 2 if len(rows) * len(columns) >= THREAD_CELLS else 1)
+        return [(rows[part], columns) for part in slices(len(rows), -(-len(rows) // count))]
+    count = -(-len(rows) // FAMILY_ROWS)
+    group = forest.family * count // (forest.family.max() + 1)
+    down, across = members_of(group[rows], count), members_of(group[columns], count)
+    return [(rows[i[part]], columns[j]) for i, j in zip(down, across) for part in slices(len(i), BLOCK_ROWS)]
 
 
-def _candidates(forest: Forest, rows: Ints, columns: Ints, reach: Floats, limit: Floats) -> tuple[Ints, Ints, Floats]:
+def _candidates(forest: Forest, rows: Ints, columns: Ints, reach: Floats, limit: Floats) -> Pairs:
     """The pairs whose bound allows them to be a row's best or, for a fresh row, a column's."""
-    forest.time[rows], forest.partner[rows] = np.inf, NOBODY
+    limit[rows], lowest = np.finfo(float).max, np.full(len(rows), np.inf)
+    tiles = list(slices(len(columns), BLOCK_CELLS // len(rows)))
+    i, b, bound = _joined([_in_tile(forest, rows, columns[tile], reach, limit, lowest) for tile in tiles])
+    if len(tiles) > 1:  # The limits have fallen since the first tiles.
+        keep = np.flatnonzero((bound <= limit[rows][i]) | (bound <= reach[b]))
+        keep = keep[np.argsort(i[keep].astype(np.int16), kind="stable")]
+        i, b, bound = i[keep], b[keep], bound[keep]
+    return rows[i], b, bound
+
+
+def _in_tile(forest: Forest, rows: Ints, columns: Ints, reach: Floats, limit: Floats, lowest: Floats) -> Pairs:
+    """`_candidates` among some columns, with rows by position. It lowers ``limit``, and the ``lowest`` bounds."""
     bounds = forest.criterion.bounds(rows, columns)
-    each, n_live = np.arange(len(rows)), np.count_nonzero(forest.live[columns])
-    bounds[each, np.searchsorted(columns[:n_live], rows)] = np.inf
+    n_live, largest = np.count_nonzero(forest.live[columns]), np.finfo(bounds.dtype).max
     if forest.family is not None:
         bounds[forest.family[rows, None] != forest.family[columns]] = np.inf
-    limit[rows] = largest = np.finfo(bounds.dtype).max
-    guess = bounds[:, :n_live].argmin(axis=1)
-    bounded = np.isfinite(bounds[each, guess])
-    a, b = rows[bounded], columns[guess[bounded]]
-    ceilings = forest.criterion.ceilings(a, b)
-    if ceilings is None:
-        limit[a] = forest.timed(a, b)[0].real
-    else:
-        limit[a] = np.maximum(ceilings, np.maximum(forest.born[a].real, forest.born[b].real))
+    if n_live:
+        place = np.minimum(np.searchsorted(columns[:n_live], rows), n_live - 1)
+        itself = np.flatnonzero(columns[place] == rows)
+        bounds[itself, place[itself]] = np.inf
+        guess = bounds[:, :n_live].argmin(axis=1)
+        least = bounds[np.arange(len(rows)), guess]
+        if len(better := np.flatnonzero((least < lowest) & np.isfinite(least))):
+            a, b, lowest[better] = rows[better], columns[guess[better]], least[better]
+            latest = np.maximum(forest.criterion.ceilings(a, b), np.maximum(forest.born[a].real, forest.born[b].real))
+            limit[a] = np.minimum(limit[a], latest)
 
-    close = bounds <= limit[rows, None].astype(bounds.dtype)
+    close = bounds <= np.minimum(limit[rows, None], largest).astype(bounds.dtype)
     close[:, n_live:] = False
-    fresh = slice(np.count_nonzero(forest.fresh[rows]))
-    if reach[columns].max() > -np.inf:
-        close[fresh] |= bounds[fresh] <= np.minimum(reach[columns], largest).astype(bounds.dtype)
+    fresh = np.count_nonzero(forest.fresh[rows])
+    if fresh and reach[columns].max() > -np.inf:
+        close[:fresh] |= bounds[:fresh] <= np.minimum(reach[columns], largest).astype(bounds.dtype)
     cells = np.flatnonzero(close)
-    i, j = np.divmod(cells, len(columns))
-    a, b = rows[i], columns[j]
-    coexist = j < n_live
-    merged = np.flatnonzero(~coexist)
-    coexist[merged] = forest.time[b[merged]] > forest.checked[a[merged]]
-    return a[coexist], b[coexist], bounds.take(cells[coexist])
+    i = cells // len(columns)
+    b = columns[cells - i * len(columns)]
+    if n_live < len(columns):
+        coexist = np.flatnonzero(forest.live[b] | (forest.time[b] > forest.checked[rows[i]]))
+        cells, i, b = cells[coexist], i[coexist], b[coexist]
+    return i, b, bounds.take(cells)
 
 
-def _narrow(forest: Forest, a: Ints, b: Ints, bound: Floats, reach: Floats, limit: Floats) -> tuple[Ints, Ints]:
+def _narrow(forest: Forest, pairs: Pairs, reach: Floats, limit: Floats) -> tuple[Ints, Ints]:
     """Drop candidates by tighter bounds, and by the exact cost of each row's most promising one."""
-    if len(a) < FEW_CANDIDATES:
+    a, b, bound = pairs
+    if len(a) < FEW_CANDIDATES and not forest.criterion.is_dear(a, b):
         return a, b
+    starts = np.flatnonzero(np.diff(a, prepend=NOBODY))
+    forest.region[a[starts]] = np.minimum(forest.region[a[starts]], np.minimum.reduceat(forest.region[b], starts))
     bound = forest.criterion.tighten(a, b, bound)
-    must = (bound <= reach[b]) & forest.fresh[a]
-    keep = np.flatnonzero(must | (bound <= limit[a]))
-    a, b, bound, must = a[keep], b[keep], bound[keep], must[keep]
+    keep = np.flatnonzero((bound <= limit[a]) | ((bound <= reach[b]) & forest.fresh[a]))
+    a, b, bound = a[keep], b[keep], bound[keep]
+    # Keys rather than bounds, so that of many tied pairs only the first is solved.
+    time, key = forest.timed(a, b, bound)
     bounded = np.flatnonzero(forest.live[b] & np.isfinite(bound))
-    lowest = np.full(len(limit), np.inf)
-    np.minimum.at(lowest, a[bounded], bound[bounded])
-    best = bounded[bound[bounded] == lowest[a[bounded]]]
-    best = best[np.diff(a[best], prepend=NOBODY) != 0]
-    limit[a[best]] = np.minimum(limit[a[best]], forest.timed(a[best], b[best])[0].real)
-    needed = must | (forest.live[b] & (bound <= limit[a]))
+    best = bounded[_first_of_each(a[bounded], key[bounded])]
+    best_time, best_key = np.full((2, len(limit)), np.inf, dtype=complex)
+    best_time[a[best]], best_key[a[best]] = forest.timed(a[best], b[best])
+    for_row = forest.live[b] & (bound <= limit[a]) & ~_earlier(best_time[a], best_key[a], time, key)
+    for_column = forest.fresh[a] & (reach[b] > -np.inf) & ~_earlier(forest.time[b], forest.key[b], time, key)
+    for_row[best] = True
+    needed = for_row | for_column
     return a[needed], b[needed]
 
 
@@ -129,7 +168,7 @@ def _settle(forest: Forest, a: Ints, b: Ints, reach: Floats) -> Ints:
     slots, partners, time, key = (
         np.concatenate([x[alive], y[told]]) for x, y in ((a, b), (b, a), (time, time), (key, key))
     )
-    best = _first_of_each(slots, key, time)
+    best = _first_of_each(slots, time, key)
     slots = slots[best]
     forest.partner[slots], forest.time[slots], forest.key[slots] = partners[best], time[best], key[best]
     return b[beats & ~alive]

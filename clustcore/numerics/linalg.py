@@ -7,7 +7,8 @@ import numpy as np
 from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from clustcore.base.arrays import Floats, ratio
+from clustcore.base.arrays import Floats, Ints, ratio, slices
+from clustcore.numerics.threads import in_threads
 
 LANCZOS_SIZE = 300  # From this order on, a few products with a vector beat any dense method.
 
@@ -164,3 +165,22 @@ def factor_symmetric(matrix: Floats) -> tuple[Floats, float]:
 def as_correlations(covariances: Floats) -> Floats:
     spread = np.sqrt(np.diag(covariances))
     return covariances / spread / spread[:, None]
+
+
+def inner_products(vectors: Floats) -> Floats:
+    """``vectors @ vectors.T``, in bands that threads can share."""
+    gram = np.empty((len(vectors),) * 2)
+
+    def fill(band: slice) -> None:
+        np.matmul(vectors[band], vectors[: band.stop].T, out=gram[band, : band.stop])
+        gram[: band.start, band] = gram[band, : band.start].T
+
+    in_threads(fill, list(slices(len(vectors), 256))[::-1])
+    return gram
+
+
+def submatrix(matrix: Floats, rows: Ints, columns: Ints) -> Floats:
+    """``matrix[np.ix_(rows, columns)]``, sooner."""
+    if 8 * len(columns) > matrix.shape[1]:
+        return np.concatenate([matrix.take(rows[part], axis=0).take(columns, axis=1) for part in slices(len(rows), 16)])
+    return matrix.take(rows[:, None] * matrix.shape[1] + columns)

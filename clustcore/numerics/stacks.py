@@ -44,9 +44,13 @@ class Members:
         self.size[:count] = np.bincount(labels, minlength=count)[:count]
         self.start = np.cumsum(self.size) - self.size
 
+    def places(self, slots: Ints) -> Ints:
+        """Where in the pool the members of the slots are, one slot after another."""
+        return ranges(self.start[slots], self.size[slots])
+
     def of(self, slots: Ints) -> Ints:
         """The members of the slots, one slot after another."""
-        return self.pool[ranges(self.start[slots], self.size[slots])]
+        return self.pool[self.places(slots)]
 
     def assign(self, slots: Ints, sizes: Ints, items: Ints) -> None:
         """Fill the slots with consecutive runs of ``items``."""

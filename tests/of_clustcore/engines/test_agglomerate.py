@@ -1,12 +1,14 @@
 """The agglomeration engine gives the tree that brute force gives."""
 
 import zlib
+from dataclasses import astuple
 
 import numpy as np
 import pytest
 from oracle import first_eigenvalue, greedy_tree, planted
 from scipy.linalg import hadamard
 
+from clustcore.engines import eigen_criterion, pair_links, partner_search
 from clustcore.engines.agglomerate import agglomerate
 from clustcore.engines.criterion import Criterion
 from clustcore.engines.eigen_criterion import EigenCriterion
@@ -41,6 +43,16 @@ TABLES = {
     "unscaled": lambda rng: rng.normal(size=(30, 10)) * rng.lognormal(size=(30, 1)),
     "duplicated": duplicated,
     "tied": tied,
+    "dummies": lambda rng: standardised(np.eye(24)[np.arange(48) % 24][:, rng.permutation(24)]),
+    "two factors": lambda rng: standardised(
+        np.c_[np.repeat(np.eye(9), 8, 0), np.tile(np.eye(8), (9, 1)), rng.random((72, 4))]
+    ),
+    "near copies": lambda rng: standardised(
+        rng.normal(size=(30, 2))[:, np.arange(40) % 2] + 0.01 * rng.normal(size=(30, 40))
+    ),
+    "chain": lambda rng: standardised(
+        np.digitize(rng.normal(size=(40, 45)).cumsum(axis=1) / np.sqrt(range(1, 46)), [-0.5, 0.5])
+    ),
 }
 
 
@@ -50,6 +62,37 @@ def test_eigenvalue_tree_is_exact(kind, seed):
     vectors = TABLES[kind](np.random.default_rng(seed))
     expected = greedy_tree(lambda members: first_eigenvalue(vectors[members]), len(vectors))
     assert_same(agglomerate(EigenCriterion(vectors)), expected)
+
+
+@pytest.mark.parametrize("lookup", [False, True])
+@pytest.mark.parametrize("kind", TABLES)
+def test_the_ways_of_large_tables_are_exact_on_any_number_of_threads(kind, lookup, monkeypatch):
+    small = {"BLOCK_CELLS": 64, "BLOCK_ROWS": 8, "MOST_CANDIDATES": 50, "THREAD_CELLS": 1, "FEW_CANDIDATES": 1}
+    settings = {
+        partner_search: small,
+        eigen_criterion: {"LONG_VECTOR": 1 if lookup else 10**6, "CHEAP_WORK": 100, "THREAD_WORK": 1, "LARGE_BLOCK": 6},
+        pair_links: {"RUN_VECTORS": 9, "THREAD_PAIRS": 1},
+    }
+    for module, constants in settings.items():
+        for name, value in constants.items():
+            monkeypatch.setattr(module, name, value)
+    for seed in range(3):
+        vectors, trees = TABLES[kind](np.random.default_rng(seed)), []
+        for threads in "13":
+            monkeypatch.setenv("CLUSTVAR_THREADS", threads)
+            trees.append(agglomerate(EigenCriterion(vectors)))
+        assert_same(trees[0], greedy_tree(lambda members, v=vectors: first_eigenvalue(v[members]), len(vectors)))
+        assert np.array_equal(astuple(trees[0]), astuple(trees[1]))
+
+
+@pytest.mark.parametrize("kind", ["dummies", "copies", "near copies"])
+def test_ties_and_copies_need_few_large_eigenproblems(kind, monkeypatch):
+    rng, orders = np.random.default_rng(0), []
+    noise = 1e-4 * rng.normal(size=(40, 200)) * (kind == "near copies")
+    criterion = EigenCriterion(standardised(np.eye(200) if kind == "dummies" else rng.normal(size=(40, 1)) + noise))
+    solve = eigen_criterion.leading_eigenvalues
+    monkeypatch.setattr(eigen_criterion, "leading_eigenvalues", lambda g: (orders.extend(map(len, g)), solve(g))[1])
+    assert len(agglomerate(criterion).cost) == 199 and sum(order > 4 for order in orders) < 1000
 
 
 @pytest.mark.parametrize("lanczos_size", [6, 300])
@@ -80,7 +123,7 @@ def test_bounds_never_exceed_costs(kind):
     gap, costs = criterion.bounds(leaves, leaves)[a, b], criterion.costs(a, b)
     tight = criterion.tighten(a, b, gap)
     assert (gap <= costs).all() and (tight <= costs).all() and (costs <= criterion.ceilings(a, b)).all()
-    assert tight.mean() > gap.mean()
+    assert tight.mean() > gap.mean() or kind in ("dummies", "near copies")
 
 
 def test_trees_with_inversions_are_exact():
@@ -97,8 +140,8 @@ def test_trees_with_inversions_are_exact():
 class Arbitrary(Criterion):
     """Homogeneity with no structure at all, so that looking ahead is often wrong, with true but loose bounds."""
 
-    def __init__(self, leaves, levels, seed, lookahead):
-        self.leaves, self.levels, self.seed, self.lookahead = leaves, levels, seed, lookahead
+    def __init__(self, leaves, levels, seed):
+        self.leaves, self.levels, self.seed = leaves, levels, seed
         self.sets = {leaf: [leaf] for leaf in range(leaves)}
         self.merged = 0
 
@@ -117,15 +160,14 @@ class Arbitrary(Criterion):
         self.sets.update({slot: self.sets[i] + self.sets[j] for i, j, slot in zip(a, b, into)})
 
 
-@pytest.mark.parametrize("lookahead", [True, False])
 @pytest.mark.parametrize("levels", [2, 5, 1009])
-def test_any_criterion_gives_the_greedy_tree(levels, lookahead):
+def test_any_criterion_gives_the_greedy_tree(levels):
     undone = 0
     for seed in range(12):
-        criterion = Arbitrary(4 + 4 * seed, levels, seed, lookahead)
+        criterion = Arbitrary(4 + 4 * seed, levels, seed)
         assert_same(agglomerate(criterion), greedy_tree(criterion.homogeneity, criterion.leaves))
         undone += criterion.merged - (criterion.leaves - 1)
-    assert (undone > 0) == lookahead
+    assert undone > 0
 
 
 def test_families_grow_their_own_trees():
