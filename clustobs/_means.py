@@ -5,14 +5,7 @@ import numpy as np
 from clustcore.base.arrays import Floats, Ints
 from clustcore.engines.relocate import Fit, Model, refilled
 from clustcore.numerics.stacks import sums_by_cluster
-
-GAIN = 1 - 1e-12  # A move must gain more than rounding could, or two points might swap for ever.
-
-
-def squared_distances(points: Floats, centres: Floats) -> Floats:
-    from scipy.spatial.distance import cdist
-
-    return cdist(points, centres, "sqeuclidean")
+from clustobs._margins import GAIN, WatchedTransfers, margins_pay, squared_distances
 
 
 class Lloyd(Model):
@@ -86,7 +79,8 @@ class HartiganWong(Lloyd):
     """Each point in turn makes the move that lowers the sum of squares most; then quick passes try runners-up."""
 
     def assign(self, fit: Fit, labels: Ints) -> Ints:
-        transfers = _Transfers(self.points, fit, exact=True)
+        many = margins_pay(self.points, fit.components)
+        transfers = WatchedTransfers(self.points, fit) if many else _Transfers(self.points, fit, exact=True)
         if transfers.sweep(to_runner_up=False):
             for _ in range(1000):
                 if not transfers.sweep(to_runner_up=True):
