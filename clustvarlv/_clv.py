@@ -54,10 +54,9 @@ def _warn_if_unconverged(solutions: dict[int, Solution]) -> None:
         warn(f"A component did not converge for K = {quoted(moving)}: drop the columns with most missing values.")
 
 
-def grow(study: Study, nmax: int, maxiter: int) -> tuple[Merges, dict[int, Solution]]:
-    """The tree and its consolidated cuts, with errors and warnings in the user's terms."""
+def grow(study: Study, nmax: int) -> Merges:
+    """The tree, to be cut into up to ``nmax`` clusters, with errors and warnings in the user's terms."""
     check_leaves(len(study.names), "X", "Use CLV_kmeans, or kmeansvar and then hclustvar(init=).")
-    nmax = min(nmax, len(study.names))
     check_comparisons(len(study.names), nmax, "nmax")
     merges, kept_apart = study.tables.method.tree()
     if kept_apart is not None and study.tables.max_holes is None:
@@ -66,13 +65,14 @@ def grow(study: Study, nmax: int, maxiter: int) -> tuple[Merges, dict[int, Solut
             "they are missing together in over 20% of the rows. This can tear a clear group apart. "
             "Pass max_holes=1 to lift the rule."
         )
-    solutions = consolidate(study.tables.method, merges, nmax, maxiter)
-    _warn_if_unconverged(solutions)
-    return merges, solutions
+    return merges
 
 
 def _tree_fields(study: Study, nmax: int, maxiter: int, name: str) -> dict[str, Any]:
-    merges, solutions = grow(study, check_count(nmax, "nmax"), check_count(maxiter, "maxiter"))
+    nmax, maxiter = min(check_count(nmax, "nmax"), len(study.names)), check_count(maxiter, "maxiter")
+    merges = grow(study, nmax)
+    solutions = consolidate(study.tables.method, merges, nmax, maxiter)
+    _warn_if_unconverged(solutions)
     tree = Tree(merge_matrix(merges), merges.cost, study.names, method=name)
     initial = float(study.tables.method.alone().sum())
     steps = {k: (solution.total, solution.iterations) for k, solution in solutions.items()}

@@ -1,16 +1,16 @@
 """Boosting with CLV components: which group of variables to add at each step. Arrays only."""
 
 from dataclasses import dataclass
+from itertools import pairwise, takewhile
 
 import numpy as np
 
 from clustcore.base.arrays import Floats, Ints, first_largest, ratio
 from clustcore.numerics.linalg import first_axes_and_seconds, lengths, unit
 from clustcore.numerics.rounding import without_cancelled
-from clustvarlv._criteria.complete import sums_of
 from clustvarlv._criteria.strategies import NoiseCluster, SparseComponents
-from clustvarlv._search import Solution
 from clustvarlv._study import Tables
+from clustvarlv._supervised.levels import Levels
 
 
 @dataclass
@@ -26,33 +26,30 @@ class Step:
 class Learner:
     """Follows the component closest to a residual down the partitions, to the level where it has one dimension."""
 
-    def __init__(self, tables: Tables, solutions: dict[int, Solution], strategy: str, rho: float) -> None:
+    def __init__(self, tables: Tables, levels: Levels, strategy: str, rho: float) -> None:
         self.values, self.method, self.strategy, self.rho = tables.X.values, tables.method, strategy, rho
-        latents = [solution.latent for solution in solutions.values()]
-        self.labels = np.array([solution.labels for solution in solutions.values()])
-        self.coefficients = np.array([latent.coefficients for latent in latents])
-        # The components of all partitions in one list, so that a step needs no loop over them.
-        self.offsets = np.cumsum([0] + [latent.k for latent in latents])
-        self.places = np.array([latent.labels for latent in latents]) + self.offsets[:-1, None]
-        self.spreads = np.concatenate(
-            [
-                lengths(sums_of(self.method.vectors * weights[:, None], latent.labels, latent.k))
-                for latent, weights in zip(latents, self.coefficients)
-            ]
-        )
-        self.usable = np.concatenate([np.bincount(row, minlength=k) > 0 for k, row in enumerate(self.labels, start=1)])
-        self.examined: dict[bytes, tuple[Ints, bool]] = {}
+        self.levels = levels
+        distinct, self.places = np.unique(levels.components, return_inverse=True)
+        self.combinations = levels.clusters.combinations(distinct)
+        # Boosting comes back to the same groups again and again.
+        self.kept: dict[int, Ints] = {}
+        self.single: dict[int, bool] = {}
 
-    def _path(self, residual: Floats) -> list[Ints]:
-        """The closest cluster at each level after which it changes."""
-        covariances = np.bincount(
-            self.places.ravel(), (self.coefficients * (residual @ self.values)).ravel(), len(self.usable)
-        )
-        closeness = ratio(covariances, self.spreads)
-        closeness = np.where(self.usable, np.abs(closeness) if self.method.directional else closeness, -np.inf)
-        closest = np.array([first_largest(level) for level in np.split(closeness, self.offsets[1:-1])])
-        inside = self.labels == closest[:, None]
-        return [np.flatnonzero(row) for row in inside[:-1][(inside[:-1] != inside[1:]).any(axis=1)]]
+    def _path(self, residual: Floats) -> list[int]:
+        """The number of the closest cluster at each level after which it changes."""
+        closeness = (self.combinations @ (residual @ self.values))[self.places]
+        closeness = np.abs(closeness) if self.method.directional else closeness
+        first, stop, level, path = self.levels.first, self.levels.stop, 0, list[int]()
+        while level < self.values.shape[1]:
+            present = np.flatnonzero((first <= level) & (level < stop))
+            closest = present[first_largest(closeness[present])]
+            if path[-1:] != [group := int(self.levels.groups[closest])]:
+                path.append(group)
+            # It stays the closest until a cluster that is about as close comes or goes.
+            rivals = np.flatnonzero(closeness >= closeness[closest] - 1e-10 * abs(closeness[closest]))
+            events = np.append(first[rivals], stop[rivals])
+            level = events[events > level].min()
+        return path[:-1]
 
     def _cleaned(self, group: Ints) -> Ints:
         """The group without the variables that the strategy discards."""
@@ -65,26 +62,29 @@ class Learner:
             return group[SparseComponents(self.method, self.rho).loadings(group, fit.components[0]) != 0]
         return group[NoiseCluster(self.method, self.rho).assign(fit, labels)[group] == 0]
 
-    def _examine(self, group: Ints) -> tuple[Ints, bool]:
-        """The cleaned group, and whether it has one dimension by the modified Kaiser-Guttman rule."""
-        if group.tobytes() not in self.examined:
-            kept, single = self._cleaned(group), False
+    def _kept(self, number: int) -> Ints:
+        if number not in self.kept:
+            self.kept[number] = self._cleaned(self.levels.clusters.members(number))
+        return self.kept[number]
+
+    def _is_single(self, number: int) -> bool:
+        """Whether the cleaned group has one dimension, by the modified Kaiser-Guttman rule."""
+        if number not in self.single:
+            kept, self.single[number] = self._kept(number), False
             if len(kept) > 1:
                 first, _, second = first_axes_and_seconds(unit(self.method.vectors[None, kept]))
-                single = second[0] < 1 + 2 * np.sqrt((len(kept) - 1) / (len(self.values) - 1)) < first[0]
-            self.examined[group.tobytes()] = kept, single
-        return self.examined[group.tobytes()]
+                self.single[number] = second[0] < 1 + 2 * np.sqrt((len(kept) - 1) / (len(self.values) - 1)) < first[0]
+        return self.single[number]
 
     def group_for(self, residual: Floats) -> Ints:
         """The last group on the path to become one-dimensional, or else the last one."""
         path = self._path(residual)
-        chosen, before = self._examine(path[-1])[0], True
-        for group in path:
-            kept, single = self._examine(group)
-            if not len(kept):
-                break
-            chosen, before = (kept if single and not before else chosen), single
-        return chosen if len(chosen) else path[-1]
+        usable = list(takewhile(lambda number: len(self._kept(number)), path))
+        # From the end, where the groups are small.
+        for before, number in reversed(list(pairwise(usable))):
+            if self._is_single(number) and not self._is_single(before):
+                return self._kept(number)
+        return self._kept(path[-1]) if len(self._kept(path[-1])) else self.levels.clusters.members(path[-1])
 
     def loadings(self, group: Ints) -> Floats:
         if not self.method.directional:

@@ -18,6 +18,7 @@ from clustvarlv._clv import STRATEGIES, grow
 from clustvarlv._study import RECODE, Study, is_directional, prepare
 from clustvarlv._supervised import classes
 from clustvarlv._supervised.boosting import Learner, Step
+from clustvarlv._supervised.levels import consolidate_all
 
 NO_HOLES = "Impute it first, for instance with imput_clv."
 
@@ -314,7 +315,8 @@ def lm_CLV(
         sets["val"] = (study.tables.X.apply(frame.to_numpy()[test]), response[test])
     shared = {"Cst": float(known.mean()), "sX": bool(sX), "X": calibration, "yfact": factor}
     with one_thread():
-        learner = Learner(study.tables, grow(study, frame.shape[1], 20)[1], strategy, rho)
+        levels = consolidate_all(study.tables.method, grow(study, frame.shape[1]), max_iter=20)
+        learner = Learner(study.tables, levels, strategy, rho)
         paths = [learner.boost(known, shrinkage, maxiter, threshold) for shrinkage in shrinkages]
     models = [
         LmCLVModel(shrinkage, **shared, **_groups(steps, study), **_measures(steps, sets, prior))
