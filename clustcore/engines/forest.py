@@ -12,10 +12,12 @@ import numpy as np
 
 from clustcore.base.arrays import Floats, Ints
 from clustcore.engines.criterion import Criterion
+from clustcore.engines.shortlists import Shortlists
 from clustcore.numerics.tree_layout import Merges
 
 TIE_BITS = 32  # Costs that agree in this many leading bits are tied.
 MOST_REMEMBERED = 2**19  # Solved pairs kept for reuse.
+SHORTLISTED = 1500  # With fewer leaves, searching again costs less than keeping shortlists.
 NOBODY = -1
 
 
@@ -46,6 +48,7 @@ class Forest:
         self.serial = np.arange(slots)
         self.created = leaves
         self.solved: dict[int, float] = {}
+        self.shortlists = Shortlists(slots) if families is None and leaves >= SHORTLISTED else None
 
     def costs(self, a: Ints, b: Ints) -> Floats:
         """Solve each pair once, so that it also has the same cost from either side."""

@@ -4,12 +4,14 @@ A search has three steps: `_candidates` by the cheap bound, a block at a time; `
 `_settle` by the exact costs. The last also finds the merges that were made too early.
 """
 
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from clustcore.base.arrays import Bools, Floats, Ints, members_of, slices
 from clustcore.engines.forest import NOBODY, Forest
+from clustcore.engines.shortlists import Shortlists
 from clustcore.numerics.threads import in_threads
 
 BLOCK_CELLS = 2**19  # Bounds that a thread holds at once: there is never a p by p matrix.
@@ -41,40 +43,79 @@ def _first_of_each(groups: Ints, *order: Any) -> Ints:
 
 def find_partners(forest: Forest, live: Ints, horizon: complex, width: int) -> bool:
     """Find partners for fresh clusters and early ones that lost theirs. Say if a merge was undone."""
-    is_fresh = forest.fresh[live]
-    fresh = live[is_fresh]
-    stale = live[~is_fresh & (forest.partner[live] == NOBODY)]
+    fresh = live[forest.fresh[live]]
+    if forest.shortlists is None:
+        return _search(forest, live, fresh, _stale(forest, live, horizon, width))
+    # The fresh ones first, so that they are on the others' lists.
+    if _search(forest, live, fresh, fresh[:0]):
+        return True
+    return _search(forest, live, fresh[:0], _recall(forest, forest.shortlists, _stale(forest, live, horizon, width)))
+
+
+def _stale(forest: Forest, live: Ints, horizon: complex, width: int) -> Ints:
+    """The clusters that lost their partner and are early enough to need another."""
+    stale = live[~forest.fresh[live] & (forest.partner[live] == NOBODY)]
     due = forest.time[stale] <= horizon
     # In a wide tie the next merge is of the lowest names, whose old keys need not be the earliest.
     tied = np.flatnonzero(forest.time[stale].real == horizon.real)
     due[tied[np.argsort(forest.name[stale[tied]])[:width]]] = True
-    stale = stale[due]
+    return stale[due]
+
+
+def _recall(forest: Forest, shortlists: Shortlists, stale: Ints) -> Ints:
+    """Give clusters the best partner on their shortlist. Return those for which one off the list could be better."""
+    a, b, bound = shortlists.keep(forest.live, forest.live)
+    wanted = np.zeros(len(forest.live), dtype=bool)
+    wanted[stale] = True
+    own = np.flatnonzero(wanted[a])
+    forest.time[stale], unreached = np.inf, np.full(len(wanted), -np.inf)
+    limit = shortlists.floor - 1e-9 * np.abs(np.nan_to_num(shortlists.floor))  # Less what counts as a tie.
+    _settle(forest, *_worth_solving(forest, (a[own], b[own], bound[own]), unreached, limit), unreached)
+    return stale[~(forest.time[stale].real < limit[stale])]
+
+
+def _search(forest: Forest, live: Ints, fresh: Ints, stale: Ints) -> bool:
+    """Compare these clusters with all the others. Say if a merge was undone."""
+    rows = np.concatenate([part[np.argsort(forest.region[part], kind="stable")] for part in (fresh, stale)])
+    if not len(rows):
+        return False
     columns = live
     if len(fresh):
         merged_later = (forest.parent != NOBODY) & (forest.time > forest.checked[fresh].min())
         columns = np.concatenate([live, np.flatnonzero(merged_later)])
-    rows = np.concatenate([part[np.argsort(forest.region[part], kind="stable")] for part in (fresh, stale)])
-    # Rows search for themselves; any other cluster must be told of a pair that beats its own.
+    # Rows search for themselves; any other cluster must be told of a pair that beats its own, or belongs on its list.
     reach = forest.time.real.copy()
+    if (shortlists := forest.shortlists) is not None:
+        reach[live] = np.maximum(reach[live], shortlists.floor[live])
+        shortlists.floor[rows] = -np.inf
+        shortlists.keep(forest.live & (shortlists.floor > -np.inf), forest.live)
     reach[rows] = -np.inf
     limit = np.empty(len(forest.live))  # A row's best pair is no later than this.
     forest.time[rows], forest.partner[rows] = np.inf, NOBODY
-    wrong: list[int] = []
-    found: list[Pairs] = []
-    blocks = _blocks(forest, rows, columns)
-    for wave in slices(len(blocks), WAVE):
-        large = forest.family is None and len(rows) * len(columns) >= THREAD_CELLS
-        for pairs in in_threads(lambda block: _candidates(forest, *block, reach, limit), blocks[wave], large):
-            found.append(pairs)
-            if sum(len(a) for a, _, _ in found) > MOST_CANDIDATES:
-                wrong += _settle(forest, *_narrow(forest, _joined(found), reach, limit), reach).tolist()
-                found = []
-    if found:
-        wrong += _settle(forest, *_narrow(forest, _joined(found), reach, limit), reach).tolist()
+    wrong = [
+        slot
+        for pairs in _in_batches(forest, rows, columns, reach, limit)
+        for slot in _settle(forest, *_narrow(forest, pairs, reach, limit), reach).tolist()
+    ]
     forest.fresh[fresh] = False
     for slot in wrong:
         forest.undo(slot)
     return bool(wrong)
+
+
+def _in_batches(forest: Forest, rows: Ints, columns: Ints, reach: Floats, limit: Floats) -> Iterator[Pairs]:
+    """The `_candidates` of all the rows, a manageable number at a time."""
+    found: list[Pairs] = []
+    blocks = _blocks(forest, rows, columns)
+    large = forest.family is None and len(rows) * len(columns) >= THREAD_CELLS
+    for wave in slices(len(blocks), WAVE):
+        for pairs in in_threads(lambda block: _candidates(forest, *block, reach, limit), blocks[wave], large):
+            found.append(pairs)
+            if sum(len(a) for a, _, _ in found) > MOST_CANDIDATES:
+                yield _joined(found)
+                found = []
+    if found:
+        yield _joined(found)
 
 
 def _joined(found: list[Pairs]) -> Pairs:
@@ -120,7 +161,8 @@ def _in_tile(forest: Forest, rows: Ints, columns: Ints, reach: Floats, limit: Fl
         if len(better := np.flatnonzero((least < lowest) & np.isfinite(least))):
             a, b, lowest[better] = rows[better], columns[guess[better]], least[better]
             latest = np.maximum(forest.criterion.ceilings(a, b), np.maximum(forest.born[a].real, forest.born[b].real))
-            limit[a] = np.minimum(limit[a], latest)
+            margin = 0.0 if forest.shortlists is None else forest.shortlists.margin
+            limit[a] = np.minimum(limit[a], latest + margin * np.abs(latest))
 
     close = bounds <= np.minimum(limit[rows, None], largest).astype(bounds.dtype)
     close[:, n_live:] = False
@@ -137,15 +179,27 @@ def _in_tile(forest: Forest, rows: Ints, columns: Ints, reach: Floats, limit: Fl
 
 
 def _narrow(forest: Forest, pairs: Pairs, reach: Floats, limit: Floats) -> tuple[Ints, Ints]:
-    """Drop candidates by tighter bounds, and by the exact cost of each row's most promising one."""
+    """Drop candidates by tighter bounds, and then by exact costs."""
     a, b, bound = pairs
-    if len(a) < FEW_CANDIDATES and not forest.criterion.is_dear(a, b):
+    if len(a) < FEW_CANDIDATES and forest.shortlists is None and not forest.criterion.is_dear(a, b):
+        return a, b
+    if not len(a):
         return a, b
     starts = np.flatnonzero(np.diff(a, prepend=NOBODY))
     forest.region[a[starts]] = np.minimum(forest.region[a[starts]], np.minimum.reduceat(forest.region[b], starts))
     bound = forest.criterion.tighten(a, b, bound)
     keep = np.flatnonzero((bound <= limit[a]) | ((bound <= reach[b]) & forest.fresh[a]))
     a, b, bound = a[keep], b[keep], bound[keep]
+    if forest.shortlists is not None:
+        alive = forest.live[b]
+        news = forest.fresh[a] & (reach[b] > -np.inf)
+        forest.shortlists.note(a[alive], b[alive], bound[alive], limit, news[alive])
+    return _worth_solving(forest, (a, b, bound), reach, limit)
+
+
+def _worth_solving(forest: Forest, pairs: Pairs, reach: Floats, limit: Floats) -> tuple[Ints, Ints]:
+    """Solve each row's most promising pair, and keep those that could beat it, or their column's best."""
+    a, b, bound = pairs
     # Keys rather than bounds, so that of many tied pairs only the first is solved.
     time, key = forest.timed(a, b, bound)
     bounded = np.flatnonzero(forest.live[b] & np.isfinite(bound))

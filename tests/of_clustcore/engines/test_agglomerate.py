@@ -8,7 +8,7 @@ import pytest
 from oracle import first_eigenvalue, greedy_tree, planted
 from scipy.linalg import hadamard
 
-from clustcore.engines import eigen_criterion, pair_links, partner_search
+from clustcore.engines import eigen_criterion, forest, pair_links, partner_search, shortlists
 from clustcore.engines.agglomerate import agglomerate
 from clustcore.engines.criterion import Criterion
 from clustcore.engines.eigen_criterion import EigenCriterion
@@ -70,6 +70,8 @@ def test_the_ways_of_large_tables_are_exact_on_any_number_of_threads(kind, looku
     small = {"BLOCK_CELLS": 64, "BLOCK_ROWS": 8, "MOST_CANDIDATES": 50, "THREAD_CELLS": 1, "FEW_CANDIDATES": 1}
     settings = {
         partner_search: small,
+        forest: {"SHORTLISTED": 1},
+        shortlists: {"LENGTH": 4},
         eigen_criterion: {"LONG_VECTOR": 1 if lookup else 10**6, "CHEAP_WORK": 100, "THREAD_WORK": 1, "LARGE_BLOCK": 6},
         pair_links: {"RUN_VECTORS": 9, "THREAD_PAIRS": 1},
     }
@@ -160,8 +162,10 @@ class Arbitrary(Criterion):
         self.sets.update({slot: self.sets[i] + self.sets[j] for i, j, slot in zip(a, b, into)})
 
 
+@pytest.mark.parametrize("shortlisted", [1, 1000])
 @pytest.mark.parametrize("levels", [2, 5, 1009])
-def test_any_criterion_gives_the_greedy_tree(levels):
+def test_any_criterion_gives_the_greedy_tree(levels, shortlisted, monkeypatch):
+    monkeypatch.setattr(forest, "SHORTLISTED", shortlisted)
     undone = 0
     for seed in range(12):
         criterion = Arbitrary(4 + 4 * seed, levels, seed)
