@@ -55,6 +55,7 @@ class EigenCriterion(Criterion):
         self.n_vectors = self.n_given
         self.members = Members(leaf_of, self.leaves, slots)
         self.first, self.second = np.zeros((2, slots))
+        self.trace = np.bincount(leaf_of, lengths(self.vectors[:-1]) ** 2, slots)
         self.axis = np.zeros((slots, self.dimension))
         self.compressed = np.zeros(slots, dtype=bool)  # Whether a cluster holds vectors that were not given.
         # Tight bounds by pair of slots (0 if unknown), kept only for data on which the gap bound is weak.
@@ -78,6 +79,7 @@ class EigenCriterion(Criterion):
         self.gap_axis = np.zeros(self.axis.shape, dtype=kind)
         self.half_gap, self.safe_half_gap = np.zeros((2, len(self.axis)), dtype=kind)
         self._measure_gaps(np.arange(self.leaves))
+        self.coarse = self.vectors.astype(kind, copy=False)  # For the tight bound.
 
     def _measure_gaps(self, slots: Ints) -> None:
         gap = np.maximum(self.first[slots] - self.second[slots], 0.0)
@@ -116,10 +118,23 @@ class EigenCriterion(Criterion):
             self._each_stack(work, slots, None)
 
     def bounds(self, rows: Ints, columns: Ints) -> Floats:
+        bounds = self._gap_bounds(rows, columns)
+        if self.tight is not None:
+            np.maximum(bounds, self.tight[rows].take(columns, axis=1), out=bounds)
+        return bounds
+
+    def _gap_bounds(self, rows: Ints, columns: Ints) -> Floats:
         """The gap bound: raise every later eigenvalue to the second, and a 2 by 2 problem is left."""
         row_half, column_half = self.half_gap[rows, None], self.half_gap[columns]
         row_part, column_part = self.safe_half_gap[rows, None], self.safe_half_gap[columns]
         bounds = self.gap_axis[rows] @ self.gap_axis.take(columns, axis=0).T
+        if not np.ptp(column_half) and not np.ptp(column_part):  # Single standardised variables spare three passes.
+            spread = (row_half - column_half[0]) ** 2
+            if spread.any():
+                np.sqrt(np.add(np.square(bounds, out=bounds), spread, out=bounds), out=bounds)
+            else:
+                np.abs(bounds, out=bounds)
+            return np.subtract(row_part + column_part[0], bounds, out=bounds)
         for part in slices(len(rows), CACHED_CELLS // len(columns)):  # In pieces that stay in the cache.
             piece = bounds[part]
             spread = row_half[part] - column_half
@@ -129,8 +144,6 @@ class EigenCriterion(Criterion):
             np.sqrt(piece, out=piece)
             np.subtract(column_part, piece, out=piece)
             piece += row_part[part]
-        if self.tight is not None:
-            np.maximum(bounds, self.tight[rows].take(columns, axis=1), out=bounds)
         return bounds
 
     def _on_first_axes(self, a: Ints, b: Ints) -> Floats:
@@ -173,7 +186,9 @@ class EigenCriterion(Criterion):
         for chosen, table in ((direct, self._multiplied), (~direct, self._looked_up)):
             if chosen.any():
                 some = slice(None) if chosen.all() else chosen
-                clusters = Spectra(self.first, self.second, self.members.size)
+                clusters = Spectra(
+                    self.first, self.second, self.trace, self.members.size, self.slack if chosen is direct else ROUNDING
+                )
                 tighter[hard[some]] = tight_bounds(clusters, table, a[some], b[some], tighter[hard[some]])
         if self.tight is None and len(hard) > WEAK_BOUND * self.leaves and slots**2 <= MOST_KEPT:
             self.tight = np.zeros((slots, slots), dtype=np.float32)
@@ -182,7 +197,7 @@ class EigenCriterion(Criterion):
         return tighter
 
     def _multiplied(self, rows: Ints, columns: Ints) -> Floats:
-        return links_of_vectors(self.vectors, self.axis, self.members, rows, columns)
+        return links_of_vectors(self.coarse, self.axis, self.trace, self.members, rows, columns)
 
     def _looked_up(self, rows: Ints, columns: Ints) -> Floats:
         assert self.gram is not None
@@ -202,6 +217,7 @@ class EigenCriterion(Criterion):
 
     def merge(self, a: Ints, b: Ints, into: Ints, costs: Floats) -> None:
         self.members.join(a, b, into)
+        self.trace[into] = self.trace[a] + self.trace[b]
         self.compressed[into] = self.compressed[a] | self.compressed[b]
         if self.tight is not None:
             reused = into[self.first[into] > 0]
@@ -234,3 +250,6 @@ class EigenCriterion(Criterion):
         self.vectors[start : self.n_vectors] = vectors
         self.members.assign(slot, np.array([len(vectors)]), np.arange(start, self.n_vectors))
         self.compressed[slot] = True
+        if len(self.coarse) < len(self.vectors):
+            self.coarse = self.vectors.astype(self.coarse.dtype, copy=False)
+        self.coarse[start : self.n_vectors] = vectors

@@ -11,22 +11,25 @@ from itertools import pairwise
 import numpy as np
 
 from clustcore.base.arrays import Floats, Ints, ranges, ratio, slices
-from clustcore.numerics.linalg import lengths, submatrix, top_of_two
-from clustcore.numerics.stacks import Members
+from clustcore.numerics.linalg import submatrix, top_of_two
+from clustcore.numerics.stacks import Members, sums_by_cluster
 from clustcore.numerics.threads import in_threads
 
 RUN_VECTORS = 96  # Vectors on the left of one product.
+MANY_PARTNERS = 400  # From here on, a sparse product sums over their members sooner.
 ROOM = 1e-9  # Taken off the bound, relative to the eigenvalues.
 THREAD_PAIRS = 2000  # Fewer pairs of small clusters are not worth a second thread.
 
 
 @dataclass
 class Spectra:
-    """The first two eigenvalues and the number of members, by slot."""
+    """The first two eigenvalues, their total and the number of members, by slot; and how far off a cosine can be."""
 
     first: Floats
     second: Floats
+    trace: Floats
     size: Ints
+    error: float
 
 
 def tight_bounds(clusters: Spectra, links: Callable[[Ints, Ints], Floats], a: Ints, b: Ints, bounds: Floats) -> Floats:
@@ -37,8 +40,10 @@ def tight_bounds(clusters: Spectra, links: Callable[[Ints, Ints], Floats], a: In
     """
     starts = np.flatnonzero(np.diff(a, prepend=-1))
     counts = np.diff(starts, append=len(a))
-    order = _sharing_partners(b, starts, counts, len(clusters.size))
+    order, label = _sharing_partners(b, starts, counts, len(clusters.size))
     filled = np.cumsum(np.maximum(clusters.size[a[starts[order]]], 3)) // RUN_VECTORS
+    if 4 * counts.mean() < np.count_nonzero(np.bincount(b)):  # They have their own partners, so mixing them is waste.
+        filled += np.cumsum((np.diff(label[order], prepend=-1) != 0) & (counts[order] > RUN_VECTORS))
     edges = np.flatnonzero(np.diff(filled, prepend=-1, append=-2))
     sums, tighter = np.empty((4, len(a))), np.empty(len(a))
 
@@ -48,8 +53,8 @@ def tight_bounds(clusters: Spectra, links: Callable[[Ints, Ints], Floats], a: In
         used[partners] = True
         columns, place = np.flatnonzero(used), np.empty(len(used), dtype=np.intp)
         place[columns] = np.arange(len(columns))
-        cells = np.repeat(np.arange(len(run)) * len(columns), counts[run]) + place[partners]
-        sums[:, pairs] = links(a[starts[run]], columns).reshape(4, -1).take(cells, axis=1)
+        down = np.repeat(np.arange(len(run)), counts[run])
+        sums[:, pairs] = links(a[starts[run]], columns)[:, :, down, place[partners]].reshape(4, -1)
 
     def bound(part: slice) -> None:
         tighter[part] = _bound(clusters, a[part], b[part], bounds[part], sums[:, part])
@@ -60,15 +65,14 @@ def tight_bounds(clusters: Spectra, links: Callable[[Ints, Ints], Floats], a: In
     return np.maximum(tighter, bounds)
 
 
-def _sharing_partners(b: Ints, starts: Ints, counts: Ints, slots: int) -> Ints:
-    """Order the clusters by the lowest label that two steps through shared partners reach."""
+def _sharing_partners(b: Ints, starts: Ints, counts: Ints, slots: int) -> tuple[Ints, Ints]:
+    """Order the clusters by the lowest label that two steps through shared partners reach. Also gives that label."""
     labels = [np.minimum.reduceat(b, starts)]
-    if len(b) < 100 * len(starts):  # Otherwise they share most partners anyway.
-        for _ in range(2):
-            of_partner = np.full(slots, slots)
-            np.minimum.at(of_partner, b, np.repeat(labels[-1], counts))
-            labels.append(np.minimum.reduceat(of_partner[b], starts))
-    return np.lexsort(labels)
+    for _ in range(2 if len(b) < 100 * len(starts) else 1):  # With many partners each, one step reaches most.
+        of_partner = np.full(slots, slots)
+        np.minimum.at(of_partner, b, np.repeat(labels[-1], counts))
+        labels.append(np.minimum.reduceat(of_partner[b], starts))
+    return np.lexsort(labels), labels[-1]
 
 
 def _totals(values: Floats, sizes: Ints) -> Floats:
@@ -76,24 +80,29 @@ def _totals(values: Floats, sizes: Ints) -> Floats:
     return values if len(sizes) == values.shape[1] else np.add.reduceat(values, np.cumsum(sizes) - sizes, axis=1)
 
 
-def links_of_vectors(vectors: Floats, axis: Floats, members: Members, rows: Ints, columns: Ints) -> Floats:
-    """The links of all pairs, of shape (4, rows, columns)."""
-    n_rows, sizes = len(rows), members.size[columns]
-    left = np.concatenate([axis[rows], vectors.take(members.of(rows), axis=0)])
-    by_row = np.repeat(np.eye(n_rows), members.size[rows], axis=1)
-    links = np.empty((4, n_rows, len(columns)))
+def links_of_vectors(
+    vectors: Floats, axis: Floats, trace: Floats, members: Members, rows: Ints, columns: Ints
+) -> Floats:
+    """The links of all pairs, of shape (2, 2, rows, columns): by A's axis or members, and then by B's."""
+    n_rows, sizes, kind = len(rows), members.size[columns], vectors.dtype
+    left = np.concatenate([axis[rows], vectors.take(members.of(rows), axis=0)], dtype=kind)
+    # Its product with the squares sums them over each row's members, and leaves those of the axes as they are.
+    by_row = np.repeat(np.eye(2 * n_rows, dtype=kind), np.r_[np.ones(n_rows, dtype=int), members.size[rows]], axis=1)
+    across, several = vectors.take(members.of(columns), axis=0), np.flatnonzero(sizes > 1)
 
     def squares(right: Floats) -> Floats:
-        products = left @ right.T
-        products *= products
-        return np.concatenate([products[:n_rows], by_row @ products[n_rows:]])
+        products = right @ left.T
+        return np.square(products, out=products) @ by_row.T
 
-    # A single member is its own axis.
-    several = np.flatnonzero(sizes > 1)
-    links[1::2] = _totals(squares(vectors.take(members.of(columns), axis=0)), sizes).reshape(2, n_rows, -1)
-    links[::2] = links[1::2] * ratio(1.0, lengths(vectors.take(members.pool[members.start[columns]], axis=0)) ** 2)
-    links[::2, :, several] = squares(axis.take(columns[several], axis=0)).reshape(2, n_rows, len(several))
-    return links
+    with_members, starts = squares(across), np.cumsum(sizes) - sizes
+    links = np.empty((2, len(columns), 2 * n_rows), dtype=kind)
+    if len(sizes) < MANY_PARTNERS:
+        links[1] = np.add.reduceat(with_members, starts)
+    else:
+        links[1] = sums_by_cluster(with_members, np.repeat(np.arange(len(sizes)), sizes), len(sizes))
+    links[0] = links[1] * ratio(1.0, trace[columns])[:, None]  # A single member is its own axis.
+    links[0, several] = squares(axis.take(columns[several], axis=0).astype(kind, copy=False))
+    return links.reshape(2, len(columns), 2, n_rows).transpose(2, 0, 3, 1)
 
 
 def links_from_gram(gram: Floats, loadings: Floats, members: Members, rows: Ints, columns: Ints) -> Floats:
@@ -105,7 +114,7 @@ def links_from_gram(gram: Floats, loadings: Floats, members: Members, rows: Ints
     to_axes = by_row * loadings[down]
     both, with_b = (to_axes @ with_axes) ** 2, _totals((to_axes @ block) ** 2, sizes)
     block *= block
-    return np.array([both, with_b, by_row @ with_axes**2, _totals(by_row @ block, sizes)])
+    return np.array([both, with_b, by_row @ with_axes**2, _totals(by_row @ block, sizes)]).reshape(2, 2, len(rows), -1)
 
 
 def _bound(clusters: Spectra, a: Ints, b: Ints, bounds: Floats, sums: Floats) -> Floats:
@@ -116,10 +125,13 @@ def _bound(clusters: Spectra, a: Ints, b: Ints, bounds: Floats, sums: Floats) ->
     """
     first_a, first_b, second_a, second_b = clusters.first[a], clusters.first[b], clusters.second[a], clusters.second[b]
     both, with_b, with_a, everything = sums[0] * first_a * first_b, sums[1] * first_a, sums[2] * first_b, sums[3]
-    rest_b, rest_a = np.maximum(with_b - both, 0.0), np.maximum(with_a - both, 0.0)
-    rests = np.clip(everything - both - rest_a - rest_b, 0.0, second_a * second_b)
-    # Square roots magnify the rounding in these differences, hence the allowance.
-    determinant = np.maximum(np.abs(np.sqrt(both * rests) - np.sqrt(rest_a * rest_b)) - 1e-7 * everything, 0.0) ** 2
+    # The norm grows with each of the four blocks, so each is raised by what rounding can have taken off it.
+    off = clusters.error * np.sqrt(clusters.trace[a] * clusters.trace[b])
+    off *= 8 * np.sqrt(everything) + 4 * off
+    rest_b, rest_a = np.maximum(with_b - both + off, 0.0), np.maximum(with_a - both + off, 0.0)
+    rests = np.clip(everything - with_a - with_b + both + 2 * off, 0.0, second_a * second_b)
+    both += off / 2
+    determinant = (np.sqrt(both * rests) - np.sqrt(rest_a * rest_b)) ** 2
     total = first_a + first_b
     room = ROOM * total + np.finfo(float).tiny
     top = total - bounds + room
