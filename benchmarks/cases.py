@@ -4,7 +4,7 @@ import os
 import tempfile
 import tracemalloc
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -12,10 +12,12 @@ import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist
+from tables import autoregressive, colon, distinct_genes, dummies, genotypes, near_copies, planted, uniform, with_holes
 
-from clustobs import dist, hclust
-from clustofvar import cutree, cutreevar, data, hclustvar, kmeansvar, rand, read_table, stability
-from clustvarlv import CLV, CLV3W, CLV_kmeans, boot_clv
+from clustobs import dist, hclust, kmeans
+from clustofvar import cutree, data, hclustvar, kmeansvar, rand, read_table, stability
+from clustvar import correlations, varclus
+from clustvarlv import CLV, CLV3W, CLV_kmeans, boot_clv, lm_CLV
 
 
 @dataclass
@@ -26,30 +28,7 @@ class Case:
     peer: Callable[[], Any] | None = None
     check: Callable[[Any, Any], str] = lambda ours, theirs: ""
     r: tuple[pd.DataFrame, str, str, str] | None = None  # Table, set-up, timed call, answer.
-
-
-def colon(genes: int = 2000) -> pd.DataFrame:
-    if not os.environ.get("CLUSTVAR_COLON"):
-        raise FileNotFoundError("pass --colon")
-    return pd.read_csv(os.environ["CLUSTVAR_COLON"], index_col=0).iloc[:, :genes].copy()
-
-
-def distinct_genes(genes: int) -> pd.DataFrame:
-    """Colon has copies of three genes, which R does not merge first, so that its tree is another."""
-    return colon().T.drop_duplicates().T.iloc[:, :genes].copy()
-
-
-def uniform(n: int, p: int) -> pd.DataFrame:
-    return pd.DataFrame(np.random.default_rng(0).random((n, p))).add_prefix("x")
-
-
-def planted(n: int, p: int, groups: int) -> pd.DataFrame:
-    """Variable j is factor ``j % groups`` plus noise of the same variance."""
-    rng = np.random.default_rng(0)
-    table = rng.normal(size=(n, p))
-    for group, factor in enumerate(rng.normal(size=(groups, n))):
-        table[:, group::groups] += factor[:, None]
-    return pd.DataFrame(table, copy=False).add_prefix("x")
+    peer_share: float = 1.0  # The share of the work that R is given.
 
 
 def gap(ours: Any, theirs: Any) -> str:
@@ -105,19 +84,62 @@ def average_linkage(table: pd.DataFrame) -> Any:
     return linkage(pdist(table.to_numpy().T, "correlation"), "average")
 
 
-def against_scipy(table: pd.DataFrame, groups: int | None = None, cut: bool = False) -> Case:
-    """SciPy's criterion is another, so the check is an identity: the heights add up to p minus the first eigenvalue."""
+def recovered(tree: Any, groups: Any) -> str:
+    agreement = rand(cutree(tree, len(np.unique(groups))), groups)
+    return f"planted groups {'found' if agreement >= 0.99 else 'DIFFER'} (Rand {agreement:.3f})"
 
-    def ours() -> Any:
-        tree = hclustvar(table)
-        return tree, cut and cutreevar(tree, groups)
 
-    def check(result: Any, _: Any) -> str:
+def tree_against(table: pd.DataFrame, peer: Callable[[pd.DataFrame], Any] | None, groups: int | None = None) -> Case:
+    """The peer's answer is another, so the check is an identity: the heights add up to p minus the first eigenvalue."""
+
+    def check(tree: Any, _: Any) -> str:
         first = np.linalg.svd((table - table.mean()) / table.std(ddof=0), compute_uv=False)[0] ** 2 / len(table)
-        found = f", Rand {rand(cutree(result[0], groups), np.arange(table.shape[1]) % groups):.2f}" if groups else ""
-        return f"sum of heights: {gap(result[0].height.sum(), table.shape[1] - first)}{found}"
+        found = f", {recovered(tree, np.arange(table.shape[1]) % groups)}" if groups else ""
+        return f"sum of heights: {gap(tree.height.sum(), table.shape[1] - first)}{found}"
 
-    return Case(ours, partial(average_linkage, table), check)
+    return Case(partial(hclustvar, table), peer and partial(peer, table), check)
+
+
+def against_scipy(table: pd.DataFrame, groups: int | None = None) -> Case:
+    return tree_against(table, average_linkage, groups)
+
+
+def against_noise(table: pd.DataFrame) -> Case:
+    noise = uniform(*table.shape)
+    return tree_against(table, lambda _: hclustvar(noise))
+
+
+def incomplete(n: int, p: int, holes: int, method: int) -> Case:
+    table, fit = planted(n, p, 10), partial(CLV, method=method, graph=False)
+    return Case(
+        partial(fit, with_holes(table, holes)), partial(fit, table), lambda tree, _: recovered(tree, np.arange(p) % 10)
+    )
+
+
+def boosting(table: pd.DataFrame) -> Case:
+    response = table.iloc[:, ::200].sum(axis=1) + np.random.default_rng(1).normal(size=len(table))
+    return Case(partial(lm_CLV, table, response), partial(CLV, table, method=1, graph=False))
+
+
+def hartigan_wong() -> Case:
+    fit = partial(kmeans, uniform(50_000, 10), 8, 10_000, seed=1)
+    return Case(
+        fit,
+        partial(fit, algorithm="Lloyd"),
+        lambda a, b: f"{a.tot_withinss / b.tot_withinss:.4f} of its sum of squares",
+    )
+
+
+def r_polychoric() -> Case:
+    """R fits one pair at a time, so it is timed on every 25th pair, and the time multiplied."""
+    items = pd.DataFrame(np.digitize(planted(5000, 100, 10), [-1.5, -0.5, 0.5, 1.5])).add_prefix("x")
+    pairs = tuple(side[::25] for side in np.triu_indices(100, 1))
+    setup, call = (
+        "pairs <- combn(100, 2)[, seq(1, 4950, 25)]",
+        "apply(pairs, 2, \\(j) polycor::polychor(X[[j[1]]], X[[j[2]]]))",
+    )
+    case = against_r(items, lambda X: correlations(X, "polychoric").to_numpy()[pairs], call, "res", setup)
+    return replace(case, peer_share=1 / 25)
 
 
 def tall(rows: int, factors: int = 0) -> Case:
@@ -128,7 +150,7 @@ def tall(rows: int, factors: int = 0) -> Case:
     coded = pd.DataFrame(bins).astype("category")
 
     def check(tree: Any, _: Any) -> str:
-        return f"Rand {rand(cutree(tree, 10), np.roll(np.arange(100), -factors) % 10):.2f}"
+        return recovered(tree, np.roll(np.arange(100), -factors) % 10)
 
     return Case(lambda: hclustvar(numeric, coded), lambda: np.corrcoef(table.to_numpy(), rowvar=False), check)
 
@@ -152,16 +174,15 @@ def varclushi() -> Case:
     table = colon(500)
 
     def theirs() -> Any:
-        model = VarClusHi(table, maxeigval2=1, maxclus=20)
+        model = VarClusHi(table, maxeigval2=1)
         model.varclus()
         return model
 
     def check(ours: Any, model: Any) -> str:
         first = model.info["Eigval1"].astype(float)
-        shares = ours.tabres["%S0expl.cc"].iloc[-len(first)], 100 * first.sum() / table.shape[1]
-        return f"explained at K = {len(first)}: {shares[0]:.2f}% against {shares[1]:.2f}%"
+        return f"{ours.k} clusters explain {ours.total / 5:.1f}%; its {len(first)}, {first.sum() / 5:.1f}%"
 
-    return Case(lambda: CLV(table, method=1, graph=False), theirs, check)
+    return Case(lambda: varclus(table, hierarchy=True), theirs, check)
 
 
 def workers(call: Callable[..., Any]) -> Case:
@@ -233,27 +254,43 @@ GROUPS: dict[str, dict[str, Callable[[], Case]]] = {
         "kmeansvar, 100 x 5000 uniform, K=10": lambda: r_kmeans(uniform(100, 5000)),
         "CLV_kmeans, colon, K=10, 100 starts": r_restarts,
         "CLV3W, ciders, gmax=5": r_three_way,
+        "correlations, polychoric, 5000 x 100": r_polychoric,
     },
     "scipy": {
         "hclustvar, colon": lambda: against_scipy(colon()),
-        "hclustvar, 100 x 5000, planted": lambda: against_scipy(planted(100, 5000, 50), 50),
         "hclustvar, 100 x 1000, uniform": lambda: against_scipy(uniform(100, 1000)),
-        "hclustvar, 100 x 2000, planted, cut": lambda: against_scipy(planted(100, 2000, 50), 50, cut=True),
-        "hclustvar, 100 x 20000, planted, cut": lambda: against_scipy(planted(100, 20000, 50), 50, cut=True),
+        "hclustvar, 500 x 5000, genotypes": lambda: against_scipy(genotypes(500, 5000)),
+        "hclustvar, 1000 x 5000, planted": lambda: against_scipy(planted(1000, 5000, 40), 40),
+        "hclustvar, 100 x 20000, planted": lambda: against_scipy(planted(100, 20000, 50), 50),
         **{
             f"hclust, 5000 rows, {method}": partial(observations, method) for method in ("ward.D2", "average", "single")
         },
     },
+    "shapes": {
+        "400 balanced dummies (800 rows), against noise": lambda: against_noise(dummies(800, 400)),
+        "2000 near copies (200 rows), against noise": lambda: against_noise(near_copies(200, 2000)),
+        **{
+            f"CLV, {name}, {n} x {p}, {holes} missing, against complete": partial(incomplete, n, p, holes, method)
+            for n, p, holes in ((1000, 100, 1), (5000, 100, 25_000), (5000, 300, 75_000))
+            for method, name in enumerate(("directional", "local"), start=1)
+        },
+        "lm_CLV, 100 x 1000, planted, against CLV": lambda: boosting(planted(100, 1000, 20)),
+        "lm_CLV, 200 x 2000, spectra, against CLV": lambda: boosting(autoregressive(200, 2000, 0.995)),
+        "kmeans, 50000 x 10, K=8, against Lloyd": hartigan_wong,
+    },
+    "wide": {"hclustvar, 100 x 100000, planted": lambda: tree_against(planted(100, 100_000, 50), None, 50)},
     "tall": {
         "hclustvar, 100000 x 100": partial(tall, 10**5),
         "hclustvar, 1000000 x 100": partial(tall, 10**6),
-        "hclustvar, 1000000 x 100, 2 factors": partial(tall, 10**6, 2),
         "hclustvar, 1000000 x 100, 5 factors": partial(tall, 10**6, 5),
     },
     "read_table": {
         f"CSV of {n} x {p}, against pandas.read_csv": partial(reading, n, p) for n, p in ((10**5, 100), (100, 20000))
     },
-    "python": {"clustvartools, 100 distinct genes": clustvartools, "fast-varclushi, 500 genes": varclushi},
+    "python": {
+        "clustvartools, 100 distinct genes": clustvartools,
+        "varclus, 500 genes, against fast-varclushi": varclushi,
+    },
     "parallel": {
         "stability, 500 genes, B=100": parallel_stability,
         "boot_clv, 300 genes, B=100": parallel_boot,

@@ -1,4 +1,7 @@
-"""Time clustvar against its peers, and print Markdown tables. Exits with 1 if any answers differ."""
+"""Time clustvar against its peers, and print Markdown tables. Exits with 1 if an answer is wrong.
+
+Each case is saved as it ends, and the same command goes on from there.
+"""
 
 import argparse
 import json
@@ -10,6 +13,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -17,7 +21,7 @@ from typing import Any
 import numpy as np
 from cases import GROUPS, Case
 
-LONG = 30.0  # Seconds. A call that takes longer is not repeated.
+LONG = 10.0  # Seconds. A call that takes longer is not repeated.
 
 
 def timed(call: Callable[[], Any]) -> tuple[float, Any]:
@@ -38,7 +42,7 @@ def in_r(case: Case) -> tuple[float, Any]:
         command = ["Rscript", str(Path(__file__).resolve().with_name("peers.R")), "table.csv", *case.r[1:]]
         printed = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
     seconds, *answer = map(float, printed.split())
-    return seconds, np.array(answer)
+    return seconds / case.peer_share, np.array(answer)
 
 
 def measure(case: Case, repeats: int, with_r: bool) -> dict[str, Any]:
@@ -46,8 +50,8 @@ def measure(case: Case, repeats: int, with_r: bool) -> dict[str, Any]:
     first, answer = timed(case.ours)
     process = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     peer = (lambda: in_r(case)) if case.r and with_r and has_r() else case.peer and (lambda: timed(case.peer))
-    ours, theirs, verdict = [], [], ""
-    for turn in range(repeats if first < LONG / 6 else min(repeats, 3)):
+    ours, theirs, verdict = [], [], "" if case.peer or case.r else case.check(answer, None)
+    for turn in range(repeats if first < LONG / 10 else min(repeats, 3)):
         ours.append(first if first > LONG else timed(case.ours)[0])
         if peer and turn and theirs[0] > LONG:
             theirs.append(theirs[0])
@@ -56,7 +60,7 @@ def measure(case: Case, repeats: int, with_r: bool) -> dict[str, Any]:
             theirs.append(seconds)
             verdict = verdict or case.check(answer, other)
     row = {"ours": np.median(ours), "process": process, "check": verdict}
-    if first < LONG:
+    if first < LONG / 3:
         tracemalloc.start()
         case.ours()
         row["allocated"] = tracemalloc.get_traced_memory()[1] / 2**20
@@ -80,6 +84,15 @@ def cells(row: dict[str, Any]) -> list[str]:
     return [f"{row['ours']:.3g}", peer, relation, allocated, f"{row['process']:.0f}", row["check"]]
 
 
+def in_own_process(group: str, name: str) -> dict[str, Any]:
+    """So that the peak memory is the case's own, and a crash ends no other."""
+    command = [sys.executable, __file__, *sys.argv[1:], "--case", group, name]
+    done = subprocess.run(command, stdout=subprocess.PIPE, text=True)
+    if done.returncode:
+        return {"skipped": f"it ended with status {done.returncode}", "check": "DIFFER"}
+    return dict(json.loads(done.stdout.splitlines()[-1]))
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -90,11 +103,14 @@ def main() -> int:
     )
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--no-r", action="store_true", help="leave R out, which takes most of the time")
+    parser.add_argument("--saved", type=Path, default=Path("benchmark.json"), help="default: benchmark.json")
+    parser.add_argument("--again", action="store_true", help="measure the cases that are already saved, too")
     parser.add_argument("--case", nargs=2, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.colon:
         os.environ["CLUSTVAR_COLON"] = options.colon
     if options.case:
+        warnings.simplefilter("ignore", UserWarning)  # Such as that R's tree of copies is another.
         try:
             case = GROUPS[options.case[0]][options.case[1]]()
         except (OSError, ImportError) as error:
@@ -103,18 +119,20 @@ def main() -> int:
             print(json.dumps(measure(case, options.repeats, not options.no_r)))
         return 0
 
-    differ = False
+    differ, saved = False, json.loads(options.saved.read_text()) if options.saved.exists() else {}
     for group, cases in GROUPS.items():
         words = [word for word in options.words if word not in GROUPS]
         names = [name for name in cases if not options.words or group in options.words or any(w in name for w in words)]
         if names:
             print(f"\n## {group}\n\n| Work | Ours (s) | Peer (s) | Ratio | Allocated (MiB) | Process (MiB) | Check |")
             print("|---" * 7 + "|")
-        for name in names:  # Each in a new process, so that its peak memory is its own.
-            command = [sys.executable, __file__, *sys.argv[1:], "--case", group, name]
-            row = json.loads(
-                subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()[-1]
-            )
+        for name in names:
+            row = saved.get(name)
+            if row is None or options.again or "skipped" in row:
+                saved[name] = row = in_own_process(group, name)
+                partial = options.saved.with_suffix(".partial")
+                partial.write_text(json.dumps(saved, indent=1))
+                partial.replace(options.saved)
             print(f"| {' | '.join([name, *cells(row)])} |", flush=True)
             differ |= "DIFFER" in row.get("check", "")
     return int(differ)
