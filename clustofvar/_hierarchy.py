@@ -175,7 +175,7 @@ def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None, *, we
 
 def grow(X_quanti: Any, X_quali: Any, init: Any = None, weights: Any = None) -> HClustVar:
     """`hclustvar`, for callers that do not stand in for R."""
-    coding = prepare(X_quanti, X_quali, least=(3, 3), weights=weights)
+    coding = prepare(X_quanti, X_quali, least=(3, 3), weights=weights, for_matrix="use hclustvar2")
     leaf_of, labels = _leaves(init, coding.variables, "X_quanti with X_quali")
     merges = agglomerate(EigenCriterion(coding.mixed.vectors, leaf_of[coding.mixed.owner]))
     call = describe_call("hclustvar", X_quanti=X_quanti, X_quali=X_quali, init=init, weights=weights)

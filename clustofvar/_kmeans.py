@@ -116,7 +116,7 @@ def kmeansvar(
         raise ValueError("init is missing: pass init, the number of clusters or a cluster for each variable.")
     iter_max, nstart = check_count(iter_max, "iter_max"), check_count(nstart, "nstart")
     matsim = check_flag(matsim, "matsim")
-    coding = prepare(X_quanti, X_quali, least=(3, 2), weights=weights)
+    coding = prepare(X_quanti, X_quali, least=(3, 2), weights=weights, for_matrix="use hclustvar2")
     if len(given := listed(init, "init")) == 1:
         k = check_count(given[0], "init", high=coding.mixed.p)
         check_comparisons(len(coding.columns), k, "init")

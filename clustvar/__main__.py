@@ -11,6 +11,7 @@ from clustcore.base.checks import check_count, quoted
 from clustcore.front.command import Parser, run
 from clustcore.tables.coding import split_columns
 from clustcore.tables.frames import holds_numbers
+from clustcore.tables.matrices import symmetric_matrix
 from clustofvar import hclustvar, hclustvar2
 from clustvar import __version__, correlations, varclus
 from clustvarlv.__main__ import CLV_DEFAULTS, add_clv_options, cluster_by_clv
@@ -20,7 +21,7 @@ __all__: list[str] = []
 
 def _refuse_foreign_options(options: argparse.Namespace) -> None:
     if options.method == "clv":
-        foreign, methods = {"weights": None, "correlation": None}, "hclustvar or varclus"
+        foreign, methods = {"weights": None, "correlation": None, "matrix": False}, "hclustvar or varclus"
     else:
         foreign, methods = CLV_DEFAULTS, "clv"
     for name, default in foreign.items():
@@ -28,11 +29,23 @@ def _refuse_foreign_options(options: argparse.Namespace) -> None:
             raise ValueError(f"--{name.replace('_', '-')} needs --method {methods}.")
 
 
+def _matrix(table: pd.DataFrame, options: argparse.Namespace) -> pd.DataFrame:
+    for name in ("weights", "correlation"):
+        if getattr(options, name) is not None:
+            raise ValueError(f"--{name} needs rows, but --matrix says that the file is a matrix. Leave one out.")
+    if table.shape[1] == len(table) + 1 and not holds_numbers(table.iloc[:, 0]):
+        table = table.set_index(table.columns[0])
+    symmetric_matrix(table, options.file, "leave --matrix out")
+    return table
+
+
 def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
     _refuse_foreign_options(options)
     if options.method == "clv":
         return cluster_by_clv(table, options)
-    weights = None
+    if options.matrix:
+        table = _matrix(table, options)
+    weights, is_matrix = None, options.matrix or options.correlation is not None
     if options.weights is not None:
         if options.weights not in table:
             raise ValueError(f"--weights names {options.weights!r}, which is not among {quoted(table.columns, 10)}.")
@@ -48,12 +61,12 @@ def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
         table, weights = correlations(table, options.correlation, weights=weights), None
     if options.method == "varclus":
         most = None if options.k is None else check_count(options.k, "-k", high=table.shape[1])
-        result = varclus(table, maxclusters=most, weights=weights, matrix=options.correlation is not None)
+        result = varclus(table, maxclusters=most, weights=weights, matrix=is_matrix)
         if options.k is None:
             print(f"Number of clusters: {result.k}, after which no cluster has a second eigenvalue above 1.\n")
             options.k = result.k
         return result
-    if options.correlation is not None:
+    if is_matrix:
         return hclustvar2(table)
     return hclustvar(*split_columns(table, options.file)[:2], weights=weights)
 
@@ -70,6 +83,7 @@ def _main(arguments: Sequence[str] | None = None) -> int:
         choices=("pearson", "spearman", "polychoric"),
         help="cluster these correlations, each from the rows that have both values; there are then no scores",
     )
+    parser.add_argument("--matrix", action="store_true", help="the file is a correlation or covariance matrix")
     add_clv_options(parser.add_argument_group("for --method clv"), "--groups")
     return run(parser, _cluster, arguments)
 

@@ -14,6 +14,7 @@ from clustcore.numerics.moments import Moments
 from clustcore.numerics.stacks import sums_by_cluster
 from clustcore.tables.frames import as_frame, check_shape, numbers
 from clustcore.tables.matching import Axis, common_axis, has_column_names, has_row_labels, rows_of, select_columns
+from clustcore.tables.matrices import warn_if_matrix
 from clustcore.tables.scaling import scale
 from clustvarlv._criteria.complete import Directional, Latent, Local, Method, WithRows
 from clustvarlv._criteria.external import DirectionalWithVariables, LocalWithVariables, LShaped
@@ -182,6 +183,7 @@ def prepare(X: Any, Xu: Any, Xr: Any, directional: bool, sX: bool, sXr: bool, sX
     sX, sXr, sXu = check_flag(sX, "sX"), check_flag(sXr, "sXr"), check_flag(sXu, "sXu")
     frame = as_frame(X, "X", prefix="V.")
     check_shape(frame.shape, "X", rows=3, columns=2)
+    warn_if_matrix(frame, "X")
     tables = Tables(centred_table(frame, "X", sX, None if Xr is None and Xu is None else NO_HOLES, by_row), directional)
     study = Study(tables, frame.index, frame.columns, None, None, (has_row_labels(X), has_column_names(X)))
     if tables.incomplete and (empty := np.isnan(tables.X.values).all(axis=1)).any():

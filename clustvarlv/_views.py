@@ -53,6 +53,8 @@ class _OfPartitions(View):
 
 @describes(Partition, StudyTree)
 class StudyView(_OfPartitions):
+    for_more = "raise nmax"
+
     def __init__(self, result: Partition | StudyTree) -> None:
         super().__init__(result)
         study = result._study
@@ -79,6 +81,8 @@ class StudyView(_OfPartitions):
 
 @describes(CLV3WPartition, CLV3WTree)
 class ThreeWayView(_OfPartitions):
+    for_more = "raise gmax"
+
     def __init__(self, result: CLV3WPartition | CLV3WTree) -> None:
         super().__init__(result)
         rows, self.names, _ = result._cube.modes

@@ -14,6 +14,17 @@ FLOORS = {f"clustcore.{name}": level for level, name in enumerate(CORE)}
 FLOORS |= dict.fromkeys(["clustofvar", "clustvarlv", "clustobs"], len(CORE)) | {"clustvar": len(CORE) + 1}
 PACKAGES = {floor.partition(".")[0] for floor in FLOORS}
 ARRAYS_ONLY = ("clustcore.base", "clustcore.numerics", "clustcore.engines", "clustvarlv._criteria")
+ARRAYS_ONLY += tuple(
+    f"clustvar.{folder}.{name}"
+    for folder, names in {
+        "_correlations": "bivariate latent pearson spearman",
+        "_prune": "choice pairs",
+        "_support": "matching multiscale",
+        "_varclus": "divide reassign space",
+        "rbase": "_weighted",
+    }.items()
+    for name in names.split()
+)
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(path.read_bytes())
     for package in PACKAGES
@@ -56,6 +67,7 @@ def test_the_numerics_and_engines_reach_no_pandas():
         if any(name.partition(".")[0] == "pandas" or name in with_pandas for name in IMPORTS[module]):
             with_pandas.add(module)
     assert "clustcore.tables.frames" in with_pandas
+    assert set(ARRAYS_ONLY) <= set(SOURCES)
     assert not [module for module in with_pandas if module.startswith(ARRAYS_ONLY)]
 
 

@@ -119,12 +119,12 @@ def _furthest(least: int) -> int:
     return 2 * least + 5
 
 
-def _decide(evidence: pd.DataFrame) -> tuple[int, str]:
+def _decide(evidence: pd.DataFrame, remedy: str) -> tuple[int, str]:
     jumps = evidence["jump"]
     if "excess" not in evidence:
         return int(jumps.idxmax()), "the cost of merging jumps most after it"
     if (evidence["excess"] > 1).all():
-        warn(f"Up to K = {len(evidence)}, some cluster still has a second dimension: raise kmax (and CLV's nmax).")
+        warn(f"Up to K = {len(evidence)}, some cluster still has a second dimension: {remedy}.")
         return len(evidence), "it is the largest K examined, and some cluster still has a second dimension"
     least = int((evidence["excess"] <= 1).idxmax())
     kaiser = evidence.index[(evidence["second_eigenvalue"] <= 1) & (evidence.index >= least)]
@@ -148,7 +148,8 @@ def choose_k(
     ----------
     tree : result of hclustvar, hclustvar2, CLV, LCLV or CLV3W
     kmax : int, optional
-        The largest K to examine; by default 20, or more if the rule needs it. CLV's ``nmax`` limits it.
+        The largest K to examine; by default 20, or more if the rule needs it. It cannot exceed the partitions that
+        were made: see ``nmax`` of CLV, ``gmax`` of CLV3W and ``maxclusters`` of varclus.
     B : int
         If above 0, add the stability over this many bootstrap samples to the evidence. The rule ignores it.
     seed, n_jobs : int, optional
@@ -167,7 +168,9 @@ def choose_k(
     view, B = view_of(tree, "tree"), check_count(B, "B", low=0)
     if (losses := view.losses()) is None:
         raise TypeError(f"tree must be the result of hclustvar, CLV or their like, not a {type(tree).__name__}.")
-    kmax = None if kmax is None else min(check_count(kmax, "kmax"), view.most)
+    asked = np.inf if kmax is None else check_count(kmax, "kmax")
+    remedies = ["raise kmax"] * (asked <= view.most) + [view.for_more] * (asked >= view.most)
+    kmax = None if kmax is None else int(min(asked, view.most))
     dimensions = {}
     if (coded := view.vectors()) is not None:
         with one_thread():
@@ -184,4 +187,4 @@ def choose_k(
         evidence["stability"] = 1.0  # One cluster, and one per variable, never change.
         if (top := min(len(ks), len(losses))) > 1:
             evidence.loc[2:top, "stability"] = view.stability(top, B, seed, n_jobs)
-    return ChosenK(*_decide(evidence), evidence)
+    return ChosenK(*_decide(evidence, " and ".join(remedies)), evidence)

@@ -48,6 +48,8 @@ class View(ABC):
         The hierarchy, before any consolidation.
     most : int
         The largest number of clusters that it has a partition for.
+    for_more : str
+        What the user can do to have partitions beyond ``most``.
     directional : bool
         Whether variables that oppose each other belong together.
     signed : bool
@@ -59,6 +61,7 @@ class View(ABC):
     n: float = np.inf
     tree: Tree | None = None
     most: int
+    for_more = "start from more clusters in init"
     directional = True
     signed = True
 

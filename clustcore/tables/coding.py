@@ -12,6 +12,7 @@ from clustcore.numerics.mixed_coding import Mixed
 from clustcore.tables.factors import checked_factor, encode, recode
 from clustcore.tables.frames import as_frame, check_shape, holds_numbers, numbers, refuse_dates
 from clustcore.tables.matching import Axis, common_axis, has_column_names, row_weights, rows_of, select_columns
+from clustcore.tables.matrices import warn_if_matrix
 
 WHOLE = ". For a whole table of mixed columns, pass splitmix(X) in place of X"
 
@@ -59,8 +60,17 @@ class Coding:
         constant = -slopes @ self.mixed.centre[columns]
         return pd.Series([constant, *slopes], index=pd.Index(["const", *self.columns[columns]], tupleize_cols=False))
 
-    def score(self, weights: Any, X_quanti: Any, X_quali: Any, labels: list[str]) -> pd.DataFrame:
-        """Combinations of the coded columns, for new rows."""
+    def unknown_levels(self, table: pd.DataFrame) -> Bools:
+        """Where new rows have a level that is missing or was not seen in fitting, in the order of ``names``."""
+        unknown = np.zeros((len(table), len(self.names)), dtype=bool)
+        for j, levels in enumerate(self.levels, start=self.mixed.p1):
+            unknown[:, j] = recode(*encode(table[self.names[j]]), levels) < 0
+        return unknown
+
+    def score(
+        self, weights: Any, X_quanti: Any, X_quali: Any, labels: list[str], called: str = "X_quali"
+    ) -> pd.DataFrame:
+        """Combinations of the coded columns, for new rows. ``called`` is the argument that held the levels."""
         X_quanti, X_quali = unpacked(X_quanti, X_quali)
         wanted = {"X_quanti": self.names[: self.mixed.p1], "X_quali": self.names[self.mixed.p1 :]}
         blocks = {}
@@ -77,7 +87,7 @@ class Coding:
             own_codes, found = encode(column)
             codes[j] = recode(own_codes, found, levels)
             if unseen := sorted(set(found) - set(levels)):
-                warn(f"X_quali column {name!r} has levels unseen in fitting, treated as missing: {quoted(unseen)}.")
+                warn(f"{called} column {name!r} has levels unseen in fitting, treated as missing: {quoted(unseen)}.")
         scores = self.mixed.project(weights, numbers(quanti, "X_quanti", "pass it in X_quali"), codes)
         return pd.DataFrame(scores, index=rows.labels, columns=labels)
 
@@ -123,10 +133,12 @@ def prepare(
     least: tuple[int, int] = (2, 1),
     called: tuple[str, str] = ("X_quanti", "X_quali"),
     weights: Any = None,
+    for_matrix: str | None = None,
 ) -> Coding:
     """Check and code the blocks. ``least`` is the rows and variables needed, and ``called`` the arguments' names.
 
-    Rows whose weight is zero are left out before anything else is checked.
+    Rows whose weight is zero are left out before anything else is checked. ``for_matrix`` says what to do
+    if the numeric block looks like a correlation matrix.
     """
     X_quanti, X_quali = unpacked(X_quanti, X_quali)
     quanti, quali, rows = read_blocks(X_quanti, X_quali)
@@ -136,6 +148,8 @@ def prepare(
         names = (quanti if quanti.shape[1] else quali).columns
     elif names.has_duplicates:
         raise ValueError(f"{given} has duplicate names: {quoted(names[names.duplicated()])}. Rename them in one block.")
+    if for_matrix is not None:
+        warn_if_matrix(quanti, called[0], for_matrix)
     if weights is not None:
         weights = row_weights(weights, rows, what=f"the rows of {given}")
         if not (kept := weights > 0).all():

@@ -16,7 +16,7 @@ from clustcore.base.checks import dimensions, quoted
 from clustcore.numerics.rounding import level_constants
 
 
-def _from_columnar(data: Any) -> Any:
+def _from_columnar(data: Any, ordered_enums: bool) -> Any:
     """Convert a Polars or Arrow object; leave anything else as it is."""
     library = type(data).__module__.partition(".")[0]
     if library == "pyarrow":
@@ -26,23 +26,27 @@ def _from_columnar(data: Any) -> Any:
     if library != "polars":
         return data
     if hasattr(data, "columns"):  # Column by column: Polars' own conversion needs Arrow.
-        return pd.DataFrame({column.name: _from_columnar(column) for column in data})
+        return pd.DataFrame({column.name: _from_columnar(column, ordered_enums) for column in data})
     if data.dtype.is_numeric() or data.dtype.is_temporal():
         return pd.Series(data.to_numpy(), name=data.name)
     kind = str(data.dtype)
     levels = data.dtype.categories.to_list() if kind.startswith("Enum") else None
-    dtype = pd.CategoricalDtype(levels) if kind.startswith(("Categorical", "Enum")) else None
+    ordered = ordered_enums and levels is not None
+    dtype = pd.CategoricalDtype(levels, ordered) if kind.startswith(("Categorical", "Enum")) else None
     return pd.Series(data.to_list(), name=data.name, dtype=dtype)
 
 
-def as_frame(data: Any, name: str, prefix: str = "V", only: pd.Index | None = None) -> pd.DataFrame:
+def as_frame(
+    data: Any, name: str, prefix: str = "V", only: pd.Index | None = None, *, ordered_enums: bool = False
+) -> pd.DataFrame:
     """A data frame with distinct column names and one value in each cell, at least in the columns ``only``.
 
-    Columns without names are called ``prefix`` and a number.
+    Columns without names are called ``prefix`` and a number. A Polars Enum often lists mere categories, so its order
+    counts only with ``ordered_enums``, for callers that have no other use for a factor.
     """
     if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
         raise TypeError(f"{name} must be a table, not the text {data!r}. Read a file with read_table(path).")
-    data = _from_columnar(data)
+    data = _from_columnar(data, ordered_enums)
     if type(data).__module__.startswith("xarray") and data.ndim in (1, 2):
         data = data.to_pandas()
     if isinstance(data, pd.Series | pd.Categorical | pd.Index):

@@ -6,9 +6,49 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats
-from clustcore.base.checks import quoted
-from clustcore.tables.frames import as_frame, numbers
+from clustcore.base.checks import quoted, warn
+from clustcore.tables.frames import as_frame, holds_numbers, numbers
 from clustcore.tables.matching import Axis, common_axis, has_row_labels
+
+
+def _square(frame: pd.DataFrame) -> tuple[Floats, bool] | None:
+    """The numbers of a square table, with rows in the order of the columns, and whether their labels agree as given."""
+    n, p = frame.shape
+    if n < 2 or p not in (n, n + 1):
+        return None
+    square = frame.iloc[:, p - n :]  # A file's first column may hold the names.
+    if not all(holds_numbers(column) for _, column in square.items()) or (p > n and holds_numbers(frame.iloc[:, 0])):
+        return None
+    if any(dtype.kind == "c" for dtype in square.dtypes):
+        return None
+    values = square.to_numpy(dtype=float, na_value=np.nan)
+    rows, columns = square.index.map(str), square.columns.map(str)
+    if columns.is_unique and set(rows) == set(columns) and not rows.equals(columns):
+        values = values[rows.get_indexer(columns)]
+    return None if np.isinf(values).any() else (values, p == n and rows.equals(columns))
+
+
+def _symmetric(values: Floats) -> bool:
+    slack = 1e-12 * np.nansum(np.abs(np.diag(values)))
+    return all(np.allclose(values[part], values.T[part], 1e-6, slack, equal_nan=True) for part in (0, slice(None)))
+
+
+def is_labelled_matrix(x: Any, frame: pd.DataFrame) -> bool:
+    """Whether the ``frame`` made from ``x`` is square and symmetric, with the same labels on both axes."""
+    square = _square(frame) if has_row_labels(x) else None
+    return square is not None and square[1] and _symmetric(square[0])
+
+
+def warn_if_matrix(frame: pd.DataFrame, name: str, remedy: str = "use hclustvar2") -> None:
+    """Warn if a table that is taken as rows is symmetric, or has the diagonal and the range of correlations."""
+    if (square := _square(frame)) is None:
+        return
+    values = square[0]
+    if _symmetric(values) or (np.allclose(np.diag(values), 1) and not (np.abs(values) > 1 + 1e-6).any()):
+        warn(
+            f"{name} looks like a correlation or covariance matrix, but is taken as rows of observations. "
+            f"If it is one, {remedy}."
+        )
 
 
 def symmetric_matrix(x: Any, name: str = "x", for_rows: str = "use hclustvar") -> tuple[Floats, pd.Index]:

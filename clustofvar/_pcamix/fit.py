@@ -144,7 +144,8 @@ def PCAmix(
     3.2719
     """
     ndim, graph = check_count(ndim, "ndim"), check_flag(graph, "graph")
-    coding = prepare(X_quanti, X_quali, check_flag(rename_level, "rename_level"), weights=weights)
+    rename_level = check_flag(rename_level, "rename_level")
+    coding = prepare(X_quanti, X_quali, rename_level, weights=weights, for_matrix="use princomp(covmat=)")
     X_quanti, X_quali = unpacked(X_quanti, X_quali)
     rec, mixed, p1 = Recod(coding), coding.mixed, coding.mixed.p1
     by_column = np.concatenate(

@@ -9,7 +9,7 @@ import pandas as pd
 from clustcore.base.arrays import slices
 from clustcore.base.checks import quoted
 from clustcore.tables.frames import as_frame
-from clustcore.tables.matching import Axis, column_for, row_weights
+from clustcore.tables.matching import Axis, column_for, own_name, row_weights
 from clustvar._correlations.columns import TO_ORDER, check_width, ordered_levels, split_weights, usable_rows
 from clustvar._correlations.pearson import PairMoments, merge, pair_moments
 
@@ -30,7 +30,8 @@ def is_dask(data: Any) -> bool:
 def _summarise(partition: pd.DataFrame, weights: Any, complete: bool) -> Summary | None:
     frame, weights = split_weights(as_frame(partition, "X"), weights)
     rows = Axis(frame.index)
-    weights = pd.Series(1.0, frame.index) if weights is None else column_for(weights, "weights", rows)
+    name = own_name(weights, "weights")
+    weights = pd.Series(1.0, frame.index) if weights is None else column_for(weights, "weights", rows).rename(name)
     if weights.notna().all() and (weights == 0).all():  # No fault in one partition of many.
         return None
     values, weights = usable_rows(frame, row_weights(weights, rows), complete)

@@ -9,6 +9,7 @@ from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import check_choice, check_memory, quoted, warn
 from clustcore.tables.frames import as_frame
 from clustcore.tables.matching import row_weights, rows_of
+from clustcore.tables.matrices import warn_if_matrix
 from clustvar._correlations.bivariate import LIMIT
 from clustvar._correlations.columns import check_width, declared_ordinal, split_weights, usable_rows
 from clustvar._correlations.latent import few_whole_numbers, latent_correlations
@@ -37,6 +38,7 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
     weights : sequence of n floats or str, optional
         Weights of the rows, or the name of the column of ``X`` that holds them; for a Dask frame, a name or a Dask
         series. Whole weights equal repeated rows, their scale does not matter, and 0 leaves a row out.
+        A pair needs 3 actual rows, however much they weigh.
 
     Returns
     -------
@@ -55,6 +57,7 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
     pair's rows. The polychoric correlation then maximises the likelihood of the pair's table, with nothing added to
     empty cells. The polyserial one is Pearson's with the level numbers, times their standard deviation, over the sum
     of the normal densities at the thresholds. Both are the defaults of R's polycor, and stop at ±0.9999.
+    A warning names a pair whose polyserial estimate is cut off there.
 
     Examples
     --------
@@ -75,7 +78,8 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
         moments = _check_pairs(moments, names, complete)
         return _labelled(moments.correlations, moments, names)
 
-    frame, weights = split_weights(as_frame(X, "X"), weights)
+    frame, weights = split_weights(as_frame(X, "X", ordered_enums=True), weights)
+    warn_if_matrix(frame, "X", "pass it to hclustvar2 as it is")
     names = frame.columns
     check_width(len(names))
     weights = np.ones(len(frame)) if weights is None else row_weights(weights, rows_of(X, frame))
@@ -87,8 +91,9 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
     elif method == "polychoric":
         declared = declared_ordinal(frame)
         _check_levels(frame.loc[:, declared])
-        matrix = latent_correlations(values, weights, declared | few_whole_numbers(values), matrix)
-        _warn_of_limits(matrix, moments.correlations, names)
+        ordinal = declared | few_whole_numbers(values)
+        matrix = latent_correlations(values, weights, ordinal, matrix)
+        _warn_of_limits(matrix, moments.correlations, ordinal, names)
     return _labelled(matrix, moments, names)
 
 
@@ -132,9 +137,18 @@ def _check_levels(factors: pd.DataFrame) -> None:
         check_memory(20.0 * sizes.prod(), what, "Pass columns with so many levels as numbers, with .cat.codes.")
 
 
-def _warn_of_limits(latent: Floats, pearson: Floats, names: pd.Index) -> None:
+def _warn_of_limits(latent: Floats, pearson: Floats, ordinal: Bools, names: pd.Index) -> None:
     """A rare answer that never meets another one is enough to make the likelihood greatest at ±1."""
-    if (doubtful := (np.abs(latent) >= LIMIT) & (np.abs(pearson) < 0.5)).any():
+    extreme = np.abs(latent) >= LIMIT
+    if (beyond := extreme & np.outer(ordinal, ~ordinal)).any():
+        i, j, more = _first_pair(beyond)
+        warn(
+            f"The polyserial correlation of {quoted(names[[i]])} and {quoted(names[[j]])} comes out beyond its limit, "
+            f"and is set to {latent[i, j]:g}, though Pearson's is {pearson[i, j]:.2f}{more}. It takes "
+            f"{quoted(names[[j]])} to be normal. If that is skewed, transform it, as by a logarithm; "
+            "or else use method='spearman'."
+        )
+    if (doubtful := extreme & np.outer(ordinal, ordinal) & (np.abs(pearson) < 0.5)).any():
         i, j, more = _first_pair(doubtful)
         warn(
             f"The latent correlation of {quoted(names[[i]])} and {quoted(names[[j]])} is at its limit, "

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints, slices
-from clustcore.base.checks import quoted, warn
+from clustcore.base.checks import quoted
 from clustcore.numerics.linalg import as_correlations
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.rounding import constant_columns
 from clustcore.tables.coding import split_columns
 from clustcore.tables.factors import checked_factor
 from clustcore.tables.frames import check_shape, holds_numbers, numbers
-from clustcore.tables.matching import Axis, column_for, has_column_names, has_row_labels, row_weights, rows_of
-from clustcore.tables.matrices import symmetric_matrix
+from clustcore.tables.matching import Axis, column_for, has_column_names, row_weights, rows_of
+from clustcore.tables.matrices import is_labelled_matrix, symmetric_matrix, warn_if_matrix
 from clustvar._prune.choice import TILE, Between, from_matrix
 from clustvar._prune.ordering import column_order, matrix_order
 from clustvar._prune.pairs import LEAST_ROWS, Pairs
@@ -34,27 +34,10 @@ class Candidates:
 
 def is_matrix(X: Any, frame: pd.DataFrame) -> bool:
     """Whether a table is square and symmetric, with the same labels on both axes. Warns if it only comes close."""
-    n, p = frame.shape
-    if n < 2 or p not in (n, n + 1):
-        return False
-    square = frame.iloc[:, p - n :]  # A file's first column may hold the names.
-    if not all(holds_numbers(column) for _, column in square.items()) or (p > n and holds_numbers(frame.iloc[:, 0])):
-        return False
-    values = numbers(square, "X")
-    rows, columns = square.index.map(str), square.columns.map(str)
-    labelled = has_row_labels(X) and columns.is_unique and set(rows) == set(columns)
-    if labelled:
-        values = values[rows.get_indexer(columns)]
-    symmetric = np.allclose(
-        values, values.T, rtol=1e-6, atol=1e-12 * np.nansum(np.abs(np.diag(values))), equal_nan=True
-    )
-    if symmetric and labelled and p == n and rows.equals(columns):
+    if is_labelled_matrix(X, frame):
         return True
-    if symmetric or (np.allclose(np.diag(values), 1) and not (np.abs(values) > 1 + 1e-6).any()):
-        warn(
-            "X looks like a correlation or covariance matrix, but is pruned as rows of observations. If it is one, "
-            "pass matrix=True, with both triangles filled and any names as the labels of its rows and columns."
-        )
+    remedy = "call prune with matrix=True, both triangles filled and any names as the labels of its rows and columns"
+    warn_if_matrix(frame, "X", remedy)
     return False
 
 

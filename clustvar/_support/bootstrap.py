@@ -100,6 +100,11 @@ def support(
     [1, 1, 2, 1]
     """
     view = view_of(tree) if has_view(tree) else None
+    if view is not None and view.tree is not None and view.rows is None:
+        raise TypeError(
+            "tree was grown from a matrix, so it has no rows to resample. Pass the result of hclustvar, CLV or LCLV "
+            "on the table of observations."
+        )
     if view is None or view.tree is None or (resampler := view.resampler()) is None:
         raise TypeError(
             f"tree must be the result of hclustvar, CLV or LCLV, not a {type(tree).__name__}: support needs a tree of "

@@ -11,6 +11,8 @@ from clustcore.engines.relocate import refilled
 from clustvar._varclus.reassign import Reassigner
 from clustvar._varclus.space import TIE, Cluster, Space
 
+RESOLUTION = 1e-13  # A second eigenvalue below this share of its cluster's variation is mostly rounding.
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -44,6 +46,12 @@ class Level:
     @property
     def k(self) -> int:
         return len(self.explained)
+
+    def blurred(self, space: Space) -> Ints:
+        """The clusters whose variances differ so much that rounding hides all but their first dimension."""
+        smallest = np.full(self.k, np.inf)
+        np.minimum.at(smallest, self.labels, space.variances)
+        return np.flatnonzero((self.second <= RESOLUTION * self.variation) & (smallest < 1e-9 * self.variation))
 
     def components(self, space: Space) -> sparse.csr_array:
         """The weights, with a row for each cluster."""
@@ -90,6 +98,14 @@ def _choose(level: Level, rules: Rules) -> int | None:
         if shares.min() < rules.proportion - TIE:
             return first_largest(-shares)
     return None
+
+
+def stopped_by_rounding(space: Space, level: Level, rules: Rules) -> bool:
+    """Whether a threshold is finer than what is known of some cluster."""
+    variation = level.variation[level.blurred(space)]
+    if rules.maxeigen is not None and (rules.maxeigen < RESOLUTION * variation).any():
+        return True
+    return bool(len(variation)) and rules.proportion is not None and rules.proportion > 1 - TIE
 
 
 def divide(space: Space, rules: Rules, start: Ints | int) -> list[Level]:

@@ -2,13 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
 from clustcore.base.arrays import Ints
-from clustcore.base.checks import check_count, check_flag, check_number
+from clustcore.base.checks import check_count, check_flag, check_number, quoted, warn
 from clustcore.numerics.threads import one_thread
 from clustcore.results.result import describe_call
 from clustcore.tables.matching import Axis, check_partition
 from clustvar._varclus import views  # noqa: F401  Registers the views of the results.
-from clustvar._varclus.divide import Rules, divide
+from clustvar._varclus.divide import Level, Rules, divide
 from clustvar._varclus.result import VarClusResult
 from clustvar._varclus.source import Source, from_matrix, from_rows
 
@@ -38,6 +40,20 @@ def _start(minclusters: Any, initial: Any, most: int, source: Source) -> Ints | 
         bound = f"maxclusters is {most}" if count > most else f"minclusters is {least}"
         raise ValueError(f"initial has {count} clusters, but {bound}. Change one of them.")
     return labels[source.order.argsort()]
+
+
+def _warn_of_rounding(levels: list[Level], source: Source) -> None:
+    for level in levels if source.cov else ():
+        for g in level.blurred(source.space):
+            members = np.flatnonzero(level.labels == g)
+            variances = source.space.variances[members]
+            large, small = (quoted(source.names[members[[j]]]) for j in (variances.argmax(), variances.argmin()))
+            warn(
+                f"Precision was lost: the variance of {large} is {variances.max() / variances.min():.0e} times that of "
+                f"{small}, so rounding hides the second eigenvalue of their cluster, which may be left unsplit. "
+                "Rescale them, or leave cov out."
+            )
+            return
 
 
 def varclus(
@@ -133,6 +149,7 @@ def varclus(
     start = _start(minclusters, initial, rules.maxclusters, source)
     with one_thread():
         levels = divide(source.space, rules, start)
+    _warn_of_rounding(levels, source)
     options = {"maxclusters": maxclusters, "minclusters": minclusters, "maxeigen": maxeigen, "proportion": proportion}
     options |= {name: value or None for name, value in flags.items()} | {"maxiter": maxiter, "maxsearch": maxsearch}
     call = describe_call("varclus", X=X, **options, initial=initial, partial=partial, weights=weights, freq=freq)

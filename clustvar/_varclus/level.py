@@ -137,7 +137,8 @@ class VarClusLevel(Result, Grouped, HeatMapped):
         partial : table, optional
             For the new rows, if :func:`varclus` was given ``partial`` as a table.
         missing : {"nan", "mean"}
-            A missing value makes the score of its cluster missing, or is taken at the variable's mean.
+            A missing value, or a level unseen in fitting, makes the score of its cluster missing, or is taken at the
+            variable's mean.
 
         Returns
         -------
@@ -145,7 +146,7 @@ class VarClusLevel(Result, Grouped, HeatMapped):
         """
         level, fill = self._at(one_count(k, K)), check_choice(missing, "missing", ("nan", "mean")) == "mean"
         quanti, quali, gaps = self._source.read(X, partial)
-        scores = self._source.rows().score(level._projection(), quanti, quali, numbered("cluster", level.k))
+        scores = self._source.rows().score(level._projection(), quanti, quali, numbered("cluster", level.k), "X")
         if fill or not gaps.any():
             return scores
         rows, variables = np.nonzero(gaps)

@@ -11,7 +11,7 @@ from clustcore.base.checks import check_choice, check_count, one_count
 from clustcore.draw import canvas
 from clustcore.results.result import Result
 from clustcore.results.tree import Tree
-from clustvar._varclus.divide import Level, Rules
+from clustvar._varclus.divide import Level, Rules, stopped_by_rounding
 from clustvar._varclus.level import VarClusLevel
 from clustvar._varclus.source import Source
 from clustvar._varclus.tree import no_level, tree_of_levels
@@ -112,6 +112,8 @@ class VarClusResult(VarClusLevel):
         if rules.proportion is not None:
             met.append(f"explains a proportion below {rules.proportion:.6g}")
         reason = f"{self.k} is the most allowed" if self.k == rules.maxclusters else f"no cluster {' or '.join(met)}"
+        if self.k < rules.maxclusters and stopped_by_rounding(self._source.space, self._level, rules):
+            reason = "precision was lost: the variances differ too much to tell whether a cluster should be split"
         return [*super()._facts(), f"stopped because {reason}"]
 
     def _tables(self) -> Mapping[str, Any]:

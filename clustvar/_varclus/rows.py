@@ -10,7 +10,7 @@ from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import quoted, warn
 from clustcore.tables.factors import encode
 from clustcore.tables.frames import holds_numbers, numbers, refuse_dates
-from clustcore.tables.matching import Axis, column_for
+from clustcore.tables.matching import Axis, column_for, own_name
 
 
 @dataclass
@@ -48,7 +48,9 @@ def missing_cells(frame: pd.DataFrame, name: str) -> Bools:
 def _per_row(values: Any, name: str, rows: Axis) -> Floats:
     if values is None:
         return np.ones(len(rows))
-    return numbers(column_for(values, name, rows).set_axis(rows.labels).to_frame(name), name, "correct it")[:, 0]
+    return numbers(
+        column_for(values, name, rows).set_axis(rows.labels).to_frame(own_name(values, name)), name, "correct it"
+    )[:, 0]
 
 
 def sample(tables: dict[str, pd.DataFrame], rows: Axis, weights: Any, freq: Any) -> Sample:
@@ -61,8 +63,8 @@ def sample(tables: dict[str, pd.DataFrame], rows: Axis, weights: Any, freq: Any)
         if missing.any():
             incomplete |= missing.any(axis=1)
             gaps.update(zip(table.columns, missing.sum(axis=0)))
-    gaps.update({"weights": np.isnan(weight).sum()} if weights is not None else {})
-    gaps.update({"freq": np.isnan(given).sum()} if freq is not None else {})
+    gaps.update({own_name(weights, "weights"): np.isnan(weight).sum()} if weights is not None else {})
+    gaps.update({own_name(freq, "freq"): np.isnan(given).sum()} if freq is not None else {})
     worst = quoted(sorted((name for name in gaps if gaps[name]), key=lambda name: -gaps[name]), 3)
     reasons = {
         f"as incomplete (values are missing in {worst})": incomplete,
@@ -77,7 +79,9 @@ def sample(tables: dict[str, pd.DataFrame], rows: Axis, weights: Any, freq: Any)
     if number := int((count != given)[kept].sum()):
         notes.append(f"Truncated freq to a whole number in {number} of {len(rows)} rows.")
     if kept.sum() < 2:
-        remedy = " Drop or fill the columns with most gaps, or pass X.corr() with matrix=True." * bool(incomplete.any())
+        remedy = " Drop or fill the columns with most gaps, or use varclus(X.corr(), matrix=True)." * bool(
+            incomplete.any()
+        )
         raise ValueError(
             " ".join([f"X has too few usable rows: {kept.sum()}, and at least 2 are needed.", *notes]) + remedy
         )

@@ -1,6 +1,7 @@
 """From a user's rows or matrix to the space that is divided, and from new rows to their scores."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,16 +9,20 @@ import pandas as pd
 
 from clustcore.base.arrays import Bools, Floats, Ints, ratio
 from clustcore.base.checks import check_number, dimensions, listed, quoted, warn
-from clustcore.numerics.linalg import as_correlations
+from clustcore.numerics.linalg import as_correlations, factor_symmetric
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.tables.coding import Coding, prepare
 from clustcore.tables.frames import as_frame, check_shape, numbers
 from clustcore.tables.matching import Axis, common_axis, has_column_names, rows_of, select_columns
-from clustcore.tables.matrices import symmetric_matrix
+from clustcore.tables.matrices import symmetric_matrix, warn_if_matrix
 from clustvar._varclus.rows import Sample, missing_cells, numeric_columns, sample
 from clustvar._varclus.space import Space
 
 NOTHING_LEFT = 1e-12  # The share of its variance below which a variable is a combination of the partial ones.
+NOT_DEFINITE = [
+    "The matrix is not positive definite: no complete rows have these correlations.",
+    "Proportions, the structure and inter-cluster correlations can then exceed 1; an R-squared is capped at 1.",
+]
 
 
 @dataclass
@@ -29,7 +34,7 @@ class Partial:
 
     def fitted(self, table: pd.DataFrame) -> Floats:
         blocks = _blocks(table, self.coding)
-        return self.coding.score(self.slopes, *blocks, [""] * self.slopes.shape[1]).to_numpy()
+        return self.coding.score(self.slopes, *blocks, [""] * self.slopes.shape[1], "partial").to_numpy()
 
 
 @dataclass
@@ -58,7 +63,13 @@ class Source:
             f"variables: {self.space.p}" + (f" ({count} qualitative)" if count else ""),
             f"analysed: {kind}" + (f" given {quoted(self.held)}" if self.held else ""),
             *(self.sample.notes if self.sample else []),
+            *(NOT_DEFINITE if self.indefinite else []),
         ]
+
+    @cached_property
+    def indefinite(self) -> bool:
+        """Whether a matrix was given that no complete rows could have."""
+        return self.coding is None and factor_symmetric(as_correlations(self.space.matrix))[1] > 1e-8
 
     def rows(self) -> Coding:
         if self.coding is None:
@@ -69,7 +80,7 @@ class Source:
         return self.coding
 
     def read(self, X: Any, partial: Any) -> tuple[Any, Any, Bools]:
-        """New rows as the blocks that `Coding.score` takes, and their missing cells in the order of ``names``."""
+        """New rows as the blocks that `Coding.score` takes, and their unknown cells in the order of ``names``."""
         coding, wanted = self.rows(), self.names[self.order]
         if partial is not None and self.partial is None:
             raise ValueError("partial was given, but the clusters were made without it. Leave it out.")
@@ -79,6 +90,7 @@ class Source:
             wanted = self.columns.labels[self.columns.labels.isin([*wanted, *self.held])]
         table = select_columns(X, wanted, "X", self.named)
         missing, (quanti, quali) = missing_cells(table[self.names], "X"), _blocks(table, coding)
+        missing |= coding.unknown_levels(table)
         if quanti is not None:
             quanti = pd.DataFrame(numbers(quanti, "X"), quanti.index, quanti.columns)
         if self.partial is not None:
@@ -87,7 +99,8 @@ class Source:
             if partial is not None:
                 common_axis(rows_of(X, table), rows_of(partial, held), "the rows of X", "The rows of partial")
             quanti = quanti - self.partial.fitted(held)
-            missing |= missing_cells(held, "partial").any(axis=1, keepdims=True)
+            gaps = np.hstack([missing_cells(held, "partial"), self.partial.coding.unknown_levels(held)])
+            missing |= gaps.any(axis=1, keepdims=True)
         return quanti, quali, missing
 
 
@@ -145,8 +158,7 @@ def from_rows(X: Any, cov: bool, centroid: bool, partial: Any, weights: Any, fre
     """Check a table of observations."""
     whole = _table(X, "X")
     rows, names = rows_of(X, whole), _partial_names(partial, whole.columns, len(whole))
-    if len(whole) > 1 and whole.index.equals(whole.columns) and whole.equals(whole.T):
-        warn("X looks like a correlation or covariance matrix, but is taken as rows. If it is one, pass matrix=True.")
+    warn_if_matrix(whole, "X", "use varclus(X, matrix=True)")
     per_row = {"weights": weights, "freq": freq}
     taken = {key: _among([value], whole.columns, key)[0] for key, value in per_row.items() if isinstance(value, str)}
     per_row |= {key: whole[name] for key, name in taken.items()}

@@ -64,7 +64,11 @@ class LevelsView(LevelView):
 
     def __init__(self, result: VarClusResult) -> None:
         super().__init__(result)
-        self.tree = result.tree
+        self.tree, rules = result.tree, result._rules
+        if result.k == rules.maxclusters:
+            self.for_more = "raise maxclusters"
+        else:
+            self.for_more = "raise proportion" if rules.maxeigen is None else "lower maxeigen"
 
     @cached_property
     def _totals(self) -> list[float]:

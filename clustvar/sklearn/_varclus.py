@@ -2,6 +2,7 @@
 
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats
@@ -73,7 +74,8 @@ class VarClus(VariableReducer):
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Cluster the columns of ``X``. ``y`` is used only with ``representative="target"``.
 
-        A ``sample_weight`` of whole numbers repeats rows, as ``freq`` does; any other is taken as ``weights``.
+        The scale of ``sample_weight`` does not matter. Weights that are all whole multiples of the smallest repeat
+        rows so many times, as ``freq`` does; any others are taken as ``weights`` with a mean of 1.
         """
         return self._fit(X, y, sample_weight)
 
@@ -88,7 +90,13 @@ class VarClus(VariableReducer):
         options = {name: getattr(self, name) for name in names.split()}
         if weights is not None:
             table, weights = table.loc[weights > 0], weights[weights > 0]
-            options["weights" if (weights % 1).any() else "freq"] = weights
+            counted = ~missing_cells(table, "X").any(axis=1)
+            weights = weights / weights[counted].max()
+            repeats = np.where(counted, weights / weights[counted].min(), 1.0)
+            if np.abs(repeats - np.rint(repeats)).max() < 1e-9:
+                options["freq"] = np.rint(repeats)
+            else:
+                options["weights"] = weights / weights[counted].mean()
         return varclus(table, **options)
 
     def _components(self, table: pd.DataFrame) -> pd.DataFrame:
