@@ -44,6 +44,8 @@ def warn_if_matrix(frame: pd.DataFrame, name: str, remedy: str = "use hclustvar2
     if (square := _square(frame)) is None:
         return
     values = square[0]
+    if np.count_nonzero(values) == np.count_nonzero(np.diag(values)):  # More likely indicators of single rows.
+        return
     if _symmetric(values) or (np.allclose(np.diag(values), 1) and not (np.abs(values) > 1 + 1e-6).any()):
         warn(
             f"{name} looks like a correlation or covariance matrix, but is taken as rows of observations. "
