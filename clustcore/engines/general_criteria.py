@@ -1,6 +1,7 @@
 """Two general criteria for the agglomeration loop: cost ``H(A) + H(B) - H(A ∪ B)`` for a given H."""
 
 from collections.abc import Callable
+from itertools import islice
 
 import numpy as np
 
@@ -8,6 +9,9 @@ from clustcore.base.arrays import Floats, Ints, slices
 from clustcore.engines.criterion import Criterion
 from clustcore.numerics.linalg import lengths
 from clustcore.numerics.stacks import STACK_CELLS, Members
+from clustcore.numerics.threads import in_threads
+
+WAVE = 64  # Stacks whose members are listed at once.
 
 
 def _loss(first: Floats, second: Floats, union: Floats) -> Floats:
@@ -49,19 +53,26 @@ class SumCriterion(Criterion):
 class MemberCriterion(Criterion):
     """H is any function of a cluster's members, given as the padded rows of a matrix; -inf forbids a cluster.
 
-    There are no bounds, so every pair is solved, in stacks. One member takes ``cells`` numbers.
+    There are no bounds, so every pair is solved, in stacks. One member takes ``cells`` numbers. With
+    ``threads``, several stacks are solved at once.
     """
 
-    def __init__(self, homogeneity: Callable[[Ints], Floats], cells: int, alone: Floats) -> None:
-        self.leaves, self.homogeneity, self.cells = len(alone), homogeneity, cells
+    def __init__(self, homogeneity: Callable[[Ints], Floats], cells: int, alone: Floats, threads: bool = False) -> None:
+        self.leaves, self.homogeneity, self.cells, self.threads = len(alone), homogeneity, cells, threads
         self.value = np.resize(alone, 2 * self.leaves - 1)
         self.members = Members(np.arange(self.leaves), self.leaves, len(self.value))
 
     def _unions(self, a: Ints, b: Ints) -> Floats:
         values = np.empty(len(a))
-        for batch, members in self.members.stacks(a, b, self.cells, slack=2**15):
+
+        def solve(stack: tuple[Ints, Ints]) -> None:
+            batch, members = stack
             # In order, the padding (-1) last, so that a set has one value however it was put together.
             values[batch] = self.homogeneity(np.sort(members.view(np.uintp), axis=1).view(np.intp))
+
+        stacks = self.members.stacks(a, b, self.cells, slack=2**15)
+        while wave := list(islice(stacks, WAVE)):
+            in_threads(solve, wave, self.threads)
         return values
 
     def costs(self, a: Ints, b: Ints) -> Floats:

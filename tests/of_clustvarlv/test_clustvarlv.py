@@ -29,7 +29,6 @@ from clustvarlv import (
     summary,
 )
 from clustvarlv._boot import trimmed_means
-from clustvarlv._criteria import missing
 
 SENSO, PREF = data("apples_sh").senso, data("apples_sh").pref
 norm = np.linalg.norm
@@ -190,7 +189,7 @@ def test_a_tree_grows_even_if_every_pair_has_many_holes():
 
 
 def test_missing_values_warn_if_a_component_does_not_converge(monkeypatch):
-    monkeypatch.setattr(missing, "MAX_ITER", 2)
+    monkeypatch.setattr("clustvarlv._criteria.filling.MAX_ITER", 2)
     with pytest.warns(UserWarning, match="did not converge for K"):
         CLV(SENSO.mask(np.eye(12, 43, dtype=bool)), method=1, nmax=2, graph=False)
 
