@@ -21,7 +21,7 @@ WIDE = 128  # unless a cluster has more members than this, which makes products 
 class Variables(NamedTuple):
     """What is known of each member, from its observed values, which are centred. Arrays are columns."""
 
-    count: Floats
+    observed: Floats  # How many values.
     variance: Floats
     squares: Floats
     rank: Floats  # 2 if it is complete, 1 if it has holes, and 0 if it is zero.
@@ -98,7 +98,7 @@ def _power_iteration(grams: Floats, start: Floats) -> tuple[Floats, Bools]:
         change = following - steps
         settled = _total(change * (change @ grams)) <= TOLERANCE * _total(steps * images)
         settled[:, 0] &= first > 0
-        done = settled.any(axis=(1, 2))
+        done: Bools = settled.any(axis=(1, 2))
         result[waiting, 0] = following[np.arange(len(done)), np.where(done, settled[:, :, 0].argmax(axis=1), -1)]
         if done.any():
             waiting, steps, grams, leap = (x[~done] for x in (waiting, steps, grams, leap))
@@ -137,7 +137,7 @@ def first_components(stack: Stack, variables: Variables) -> tuple[Floats, Bools,
 
 def means(stack: Stack, variables: Variables) -> tuple[Floats, Bools, Bools]:
     """The local components, the groups in which they are known, and that they converged."""
-    present, converged = _flip(variables.count > 0).astype(float), np.ones(len(stack.seen), dtype=bool)
+    present, converged = _flip(variables.observed > 0).astype(float), np.ones(len(stack.seen), dtype=bool)
     share, observed, target = _over(1.0, _total(present)), present @ stack.seen, _flip(variables.variance)
     # One value does not make a mean to fill with; such rows are filled on the second pass, after which
     # nothing is left to change.
@@ -152,7 +152,7 @@ def means(stack: Stack, variables: Variables) -> tuple[Floats, Bools, Bools]:
         return count, np.sqrt(_over(target * (count - 1), squares + added[:, 2:] - sums * mean)), mean
 
     old = _centred(stack, stack.combine(present) * _over(1.0, observed), several)
-    count, scale, mean = restoring(old, several, _flip(variables.count), _flip(variables.squares))
+    count, scale, mean = restoring(old, several, _flip(variables.observed), _flip(variables.squares))
 
     def filled_sum(weights: Floats) -> Floats:
         shifts = weights * mean

@@ -112,7 +112,7 @@ class Incomplete(Method):
         scores, components, converged = np.zeros(count), np.zeros((count, self.n)), np.ones(count, dtype=bool)
         rest = (members != PADDING).any(axis=1)
         if self.directional:
-            complete = rest & ((self._variables.count[members] == self.n) | (members == PADDING)).all(axis=1)
+            complete = rest & ((self._variables.observed[members] == self.n) | (members == PADDING)).all(axis=1)
             if complete.any():
                 values, axes = first_axes(self.values[members[complete]])
                 scores[complete], components[complete] = values / (self.n - 1), axes * np.sqrt(values)[:, None]
@@ -212,7 +212,7 @@ class Incomplete(Method):
         values, mask = self.values[:-1][variables], self._masks[0][variables]
         raw, sum_b, squares_b = values @ standard.T, mask @ standard.T, mask @ (standard**2).T
         count, sum_a, squares_a = (
-            self._variables.count[:-1][variables, None],
+            self._variables.observed[:-1][variables, None],
             0.0,
             self._variables.squares[:-1][variables, None],
         )

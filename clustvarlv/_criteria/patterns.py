@@ -15,7 +15,7 @@ from clustcore.base.arrays import Bools, Floats, Ints, slices
 from clustcore.numerics.linalg import inner_products
 from clustcore.numerics.stacks import PADDING
 
-MOST_LOOKED_UP = 4096  # Variables whose inner products may be stored: 128 MiB.
+MOST_LOOKED_UP = 2048  # Variables for whose pairs four moments may be stored: 128 MiB.
 CACHED_CELLS = 2**16  # Numbers that stay in the processor's cache.
 
 
@@ -169,12 +169,39 @@ class PatternFinder:
         self.values = np.concatenate([values, np.ones((1, self.n))])
         self.holes = ~seen
         self.holes[PADDING] = False
-        self.gram = inner_products(self.values) if len(values) <= MOST_LOOKED_UP else None
         self.holed = np.flatnonzero(self.holes.any(axis=0))
         self.bits = self.holes.take(self.holed, axis=1).view(np.uint8)
+        self.gram: Floats | None = None
+        self.in_holes: list[Floats] = []  # The count, sum and sum of squares of each variable in each one's holes.
+        if len(values) <= MOST_LOOKED_UP:
+            self.gram, holes = inner_products(self.values), self.bits.T.astype(float)
+            part = values.take(self.holed, axis=1)
+            self.in_holes = [x @ holes for x in (1 - holes.T, part, part**2)]
 
     def __call__(self, members: Ints, most: float) -> Patterns | None:
         """The clusters by pattern, or None if they have more than ``most`` patterns each."""
+        terms = np.column_stack([members % self.constant, np.full(len(members), self.constant)])
+        looked_up = members.shape[1] == 2 and self.in_holes
+        if (found := self._of_pairs(members) if looked_up else self._of_any(members, terms, most)) is None:
+            return None
+        grams, seen = found
+        grams[..., 0] = self._of_complete_rows(members, terms, grams.sum(axis=3))
+        seen[..., 0] = grams[:, -1:, -1, 0] > 0
+        return Patterns(grams, seen * (members != PADDING)[:, :, None])
+
+    def _of_pairs(self, members: Ints) -> tuple[Floats, Floats]:
+        """What `_of_any` gives, for two members. Rows that lack both play no part, but for their number."""
+        grams, seen = np.zeros((len(members), 3, 3, 4)), np.zeros((len(members), 2, 4))
+        for j, (own, other) in enumerate((members.T, members.T[::-1])):
+            count, sums, squares = (moments[own, other] for moments in self.in_holes)
+            gram = grams[..., j + 1]
+            gram[:, j, j], gram[:, j, 2], gram[:, 2, j], gram[:, 2, 2] = squares, sums, sums, count
+            seen[:, j, j + 1] = count > 0
+        grams[:, 2, 2, 3] = self.in_holes[0][PADDING, members[:, 1]] - grams[:, 2, 2, 1]
+        return grams, seen
+
+    def _of_any(self, members: Ints, terms: Ints, most: float) -> tuple[Floats, Floats] | None:
+        """The Gram matrix and the observed members of each pattern with holes. The first group is left empty."""
         (count, width), order = members.shape, members.shape[1] + 1
         codes = np.zeros((-(-width // 8), count, len(self.holed)), dtype=np.uint8)
         for j in range(width):
@@ -193,13 +220,10 @@ class PatternFinder:
         if (groups := place.max(initial=0) + 1) > 2 * most:
             return None
 
-        terms = np.column_stack([members % self.constant, np.full(count, self.constant)])
         grams, seen = np.zeros((count, order, order, groups)), np.zeros((count, width, groups))
         grams[owner, :, :, place] = self._grams(terms, cluster, rows, pattern, distinct)
         seen[owner, :, place] = ~self.holes[members[owner], rows[example, None]]
-        grams[..., 0] = self._of_complete_rows(members, terms, grams.sum(axis=3))
-        seen[..., 0] = grams[:, -1:, -1, 0] > 0
-        return Patterns(grams, seen * (members != PADDING)[:, :, None])
+        return grams, seen
 
     def _grams(self, terms: Ints, cluster: Ints, rows: Ints, pattern: Ints, distinct: int) -> Floats:
         """The Gram matrix of each pattern, from its rows: one sparse product adds them all where they belong."""
