@@ -73,6 +73,8 @@ class WatchedTransfers:
 
     def _too_far(self, centres: Floats, sizes: Floats) -> Ints:
         """Which of these states might have used up the margin of a point that is not watched."""
+        if not len(centres) or self.margin == np.inf:
+            return np.empty(0, dtype=np.intp)
         shifts = centres - self.origin[0]
         drift = np.sqrt(np.einsum("tkd,tkd->tk", shifts, shifts))
         changes = [
@@ -120,7 +122,7 @@ class WatchedTransfers:
                 break
         settled = wrong[0] if len(wrong) else len(window)  # Never 0: the first point's guess is right at once.
         moves = int(np.searchsorted(movers, settled))
-        beyond = self._too_far(centres[1 : moves + 1], sizes[1 : moves + 1]) if moves and self.margin < np.inf else []
+        beyond = self._too_far(centres[1 : moves + 1], sizes[1 : moves + 1])
         if len(beyond):
             moves, settled = beyond[0] + 1, movers[beyond[0]] + 1
         self.centres, self.sizes = centres[moves], sizes[moves]
