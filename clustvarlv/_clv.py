@@ -248,7 +248,8 @@ def CLV_kmeans(
     seed : int, optional
         Gives the result that R gives after ``set.seed(seed)``.
     n_jobs : int, optional
-        Workers for the starts, as in joblib. The result does not depend on it.
+        Workers for the starts, as in joblib. By default, threads share the starts where that pays. The result
+        does not depend on it.
 
     Returns
     -------

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from clustcore.base.arrays import Floats, Ints
-from clustcore.numerics.linalg import first_axes, leading_eigenpairs
+from clustcore.numerics.linalg import first_axes, leading_eigenpairs, lengths, unit
 from clustcore.numerics.stacks import Members, cluster_stacks
 
 SHRUNK = 1e-3  # A scatter whose trace falls below this share of its peak has lost digits, and is summed afresh.
+CLEAR = 0.6  # Power iteration is used where the second eigenvalue is proved to be below this share of the first.
 
 
 @dataclass
@@ -25,9 +26,29 @@ class Axes:
     scatters: Floats | None = None
     peaks: Floats | None = None
 
+    def of_runs(self, runs: list[int], k: int) -> "Axes":
+        """Some of the partitions that `side_by_side` joined."""
+        count = len(self.values) // k
+        if runs == list(range(count)):
+            return self
+        clusters = (k * np.array(runs)[:, None] + np.arange(k)).ravel()
+        labels = self.labels.reshape(count, -1)[runs, :-1] - k * np.array(runs)[:, None]
+        kept = (None if array is None else array[clusters] for array in (self.scatters, self.peaks))
+        return Axes(side_by_side(labels, k), self.values[clusters], self.axes[clusters], *kept)
+
+
+def side_by_side(labels: Ints, k: int) -> Ints:
+    """Partitions (rows) as one partition of as many copies of the `padded` vectors, with k clusters for each copy."""
+    joined = np.full((len(labels), labels.shape[1] + 1), k * len(labels))
+    np.add(labels, k * np.arange(len(labels))[:, None], out=joined[:, :-1], where=labels < k)
+    return joined.ravel()
+
 
 def axes_by_cluster(vectors: Floats, labels: Ints, k: int, before: Axes | None = None) -> Axes:
-    """The axes of k clusters of `padded` vectors. Given those of other labels, only what moved is computed."""
+    """The axes of k clusters of `padded` vectors. Given those of other labels, only what moved is computed.
+
+    Labels may be `side_by_side`. The scatters of ``before`` are handed on, not copied.
+    """
     size = vectors.shape[1]
     if before is None:
         now, changed = Axes(labels, np.empty(k), np.empty((k, size))), np.arange(k)
@@ -40,18 +61,58 @@ def axes_by_cluster(vectors: Floats, labels: Ints, k: int, before: Axes | None =
         changed = changed[changed < k]
     if len(labels) < k * size:
         for batch, members in Members(labels, k).stacks(changed, None, size, slack=2**15):
-            now.values[changed[batch]], now.axes[changed[batch]] = first_axes(vectors.take(members, axis=0))
+            now.values[changed[batch]], now.axes[changed[batch]] = first_axes(_take(vectors, members))
     else:
         now.scatters, now.peaks = _updated_scatters(vectors, labels, k, before)
-        now.values[changed], now.axes[changed] = leading_eigenpairs(now.scatters[changed])
+        scatters = now.scatters[changed]
+        found = leading_eigenpairs(scatters) if before is None else _followed(scatters, before.axes[changed])
+        now.values[changed], now.axes[changed] = found
     now.axes[now.values <= 0] = 0.0
     return now
+
+
+def _take(vectors: Floats, items: Ints) -> Floats:
+    return vectors.take(items % len(vectors), axis=0)
+
+
+def _followed(scatters: Floats, axes: Floats) -> tuple[Floats, Floats]:
+    """First eigenpairs of matrices whose axes were ``axes`` a moment ago.
+
+    The squared eigenvalues add up to the squared norm. So a Rayleigh quotient that makes up most of the norm proves a
+    gap below the first eigenvalue, and a small residual then proves the axis.
+    """
+    if len(scatters) * scatters.shape[1] ** 3 < 2**17:  # Too little work to repay the steps.
+        return leading_eigenpairs(scatters)
+    flat = scatters.reshape(len(scatters), 1, -1)
+    with np.errstate(over="ignore"):
+        norms = np.sqrt((flat @ flat.swapaxes(1, 2))[:, 0, 0])
+    norms[norms < 1e-140] = np.inf  # Squares out of range prove nothing.
+    values, axes = np.empty(len(axes)), axes.copy()
+    waiting, matrices, left = np.arange(len(axes)), scatters, np.ones(len(axes), dtype=bool)
+    shrink, current = 1 / norms[:, None, None], axes[:, :, None]
+    for steps in (1, 11, 6, 12, 24):
+        for _ in range(steps):
+            last, current = current, (matrices @ current) * shrink
+        size = np.maximum(lengths(last[:, :, 0]), 1e-100)[:, None]
+        last, image = last[:, :, 0] / size, current[:, :, 0] / size
+        shares = np.einsum("bi,bi->b", last, image)
+        clear = shares**2 * (1 + CLEAR**2) > 1
+        done = clear & (lengths(image - shares[:, None] * last) < 1e-13)
+        solved, going = waiting[done], clear & ~done
+        values[solved], axes[solved], left[solved] = shares[done] * norms[solved], unit(image[done]), False
+        if not going.any():
+            break
+        if not going.all():
+            waiting, matrices, shrink, current = waiting[going], matrices[going], shrink[going], current[going]
+    if left.any():
+        values[left], axes[left] = leading_eigenpairs(scatters[left])
+    return values, axes
 
 
 def _scatters(vectors: Floats, labels: Ints, k: int) -> Floats:
     scatters = np.empty((k, vectors.shape[1], vectors.shape[1]))
     for batch, members in cluster_stacks(labels, k, vectors.shape[1]):
-        blocks = vectors.take(members, axis=0)
+        blocks = _take(vectors, members)
         scatters[batch] = blocks.swapaxes(1, 2) @ blocks
     return scatters
 
@@ -63,10 +124,15 @@ def _updated_scatters(vectors: Floats, labels: Ints, k: int, before: Axes | None
             # Each mover is listed twice: added where it arrives, and subtracted where it leaves.
             items, signs = np.append(np.tile(moved, 2), -1), np.repeat([1.0, -1.0, 0.0], [len(moved), len(moved), 1])
             clusters = np.concatenate([labels[moved], before.labels[moved]])
-            scatters = before.scatters.copy()
+            scatters, before.scatters = before.scatters, None
             for batch, members in cluster_stacks(clusters, k, vectors.shape[1]):
-                blocks = vectors.take(items[members], axis=0)
-                scatters[batch] += blocks.swapaxes(1, 2) @ (blocks * signs[members][:, :, None])
+                blocks = _take(vectors, items[members])
+                updates = blocks.swapaxes(1, 2) @ (blocks * signs[members][:, :, None])
+                if updates[0].size < 2**11:
+                    scatters[batch] += updates
+                else:  # In place: indexing by a list would copy each matrix out and back.
+                    for cluster, update in zip(batch.tolist(), updates):
+                        np.add(scatters[cluster], update, out=scatters[cluster])
             traces = np.einsum("kii->k", scatters)
             if (traces >= SHRUNK * before.peaks).all():
                 return scatters, np.maximum(before.peaks, traces)

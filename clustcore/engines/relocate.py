@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from clustcore.base.arrays import Floats, Ints, first_largest
+from clustcore.base.arrays import Floats, Ints, first_largest, slices
 from clustcore.numerics.workers import run_tasks
 
 
@@ -41,6 +41,19 @@ class Model(ABC):
     def assign(self, fit: Fit, labels: Ints) -> Ints:
         """Each item's best cluster."""
 
+    def together(self, k: int) -> int:
+        """How many runs `steps` should take at once. It must not depend on the machine, or the bits would."""
+        return 1
+
+    def threads_pay(self, k: int) -> bool:
+        """Whether `steps` can run in several threads, and spends most of its time inside NumPy."""
+        return False
+
+    def steps(self, labels: Sequence[Ints], k: int, previous: Sequence[Fit | None]) -> list[tuple[Fit, Ints]]:
+        """One iteration of several runs: the fit of each, and the labels that it leads to."""
+        fits = [self.fit(own, k, last) for own, last in zip(labels, previous)]
+        return [(fit, self.assign(fit, own)) for fit, own in zip(fits, labels)]
+
 
 @dataclass
 class Run:
@@ -57,20 +70,28 @@ def relocate(
     model: Model, start: Ints, k: int, max_iter: int, min_gain: float | None = None, fit: Fit | None = None
 ) -> Run:
     """Alternate until nothing moves, the total rises by less than ``min_gain``, or ``max_iter`` is reached."""
-    labels, before = start, 0.0
+    return _relocate_together(model, k, max_iter, min_gain, [(start, fit)])[0]
+
+
+def _relocate_together(
+    model: Model, k: int, max_iter: int, min_gain: float | None, starts: Sequence[tuple[Ints, Fit | None]]
+) -> list[Run]:
+    labels, fits = [start for start, _ in starts], [fit for _, fit in starts]
+    running, before, runs = list(range(len(starts))), [0.0] * len(starts), dict[int, Run]()
     for iteration in range(1, max_iter + 1):
-        fit = model.fit(labels, k, fit)
-        moved = model.assign(fit, labels)
-        if np.array_equal(moved, labels) or (min_gain is not None and fit.total - before < min_gain):
-            return Run(start, labels, replace(fit, memo=None), iteration, converged=True)
-        labels, before = moved, fit.total
-    if fit is None or model.refits:
-        fit = model.fit(labels, k, fit)
-    return Run(start, labels, replace(fit, memo=None), max_iter, converged=False)
-
-
-def _from_start(model: Model, k: int, max_iter: int, min_gain: float | None, start: tuple[Ints, Fit | None]) -> Run:
-    return relocate(model, start[0], k, max_iter, min_gain, start[1])
+        steps = model.steps([labels[i] for i in running], k, [fits[i] for i in running])
+        for i, (fit, moved) in zip(running, steps):
+            if np.array_equal(moved, labels[i]) or (min_gain is not None and fit.total - before[i] < min_gain):
+                runs[i], fits[i] = Run(starts[i][0], labels[i], replace(fit, memo=None), iteration, True), None
+            else:
+                labels[i], fits[i], before[i] = moved, fit, fit.total
+        if not (running := [i for i in running if i not in runs]):
+            break
+    for i in running:
+        if (last := fits[i]) is None or model.refits:
+            last = model.fit(labels[i], k, last)
+        runs[i] = Run(starts[i][0], labels[i], replace(last, memo=None), max_iter, converged=False)
+    return [runs[i] for i in range(len(starts))]
 
 
 def best_run(
@@ -82,7 +103,9 @@ def best_run(
     n_jobs: int | None = None,
 ) -> tuple[Run, Floats]:
     """Relocate from each start. Returns the first of the best runs, and the total of every run."""
-    runs = run_tasks(partial(_from_start, model, k, max_iter, min_gain), starts, n_jobs, "starts")
+    stacks = [starts[part] for part in slices(len(starts), model.together(k))]
+    task = partial(_relocate_together, model, k, max_iter, min_gain)
+    runs = [run for stack in run_tasks(task, stacks, n_jobs, "starts", model.threads_pay(k)) for run in stack]
     totals = np.array([run.fit.total for run in runs])
     return runs[first_largest(totals)], totals
 

@@ -1,13 +1,14 @@
 """Independent tasks, here or on joblib's workers, with the same results either way."""
 
 import sys
+import threading
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from clustcore.base.arrays import slices
 from clustcore.base.checks import check_count
-from clustcore.base.progress import progress
-from clustcore.numerics.threads import alone, one_thread
+from clustcore.base.progress import Bar, progress
+from clustcore.numerics.threads import alone, in_threads, one_thread
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -29,13 +30,31 @@ def _workers(n_jobs: int | None) -> int:
     return int(effective_n_jobs(n_jobs and int(n_jobs)))
 
 
+def _run_in_threads(function: Callable[[Task], Answer], tasks: Sequence[Task], bar: Bar) -> list[Answer]:
+    caller, done = threading.get_ident(), []
+
+    def run(task: Task) -> Answer:
+        answer = function(task)
+        done.append(task)
+        if threading.get_ident() == caller:  # A bar belongs to one thread.
+            bar.reach(len(done))
+        return answer
+
+    return in_threads(run, tasks)
+
+
 def run_tasks(
-    function: Callable[[Task], Answer], tasks: Sequence[Task], n_jobs: int | None, label: str
+    function: Callable[[Task], Answer], tasks: Sequence[Task], n_jobs: int | None, label: str, threads: bool = False
 ) -> list[Answer]:
-    """Apply ``function`` to each task, in order. All random draws must already be in the tasks."""
+    """Apply ``function`` to each task, in order. All random draws must already be in the tasks.
+
+    With ``threads``, the tasks share the cores of this process, unless the user has chosen a number of workers.
+    """
     workers = min(_workers(n_jobs), len(tasks))
     answers: list[Answer] = []
     with one_thread(), progress(len(tasks), label) as bar:
+        if threads and n_jobs is None and workers == 1:
+            return _run_in_threads(function, tasks, bar)
         if workers > 1:
             from joblib import Parallel, delayed
 

@@ -4,13 +4,14 @@ Variables and components are held as vectors whose inner products are covariance
 """
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from clustcore.base.arrays import Floats, Ints, own, ratio
+from clustcore.base.arrays import Floats, Ints, own, ratio, slices
 from clustcore.engines.agglomerate import agglomerate
-from clustcore.engines.cluster_axes import axes_by_cluster
+from clustcore.engines.cluster_axes import axes_by_cluster, side_by_side
 from clustcore.engines.criterion import Criterion
 from clustcore.engines.eigen_criterion import EigenCriterion
 from clustcore.engines.general_criteria import SumCriterion
@@ -19,6 +20,8 @@ from clustcore.numerics.linalg import lengths, shorten, unit
 from clustcore.numerics.rounding import without_cancelled
 from clustcore.numerics.stacks import padded, sums_by_cluster
 from clustcore.numerics.tree_layout import Merges
+
+RUN_CELLS = 2**19  # Numbers that the runs of one stack work on, to stay near the processor's cache.
 
 
 @dataclass
@@ -41,6 +44,26 @@ def sums_of(vectors: Floats, labels: Ints, k: int, sizes: Floats | None = None) 
     """The sum of each cluster's vectors, whose lengths are ``sizes``. It is zero if they cancel, as dummies do."""
     terms = np.bincount(labels, lengths(vectors) if sizes is None else sizes, k)[:k]
     return without_cancelled(sums_by_cluster(vectors, labels, k), terms)
+
+
+def _lingering(fit: Fit, previous: Fit | None) -> Fit:
+    """In R's k-means an empty cluster keeps its last component, and may win variables back."""
+    if previous is not None and previous.extras.get("lingering"):
+        k = len(fit.scores)
+        empty = np.bincount(fit.labels, minlength=k)[:k] == 0
+        fit.components[empty] = previous.components[empty]
+        if "u" in fit.extras:
+            fit.extras["u"][empty] = previous.extras["u"][empty]
+        fit.extras["lingering"] = True
+    return fit
+
+
+def _first_best(affinities: Floats) -> Ints:
+    """``argmax`` over the clusters, which are the last axis but one. NumPy's own would transpose the array first."""
+    k = affinities.shape[-2]
+    ranks = np.arange(k, 0, -1, dtype=np.min_scalar_type(k))[:, None]
+    best = (affinities == affinities.max(axis=-2, keepdims=True)).view(np.uint8) * ranks
+    return k - best.max(axis=-2).astype(np.intp)
 
 
 class Method(Model):
@@ -78,15 +101,7 @@ class Method(Model):
         """The final components, signed."""
 
     def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
-        fit = self.resummarise(labels, k, previous)
-        if previous is not None and previous.extras.get("lingering"):
-            # In R's k-means an empty cluster keeps its last component, and may win variables back.
-            empty = np.bincount(labels, minlength=k)[:k] == 0
-            fit.components[empty] = previous.components[empty]
-            if "u" in fit.extras:
-                fit.extras["u"][empty] = previous.extras["u"][empty]
-            fit.extras["lingering"] = True
-        return fit
+        return _lingering(self.resummarise(labels, k, previous), previous)
 
     def as_components(self, variables: Ints) -> Floats:
         """Some variables, to serve as the first components."""
@@ -153,6 +168,29 @@ class Directional(Method):
     def resummarise(self, labels: Ints, k: int, previous: Fit | None) -> Fit:
         found = axes_by_cluster(self.padded, labels, k, previous.memo if previous else None)
         return Fit(labels, found.values.copy(), found.axes * np.sqrt(found.values)[:, None], memo=found)
+
+    def together(self, k: int) -> int:
+        p, size = self.vectors.shape
+        return min(max(RUN_CELLS // (k * p + size * min(p, k * size)), 1), 25)
+
+    def threads_pay(self, k: int) -> bool:
+        return self.vectors.size * self.together(k) > 2**16
+
+    def steps(self, labels: Sequence[Ints], k: int, previous: Sequence[Fit | None]) -> list[tuple[Fit, Ints]]:
+        # A run's memo is the axes of its whole stack, and its own place there.
+        memos = [fit.memo for fit in previous if fit is not None and isinstance(fit.memo, tuple)]
+        before = memos[0][0].of_runs([place for _, place in memos], k) if memos else None
+        found = axes_by_cluster(self.padded, side_by_side(np.array(labels), k), k * len(labels), before)
+        values, components = found.values.copy(), found.axes * np.sqrt(found.values)[:, None]
+        fits = [
+            _lingering(Fit(labels[run], values[part], components[part], memo=(found, run)), previous[run])
+            for run, part in enumerate(slices(len(values), k))
+        ]
+        affinities, absent = unit(components) @ self.vectors.T, ~components.any(axis=1)
+        affinities *= affinities
+        affinities[absent] = -np.inf
+        moved = _first_best(affinities.reshape(len(fits), k, -1))
+        return [(fit, best.copy() if fit.components.any() else fit.labels) for fit, best in zip(fits, moved)]
 
     def latent(self, fit: Fit) -> Latent:
         directions = fit.components * ratio(self.signs(fit), fit.scores)[:, None]
