@@ -1,14 +1,16 @@
 """The first axis of each cluster of a partition, kept up to date while variables move."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from clustcore.base.arrays import Floats, Ints
+from clustcore.base.arrays import Floats, Ints, ratio
 from clustcore.numerics.linalg import first_axes, leading_eigenpairs, lengths, unit
 from clustcore.numerics.stacks import Members, cluster_stacks
 
 SHRUNK = 1e-3  # A scatter whose trace falls below this share of its peak has lost digits, and is summed afresh.
+CACHED_CELLS = 2**17  # Numbers that the processor's cache holds from one step of power iteration to the next.
 CLEAR = 0.6  # Power iteration is used where the second eigenvalue is proved to be below this share of the first.
 
 
@@ -57,16 +59,16 @@ def axes_by_cluster(vectors: Floats, labels: Ints, k: int, before: Axes | None =
         if not len(moved):
             return before
         now = Axes(labels, before.values.copy(), before.axes.copy())
-        changed = np.union1d(labels[moved], before.labels[moved])
-        changed = changed[changed < k]
+        changed = np.flatnonzero(np.bincount(np.append(labels[moved], before.labels[moved]))[:k])
     if len(labels) < k * size:
         for batch, members in Members(labels, k).stacks(changed, None, size, slack=2**15):
             now.values[changed[batch]], now.axes[changed[batch]] = first_axes(_take(vectors, members))
     else:
         now.scatters, now.peaks = _updated_scatters(vectors, labels, k, before)
-        scatters = now.scatters[changed]
-        found = leading_eigenpairs(scatters) if before is None else _followed(scatters, before.axes[changed])
-        now.values[changed], now.axes[changed] = found
+        for part in np.array_split(changed, max(1, len(changed) * size**2 // CACHED_CELLS)):
+            scatters = now.scatters[part]
+            starts = _heaviest_columns(scatters) if before is None else before.axes[part]
+            now.values[part], now.axes[part] = _followed(scatters, starts)
     now.axes[now.values <= 0] = 0.0
     return now
 
@@ -75,8 +77,18 @@ def _take(vectors: Floats, items: Ints) -> Floats:
     return vectors.take(items % len(vectors), axis=0)
 
 
+def _stacks(labels: Ints, k: int, size: int) -> Iterator[tuple[Ints, Ints]]:
+    """`cluster_stacks`, with room for the products. Short integers sort in linear time."""
+    return cluster_stacks(labels.astype(np.int16) if k < 2**15 else labels, k, 2 * size)
+
+
+def _heaviest_columns(scatters: Floats) -> Floats:
+    diagonals = np.einsum("kii->ki", scatters)
+    return ratio(scatters[np.arange(len(scatters)), diagonals.argmax(axis=1)], diagonals.max(axis=1, keepdims=True))
+
+
 def _followed(scatters: Floats, axes: Floats) -> tuple[Floats, Floats]:
-    """First eigenpairs of matrices whose axes were ``axes`` a moment ago.
+    """First eigenpairs of matrices whose axes are likely to be near ``axes``.
 
     The squared eigenvalues add up to the squared norm. So a Rayleigh quotient that makes up most of the norm proves a
     gap below the first eigenvalue, and a small residual then proves the axis.
@@ -90,7 +102,7 @@ def _followed(scatters: Floats, axes: Floats) -> tuple[Floats, Floats]:
     values, axes = np.empty(len(axes)), axes.copy()
     waiting, matrices, left = np.arange(len(axes)), scatters, np.ones(len(axes), dtype=bool)
     shrink, current = 1 / norms[:, None, None], axes[:, :, None]
-    for steps in (1, 11, 6, 12, 24):
+    for steps in (2, 12, 7, 12, 24):
         for _ in range(steps):
             last, current = current, (matrices @ current) * shrink
         size = np.maximum(lengths(last[:, :, 0]), 1e-100)[:, None]
@@ -111,7 +123,7 @@ def _followed(scatters: Floats, axes: Floats) -> tuple[Floats, Floats]:
 
 def _scatters(vectors: Floats, labels: Ints, k: int) -> Floats:
     scatters = np.empty((k, vectors.shape[1], vectors.shape[1]))
-    for batch, members in cluster_stacks(labels, k, vectors.shape[1]):
+    for batch, members in _stacks(labels, k, vectors.shape[1]):
         blocks = _take(vectors, members)
         scatters[batch] = blocks.swapaxes(1, 2) @ blocks
     return scatters
@@ -125,7 +137,7 @@ def _updated_scatters(vectors: Floats, labels: Ints, k: int, before: Axes | None
             items, signs = np.append(np.tile(moved, 2), -1), np.repeat([1.0, -1.0, 0.0], [len(moved), len(moved), 1])
             clusters = np.concatenate([labels[moved], before.labels[moved]])
             scatters, before.scatters = before.scatters, None
-            for batch, members in cluster_stacks(clusters, k, vectors.shape[1]):
+            for batch, members in _stacks(clusters, k, vectors.shape[1]):
                 blocks = _take(vectors, items[members])
                 updates = blocks.swapaxes(1, 2) @ (blocks * signs[members][:, :, None])
                 if updates[0].size < 2**11:
