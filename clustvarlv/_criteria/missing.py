@@ -29,6 +29,7 @@ from clustvarlv._criteria.patterns import PatternFinder, Rows, Stack
 TALL = 100  # From so many rows on, it can pay to sort them by pattern of holes,
 VERY_TALL = 500  # and from so many, to fit clusters one at a time and remember them.
 MOST_REMEMBERED = 2**22  # Numbers in the remembered components: 32 MiB.
+GRAM_CELLS = 2**22  # Numbers in the Gram matrices of one stack: 32 MiB.
 MOST_SHARED = 2**18  # Clusters whose homogeneity is kept for a second tree.
 
 
@@ -131,23 +132,27 @@ class Incomplete(Method):
         with one_thread():
             finder = PatternFinder(self.values, self.seen)
 
-        def homogeneity(members: Ints) -> Floats:
-            # Sorting the rows is repaid by each iteration, and the means have none.
-            width, most = members.shape[1], self.n / members.shape[1] * (1.0 if self.directional else 0.25)
-            if 2 * width < self.n and (stack := finder(members, most)) is not None:
+        def solve(members: Ints, most: float) -> Floats:
+            if 2 * members.shape[1] < self.n and most >= 1 and (stack := finder(members, most)) is not None:
                 return self._solve(stack, members)[0]
-            parts = slices(len(members), STACK_CELLS // (2 * self.n * width))
+            parts = slices(len(members), STACK_CELLS // (2 * self.n * members.shape[1]))
             return np.concatenate([self._components(members[part])[0] for part in parts])
 
-        return homogeneity, int(np.clip(len(finder.holed) // 16, 32, None))
+        def homogeneity(members: Ints) -> Floats:
+            width = members.shape[1]
+            # The most patterns that beat the rows. Each iteration repays the sorting, and the means have none.
+            most = min(self.n / width * (1.0 if self.directional else 0.25), GRAM_CELLS / (2 * (width + 1) ** 2))
+            cells = (width + 1) ** 2 * min(2**width, len(finder.holed) + 1, int(2 * most) + 1)
+            return np.concatenate([solve(members[part], most) for part in slices(len(members), GRAM_CELLS // cells)])
+
+        return homogeneity, max(len(finder.holed) // 16, 32)
 
     def _criterion(self, homogeneity: Callable[[Ints], Floats], cells: int, most_holes: float) -> Criterion:
+        seen = self.seen[:, ~self.seen[:-1].all(axis=0)]
+
         def allowed(members: Ints) -> Floats:
             scores = np.full(len(members), -np.inf)
-            seen = np.zeros((len(members), self.n), dtype=bool)
-            for column in members.T:
-                seen |= self.seen[column]
-            if (chosen := self.n - seen.sum(axis=1) <= most_holes).any():
+            if (chosen := (~seen[members].any(axis=1)).sum(axis=1) <= most_holes).any():
                 scores[chosen] = homogeneity(members[chosen])
             return scores
 
