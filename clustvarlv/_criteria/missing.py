@@ -141,7 +141,7 @@ class Incomplete(Method):
         def homogeneity(members: Ints) -> Floats:
             width = members.shape[1]
             # The most patterns that beat the rows. Each iteration repays the sorting, and the means have none.
-            most = min(self.n / width * (1.0 if self.directional else 0.25), GRAM_CELLS / (2 * (width + 1) ** 2))
+            most = min(self.n / width * (2.0 if self.directional else 0.25), GRAM_CELLS / (2 * (width + 1) ** 2))
             cells = (width + 1) ** 2 * min(2**width, len(finder.holed) + 1, int(2 * most) + 1)
             return np.concatenate([solve(members[part], most) for part in slices(len(members), GRAM_CELLS // cells)])
 
