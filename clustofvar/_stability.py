@@ -28,7 +28,7 @@ from clustofvar._hierarchy import HClustVar
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-COLUMNS_TOGETHER = 1600  # Small trees grow side by side in one run, up to about this many columns in all.
+COLUMNS_TOGETHER = 3400  # Small trees grow side by side in one run, up to about this many columns in all.
 
 
 @dataclass(repr=False, eq=False)

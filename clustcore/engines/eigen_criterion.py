@@ -31,7 +31,7 @@ MOST_LOOKED_UP, LOOKUP_RATIO = 8192, 25  # for up to so many vectors (512 MiB), 
 LARGE_BLOCK = 100  # Above this order, a block of inner products is gathered faster by itself than in a stack.
 CACHED_CELLS = 2**16  # Numbers that stay in the processor's cache.
 CALL_WORK, CHEAP_WORK = 100, 100_000  # In cells of a Gram matrix: the overhead of a pair, and that of the tight bound.
-THREAD_WORK = 20_000  # The cells of Gram matrices that are worth a second thread.
+THREAD_WORK = 200_000  # The cells of Gram matrices that are worth a second thread.
 WEAK_BOUND = 10  # Candidates per leaf above which tight bounds are worth storing.
 BLURRED = 8  # Partners per leaf that single precision cannot tell apart, above which it is not used.
 

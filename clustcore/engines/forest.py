@@ -17,7 +17,7 @@ from clustcore.numerics.tree_layout import Merges
 
 TIE_BITS = 32  # Costs that agree in this many leading bits are tied.
 MOST_REMEMBERED = 2**19  # Solved pairs kept for reuse.
-SHORTLISTED = 1500  # With fewer leaves, searching again costs less than keeping shortlists.
+SHORTLISTED = 4000  # With fewer leaves, searching again costs less than keeping shortlists.
 NOBODY = -1
 
 

@@ -16,7 +16,9 @@ WAVE = 64  # Stacks whose members are listed at once.
 
 def _loss(first: Floats, second: Floats, union: Floats) -> Floats:
     loss = first + second - union
-    return np.where(np.abs(loss) < 1e-13 * np.minimum(first, second), 0.0, loss)
+    least = np.minimum(first, second)
+    size = np.where(least > 0, least, first + second)  # A constant variable has no scale of its own.
+    return np.where(np.abs(loss) < 1e-13 * size, 0.0, loss)
 
 
 class SumCriterion(Criterion):

@@ -15,10 +15,10 @@ from clustcore.numerics.linalg import submatrix, top_of_two
 from clustcore.numerics.stacks import Members, sums_by_cluster
 from clustcore.numerics.threads import in_threads
 
-RUN_VECTORS = 96  # Vectors on the left of one product.
+RUN_VECTORS = 128  # Vectors on the left of one product.
 MANY_PARTNERS = 400  # From here on, a sparse product sums over their members sooner.
 ROOM = 1e-9  # Taken off the bound, relative to the eigenvalues.
-THREAD_PAIRS = 2000  # Fewer pairs of small clusters are not worth a second thread.
+THREAD_PAIRS = 20_000  # Fewer pairs of small clusters are not worth a second thread.
 
 
 @dataclass

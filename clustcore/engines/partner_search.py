@@ -18,7 +18,7 @@ BLOCK_CELLS = 2**19  # Bounds that a thread holds at once: there is never a p by
 BLOCK_ROWS = 256  # Fewer rows in a block would not repay gathering its columns.
 FAMILY_ROWS = 128  # Rows in a block of small trees, whose columns are those of their own families.
 WAVE = 8  # Blocks that are searched side by side.
-THREAD_CELLS = 2**17  # Fewer bounds than this are not worth a second thread.
+THREAD_CELLS = 2**19  # Fewer bounds than this are not worth a second thread.
 MOST_CANDIDATES = 2**17  # Pairs gathered from the blocks before they are settled.
 FEW_CANDIDATES = 100  # Fewer pairs are solved sooner than their bounds are tightened, unless they are large.
 

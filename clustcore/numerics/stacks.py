@@ -7,7 +7,7 @@ from scipy import sparse
 
 from clustcore.base.arrays import Floats, Ints, ranges
 
-STACK_CELLS = 2**18  # Numbers in one stack: small enough to stay in the processor's cache.
+STACK_CELLS = 2**17  # Numbers in one stack: small enough to stay in the processor's cache.
 PADDING = -1  # Indexes the row of zeros that `padded` appends.
 
 
