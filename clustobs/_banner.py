@@ -8,7 +8,8 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints, ratio
 from clustcore.base.checks import check_count, check_flag, dimensions, listed
-from clustcore.draw import canvas
+from clustcore.draw import canvas, palette
+from clustcore.draw.finishing import drawing
 from clustcore.numerics.tree_layout import Layout
 from clustcore.results.tree import Tree
 from clustcore.tables.frames import as_frame, numbers
@@ -65,6 +66,7 @@ class BannerTree(Tree):
     def _facts(self) -> list[str]:
         return [*super()._facts(), "{} coefficient: {:.4f}".format(*self._coefficient)]
 
+    @drawing
     def plot(  # type: ignore[override]
         self,
         type: str = "tree",
@@ -131,7 +133,7 @@ class BannerTree(Tree):
         if len(names) != n:
             raise ValueError(f"labels must name each of the {n} leaves, not {len(names)}.")
         ax = canvas.axes(ax, 6.4, 1.8 + 0.15 * min(n, 60))
-        ax.barh(np.arange(1.5, n), top - self.height, height=1, left=self.height, color=canvas.colour(1))
+        ax.barh(np.arange(1.5, n), top - self.height, height=1, left=self.height, color=palette.colour(1))
         ax.set(ylim=(n + 0.5, 0.5), xlim=(top or 1, 0) if self._descending else (0, top or 1))
         ax.tick_params(labelsize=canvas.font(cex))
         ax.yaxis.set_ticks_position("right")

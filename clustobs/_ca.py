@@ -8,7 +8,8 @@ import pandas as pd
 
 from clustcore.base.arrays import Bools, Floats, ratio
 from clustcore.base.checks import check_count, check_flag, quoted
-from clustcore.draw import canvas, maps
+from clustcore.draw import canvas, maps, palette
+from clustcore.draw.finishing import drawing
 from clustcore.numerics.rounding import without_tiny_negatives
 from clustcore.results.result import Record, Result, numbered
 from clustcore.tables.frames import as_frame, check_shape, numbers, refuse_cells
@@ -59,6 +60,7 @@ class CAResult(Result):
         """The eigenvalues, and the coordinates of the rows and columns."""
         return Record(eig=self.eig, row=self.row.coord, col=self.col.coord)
 
+    @drawing
     def plot(
         self,
         axes: Any = (1, 2),
@@ -83,13 +85,13 @@ class CAResult(Result):
         ]
         ax = canvas.axes(ax, 8.4, 6.4)
         maps.frame(ax, np.vstack([xy for *_, xy in drawn]), size)
-        handles = [maps.points(ax, xy.to_numpy(), canvas.colour(g), "o^"[g % 2]) for g, _, xy in drawn]
+        handles = [maps.points(ax, xy.to_numpy(), palette.colour(g), "o^"[g % 2]) for g, _, xy in drawn]
         canvas.legend(ax, handles, [name for _, name, _ in drawn], size)
         canvas.entitle(ax, (main, xlab, ylab), maps.axis_titles("CA factor map", shown, self.eig.iloc[:, 1]))
         if named := [(g, xy) for g, _, xy in drawn if label and len(xy) <= 100]:
             points = pd.concat([xy for _, xy in named])
             maps.label(
-                ax, points.to_numpy(), points.index, [canvas.colour(g) for g, xy in named for _ in xy.index], size
+                ax, points.to_numpy(), points.index, [palette.colour(g) for g, xy in named for _ in xy.index], size
             )
         return ax
 

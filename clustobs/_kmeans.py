@@ -9,11 +9,13 @@ import pandas as pd
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import check_choice, check_comparisons, check_count, check_flag, dimensions, warn
 from clustcore.base.random_stream import Stream, stream_for
+from clustcore.draw.finishing import drawing
 from clustcore.engines.relocate import Fit, Run, best_run, relocate
 from clustcore.results.result import Result
 from clustcore.tables.frames import as_frame, check_shape, numbers
 from clustcore.tables.matching import check_partition, has_column_names, rows_of, select_columns
-from clustobs._means import HartiganWong, Lloyd, MacQueen, squared_distances
+from clustobs._margins import squared_distances
+from clustobs._means import HartiganWong, Lloyd, MacQueen
 from clustobs._princomp import plot_clusters, princomp
 
 if TYPE_CHECKING:
@@ -105,6 +107,7 @@ class KMeans(Result):
         distances = squared_distances(numbers(frame, "newdata", missing=COMPLETE), self.centers.to_numpy())
         return pd.Series(distances.argmin(axis=1) + 1, index=frame.index, name="cluster")
 
+    @drawing
     def plot(self, **options: Any) -> "Axes":
         """Draw the clusters on the first two principal axes of the data; see :func:`plot_clusters`."""
         return plot_clusters(princomp(self._data), self.cluster, **options)

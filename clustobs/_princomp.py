@@ -9,7 +9,8 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import check_count, check_flag, check_type, listed, quoted, warn
-from clustcore.draw import canvas, charts, maps
+from clustcore.draw import canvas, charts, maps, palette
+from clustcore.draw.finishing import drawing
 from clustcore.numerics.moments import Moments
 from clustcore.results.result import Result, describe_call, numbered
 from clustcore.tables.frames import as_frame, check_shape, numbers, refuse_cells
@@ -88,6 +89,7 @@ class Princomp(Result):
         values = (numbers(frame, "newdata", missing=COMPLETE) - self.center.to_numpy()) / self.scale.to_numpy()
         return pd.DataFrame(values @ self.loadings.to_numpy(), index=frame.index, columns=self.sdev.index)
 
+    @drawing
     def plot(
         self,
         *,
@@ -98,7 +100,7 @@ class Princomp(Result):
         cex: float = 1.0,
     ) -> "Axes":
         """Draw the variances of the first ten components."""
-        ax = charts.bars(canvas.axes(ax), self.sdev.iloc[:10] ** 2, canvas.colour(0), canvas.font(cex))
+        ax = charts.bars(canvas.axes(ax), self.sdev.iloc[:10] ** 2, palette.colour(0), canvas.font(cex))
         return canvas.entitle(ax, (main, xlab, ylab), (self._title, None, "Variances"))
 
 
@@ -240,6 +242,7 @@ def loadings(x: Princomp) -> pd.DataFrame:
     return x.loadings
 
 
+@drawing
 def plot_clusters(
     pca: Princomp,
     cluster: Any = None,
@@ -291,12 +294,12 @@ def plot_clusters(
     groups, names = pd.factorize(series, sort=True, use_na_sentinel=False)
     xy, ax = pca.scores.to_numpy()[:, shown], canvas.axes(ax, 8.4, 6.4)
     maps.frame(ax, xy, size)
-    handles = [maps.points(ax, xy[groups == g], canvas.colour(g)) for g in range(len(names))]
+    handles = [maps.points(ax, xy[groups == g], palette.colour(g)) for g in range(len(names))]
     if given is not None:
         canvas.legend(ax, handles, list(names), size)
         for g in range(len(names) * check_flag(centers, "centers")):
-            ax.plot(*xy[groups == g].mean(axis=0), "*", color=canvas.colour(g), markersize=20, alpha=0.6, zorder=1)
+            ax.plot(*xy[groups == g].mean(axis=0), "*", color=palette.colour(g), markersize=20, alpha=0.6, zorder=1)
     canvas.entitle(ax, (main, xlab, ylab), maps.axis_titles(None, shown, 100 * pca._shares))
     if len(xy) <= 100 if label is None else label:
-        maps.label(ax, xy, pca.scores.index, [canvas.colour(g) for g in groups], 0.9 * size)
+        maps.label(ax, xy, pca.scores.index, palette.colours_of(groups), 0.9 * size)
     return ax

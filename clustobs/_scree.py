@@ -9,7 +9,8 @@ import pandas as pd
 from clustcore.base.arrays import Floats
 from clustcore.base.progress import progress
 from clustcore.base.random_stream import Stream
-from clustcore.draw import canvas
+from clustcore.draw import canvas, palette
+from clustcore.draw.finishing import drawing
 from clustcore.numerics.linalg import small_gram
 from clustcore.numerics.threads import one_thread
 from clustcore.results.result import Result
@@ -52,6 +53,7 @@ class Scree(Result):
         band = {"lowest": self.simulated.min(axis=1), "highest": self.simulated.max(axis=1)}
         return pd.DataFrame({"observed": self.observed, **band})
 
+    @drawing
     def plot(
         self,
         *,
@@ -65,7 +67,7 @@ class Scree(Result):
         table = self.summary().iloc[: max(30, self.axes + 5)]
         titles = (f"Axes above the band: {self.axes}" if self.axes else "No structure", "axis", "eigenvalue")
         ax = canvas.axes(ax)
-        band = ax.fill_between(table.index, table["lowest"], table["highest"], color=canvas.FAINT, alpha=0.6)
+        band = ax.fill_between(table.index, table["lowest"], table["highest"], color=palette.FAINT, alpha=0.6)
         canvas.draw_curve(table["observed"], ax, (main, xlab, ylab), titles, cex, from_zero=True)
         canvas.legend(ax, [ax.lines[-1], band], ["data", "shuffled"], canvas.font(cex))
         return ax

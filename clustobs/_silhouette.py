@@ -8,7 +8,8 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints, ratio
 from clustcore.base.checks import check_flag
-from clustcore.draw import canvas
+from clustcore.draw import canvas, palette
+from clustcore.draw.finishing import drawing
 from clustcore.results.result import Record, Result
 from clustcore.tables.matching import column_for, is_labelled
 from clustobs._dist import as_dist, checked_dist
@@ -54,6 +55,7 @@ class Silhouette(Result):
             avg_width=float(self.sil_width.mean()),
         )
 
+    @drawing
     def plot(
         self,
         *,
@@ -85,9 +87,9 @@ class Silhouette(Result):
         for group, name in enumerate(names):
             places = np.flatnonzero(groups[order] == group)
             bars, edges = widths[order[places]], np.append(places, places[-1] + 1) - 0.5
-            handles.append(ax.stairs(bars, edges, orientation="horizontal", fill=True, color=canvas.colour(group)))
+            handles.append(ax.stairs(bars, edges, orientation="horizontal", fill=True, color=palette.colour(group)))
             texts.append(f"{name} (n = {len(bars)}): {bars.mean():.2f}")
-        ax.axvline(widths.mean(), color=canvas.INK, linestyle="--", linewidth=0.8)
+        ax.axvline(widths.mean(), color=palette.ink(), linestyle="--", linewidth=0.8)
         ax.set(xlim=(min(widths.min(), 0), 1), ylim=(n - 0.5, -0.5), yticks=[])
         if named:
             canvas.name_ticks(ax, "y", np.arange(n), list(self.sil_width.index[order]), size)

@@ -9,7 +9,8 @@ import pandas as pd
 from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.base.checks import check_count, check_flag, check_number, quoted, warn
 from clustcore.base.random_stream import stream_for
-from clustcore.draw import canvas, charts, heatmap
+from clustcore.draw import canvas, charts, heatmap, palette
+from clustcore.draw.finishing import drawing
 from clustcore.results.cutting import cutree
 from clustcore.results.result import Record, Result
 from clustcore.results.tree import Tree, layout_of
@@ -165,6 +166,7 @@ class TwoWay(Result):
         shown = placeable if check_flag(supplementary, "supplementary") else active
         return _fit(_Setup(old.table, old.limits, old.n_perm, active, shown, columns), axes, seed)
 
+    @drawing
     def plot(
         self,
         k_rows: int | None = None,
@@ -203,6 +205,7 @@ class TwoWay(Result):
         table = setup.table.iloc[down, across]
         return heatmap.draw(table, rows, columns, {"cmap": "YlOrRd"}, "value", ax, (main, xlab, ylab), cex)
 
+    @drawing
     def plot_profiles(
         self,
         k_rows: int,
@@ -217,7 +220,7 @@ class TwoWay(Result):
         profiles, sizes = self.profiles(k_rows), self.cut(k_rows).rows.value_counts()
         grid = canvas.panels(ax, len(profiles), 4.4, 2.8)
         for panel, (g, means) in zip(grid, profiles.iterrows()):
-            charts.bars(panel, means, canvas.colour(g - 1), canvas.font(cex))
+            charts.bars(panel, means, palette.colour(g - 1), canvas.font(cex))
             panel.set_ylim(top=profiles.max(axis=None))
             canvas.entitle(panel, (None, xlab, ylab), (f"Cluster {g} ({sizes[g]} rows)", None, "mean"))
         return canvas.entitle_panels(grid, main)

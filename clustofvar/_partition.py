@@ -11,7 +11,8 @@ from scipy import sparse
 from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of
 from clustcore.base.checks import check_count, check_flag, check_memory, check_type, listed
 from clustcore.decisions.variables import Grouped
-from clustcore.draw import canvas, charts
+from clustcore.draw import canvas, charts, palette
+from clustcore.draw.finishing import drawing
 from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import first_axes, first_values, unit
 from clustcore.numerics.mixed_coding import Mixed
@@ -182,6 +183,7 @@ class ClustVar(Result, Grouped):
         weights = _weight_matrix(self._weights, self._labels[self._coding.mixed.owner])
         return self._coding.score(weights, X_quanti, X_quali, list(self.wss.index))
 
+    @drawing
     def plot(
         self,
         *,
@@ -218,7 +220,7 @@ class ClustVar(Result, Grouped):
         ]
         grid = canvas.panels(ax, len(drawn), 4.6, 1.2 + 0.2 * min(max(len(values) for *_, values in drawn), 30))
         for panel, (g, kind, values) in zip(grid, drawn):
-            charts.dots(panel, values, canvas.colour(g - 1), canvas.font(cex))
+            charts.dots(panel, values, palette.colour(g - 1), canvas.font(cex))
             canvas.entitle(panel, (None, xlab, ylab), (f"Cluster {g}", kind, None))
             if kind.startswith("Correlation"):
                 panel.set_xlim(-1, 1)

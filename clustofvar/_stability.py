@@ -12,6 +12,7 @@ from clustcore.base.checks import check_choice, check_count, check_flag, check_t
 from clustcore.base.random_stream import stream_for
 from clustcore.draw import canvas
 from clustcore.draw.charts import boxplot
+from clustcore.draw.finishing import drawing
 from clustcore.engines.agglomerate import agglomerate_each
 from clustcore.engines.eigen_criterion import EigenCriterion
 from clustcore.numerics.mixed_coding import Mixed
@@ -57,6 +58,7 @@ class ClustStab(Result):
         """The mean, spread and quartiles of the adjusted Rand index for each number of clusters."""
         return self.matCR.describe().T.drop(columns=["count"] if len(self.matCR) > 1 else ["count", "std"])
 
+    @drawing
     def plot(
         self,
         nmin: int | None = None,

@@ -6,7 +6,9 @@ from typing import Any
 import pandas as pd
 
 from clustcore.base.checks import check_choice, check_flag, either_k, quoted, warn
-from clustcore.draw import canvas, charts
+from clustcore.draw import canvas, charts, palette
+from clustcore.draw.finishing import drawing
+from clustcore.draw.lettering import shortened
 from clustcore.results.result import Record
 from clustvarlv._results import CLVPartition, LCLVPartition
 
@@ -22,11 +24,17 @@ def _draw(graph: bool, by_cluster: Mapping[Any, pd.Series], main: str, ylab: str
     """One bar chart per cluster."""
     if not check_flag(graph, "graph") and ax is None:
         return
+    _bar_charts(by_cluster, main, ylab, cex_lab, ax=ax)
+
+
+@drawing
+def _bar_charts(by_cluster: Mapping[Any, pd.Series], main: str, ylab: str, cex_lab: float, ax: Any) -> None:
     columns = [values for _, values in by_cluster.items()]
     width = min(max(3.6, 1 + 0.16 * max(map(len, columns))), 12)
-    grid = canvas.panels(ax, len(columns), width, 3.2, columns=max(1, int(13 // width)))
+    longest = max(len(name) for values in columns for name in shortened([*values.index, ""]))
+    grid = canvas.panels(ax, len(columns), width, 2.6 + 0.07 * longest, columns=max(1, int(13 // width)))
     for g, (panel, values) in enumerate(zip(grid, columns)):
-        charts.bars(panel, values, canvas.colour(g), canvas.font(cex_lab, "cex_lab"))
+        charts.bars(panel, values, palette.colour(g), canvas.font(cex_lab, "cex_lab"))
         canvas.entitle(panel, (None, None, None), (f"Cluster {g + 1}", None, ylab))
     canvas.entitle_panels(grid, main)
 

@@ -12,6 +12,7 @@ from clustcore.base.checks import check_choice, check_count, check_flag, check_t
 from clustcore.base.random_stream import stream_for
 from clustcore.draw import canvas
 from clustcore.draw.charts import boxplot
+from clustcore.draw.finishing import drawing
 from clustcore.numerics.resampling import Agreement, Resampler, draw_resamples
 from clustcore.numerics.rounding import constant_columns
 from clustcore.numerics.tree_layout import Layout, merge_matrix
@@ -76,6 +77,7 @@ class CLVBoot(Result):
         """The trimmed means."""
         return self.tmean
 
+    @drawing
     def plot(
         self,
         type: str = "mean",

@@ -13,9 +13,10 @@ import pandas as pd
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import check_choice, check_count, either_k
 from clustcore.decisions.variables import Grouped
-from clustcore.draw import canvas, charts
+from clustcore.draw import canvas, charts, palette
+from clustcore.draw.finishing import drawing
 from clustcore.results.result import Record, Result
-from clustcore.results.tree import Tree
+from clustcore.results.tree import ConsolidatedTree, Tree
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -122,6 +123,7 @@ class Hierarchical(Result, Grouped, ABC):
         if len(self._solutions) > 1:
             self.plot("delta")
 
+    @drawing
     def plot(
         self,
         type: str = "dendrogram",
@@ -143,7 +145,8 @@ class Hierarchical(Result, Grouped, ABC):
         ax, main, xlab, ylab
             The axes to draw on, the title and the axis labels.
         **options
-            For the dendrogram, the ``k``, ``labels``, ``hang`` and ``horiz`` of :meth:`Tree.plot`.
+            For the dendrogram, the ``k``, ``labels``, ``hang`` and ``horiz`` of :meth:`Tree.plot`. With ``k``,
+            the branches show the cut of the tree, and the names the clusters after consolidation.
 
         Returns
         -------
@@ -152,12 +155,14 @@ class Hierarchical(Result, Grouped, ABC):
         size = canvas.font(cex) / 0.8
         if (type := check_choice(type, "type", ("dendrogram", "delta", "fan", "phylogram"))) != "delta":
             main = f"{self._tree.method} Dendrogram" if main is None else main
-            return self._tree.plot(type, ax=ax, main=main, xlab=xlab, ylab=ylab, cex=cex / 0.8, **options)
+            partitions = {k: solution.labels for k, solution in self._solutions.items()}
+            tree = ConsolidatedTree(self._tree.merge, self._tree.height, self._tree.labels, partitions)
+            return tree.plot(type, ax=ax, main=main, xlab=xlab, ylab=ylab, cex=cex / 0.8, **options)
         if options:
             raise TypeError(f"{', '.join(options)} can be given for the dendrogram only.")
         if len(self._solutions) < 2:
             raise ValueError(f"There is one partition only: run the clustering again and raise {self._limit}.")
         deltas = self._deltas()
-        ax = charts.bars(canvas.axes(ax), deltas, canvas.colour(0), size)
+        ax = charts.bars(canvas.axes(ax), deltas, palette.colour(0), size)
         titles = ("Variation of criterion (after consolidation)", "Nb clusters", deltas.name or "delta")
         return canvas.entitle(ax, (main, xlab, ylab), titles)

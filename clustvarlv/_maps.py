@@ -7,7 +7,8 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints, members_of
 from clustcore.base.checks import check_flag, either_k
-from clustcore.draw import canvas, maps
+from clustcore.draw import canvas, maps, palette
+from clustcore.draw.finishing import drawing
 from clustcore.numerics.linalg import lengths
 from clustcore.tables.frames import as_frame, check_shape
 from clustvarlv._accessors import partition_of
@@ -36,10 +37,10 @@ def stretched(arrows: Floats, points: Floats) -> Floats:
 def group_styles(labels: Ints, k: int, v_colors: Any, v_symbol: bool) -> list[tuple[str, Ints, Any, str]]:
     """Name, members, colour and marker of each cluster, then of the discarded variables if there are any."""
     *clusters, discarded = members_of(labels, k + 1)
-    colours = canvas.colours("black" if check_flag(v_symbol, "v_symbol") else v_colors, k)
+    colours = palette.colours(palette.ink() if check_flag(v_symbol, "v_symbol") else v_colors, k, "v_colors")
     markers = canvas.MARKERS if v_symbol else "o"
     styles = [(f"G{g + 1}", members, colours[g], markers[g % len(markers)]) for g, members in enumerate(clusters)]
-    return styles + ([("others", discarded, canvas.FAINT, ".")] if len(discarded) else [])
+    return styles + ([("others", discarded, palette.FAINT, ".")] if len(discarded) else [])
 
 
 def draw_groups(
@@ -52,6 +53,7 @@ def draw_groups(
     return np.concatenate([members for _, members, *_ in styles]), colours
 
 
+@drawing
 @either_k
 def plot_var(
     resclv: Any,
@@ -82,7 +84,7 @@ def plot_var(
     axeh, axev : int
         The horizontal and vertical components, from 1.
     label : bool
-        Name the variables. Names never overlap: one that finds no room is left out.
+        Name the variables. Names never overlap: a note counts any that find no room.
     cex_lab : float
         The relative size of those names.
     v_colors : sequence of colours, optional
@@ -124,6 +126,7 @@ def plot_var(
     return result
 
 
+@drawing
 def data_biplot(
     X: Any,
     sX: bool = True,
@@ -168,8 +171,8 @@ def data_biplot(
     variables, rows, titles = _principal_plane(values, axeh, axev, "PCA biplot")
     variables, ax = stretched(variables, rows), canvas.axes(ax, 6.8, 6.8)
     maps.frame(ax, np.vstack([variables, rows]), canvas.font(cex))
-    maps.points(ax, variables, canvas.FAINT, ".", rays=True)
-    maps.points(ax, rows, canvas.colour(0))
+    maps.points(ax, variables, palette.FAINT, ".", rays=True)
+    maps.points(ax, rows, palette.colour(0))
     canvas.entitle(ax, (main, xlab, ylab), titles)
-    maps.label(ax, rows, frame.index, canvas.INK, canvas.font(cex_lab, "cex_lab"))
+    maps.label(ax, rows, frame.index, palette.ink(), canvas.font(cex_lab, "cex_lab"))
     return ax

@@ -22,6 +22,8 @@ from clustvarlv._threeway.results import CLV3WPartition, CLV3WTree
 class _OfPartitions(View):
     """A result that has one partition, or a tree and its consolidated cuts."""
 
+    consolidates = True
+
     def __init__(self, result: Any) -> None:
         self.result = result
         if isinstance(result, Hierarchical):

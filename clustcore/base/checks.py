@@ -151,3 +151,12 @@ def either_k(function: Function) -> Function:
         return function(*args, **kwargs)
 
     return cast(Function, wrapper)
+
+
+def check_range(limits: Any, name: str) -> tuple[float, float] | None:
+    if limits is None:
+        return None
+    ends = [check_number(end, f"Each end of {name}") for end in listed(limits, name)]
+    if len(ends) != 2 or ends[0] == ends[1]:
+        raise ValueError(f"{name} must be two different numbers, such as (-2, 2), not {limits!r}.")
+    return ends[0], ends[1]

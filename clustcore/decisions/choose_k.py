@@ -8,7 +8,8 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints, members_of, ratio
 from clustcore.base.checks import check_count, warn
-from clustcore.draw import canvas
+from clustcore.draw import canvas, palette
+from clustcore.draw.finishing import drawing
 from clustcore.numerics.linalg import first_axes, first_axes_and_seconds, first_values, unit
 from clustcore.numerics.threads import one_thread
 from clustcore.results.result import Result
@@ -56,6 +57,7 @@ class ChosenK(Result):
         """The evidence."""
         return self.evidence
 
+    @drawing
     def plot(
         self,
         *,
@@ -72,9 +74,9 @@ class ChosenK(Result):
             skipped = int(name in ("jump", "stability") and len(self.evidence) > 1)  # Meaningless at K = 1.
             values = self.evidence[name].iloc[skipped:]
             canvas.draw_curve(values, panel, (None, xlab, ylab), (EVIDENCE[name], "number of clusters", None), cex)
-            panel.axvline(self.k, color=canvas.colour(1), linestyle="--", zorder=0)
+            panel.axvline(self.k, color=palette.colour(1), linestyle="--", zorder=0)
             if name == "second_eigenvalue":
-                panel.axhline(1, color=canvas.FAINT, linewidth=0.8, zorder=0)
+                panel.axhline(1, color=palette.FAINT, linewidth=0.8, zorder=0)
         return canvas.entitle_panels(grid, f"Suggested number of clusters: {self.k}" if main is None else main)
 
 

@@ -7,6 +7,8 @@ import pandas as pd
 
 from clustcore.base.checks import check_count, check_memory, one_count
 from clustcore.draw import heatmap
+from clustcore.draw.finishing import drawing
+from clustcore.results.moves import describe_moves, leaf_styles
 from clustcore.results.tree import Tree, layout_of
 from clustcore.results.view import view_of
 
@@ -21,6 +23,7 @@ class HeatMapped:
         """How many clusters of a tree are outlined unless the user says."""
         return None
 
+    @drawing
     def heatmap(
         self,
         k: int | None = None,
@@ -39,7 +42,7 @@ class HeatMapped:
         Parameters
         ----------
         k, K : int, optional
-            Colour and outline this many clusters of the tree, before any consolidation.
+            Colour and outline this many clusters of the tree. Names show where consolidation moved a variable.
         ax, main, xlab, ylab, cex
             The axes to draw on, the title, the axis labels and the relative size of text.
 
@@ -59,6 +62,12 @@ class HeatMapped:
             order = np.argsort(layout.start[leaf_of], kind="stable")
             groups = None if k is None else layout.memberships(check_count(k, "k", high=layout.n))
             side = heatmap.Side(layout, groups, np.bincount(leaf_of)[layout.order])
+            if groups is not None and k is not None:
+                cut = groups[leaf_of]
+                final = view.labels(k) if view.consolidates and k <= view.most else cut
+                side.inks, side.marks = leaf_styles(cut[order], final[order])
+                if side.marks:
+                    xlab = f"{describe_moves(cut, final)}\n{xlab or ''}".strip()
         table = pd.DataFrame(view.correlations()[np.ix_(order, order)], index=names[order], columns=names[order])
         style = {"cmap": "RdBu_r" if signed else "Reds", "vmin": -1 if signed else 0, "vmax": 1}
         key = "correlation" if signed else "association (root of mixedVarSim)"

@@ -1,12 +1,16 @@
-"""Axes, colours, titles, and names that are drawn as plain text."""
+"""Axes, panels, titles, ticks and legends."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
 from clustcore.base.checks import check_number
+from clustcore.draw import palette
+from clustcore.draw.lettering import LONGEST, plain, shortened
+from clustcore.draw.sheet import DATA, current
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,27 +18,9 @@ if TYPE_CHECKING:
 
 Titles: TypeAlias = tuple[str | None, str | None, str | None]  # main, xlab, ylab
 
-INK, FAINT = "#333333", "#aaaaaa"
-PALETTE = (
-    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7B3294", "#8C564B", "#9A9A00", "#E7298A",
-    "#17365D", "#A50F15",
-)  # fmt: skip
-R_COLOURS = ("black", "#DF536B", "#61D04F", "#2297E6", "#28E2E5", "#CD0BBC", "#F5C710", "#9E9E9E")
+_grown: "WeakKeyDictionary[Figure, Any]" = WeakKeyDictionary()  # The sizes that we gave to users' figures.
 MARKERS = "o^sDvP*X<>ph"
-
-
-def colour(group: int) -> str:
-    """The colour of a cluster numbered from 0; grey for -1."""
-    return FAINT if group < 0 else PALETTE[group % len(PALETTE)]
-
-
-def colours(given: Any, count: int) -> list[Any]:
-    """``count`` colours: those given, repeated as R does and with R's numbers allowed, or the palette."""
-    if given is None:
-        return [colour(group) for group in range(count)]
-    listed = [given] if np.isscalar(given) else list(given)
-    listed = [R_COLOURS[(c - 1) % 8] if isinstance(c, int | np.integer) else c for c in listed]
-    return [listed[i % len(listed)] for i in range(count)]
+LARGEST = 26.0  # Inches to which a user's figure may grow.
 
 
 def font(cex: float, name: str = "cex") -> float:
@@ -42,15 +28,45 @@ def font(cex: float, name: str = "cex") -> float:
     return 9 * check_number(cex, name, low=0.05)
 
 
-def new_figure(width: float, height: float) -> "Figure":
-    from matplotlib import pyplot
+def _figure(ax: "Axes | None", width: float, height: float, grow: bool = True) -> "Figure":
+    """A new figure of this size, or that of ``ax``: enlarged to give it that room, if its size was never chosen."""
+    from matplotlib import pyplot, rcParams
 
-    return pyplot.figure(figsize=(width, height), layout="constrained")
+    chosen = current().options.get("figsize")
+    if ax is None:
+        return pyplot.figure(figsize=chosen or (width, height), layout="constrained")
+    figure, spec = figure_of(ax), ax.get_subplotspec()
+    size = tuple(figure.get_size_inches())
+    if chosen:
+        figure.set_size_inches(chosen)
+    elif grow and spec is not None and size in (tuple(rcParams["figure.figsize"]), _grown.get(figure)):
+        rows, columns = spec.get_gridspec().get_geometry()
+        wanted = width * columns / len(spec.colspan), height * rows / len(spec.rowspan)
+        figure.set_size_inches(*np.maximum(size, np.minimum(wanted, LARGEST)))
+        _grown[figure] = tuple(figure.get_size_inches())
+    return figure
 
 
-def axes(ax: "Axes | None", width: float = 6.4, height: float = 4.4) -> "Axes":
-    """The given axes, or those of a new figure."""
-    return new_figure(width, height).add_subplot() if ax is None else ax
+def axes(ax: Any, width: float | None = None, height: float | None = None) -> "Axes":
+    """The given axes, or those of a new figure. A size says that the plot needs that much room."""
+    if not any(ax is known for known in current().axes):
+        if ax is not None and np.size(ax) != 1:
+            raise ValueError(f"ax has {np.size(ax)} axes, but this plot has one panel. Pass one of them.")
+        figure = _figure(ax, width or 6.4, height or 4.4, grow=width is not None)
+        current().axes.append(ax := figure.add_subplot() if ax is None else ax)
+    return cast("Axes", ax)
+
+
+def split(ax: "Axes | None", width: float, height: float) -> tuple[Any, Any]:
+    """A figure, and the place in it that ``ax`` gives up for panels."""
+    figure = _figure(ax, width, height)
+    if ax is None:
+        return figure, figure.add_gridspec()[0]
+    if (spec := ax.get_subplotspec()) is None:
+        raise ValueError("ax must be a subplot, as pyplot.subplots makes them: this plot splits it into panels.")
+    parent = ax.figure
+    ax.remove()
+    return parent, spec
 
 
 def figure_of(ax: "Axes") -> "Figure":
@@ -59,43 +75,39 @@ def figure_of(ax: "Axes") -> "Figure":
 
 def panels(ax: Any, count: int, width: float, height: float, columns: int = 3) -> list["Axes"]:
     """``count`` axes of the given size: those in ``ax``, a split of a single ``ax``, or a new grid."""
-    if ax is not None and np.size(ax) >= count:
-        return list(np.ravel(ax))[:count]
-    if ax is not None and np.size(ax) > 1:
+    if ax is not None and 1 < np.size(ax) < count:
         raise ValueError(f"ax has {np.size(ax)} axes, but this plot has {count} panels.")
+    if ax is not None and np.size(ax) >= count:
+        return [axes(panel, width, height) for panel in np.ravel(ax)[:count]]
     rows = -(-count // columns)
     columns = -(-count // rows)
-    if ax is None:
-        figure = new_figure(width * columns, height * rows)
-        grid = figure.add_gridspec(rows, columns)
-    else:
-        whole = np.ravel(ax)[0]
-        figure, grid = whole.figure, whole.get_subplotspec().subgridspec(rows, columns)
-        whole.remove()
-    return [figure.add_subplot(grid[place]) for place in range(count)]
+    figure, spec = split(None if ax is None else np.ravel(ax)[0], width * columns, height * rows)
+    grid = spec.subgridspec(rows, columns)
+    current().axes += [figure.add_subplot(grid[place]) for place in range(count)]
+    return current().axes[-count:]
 
 
 def entitle(ax: "Axes", given: Titles, defaults: Titles) -> "Axes":
-    """Set the title and axis labels. Defaults can hold a user's names, so they are never read as mathtext."""
+    """Set the title and axis labels."""
     setters: list[Any] = [ax.set_title, ax.set_xlabel, ax.set_ylabel]
     for setter, text, default in zip(setters, given, defaults):
-        if text is not None:
-            setter(text)
-        elif default:
-            setter(default, parse_math=False)
+        if text is not None or default:
+            text = str(default if text is None else text)
+            setter(text, **plain([text]))
     return ax
 
 
 def entitle_panels(grid: Sequence["Axes"], main: str | None) -> "Figure":
     figure = figure_of(grid[0])
     if main:
-        figure.suptitle(main)
+        figure.suptitle(str(main), gid=DATA, **plain([str(main)]))
     return figure
 
 
-def shortened(name: Any, most: int = 40) -> str:
-    text = " ".join(str(name).splitlines())
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[-(most // 2 - 1) :]}"
+def remark(axis: Any, text: str) -> None:
+    """Add a line to the label of an axis."""
+    whole = f"{axis.get_label_text()}\n{text}".strip()
+    axis.set_label_text(whole, **plain([whole]))
 
 
 def inches(ax: "Axes") -> Any:
@@ -103,25 +115,61 @@ def inches(ax: "Axes") -> Any:
     return np.array(ax.get_window_extent().size) / ax.figure.dpi
 
 
-def name_ticks(ax: "Axes", axis: str, places: Any, names: Sequence[Any], size: float) -> slice:
-    """Name evenly spaced places, thinned so that no two names touch. Returns which were kept."""
-    room = inches(ax)["xy".index(axis)] * 72
-    fitting = min(size, max(room / len(names) / 1.15, 0.75 * size))  # Shrink a little before thinning.
-    kept = slice(None, None, int(np.ceil(len(names) * fitting * 1.1 / room)))
-    texts = [shortened(name) for name in names[kept]]
-    crowded = axis == "x" and max(map(len, texts)) * fitting * 0.68 * len(texts) > room
-    getattr(ax, f"set_{axis}ticks")(
-        np.asarray(places)[kept], texts, fontsize=fitting, rotation=90 if crowded else 0, parse_math=False
-    )
-    return kept
+def name_ticks(
+    ax: "Axes",
+    axis: str,
+    places: Any,
+    names: Sequence[Any],
+    size: float,
+    inks: Sequence[Any] | None = None,
+    marks: Sequence[str] | None = None,
+) -> None:
+    """Name evenly spaced places, each followed by its mark. Names that would touch are thinned, with a note."""
+    along, line, options = "xy".index(axis), getattr(ax, f"{axis}axis"), current().options
+    size, places = 9 * options["cex_axis"] if "cex_axis" in options else size, np.asarray(places)
+    # Names may take up to half of the room across the axis.
+    most = int(np.clip(0.62 * 72 * inches(ax)[1 - along] / (0.55 * size), 16, LONGEST))
+    texts = [text + mark for text, mark in zip(shortened(names, most), marks or [""] * len(names))]
+    longest, style = max(map(len, texts)) * 0.68, plain(texts)
+
+    def fit(final: bool) -> None:
+        low, high = sorted(getattr(ax, f"get_{axis}lim")())
+        seen = np.flatnonzero((low <= places) & (places <= high)) if f"{axis}lim" in options else np.arange(len(places))
+        room = inches(ax)[along] * 72 / max(len(seen), 1)
+        if final and len(seen) > 1:
+            room = min(room, inches(ax)[along] * 72 * abs(places[1] - places[0]) / (high - low))
+        lengthwise = {0: True, 1: axis == "x", 2: False, 3: axis == "y"}.get(options.get("las", -1))
+        lengthwise = axis == "x" and longest * size <= room if lengthwise is None else lengthwise
+        needed = longest if lengthwise else 1.1
+        fitting = min(size, max(room / needed / 1.05, 0.7 * size))  # Shrink a little before thinning.
+        kept = seen[:: (step := int(np.ceil(fitting * needed / room)))]
+        turn = 90 * (lengthwise == (axis == "y"))
+        line.set_ticks(places[kept], [texts[i] for i in kept], fontsize=fitting, rotation=turn, **style)
+        for label, i in zip(line.get_ticklabels(), kept if inks is not None else ()):
+            label.set_color(cast(Any, inks)[i])
+        if final and step > 1:
+            remark(line, f"{len(seen):,} names, of which one in {step} is shown")
+
+    fit(final=False)
+    current().fitting.append(lambda: fit(final=True))
 
 
 def legend(ax: "Axes", handles: Sequence[Any], names: Sequence[Any], size: float) -> None:
     """A legend to the right of the axes, where it hides nothing."""
     options: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "ncols": 1 + len(names) // 25}
     box = ax.legend(handles, ["x"] * len(names), fontsize=size, frameon=False, **options)
-    for text, name in zip(box.get_texts(), names):  # Afterwards: a legend would skip a name that starts with "_".
-        text.set(text=shortened(name), parse_math=False)
+    name_entries(box, names)
+
+
+def name_entries(box: Any, names: Sequence[Any]) -> None:
+    """Afterwards, since a legend would skip a name that starts with "_"."""
+    for text, name in zip(box.get_texts(), shortened(names, LONGEST + 10)):
+        text.set(text=name, **plain([name]))
+
+
+def clipped() -> bool:
+    """Marks on the edge are drawn whole, unless the user's ranges leave some outside."""
+    return bool({"xlim", "ylim"} & set(current().options))
 
 
 def open_frame(ax: "Axes") -> None:
@@ -141,10 +189,10 @@ def draw_curve(
     from matplotlib.ticker import MaxNLocator
 
     frame = pd.DataFrame(values)
-    ax = axes(ax)
+    ax = axes(ax, *((6.4, 4.4) if frame.shape[1] > 1 else ()))  # A legend needs room.
     marker = 5 if len(frame) <= 60 else 2
     lines = [
-        ax.plot(frame.index, column, style, color=colour(j), markersize=marker, clip_on=False)[0]
+        ax.plot(frame.index, column, style, color=palette.colour(j), gid=DATA, markersize=marker, clip_on=clipped())[0]
         for j, (_, column) in enumerate(frame.items())
     ]
     if len(lines) > 1:

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from clustcore.base.arrays import Floats, Ints
-from clustcore.draw import canvas
+from clustcore.draw import canvas, palette
+from clustcore.draw.lettering import shortened
+from clustcore.draw.sheet import DATA, current
 from clustcore.numerics.tree_layout import Layout
 
 if TYPE_CHECKING:
@@ -28,7 +30,7 @@ def branches(ax: "Axes", layout: Layout, groups: Ints | None, hang: float, horiz
     corners = np.array([(x[left], y[left]), (x[left], heights), (x[right], heights), (x[right], y[right])])
     lines = LineCollection(
         list(corners.transpose(2, 0, 1)[:, :, :: -1 if horiz else 1]),
-        colors=[canvas.INK if g < 0 else canvas.colour(g) for g in group[n:]],
+        colors=branch_colours(group[n:], groups is not None),
         linewidths=1.1 if n <= SIDEWAYS_LEAVES else 0.6,
         gid=_signature(layout, horiz),
     )
@@ -38,12 +40,49 @@ def branches(ax: "Axes", layout: Layout, groups: Ints | None, hang: float, horiz
         ax.set(xlim=(high, low), ylim=(n + 0.5, 0.5))
     else:
         ax.set(xlim=(0.5, n + 0.5), ylim=(low, high))
+    if groups is not None:
+        stems = layout.halfway_up(y)
+        number_clusters(ax, layout, group, np.column_stack([stems, x] if horiz else [x, stems]))
     return y[:n]
+
+
+def branch_colours(groups: Ints, coloured: bool) -> list[Any]:
+    """Each merge in its cluster's colour, and in ink above the clusters."""
+    ink = palette.ink() if coloured else (palette.own_colours() or [palette.ink()])[0]
+    return [ink if group < 0 else colour for group, colour in zip(groups, palette.colours_of(groups))]
+
+
+def number_clusters(ax: "Axes", layout: Layout, group: Ints, places: Floats) -> None:
+    """Write each cluster's number on the stem above it. ``group`` and ``places`` are by node."""
+    tops = np.full(group.max() + 1, -1)
+    np.maximum.at(tops, group[group >= 0], np.flatnonzero(group >= 0))
+    numbers = np.flatnonzero(tops >= 0)
+    colours, backing, gid = palette.colours_of(numbers), palette.background(), "cluster-number"
+
+    def write() -> None:
+        # Large clusters first. A number that would cover another is left out, and a note says so.
+        spots, taken, dot = ax.transData.transform(places[tops[numbers]]), np.empty((0, 2)), ax.figure.dpi / 72
+        room = dot * np.array([2.5 + 5.5 * len(str(len(tops))), 9.5])
+        for i in np.argsort(-layout.size[tops[numbers]], kind="stable"):
+            if not (np.abs(taken - spots[i]) < room).all(axis=1).any():
+                taken = np.vstack([taken, spots[i]])
+                box = {"boxstyle": "round,pad=0.15", "fc": backing, "ec": colours[i], "lw": 0.8}
+                ax.annotate(
+                    str(numbers[i] + 1), tuple(places[tops[numbers[i]]]), ha="center", va="center", size=8,
+                    weight="bold", color=colours[i], bbox=box, zorder=4, gid=gid, in_layout=False,
+                )  # fmt: skip
+        if len(taken) < len(numbers):
+            note = f"{len(taken)} of {len(numbers)} clusters numbered"
+            ax.text(
+                0.99, 0.99, note, transform=ax.transAxes, ha="right", va="top", size=7, style="italic", in_layout=False
+            )
+
+    current().last.append(write)
 
 
 def _signature(layout: Layout, horiz: bool) -> str:
     """Lets `showing` and `boxes` recognise a tree that is already drawn."""
-    return f"dendrogram-{hash(tuple(layout.order.tolist()))}-{'sideways' if horiz else 'upright'}"
+    return f"{DATA}-dendrogram-{hash(tuple(layout.order.tolist()))}-{'sideways' if horiz else 'upright'}"
 
 
 def _is_sideways(ax: "Axes") -> bool:
@@ -59,13 +98,14 @@ def draw(
     ax: "Axes | None",
     cex: float,
     inks: Sequence[Any],
+    marks: Sequence[str] | None = None,
 ) -> "Axes":
-    """A dendrogram with its labels, on a figure that is sized to them unless ``ax`` is given."""
+    """A dendrogram with its labels, each followed by its mark, on a figure that is sized to them."""
     n, size = layout.n, canvas.font(cex)
     if horiz is None:
-        horiz = ax is None and names is not None and UPRIGHT_LEAVES < n <= SIDEWAYS_LEAVES
+        horiz = names is not None and UPRIGHT_LEAVES < n <= SIDEWAYS_LEAVES
     along = 1.2 + min(n, SIDEWAYS_LEAVES if horiz else UPRIGHT_LEAVES) * size * 1.45 / 72
-    text = max(len(canvas.shortened(name)) for name in names or [""]) * size * 0.55 / 72
+    text = (max(map(len, shortened(names or [""]))) + 4 * bool(marks)) * size * 0.55 / 72
     ax = canvas.axes(ax, *((5.5 + text, max(along, 3.0)) if horiz else (max(along, 5.0), 4.0 + text)))
     ends = branches(ax, layout, groups, hang, horiz, np.arange(1.0, n + 1))
     leaves = ax.yaxis if horiz else ax.xaxis
@@ -76,32 +116,20 @@ def draw(
     leaves.set_tick_params(length=0)
     leaves.set_ticks([])
     if names is not None:
-        kept = canvas.name_ticks(ax, "y" if horiz else "x", np.arange(1, n + 1), [names[i] for i in layout.order], size)
-        for label, leaf in zip(leaves.get_ticklabels(), layout.order[kept]):
-            label.set_color(inks[leaf])
-            if hang >= 0 or layout.feet is not None:  # A faint line ties a hanging leaf to its label.
-                guide = ax.hlines if horiz else ax.vlines
-                guide(
-                    layout.start[leaf] + 1,
-                    min(ax.get_xlim() if horiz else ax.get_ylim()),
-                    ends[leaf],
-                    color=canvas.FAINT,
-                    lw=0.5,
-                    linestyles=":",
-                )
-        if kept.step > 1:
-            leaves.set_label_text(f"{n} leaves, one label in {kept.step}")
+        texts, colours, notes = ([part[i] for i in layout.order] for part in (names, inks, marks or [""] * n))
+        canvas.name_ticks(ax, "y" if horiz else "x", np.arange(1, n + 1), texts, size, colours, notes)
+        if (hang >= 0 or layout.feet is not None) and n <= SIDEWAYS_LEAVES:  # A faint line ties a leaf to its label.
+            guide, floor = (ax.hlines, min(ax.get_xlim())) if horiz else (ax.vlines, min(ax.get_ylim()))
+            guide(layout.start[:n] + 1, floor, ends, color=palette.FAINT, lw=0.5, linestyles=":")
     return ax
 
 
 def title(ax: "Axes", main: str, sub: str, xlab: str | None, ylab: str | None) -> "Axes":
     """``ylab`` names the heights and ``xlab`` the leaves, whichever way the tree lies."""
-    leaves, heights = (ax.yaxis, ax.xaxis) if _is_sideways(ax) else (ax.xaxis, ax.yaxis)
-    ax.set_title(main)
-    heights.set_label_text("Height" if ylab is None else ylab)
-    if xlab is not None:
-        leaves.set_label_text(xlab)
-    ax.set_xlabel("\n".join(filter(None, [ax.get_xlabel(), sub])))
+    across, up = (ylab, xlab) if _is_sideways(ax) else (xlab, ylab)
+    canvas.entitle(ax, (main, across, up), (None, "Height", None) if _is_sideways(ax) else (None, None, "Height"))
+    if sub:
+        canvas.remark(ax.xaxis, sub)
     return ax
 
 
@@ -121,7 +149,7 @@ def boxes(ax: "Axes", spans: Sequence[tuple[float, float]], top: float, border: 
 
     sideways = _is_sideways(ax)
     bottom = min(ax.get_xlim() if sideways else ax.get_ylim())
-    for (low, high), edge in zip(spans, canvas.colours(border, len(spans))):
+    for (low, high), edge in zip(spans, palette.colours(border, len(spans), "border")):
         corner, extent = (low + 0.1, bottom), (high - low - 0.2, top - bottom)
         if sideways:
             corner, extent = corner[::-1], extent[::-1]

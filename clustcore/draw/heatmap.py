@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints
-from clustcore.draw import canvas, dendrogram
+from clustcore.draw import canvas, dendrogram, palette
+from clustcore.draw.lettering import shortened
+from clustcore.draw.sheet import DATA, current
 from clustcore.numerics.tree_layout import Layout
 
 if TYPE_CHECKING:
@@ -25,13 +27,15 @@ class Side:
     layout: Layout | None
     groups: Ints | None
     widths: Ints | None = None  # The items under each leaf from left to right, if not one each.
+    inks: list[Any] | None = None  # The colours of the names, and what follows each, in the order of the table.
+    marks: list[str] | None = None
 
 
 def _band(panel: "Axes", groups: Any, sideways: bool, size: float) -> Floats:
     """Mark each run of a cluster with its colour and, where there is room, its number. Returns where runs meet."""
     starts = np.flatnonzero(np.diff(groups, prepend=-1))
     lengths = np.diff(starts, append=len(groups))
-    middles, colours = starts + (lengths + 1) / 2, [canvas.colour(g) for g in groups[starts]]
+    middles, colours = starts + (lengths + 1) / 2, palette.colours_of(groups[starts])
     (panel.barh if sideways else panel.bar)(middles, 1, lengths, color=colours)
     panel.set(**{"xlim": (2.5, 0)} if sideways else {"ylim": (0, 2.5)})
     for g, middle, length in zip(groups[starts], middles, lengths):
@@ -53,14 +57,12 @@ def draw(
 ) -> "Figure":
     """Draw ``table``, which is already in the order of the trees. ``style`` goes to ``imshow``."""
     size, (height, width) = canvas.font(cex), table.shape
-    whole = canvas.axes(ax, *(4.4 + min(max(count, 15), 45) * 0.14 for count in (width + 5, height)))
-    figure, spec = canvas.figure_of(whole), whole.get_subplotspec()
-    if spec is None:
-        raise ValueError("ax must be a subplot, as pyplot.subplots makes them: the heat map splits it into panels.")
+    text = max(map(len, shortened([*table.index[:500], *table.columns[:500]]))) * size * 0.55 / 72
+    figure, spec = canvas.split(ax, *(3.2 + text + min(max(count, 15), 60) * 0.15 for count in (width + 6, height)))
     across, down = (0.35 if side.layout is None else 1 for side in (rows, columns))
     grid = spec.subgridspec(2, 3, width_ratios=(across, 5, 0.15), height_ratios=(down, 6))
-    whole.remove()
     cells, left, top, bar = (figure.add_subplot(grid[place]) for place in ((1, 1), (1, 0), (0, 1), (1, 2)))
+    current().axes.append(cells)
     extent = (0.5, width + 0.5, height + 0.5, 0.5)
     sampling = "nearest" if max(table.shape) <= 500 else "antialiased"
     image = cells.imshow(table.to_numpy(), aspect="auto", interpolation=sampling, extent=extent, **style)
@@ -90,8 +92,9 @@ def draw(
             panel.text(
                 *place, note, transform=transform, rotation=turn, ha="center", va="center", size=size, in_layout=False
             )
-        canvas.name_ticks(cells, axis, np.arange(1, len(names) + 1), list(names), size)
+        canvas.name_ticks(cells, axis, np.arange(1, len(names) + 1), list(names), size, side.inks, side.marks)
     cells.yaxis.set_label_position("right")
     canvas.entitle(cells, (None, *titles[1:]), (None, None, None))
-    top.set_title(titles[0] or "")
-    return figure
+    canvas.entitle(top, (titles[0], None, None), (None, None, None))
+    top.title.set_gid(DATA)
+    return canvas.figure_of(cells)

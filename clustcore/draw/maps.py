@@ -7,7 +7,9 @@ import numpy as np
 
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import check_count, listed
-from clustcore.draw import canvas
+from clustcore.draw import canvas, palette
+from clustcore.draw.lettering import plain, shortened
+from clustcore.draw.sheet import DATA, current
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +36,7 @@ def frame(ax: "Axes", points: Floats, size: float, circle: bool = False) -> None
     from matplotlib.patches import Circle
 
     if circle:
-        ax.add_patch(Circle((0, 0), 1, fill=False, color=canvas.FAINT, linewidth=0.8))
+        ax.add_patch(Circle((0, 0), 1, fill=False, color=palette.FAINT, linewidth=0.8))
         points = np.array([[-1.0, -1.0], [1.0, 1.0]])
     low, high = points.min(axis=0, initial=0.0), points.max(axis=0, initial=0.0)
     span = (high - low).max() or 1.0
@@ -42,7 +44,7 @@ def frame(ax: "Axes", points: Floats, size: float, circle: bool = False) -> None
     ax.margins(0)
     ax.set_aspect("equal", adjustable="datalim")  # Shrinking the box instead would defeat the figure's layout.
     for line in (ax.axhline, ax.axvline):
-        line(0, color=canvas.FAINT, linewidth=0.6, linestyle="--", zorder=0)
+        line(0, color=palette.FAINT, linewidth=0.6, linestyle="--", zorder=0)
     ax.tick_params(labelsize=size)
 
 
@@ -52,30 +54,46 @@ def points(ax: "Axes", xy: Floats, colour: Any, marker: str = "o", rays: bool = 
 
     if rays:
         segments = list(np.stack([np.zeros_like(xy), xy], axis=1))
-        ax.add_collection(LineCollection(segments, colors=[colour], linewidths=0.7, alpha=0.6), autolim=False)
-    return ax.plot(*xy.T, linestyle="", marker=marker, color=colour, markersize=4.5 if len(xy) < 500 else 2)[0]
+        ax.add_collection(LineCollection(segments, colors=[colour], linewidths=0.7, alpha=0.6, gid=DATA), autolim=False)
+    style: dict[str, Any] = {"linestyle": "", "marker": marker, "markersize": 4.5 if len(xy) < 500 else 2, "gid": DATA}
+    if len(given := palette.own_colours()) == len(xy) > 1 and colour == given[0]:  # As in R, one for each point.
+        for own in dict.fromkeys(map(str, given)):
+            same = [i for i, other in enumerate(given) if str(other) == own]
+            handle = ax.plot(*xy[same].T, color=given[same[0]], **style)[0]
+        return handle
+    return ax.plot(*xy.T, color=colour, **style)[0]
 
 
 def label(ax: "Axes", xy: Floats, names: Sequence[Any], colours: Any, size: float) -> None:
-    """Name points, outermost first, each at the nearest free place. A name that finds none is left out.
+    """Name points once the axes are finished. Names that find no room are left out, and a note counts them."""
+    inks = [colours] * len(xy) if isinstance(colours, str) else colours
+    current().last.append(lambda: _place_labels(ax, xy, shortened(names), inks, size))
 
-    Call this last: it measures the finished axes.
-    """
+
+def _place_labels(ax: "Axes", xy: Floats, names: list[str], colours: Any, size: float) -> None:
+    """Outermost first, each at the nearest free place."""
     from matplotlib.lines import Line2D
 
-    canvas.figure_of(ax).draw_without_rendering()
-    colours = [colours] * len(xy) if isinstance(colours, str) else colours
+    style, placed = plain(names), 0
     dot = ax.figure.dpi / 72
     anchors, origin = ax.transData.transform(xy.reshape(-1, 2)), ax.transData.transform((0, 0))
     inside = ax.get_window_extent().get_points()
     turns = np.radians([0, 30, -30, 60, -60, 90, -90, 120, -120, 150, -150, 180])
     gaps = np.repeat([3, 8, 14, 22, 32, 44, 58, 74], len(turns)) * dot
-    outermost = np.argsort(-np.hypot(*(anchors - origin).T), kind="stable")[:MOST_LABELS]
+    outermost = np.argsort(-np.hypot(*(anchors - origin).T), kind="stable")
+    visible = outermost[((anchors >= inside[0]) & (anchors <= inside[1])).all(axis=1)[outermost]]
+    outermost = visible[:MOST_LABELS]
     centres, halves = anchors[outermost], np.full((len(outermost), 2), 1.5 * dot)  # What is taken.
+    if (legend := ax.get_legend()) is not None:
+        box = legend.get_window_extent()
+        centres, halves = (
+            np.vstack([centres, box.get_points().mean(axis=0)]),
+            np.vstack([halves, np.array(box.size) / 2]),
+        )
     for i in outermost:
         text = ax.annotate(
-            canvas.shortened(names[i]), tuple(xy[i]), (0, 0), textcoords="offset points", ha="center", va="center",
-            fontsize=size, color=colours[i], parse_math=False, in_layout=False,
+            names[i], tuple(xy[i]), (0, 0), textcoords="offset points", ha="center", va="center",
+            fontsize=size, color=colours[i], in_layout=False, **style,
         )  # fmt: skip
         half = np.array(text.get_window_extent().size) / 2 + 0.6 * dot
         angles = np.resize(np.arctan2(*(anchors[i] - origin)[::-1]) + turns, len(gaps))
@@ -86,9 +104,13 @@ def label(ax: "Axes", xy: Floats, names: Sequence[Any], colours: Any, size: floa
         if not free.any():
             text.remove()
             continue
-        best = free.argmax()
+        best, placed = free.argmax(), placed + 1
         text.xyann = tuple((places[best] - anchors[i]) / dot)
         centres, halves = np.vstack([centres, places[best]]), np.vstack([halves, half])
         if gaps[best] > 5 * dot:
             tip = ax.transData.inverted().transform(anchors[i] + ways[best] * gaps[best])
             ax.add_artist(Line2D(*np.column_stack([xy[i], tip]), color=colours[i], linewidth=0.5, linestyle=":"))
+    if placed < len(visible):
+        note = f"{len(visible) - placed:,} of {len(visible):,} names left out for lack of room"
+        backing = {"facecolor": palette.background(), "edgecolor": "none", "alpha": 0.8, "pad": 1}
+        ax.text(0.99, 0.01, note, transform=ax.transAxes, ha="right", va="bottom", size=8, style="italic", bbox=backing)

@@ -91,6 +91,12 @@ class Layout:
         """The tree of some leaves alone."""
         return Layout(*self.merges_of(kept))
 
+    def halfway_up(self, levels: Floats) -> Floats:
+        """For each node, the mean of its level and its parent's. The root keeps its own."""
+        above = levels.copy()
+        above[self.children] = levels[self.n :, None]
+        return (levels + above) / 2
+
     def middles(self, places: Floats, groups: Ints | None) -> tuple[Floats, Ints]:
         """Where each node stands if the leaves are at ``places``, and its group: -1 if it spans several."""
         across = places[self.start[: self.n]].tolist()

@@ -16,6 +16,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+class _Quiet(dict[int, pd.Series]):
+    """Like R's invisible values, it does not show at the end of a notebook's cell."""
+
+    def _ipython_display_(self) -> None:
+        pass
+
+
 def tree_of(result: Any, name: str = "tree") -> Tree:
     """The tree inside any hierarchical result."""
     tree = view_of(result).tree if has_view(result) and not isinstance(result, Tree) else result
@@ -209,4 +216,6 @@ def rect_hclust(
     top = (below + max(below, costs[done:].min() if count > 1 else 1.06 * below)) / 2
     ax = dendrogram.showing(layout_of(tree), ax) or tree.plot(ax=ax)
     dendrogram.boxes(ax, [(edges[g - 1], edges[g]) for g in chosen], top, border)
-    return {i: pd.Series(members[g - 1] + 1, index=tree.labels[members[g - 1]]) for i, g in enumerate(chosen, start=1)}
+    return _Quiet(
+        enumerate((pd.Series(members[g - 1] + 1, index=tree.labels[members[g - 1]]) for g in chosen), start=1)
+    )

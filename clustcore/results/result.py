@@ -180,7 +180,8 @@ def plot(x: Any, *args: Any, **kwargs: Any) -> Any:
     x : result
         Any result with a ``plot`` method.
     *args, **kwargs
-        Passed to the method. All take ``ax``, ``main``, ``xlab``, ``ylab`` and ``cex``.
+        Passed to the method. All take ``ax``, ``main``, ``xlab``, ``ylab`` and ``cex``; ``figsize``; and R's
+        ``col``, ``border``, ``las``, ``lwd``, ``lty``, ``pch``, ``xlim``, ``ylim``, ``sub``, ``cex_main`` and the like.
 
     Returns
     -------

@@ -1,5 +1,6 @@
 """The one tree type, in the form of R's ``hclust``, and what base R does with it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,9 +10,11 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import check_choice, check_count, check_number, either_k, gibibytes
-from clustcore.draw import canvas, dendrogram, fan
+from clustcore.draw import canvas, dendrogram, fan, palette
 from clustcore.draw.canvas import draw_curve
+from clustcore.draw.finishing import drawing
 from clustcore.numerics.tree_layout import Layout
+from clustcore.results.moves import describe_moves, leaf_styles
 from clustcore.results.newick import newick
 from clustcore.results.result import Result
 
@@ -75,6 +78,10 @@ class Tree(Result):
         """Heights in the order of the merges."""
         return self.height
 
+    def _consolidated(self, k: int) -> Ints | None:
+        """The clusters of the leaves, if they can differ from the cut at k."""
+        return None
+
     @property
     def n_leaves(self) -> int:
         """The number of leaves."""
@@ -103,6 +110,7 @@ class Tree(Result):
         index = pd.RangeIndex(1, self.n_leaves, name="K")
         return pd.DataFrame({"height": self._costs[::-1], "size": sizes[::-1]}, index=index)
 
+    @drawing
     @either_k
     def plot(
         self,
@@ -158,16 +166,29 @@ class Tree(Result):
             raise ValueError(f"labels must name each of the {self.n_leaves} leaves, not {len(labels)}.")
         names = None if labels is False else list(labels)
         groups = None if k is None else self._layout.memberships(k)
-        inks = [canvas.INK] * self.n_leaves if groups is None else [canvas.colour(g) for g in groups]
-        inks = inks if tip_color is None else canvas.colours(tip_color, self.n_leaves)
+        final = None if groups is None else self._consolidated(int(groups.max()) + 1)
+        inks, marks = ([palette.ink()] * self.n_leaves, None) if groups is None else leaf_styles(groups, final)
+        if marks and groups is not None and final is not None:
+            sub = f"{describe_moves(groups, final)}\n{sub}".strip()
+        inks = inks if tip_color is None else palette.colours(tip_color, self.n_leaves, "tip_color")
         if type == "fan":
-            ax = fan.draw(self._layout, names, groups, ax, cex, inks)
+            ax = fan.draw(self._layout, names, groups, ax, cex, inks, marks)
             return canvas.entitle(ax, (main, sub or xlab, ylab), (self._plot_title, None, None))
         hang = self._hang if hang is None else check_number(hang, "hang")
-        ax = dendrogram.draw(self._layout, names, groups, hang, type == "phylogram" or horiz, ax, cex, inks)
+        ax = dendrogram.draw(self._layout, names, groups, hang, type == "phylogram" or horiz, ax, cex, inks, marks)
         return dendrogram.title(ax, self._plot_title if main is None else main, sub, xlab, ylab)
 
 
 def layout_of(tree: Tree) -> Layout:
     """The shape and heights of a tree, for other modules."""
     return tree._layout
+
+
+@dataclass(repr=False, eq=False)
+class ConsolidatedTree(Tree):
+    """A tree that is drawn with the partitions that relocation made of its cuts."""
+
+    partitions: Mapping[int, Ints]
+
+    def _consolidated(self, k: int) -> Ints | None:
+        return self.partitions.get(k)

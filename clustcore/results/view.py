@@ -52,6 +52,8 @@ class View(ABC):
         What the user can do to have partitions beyond ``most``.
     directional : bool
         Whether variables that oppose each other belong together.
+    consolidates : bool
+        Whether its partitions can differ from the cuts of its tree.
     signed : bool
         Whether `correlations` have signs, which they lack if some variables are qualitative.
     """
@@ -64,6 +66,7 @@ class View(ABC):
     for_more = "start from more clusters in init"
     directional = True
     signed = True
+    consolidates = False
 
     @abstractmethod
     def count(self, k: Any) -> int:

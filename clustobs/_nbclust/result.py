@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.checks import check_choice
-from clustcore.draw import canvas
+from clustcore.draw import canvas, palette
+from clustcore.draw.finishing import drawing
 from clustcore.results.result import Result
 from clustobs._nbclust.catalogue import CRITICAL, INDICES, step
 
@@ -80,6 +81,7 @@ class NbClustResult(Result):
         """The indices, and any critical values, for each number of clusters."""
         return pd.concat([self.All_index, self.All_CriticalValues], axis=1)
 
+    @drawing
     def plot(
         self,
         *,
@@ -113,7 +115,7 @@ class NbClustResult(Result):
             return canvas.entitle_panels(grid, main)
         ax = canvas.draw_curve(curves, ax, titles, (about.title, "K", name), cex)
         if not np.isnan(proposals[name]):
-            ax.axvline(proposals[name], color=canvas.FAINT, linestyle="--", zorder=0)
+            ax.axvline(proposals[name], color=palette.FAINT, linestyle="--", zorder=0)
         return ax
 
     def _draw_votes(self, ax: "Axes | None", titles: canvas.Titles, cex: float) -> "Axes":
@@ -121,7 +123,7 @@ class NbClustResult(Result):
 
         ax, votes, size = canvas.axes(ax), self.votes(), canvas.font(cex)
         best = votes.idxmax()
-        bars = ax.bar(votes.index, votes, color=[canvas.colour(0 if k == best else -1) for k in votes.index])
+        bars = ax.bar(votes.index, votes, color=[palette.colour(0 if k == best else -1) for k in votes.index])
         ax.bar_label(bars, [str(count or "") for count in votes], fontsize=size)
         canvas.name_ticks(ax, "x", votes.index, list(votes.index), size)
         ax.set_ylim(0, 1.1 * max(votes.max(), 1))

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats
-from clustcore.base.checks import check_choice, check_flag, check_number, warn
+from clustcore.base.checks import check_choice, check_flag, check_number, check_range, warn
 from clustcore.draw import canvas, maps
+from clustcore.draw.finishing import drawing
 from clustcore.results.result import Named, Record, Result
 from clustcore.tables.coding import Coding
 from clustofvar._pcamix import plotting
@@ -100,6 +101,7 @@ class Components(Result):
         check_flag(rename_level, "rename_level")
         return self._coding.score(self._weights, X_quanti, X_quali, list(self.sqload.columns))
 
+    @drawing
     def plot(
         self,
         axes: Any = (1, 2),
@@ -187,8 +189,8 @@ class Components(Result):
             rays=choice in ("cor", "sqload"),
             label=check_flag(label, "label"),
             legend=plotting.legend_place(posleg) if check_flag(leg, "leg") else None,
-            xlim=plotting.check_range(xlim, "xlim"),
-            ylim=plotting.check_range(ylim, "ylim"),
+            xlim=check_range(xlim, "xlim"),
+            ylim=check_range(ylim, "ylim"),
             size=canvas.font(cex),
             legend_size=canvas.font(cex_leg, "cex_leg"),
             title_size=None if cex_main is None else canvas.font(cex_main, "cex_main") * 12 / 9,

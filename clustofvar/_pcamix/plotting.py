@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints
-from clustcore.base.checks import check_choice, check_number, listed, quoted
-from clustcore.draw import canvas, maps
+from clustcore.base.checks import check_choice
+from clustcore.draw import canvas, maps, palette
 from clustcore.tables.factors import encode, level_name
 from clustcore.tables.frames import holds_numbers
 from clustcore.tables.matching import Axis, column_for
@@ -28,7 +28,7 @@ PLACES = {
     "bottomleft": "lower left", "bottom": "lower center", "bottomright": "lower right",
 }  # fmt: skip
 NOTHING = pd.DataFrame(np.empty((0, 2)))
-SUPPLEMENTARY_COLOUR = canvas.colour(2)
+SUPPLEMENTARY_COLOUR = palette.colour(2)
 
 
 @dataclass
@@ -58,16 +58,15 @@ class Style:
 
 
 def one_group(count: int) -> Groups:
-    return Groups(np.zeros(count, dtype=np.intp), [canvas.colour(0)], [])
+    return Groups(np.zeros(count, dtype=np.intp), [palette.colour(0)], [])
 
 
 def groups_of_variables(p1: int, p2: int) -> Groups:
-    return Groups(np.repeat([0, 1], [p1, p2]), canvas.colours(None, 2), ["numerical", "categorical"])
+    return Groups(np.repeat([0, 1], [p1, p2]), palette.colours(None, 2), ["numerical", "categorical"])
 
 
 def groups_of_rows(values: Any, colours: Any, rows: Axis) -> Groups:
     """The groups that ``coloring_ind`` and ``col_ind`` describe."""
-    from matplotlib.colors import is_color_like
 
     column = column_for(values, "coloring_ind", rows, "the rows of the data")
     if holds_numbers(column):
@@ -83,9 +82,7 @@ def groups_of_rows(values: Any, colours: Any, rows: Axis) -> Groups:
             colours = [by_level[level] for level in levels]
         if len(colours) < len(levels):
             raise ValueError(f"col_ind must have a colour for each of the {len(levels)} levels, not {len(colours)}.")
-    colours = canvas.colours(colours, len(levels))
-    if unknown := [colour for colour in colours if not is_color_like(colour)]:
-        raise ValueError(f"col_ind has unknown colours: {quoted(unknown)}. Use matplotlib's names, or '#rrggbb'.")
+    colours = palette.colours(colours, len(levels), "col_ind")
     name = values.name if isinstance(values, pd.Series) else None
     return Groups(codes, colours, [level if name is None else f"{name}={level}" for level in levels])
 
@@ -93,15 +90,6 @@ def groups_of_rows(values: Any, colours: Any, rows: Axis) -> Groups:
 def legend_place(posleg: Any) -> str:
     """matplotlib's name for R's position of a legend."""
     return PLACES[check_choice(posleg, "posleg", list(PLACES))]
-
-
-def check_range(limits: Any, name: str) -> tuple[float, float] | None:
-    if limits is None:
-        return None
-    ends = [check_number(end, f"Each end of {name}") for end in listed(limits, name)]
-    if len(ends) != 2 or ends[0] == ends[1]:
-        raise ValueError(f"{name} must be two different numbers, such as (-2, 2), not {limits!r}.")
-    return ends[0], ends[1]
 
 
 def draw_map(ax: "Axes", active: pd.DataFrame, kept: Any, groups: Groups, extra: pd.DataFrame, style: Style) -> None:
@@ -113,7 +101,7 @@ def draw_map(ax: "Axes", active: pd.DataFrame, kept: Any, groups: Groups, extra:
     entries = []
     for group in np.unique(groups.codes):
         members = np.flatnonzero((groups.codes == group) & kept)
-        handle = maps.points(ax, xy[members], groups.colours[group] if group >= 0 else canvas.FAINT, rays=style.rays)
+        handle = maps.points(ax, xy[members], groups.colours[group] if group >= 0 else palette.FAINT, rays=style.rays)
         if groups.names:
             entries.append((handle, groups.names[group] if group >= 0 else "missing"))
     if len(extra):
@@ -127,7 +115,7 @@ def draw_map(ax: "Axes", active: pd.DataFrame, kept: Any, groups: Groups, extra:
     if entries and style.legend:
         _legend(ax, entries, xy[drawn], style)
     if style.label:
-        inks = [groups.colours[group] if groups.names and group >= 0 else canvas.INK for group in groups.codes]
+        inks = [groups.colours[group] if groups.names and group >= 0 else palette.ink() for group in groups.codes]
         inks += [SUPPLEMENTARY_COLOUR] * len(extra)
         for values, limits in zip(xy.T, (style.xlim, style.ylim)):
             if limits:
@@ -158,8 +146,7 @@ def _legend(ax: "Axes", entries: list[tuple[Any, str]], xy: Floats, style: Style
     handles, names = zip(*entries)
     box = ax.legend(handles, ["x"] * len(names), loc=place, fontsize=style.legend_size, ncols=1 + len(names) // 13)
     box.set_in_layout(False)
-    for text, name in zip(box.get_texts(), names):  # Afterwards: a legend would skip a name that starts with "_".
-        text.set(text=canvas.shortened(name), parse_math=False)
+    canvas.name_entries(box, names)
     if style.ylim or place.startswith("center"):
         return
     canvas.figure_of(ax).draw_without_rendering()

@@ -10,7 +10,10 @@ import pandas as pd
 
 from clustcore.base.arrays import Bools
 from clustcore.base.checks import check_count, quoted
-from clustcore.draw.canvas import FAINT, INK, axes, colour, entitle, font, legend, name_ticks, open_frame
+from clustcore.draw.canvas import axes, clipped, entitle, font, legend, name_ticks, open_frame
+from clustcore.draw.finishing import drawing
+from clustcore.draw.palette import FAINT, colour, ink
+from clustcore.draw.sheet import DATA, current
 from clustcore.results.result import Result
 
 if TYPE_CHECKING:
@@ -148,6 +151,7 @@ class Pruning(Result):
     def _tables(self) -> Mapping[str, Any]:
         return {"Dropped": self.table} if self.dropped else {}
 
+    @drawing
     def plot(
         self,
         *,
@@ -186,14 +190,18 @@ class Pruning(Result):
             ax.axhspan(top, bottom, color=FAINT, alpha=0.15, linewidth=0)
         ax.hlines(y, self.threshold, x, color=FAINT, linewidth=0.8)
         handles = [
-            ax.plot(x[kept], y[kept], "o", color=colour(0), clip_on=False)[0],
-            ax.plot(x[~kept], y[~kept], "x", color=colour(1), clip_on=False)[0],
-            ax.axvline(self.threshold, color=INK, linestyle="--", linewidth=1),
+            ax.plot(x[kept], y[kept], "o", color=colour(0), gid=DATA, clip_on=clipped())[0],
+            ax.plot(x[~kept], y[~kept], "x", color=colour(1), gid=DATA, clip_on=clipped())[0],
+            ax.axvline(self.threshold, color=ink(), linestyle="--", linewidth=1),
         ]
         ax.set(xlim=(0, 1.02), ylim=(len(names) - 0.5, -0.5))
-        named = name_ticks(ax, "y", y, names, size)
-        for label, bold in zip(ax.get_yticklabels(), kept[named]):
-            label.set_fontweight("bold" if bold else "normal")
+        name_ticks(ax, "y", y, names, size, [colour(0) if stays else ink() for stays in kept])
+
+        def embolden() -> None:  # Last, when it is settled which names are shown.
+            for label, place in zip(ax.get_yticklabels(), ax.get_yticks()):
+                label.set_fontweight("bold" if kept[int(place)] else "normal")
+
+        current().last.append(embolden)
         legend(ax, handles, ["kept", "dropped", f"threshold {self.threshold:g}"], size)
         open_frame(ax)
         title = f"{len(self.kept):,} of {len(self._variables):,} variables kept"

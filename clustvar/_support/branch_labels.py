@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from clustcore.base.arrays import Floats
-from clustcore.draw import canvas
+from clustcore.draw import canvas, palette
+from clustcore.draw.sheet import current
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-KEY = {"au": ("au: p-value (%)", "#B2182B"), "bp": ("bp: share (%)", "#08519C")}
+KEY = {"au": ("au: p-value (%)", "#D6404E"), "bp": ("bp: share (%)", "#2B7BCC")}
 DIGIT, LINE = 0.64, 1.1  # The width of a digit and the height of a line, in font sizes.
 REACH = 4.5  # How far a label may move, in font sizes.
 
@@ -50,9 +51,12 @@ def _key(ax: "Axes", names: list[str], hidden: int, size: float) -> None:
 
 def write(ax: "Axes", across: Floats, heights: Floats, shares: dict[str, Floats], cex: float) -> None:
     """Write each merge's shares on the branch above it. Earlier merges have the first claim to the room."""
-    sideways, size, count = ax.yaxis_inverted(), 0.8 * canvas.font(cex), len(shares)
     _key(ax, list(shares), 0, canvas.font(cex))
-    canvas.figure_of(ax).draw_without_rendering()  # Only then is the size of the axes settled.
+    current().last.append(lambda: _place(ax, across, heights, shares, cex))  # Once the size of the axes is settled.
+
+
+def _place(ax: "Axes", across: Floats, heights: Floats, shares: dict[str, Floats], cex: float) -> None:
+    sideways, size, count = ax.yaxis_inverted(), 0.8 * canvas.font(cex), len(shares)
     nodes = np.column_stack([heights, across] if sideways else [across, heights])
     points = (ax.transData.transform(nodes) - ax.get_window_extent().min) * 72 / ax.figure.dpi
     # The figures of one merge follow its branch, where there is more room than between the leaves.
@@ -77,9 +81,9 @@ def write(ax: "Axes", across: Floats, heights: Floats, shares: dict[str, Floats]
                 va="center_baseline",
                 fontsize=size,
                 color=KEY[name][1],
-                bbox={"boxstyle": "square,pad=0.04", "fc": "white", "ec": "none"},
+                bbox={"boxstyle": "square,pad=0.04", "fc": palette.background(), "ec": "none"},
                 zorder=4,
                 in_layout=False,
             )
-    ax.scatter(nodes[shown, 0], nodes[shown, 1], s=5, color=canvas.INK, linewidths=0, zorder=5)
+    ax.scatter(nodes[shown, 0], nodes[shown, 1], s=5, color=palette.ink(), linewidths=0, zorder=5)
     _key(ax, list(shares), int((~shown).sum()), canvas.font(cex))

@@ -9,6 +9,8 @@ import pandas as pd
 from clustcore.base.arrays import Ints, by_first_appearance
 from clustcore.base.checks import check_choice, check_count, check_flag, check_number, either_k, quoted, warn
 from clustcore.draw import canvas
+from clustcore.draw.finishing import drawing
+from clustcore.draw.sheet import current
 from clustcore.results.result import Result
 from clustcore.results.tree import Tree, layout_of
 from clustvar._support import branch_labels
@@ -137,6 +139,7 @@ class Support(Result):
         }
         return pd.DataFrame(columns, index=self._names)
 
+    @drawing
     @either_k
     def plot(
         self,
@@ -178,7 +181,7 @@ class Support(Result):
         main = self._title if main is None else main
         drawn = self.tree.plot(k=k, labels=labels, horiz=horiz, ax=ax, main=main, xlab=xlab, ylab=ylab, cex=cex)
         layout = layout_of(self.tree)
-        if ax is None:
+        if ax is None and "figsize" not in current().options:
             figure = canvas.figure_of(drawn)
             more = np.array([2.5, 0.0] if drawn.yaxis_inverted() else [0.0, 2.5]) * min(layout.n / 40, 1)
             figure.set_size_inches(*(figure.get_size_inches() + more + np.array([1.5 * cex, 0])))

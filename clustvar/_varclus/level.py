@@ -11,6 +11,7 @@ from clustcore.base.arrays import Floats
 from clustcore.base.checks import check_choice, check_comparisons, one_count, same_k
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
+from clustcore.draw.finishing import drawing
 from clustcore.results.result import Result, numbered
 from clustvar._varclus.divide import Level
 from clustvar._varclus.source import Source
@@ -175,6 +176,7 @@ class VarClusLevel(Result, Grouped, HeatMapped):
         """The level itself, which prints its tables."""
         return self
 
+    @drawing
     def plot(self, **options: Any) -> Any:
         """Draw the heat map, with the options of :meth:`heatmap`."""
         return self.heatmap(**options)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from clustcore.base.checks import check_choice, check_count, one_count
 from clustcore.draw import canvas
+from clustcore.draw.finishing import drawing
 from clustcore.results.result import Result
 from clustcore.results.tree import Tree
 from clustvar._varclus.divide import Level, Rules, stopped_by_rounding
@@ -69,6 +70,7 @@ class VarClusResult(VarClusLevel):
         """The tables of every level, as SAS lists them."""
         return Listing(self)
 
+    @drawing
     def plot(self, type: str | None = None, *, k: int | None = None, K: int | None = None, **options: Any) -> Any:
         """Draw the dendrogram, the heat map, or the proportion explained at each level.
 

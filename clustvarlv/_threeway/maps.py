@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from clustcore.base.checks import check_flag, either_k
-from clustcore.draw import canvas, maps
+from clustcore.draw import canvas, maps, palette
+from clustcore.draw.finishing import drawing
 from clustvarlv._accessors import partition_of
 from clustvarlv._maps import draw_groups, group_styles, stretched
 from clustvarlv._threeway.rank_one import deflated_fits
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@drawing
 @either_k
 def plot_var_clv3w(
     resclv3w: Any,
@@ -71,7 +73,14 @@ def plot_var_clv3w(
     groups = [[style] for style in styles] if check_flag(beside, "beside") else [styles]
     drawings = [(loadings, cube.modes[1], some, labels) for some in groups]
     if mode3:
-        drawings.append((weights, cube.modes[2], [("mode 3", np.arange(len(cube.modes[2])), "#7B3294", "o")], True))
+        drawings.append(
+            (
+                weights,
+                cube.modes[2],
+                [("mode 3", np.arange(len(cube.modes[2])), palette.colour(partition._k), "o")],
+                True,
+            )
+        )
 
     grid, texts = canvas.panels(ax, len(drawings), 7.0, 6.0, columns=2), []
     titles = maps.axis_titles(None, shown, 100 * values / (cube.values**2).sum())
@@ -79,11 +88,11 @@ def plot_var_clv3w(
         xy = stretched(factors[shown].T, rows)
         maps.frame(panel, np.vstack([rows, xy]), canvas.font(cex))
         members, colours = draw_groups(panel, xy, some, canvas.font(cex))
-        maps.points(panel, rows, canvas.INK, "s")
+        maps.points(panel, rows, palette.ink(), "s")
         canvas.entitle(panel, (None, xlab, ylab), titles)
         members = members if named else members[:0]
         texts.append(
-            (np.vstack([rows, xy[members]]), [*cube.modes[0], *names[members]], [canvas.INK] * len(rows) + colours)
+            (np.vstack([rows, xy[members]]), [*cube.modes[0], *names[members]], [palette.ink()] * len(rows) + colours)
         )
     figure = canvas.entitle_panels(grid, "Candecomp Parafac scores plot" if main is None else main)
     for panel, text in zip(grid, texts):

@@ -6,10 +6,13 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_rgb
 from matplotlib.text import Text
 
-from clustobs import CA, NbClust, agnes, dist, hclust, kmeans, princomp, twoway
+from clustcore.draw.palette import lab
+from clustobs import CA, NbClust, agnes, dist, hclust, kmeans, princomp, silhouette, twoway
 from clustofvar import PCAmix, boxplot, choose_k, cutree, cutreevar, data, hclustvar, rect_hclust, stability
+from clustvar import prune, support, varclus
 from clustvarlv import CLV, CLV3W, boot_clv, data_biplot, plot_var, plot_var_clv3w
 
 HOSTILE = r"$\frac{$"  # Drawing this as mathtext raises.
@@ -32,13 +35,18 @@ PLOTS = {
     "CLV": lambda **o: RES.plot(k=2, **o),
     "delta": lambda **o: RES.plot("delta", **o),
     "CLV heat map": lambda **o: RES.heatmap(**o),
-    "plot_var": lambda **o: plot_var(RES, 2, label=True, v_colors=[2, "navy"], **o),
+    "plot_var": lambda **o: plot_var(RES, 2, label=True, v_colors=[2, "skyblue"], **o),
     "plot_var beside": lambda **o: plot_var(RES, 2, label=True, v_symbol=True, beside=True, **o),
     "biplot": lambda **o: data_biplot(X, **o),
     "boot": lambda **o: boot_clv(RES, B=2, graph=False, seed=1).plot(**o),
     "boot boxes": lambda **o: boot_clv(RES, B=2, graph=False, seed=1).plot("boxplot", **o),
     "three-way": lambda **o: plot_var_clv3w(CUBE, 2, labels=True, beside=True, mode3=True, **o),
     "three-way delta": lambda **o: CUBE.plot("delta", **o),
+    "fan": lambda **o: TREE.plot("fan", k=2, **o),
+    "support": lambda **o: support(TREE, 5, seed=1).plot(**o),
+    "prune": lambda **o: prune(X, 0.3).plot(**o),
+    "varclus": lambda **o: varclus(X, maxclusters=2).plot(**o),
+    "silhouette": lambda **o: silhouette(kmeans(X, 2, seed=1).cluster, dist(X)).plot(**o),
     "banner": lambda **o: agnes(X).plot("banner", **o),
     "kmeans": lambda **o: kmeans(X, 2, seed=1).plot(**o),
     "princomp": lambda **o: princomp(X).plot(**o),
@@ -58,6 +66,29 @@ def test_a_plot_draws_on_the_given_axes(name, monkeypatch):
     figure.canvas.draw()
     assert {"Mine", "Across", "Up"} <= {text.get_text() for text in figure.findobj(Text)}
     assert plt.get_fignums() == [figure.number] and dict(plt.rcParams) == settings
+
+
+@pytest.mark.parametrize("name", PLOTS)
+def test_a_plot_takes_rs_arguments_on_a_dark_background(name):
+    with plt.style.context("dark_background"):
+        options = {"col": "green4", "las": 2, "lwd": 2, "lty": 2, "pch": 17, "cex_main": 2, "figsize": (15, 11)}
+        drawn = PLOTS[name](main=HOSTILE, **options)
+        figure = drawn.figure.figure
+        figure.canvas.draw()
+    texts = [text for text in figure.findobj(Text) if text.get_text() and text.get_visible()]
+    assert tuple(figure.get_size_inches()) == (15, 11)
+    assert any(text.get_text() == HOSTILE and text.get_fontsize() == 24 for text in texts)
+    assert min(lab(np.array(to_rgb(text.get_color())))[0] for text in texts) > 40
+
+
+@pytest.mark.parametrize("name", PLOTS)
+def test_on_plain_subplots_nothing_leaves_the_figure(name):
+    figure, (ax, _) = plt.subplots(1, 2)
+    PLOTS[name](ax=ax)
+    figure.canvas.draw()
+    box = figure.get_tightbbox()
+    assert (box.min > -0.03).all() and (box.max < figure.get_size_inches() + 0.03).all()
+    figure.tight_layout()  # The user's own layout still works, without a warning.
 
 
 def overlaps(figure, texts):
