@@ -18,16 +18,18 @@ class Shortlists:
 
     def keep(self, owners: Bools, live: Bools) -> tuple[Ints, Ints, Floats]:
         """Forget all lists but those of ``owners``, and the candidates that are gone. Returns what is left."""
-        empty = np.empty(0, dtype=np.intp), np.empty(0, dtype=np.intp), np.empty(0)
+        empty = np.empty(0, dtype=np.int32), np.empty(0, dtype=np.int32), np.empty(0)
+        for place, (a, b, bound) in enumerate(self.parts):
+            kept = owners[a] & live[b]
+            self.parts[place] = a[kept], b[kept], bound[kept]
         a, b, bound = (np.concatenate(part) for part in zip(empty, *self.parts))
-        kept = np.flatnonzero(owners[a] & live[b])
-        self.parts = [(a[kept], b[kept], bound[kept])]
+        self.parts = [(a, b, bound)]
         return self.parts[0]
 
     def note(self, a: Ints, b: Ints, bound: Floats, limit: Floats, news: Bools) -> None:
         """List what a search found: all pairs of its rows ``a`` up to ``limit``, and those that are ``news`` to b."""
         told = np.flatnonzero(news & (bound < self.floor[b]))
-        self.parts.append((b[told], a[told], bound[told]))
+        self._add(b[told], a[told], bound[told])
         near = np.flatnonzero(bound <= limit[a])
         a, b, bound = a[near], b[near], bound[near]
         starts = np.flatnonzero(np.diff(a, prepend=-1))
@@ -35,4 +37,7 @@ class Shortlists:
         crowded = starts[np.diff(starts, append=len(a)) > LENGTH]
         self.floor[a[crowded]] = bound[np.lexsort((bound, np.cumsum(np.diff(a, prepend=-1) != 0)))[crowded + LENGTH]]
         listed = np.flatnonzero(bound < self.floor[a])
-        self.parts.append((a[listed], b[listed], bound[listed]))
+        self._add(a[listed], b[listed], bound[listed])
+
+    def _add(self, a: Ints, b: Ints, bound: Floats) -> None:
+        self.parts.append((a.astype(np.int32), b.astype(np.int32), bound))
