@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.checks import check_flag, check_memory
-from clustcore.results.result import describe_call
+from clustcore.results.calls import noting_call, this_call
 from clustcore.results.tree import Tree
 from clustobs._banner import BannerTree, coefficient, dissimilarities
 from clustobs._dist import Dist
@@ -44,6 +44,7 @@ class Diana(BannerTree):
         return "divisive", self.dc
 
 
+@noting_call
 def diana(
     x: Any,
     diss: bool | None = None,
@@ -94,6 +95,6 @@ def diana(
     given, data = dissimilarities(x, diss, metric, stand, keep_data)
     check_memory(3 * given.size**2, f"Dividing {given.size:,} rows", "Use agnes or kmeans, or a sample of the rows.")
     order, height = divide(squareform(given.values))
-    merge, call = merge_of_banner(order, height), describe_call("diana", x=x)
+    merge, call = merge_of_banner(order, height), this_call()
     dc = coefficient(merge, np.sort(height))
     return Diana(merge, height, given.labels, dc, given if keep_diss else None, data, method="divisive", call=call)

@@ -9,7 +9,7 @@ import pandas as pd
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import check_choice, check_flag, check_number, listed
 from clustcore.numerics.tree_layout import Layout, merge_matrix, sorted_sides
-from clustcore.results.result import describe_call
+from clustcore.results.calls import noting_call, this_call
 from clustcore.results.tree import Tree
 from clustcore.tables.matching import check_weights
 from clustobs._banner import BannerTree, coefficient, dissimilarities
@@ -45,6 +45,7 @@ class HClust(Tree):
         return [*super()._facts(), f"distance: {self.dist_method}"]
 
 
+@noting_call
 def hclust(d: Any, method: str = "complete", members: Any = None) -> HClust:
     """Cluster observations hierarchically, with R's ``merge``, ``height`` and ``order``.
 
@@ -80,7 +81,7 @@ def hclust(d: Any, method: str = "complete", members: Any = None) -> HClust:
     )
     sizes = None if members is None else check_weights(members, "members", given._axis, True, "observations")
     merges = link(given.values, given.size, method, sizes)
-    call = describe_call("hclust", d=d, method=method)
+    call = this_call()
     return HClust(sorted_sides(merge_matrix(merges)), merges.cost, given.labels, given.method, method=method, call=call)
 
 
@@ -139,6 +140,7 @@ def _flexible(method: str, par_method: Any) -> Update:
     return update
 
 
+@noting_call
 def agnes(
     x: Any,
     diss: bool | None = None,
@@ -188,5 +190,5 @@ def agnes(
         raise ValueError(f"par_method={par_method!r} leads to negative dissimilarities: keep α positive and β below 1.")
     merge = merge_matrix(merges)
     height, ac = merges.cost[Layout(merge).closing[1:]], coefficient(merge, merges.cost)
-    call = describe_call("agnes", x=x, method=method, par_method=par_method)
+    call = this_call()
     return Agnes(merge, height, given.labels, ac, given if keep_diss else None, data, method=method, call=call)

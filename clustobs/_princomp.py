@@ -12,7 +12,8 @@ from clustcore.base.checks import check_count, check_flag, check_type, listed, q
 from clustcore.draw import canvas, charts, maps, palette
 from clustcore.draw.finishing import drawing
 from clustcore.numerics.moments import Moments
-from clustcore.results.result import Result, describe_call, numbered
+from clustcore.results.calls import noting_call, this_call
+from clustcore.results.result import Result, numbered
 from clustcore.tables.frames import as_frame, check_shape, numbers, refuse_cells
 from clustcore.tables.matching import (
     Axis,
@@ -170,6 +171,7 @@ def _is_list(covmat: Any) -> bool:
     return isinstance(covmat, Mapping | Result) and "cov" in covmat
 
 
+@noting_call
 def princomp(
     x: Any = None, cor: bool = False, scores: bool = True, covmat: Any = None, subset: Any = None, fix_sign: bool = True
 ) -> Princomp:
@@ -217,7 +219,7 @@ def princomp(
             result.scores = result.predict(rows).set_axis(frame.index)
         else:
             result.scores = pd.DataFrame(values @ result.loadings.to_numpy(), frame.index, result.sdev.index)
-    result._given, result.call = has_row_labels(x), describe_call("princomp", x=x, cor=cor or None, covmat=covmat)
+    result._given, result.call = has_row_labels(x), this_call()
     return result
 
 

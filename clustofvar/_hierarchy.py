@@ -24,7 +24,8 @@ from clustcore.engines.agglomerate import agglomerate
 from clustcore.engines.eigen_criterion import EigenCriterion
 from clustcore.numerics.linalg import factor_symmetric
 from clustcore.numerics.tree_layout import Merges, merge_matrix, sorted_sides
-from clustcore.results.result import describe_call, numbered
+from clustcore.results.calls import noting_call, this_call
+from clustcore.results.result import numbered
 from clustcore.results.tree import Tree, check_leaves, layout_of
 from clustcore.tables.coding import Coding, prepare
 from clustcore.tables.matching import Axis, check_partition, has_column_names
@@ -53,6 +54,9 @@ class VariableTree(Tree, HeatMapped, Grouped):
     _r_names = "call init merge height order labels clusmat"
     _title = "Hierarchical clustering of variables"
     _described = {**Tree._described, "clusmat": "memberships in the partitions into 1, 2, ... clusters"}
+
+    def _tables(self) -> dict[str, Any]:
+        return {"Height of the merge that leaves K clusters": self.summary()["height"].iloc[:10].round(3)}
 
     @cached_property
     def clusmat(self) -> Ints:
@@ -138,6 +142,7 @@ def _warn_of_zeros(tree: VariableTree) -> None:
         )
 
 
+@noting_call
 def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None, *, weights: Any = None) -> HClustVar:
     """Cluster variables hierarchically.
 
@@ -178,11 +183,12 @@ def grow(X_quanti: Any, X_quali: Any, init: Any = None, weights: Any = None) -> 
     coding = prepare(X_quanti, X_quali, least=(3, 3), weights=weights, for_matrix="use hclustvar2")
     leaf_of, labels = _leaves(init, coding.variables, "X_quanti with X_quali")
     merges = agglomerate(EigenCriterion(coding.mixed.vectors, leaf_of[coding.mixed.owner]))
-    call = describe_call("hclustvar", X_quanti=X_quanti, X_quali=X_quali, init=init, weights=weights)
+    call = this_call()
     leaves = pd.Series(leaf_of + 1, index=coding.names)
     return HClustVar(r_merge(merges), merges.cost, labels, leaves, Recod(coding), method="hclustvar", call=call)
 
 
+@noting_call
 def hclustvar2(x: Any, init: Any = None, *, n: float | None = None) -> VariableTree:
     """Cluster variables hierarchically from their covariance or correlation matrix.
 
@@ -219,7 +225,7 @@ def hclustvar2(x: Any, init: Any = None, *, n: float | None = None) -> VariableT
     merges = agglomerate(EigenCriterion(vectors, leaf_of))
     # The shift adds to every first eigenvalue, and so once to every cost.
     heights = np.maximum(merges.cost - shift, 0.0)
-    call = describe_call("hclustvar2", x=x, init=init)
+    call = this_call()
     tree = VariableTree(
         r_merge(merges),
         heights,
@@ -235,6 +241,7 @@ def hclustvar2(x: Any, init: Any = None, *, n: float | None = None) -> VariableT
 
 
 @either_k
+@noting_call
 def cutreevar(obj: VariableTree, k: int | None = None, matsim: bool = False) -> ClustVar:
     """Cut a tree of variables into ``k`` clusters, and describe them.
 
@@ -260,7 +267,7 @@ def cutreevar(obj: VariableTree, k: int | None = None, matsim: bool = False) -> 
     """
     check_type(obj, "obj", VariableTree, "hclustvar or hclustvar2 (cut other trees with cutree)")
     k = check_count(k, "k", high=obj.n_leaves)
-    call = describe_call("cutreevar", obj=obj, k=k)
+    call = this_call()
     labels, matsim = obj._variable_labels(k), check_flag(matsim, "matsim")
     if isinstance(obj, HClustVar):
         return describe(obj.rec, labels, matsim, call)

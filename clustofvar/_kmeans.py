@@ -11,7 +11,7 @@ from clustcore.engines.cluster_axes import axes_by_cluster
 from clustcore.engines.relocate import Fit, Model, best_run, refilled
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.stacks import padded
-from clustcore.results.result import describe_call
+from clustcore.results.calls import noting_call, this_call
 from clustcore.tables.coding import prepare
 from clustcore.tables.matching import check_partition
 from clustofvar._partition import ClustVar, describe
@@ -65,6 +65,7 @@ def _random_start(mixed: Mixed, k: int, stream: Stream) -> Ints:
     return refilled(labels, k, fitness)
 
 
+@noting_call
 def kmeansvar(
     X_quanti: Any = None,
     X_quali: Any = None,
@@ -131,7 +132,5 @@ def kmeansvar(
     run, _ = best_run(Synthetic(coding.mixed), [(start, None) for start in starts], k, iter_max, n_jobs=n_jobs)
     if not run.converged:
         warn(f"kmeansvar did not converge in {iter_max} iterations: raise iter_max.")
-    call = describe_call(
-        "kmeansvar", X_quanti=X_quanti, X_quali=X_quali, init=init, nstart=nstart, weights=weights, seed=seed
-    )
+    call = this_call()
     return describe(Recod(coding), run.labels, matsim, call, run.iterations)

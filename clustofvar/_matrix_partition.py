@@ -27,7 +27,11 @@ class MatrixClustVar(ClustVar):
     _described = {name: text for name, text in ClustVar._described.items() if name != "scores"}
 
     def _facts(self) -> list[str]:
-        return [f"number of variables: {len(self.cluster)}, from a matrix", f"number of clusters: {self.k}"]
+        return [
+            f"number of variables: {len(self.cluster)}, from a matrix",
+            f"number of clusters: {self.k}",
+            f"gain in cohesion: {self.E:.2f}%",
+        ]
 
     def _split(self, values: Any) -> Named:
         return Named(zip(self.wss.index, (values.iloc[part] for part in members_of(self._labels, self.k))))

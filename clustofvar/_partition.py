@@ -17,7 +17,8 @@ from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import first_axes, first_values, unit
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.threads import one_thread
-from clustcore.results.result import Named, Result, describe_call, numbered
+from clustcore.results.calls import noting_call, this_call
+from clustcore.results.result import Named, Result, numbered
 from clustcore.tables.coding import Coding
 from clustcore.tables.matching import check_partition
 from clustofvar._recod import Recod
@@ -104,7 +105,10 @@ class ClustVar(Result, Grouped):
 
     def _facts(self) -> list[str]:
         iterations = [f"number of iterations: {self.iter}"] if self.iter else []
-        return [*iterations, *self._coding.facts(), f"number of clusters: {self.k}"]
+        return [*iterations, *self._coding.facts(), f"number of clusters: {self.k}", f"gain in cohesion: {self.E:.2f}%"]
+
+    def _tables(self) -> dict[str, Any]:
+        return self._overview()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({name: Named(value) if type(value) is dict else value for name, value in state.items()})
@@ -273,6 +277,7 @@ def describe(rec: Recod, labels: Ints, matsim: bool, call: str, iterations: int 
     )
 
 
+@noting_call
 def descript(part: Any, rec: Recod, matsim: bool = False) -> ClustVar:
     """Describe any partition of coded variables.
 
@@ -297,7 +302,7 @@ def descript(part: Any, rec: Recod, matsim: bool = False) -> ClustVar:
     """
     check_type(rec, "rec", Recod, "recod")
     labels = check_partition(part, "part", rec._coding.variables)
-    return describe(rec, labels, check_flag(matsim, "matsim"), describe_call("descript", part=part, rec=rec))
+    return describe(rec, labels, check_flag(matsim, "matsim"), this_call())
 
 
 def selvar(part: ClustVar, nsel: int) -> dict[str, list[Any]]:

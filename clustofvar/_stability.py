@@ -19,7 +19,8 @@ from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.resampling import Agreement, Resampler, draw_resamples
 from clustcore.numerics.tree_layout import Layout, merge_matrix
 from clustcore.numerics.workers import run_tasks
-from clustcore.results.result import Result, describe_call, numbered
+from clustcore.results.calls import noting_call, this_call
+from clustcore.results.result import Result, numbered
 from clustcore.results.tree import layout_of
 from clustcore.tables.coding import read_blocks
 from clustcore.tables.frames import as_series
@@ -53,6 +54,14 @@ class ClustStab(Result):
     _r_names = "call matCR meanCR"
     _title = "Stability of the partitions"
     _described = {"matCR": "matrix of corrected Rand indices", "meanCR": "vector of mean corrected Rand indices"}
+
+    def _facts(self) -> list[str]:
+        return [f"number of resamples: {len(self.matCR)}", "an index of 1 means the same partition, and 0 is chance"]
+
+    def _tables(self) -> dict[str, Any]:
+        indices = self.matCR.set_axis(pd.RangeIndex(2, len(self.meanCR) + 2, name="clusters"), axis=1).iloc[:, :20]
+        table = pd.DataFrame({"mean": indices.mean(), "lowest": indices.min(), "highest": indices.max()})
+        return {"Adjusted Rand index" + ", for the first 20" * (len(self.meanCR) > 20): table.round(2)}
 
     def summary(self) -> pd.DataFrame:
         """The mean, spread and quartiles of the adjusted Rand index for each number of clusters."""
@@ -130,6 +139,7 @@ def _compare(resampler: Resampler, original: Layout, ks: Ints, samples: list[Int
     return np.hstack([agreement.rand(adjusted=True) for agreement in agreements])
 
 
+@noting_call
 def stability(
     tree: HClustVar,
     B: int = 100,
@@ -178,7 +188,7 @@ def stability(
     compare = partial(_compare, resampler, layout_of(tree), ks)
     indices = run_tasks(compare, [samples[part] for part in slices(B, resampler.together)], n_jobs, "resamples")
     table = pd.DataFrame(np.vstack(indices), index=numbered("B", B), columns=numbered("P", len(ks), start=2))
-    result = ClustStab(table, table.mean(), describe_call("stability", tree=tree, B=B, seed=seed))
+    result = ClustStab(table, table.mean(), this_call())
     if graph:
         result.plot()
     return result

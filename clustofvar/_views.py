@@ -145,6 +145,9 @@ class _OfMatrix(View):
     def correlations(self) -> Floats:
         return as_correlations(self.matrix)
 
+    def variances(self) -> Floats:
+        return np.diag(self.matrix)
+
 
 @describes(VariableTree)
 class MatrixTreeView(_OfTree, _OfMatrix):

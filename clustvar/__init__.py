@@ -4,6 +4,7 @@ from importlib.metadata import version
 
 from clustcore.base.random_stream import set_seed
 from clustcore.decisions.choose_k import choose_k
+from clustcore.decisions.report.page import Report, report
 from clustcore.decisions.variables import representatives
 from clustcore.files.datasets import data
 from clustcore.files.read import read_table
@@ -22,6 +23,7 @@ __version__ = version("clustvar")
 
 __all__ = [
     "Pruning",
+    "Report",
     "Support",
     "VarClusLevel",
     "VarClusResult",
@@ -34,6 +36,7 @@ __all__ = [
     "prune",
     "read_table",
     "rect_hclust",
+    "report",
     "representatives",
     "set_seed",
     "summary",

@@ -19,7 +19,8 @@ from clustcore.base.checks import (
 from clustcore.base.random_stream import stream_for
 from clustcore.engines.relocate import Fit, best_run
 from clustcore.numerics.tree_layout import Merges, merge_matrix
-from clustcore.results.result import Record, describe_call
+from clustcore.results.calls import noting_call, this_call
+from clustcore.results.result import Record
 from clustcore.results.tree import Tree, check_leaves
 from clustcore.tables.matching import check_partition
 from clustvarlv._criteria.complete import Method
@@ -81,6 +82,7 @@ def _tree_fields(study: Study, nmax: int, maxiter: int, name: str) -> dict[str, 
     return {"tabres": tabres, "_tree": tree, **private}
 
 
+@noting_call
 def CLV(
     X: Any,
     Xu: Any = None,
@@ -140,13 +142,14 @@ def CLV(
     if study.tables.Xu is not None:  # R draws weights here and never uses them; later draws depend on it.
         stream_for(None).uniform(study.tables.Xu.shape[1] * sum(k * max(s.iterations, 1) for k, s in solutions.items()))
     settings = {"method": 2 - study.tables.directional, "nmax": len(solutions), "sbegin": fields["_initial"]}
-    call = describe_call("CLV", X=X, Xu=Xu, Xr=Xr, method=method, max_holes=max_holes)
+    call = this_call()
     result = CLVTree(param=_param(study, sXr, sXu, strategy="none", **settings), call=call, **fields)
     if graph:
         result._draw_all()
     return result
 
 
+@noting_call
 def LCLV(
     X: Any, Xr: Any, Xu: Any, ccX: bool = False, sX: bool = True, sXr: bool = False, sXu: bool = False, nmax: int = 20
 ) -> LCLVTree:
@@ -187,7 +190,7 @@ def LCLV(
     study = prepare(X, Xu, Xr, False, sX, sXr, sXu, by_row=check_flag(ccX, "ccX"))
     fields = _tree_fields(study, nmax, 20, "LCLV")
     settings = {"ccX": bool(ccX), "nmax": len(fields["_solutions"]), "sbegin": fields["_initial"], "strategy": "none"}
-    call = describe_call("LCLV", X=X, Xr=Xr, Xu=Xu)
+    call = this_call()
     return LCLVTree(param=_param(study, sXr, sXu, **settings), call=call, **fields)
 
 
@@ -211,6 +214,7 @@ def _starts(
     return k, starts + [random_start(tables, k, stream, tables.incomplete and strategy == "none") for _ in others]
 
 
+@noting_call
 def CLV_kmeans(
     X: Any,
     Xu: Any = None,
@@ -291,5 +295,5 @@ def CLV_kmeans(
         tabres=pd.DataFrame(row, index=[1]),
         trials=trials,
         param=_param(study, sXr, sXu, strategy=strategy, rho=rho, **settings),
-        call=describe_call("CLV_kmeans", X=X, Xu=Xu, Xr=Xr, method=method, clust=clust, seed=seed),
+        call=this_call(),
     )

@@ -99,6 +99,11 @@ class Hierarchical(Result, Grouped, ABC):
         hint = f" Run the clustering again and raise {self._limit}." if found else ""
         raise AttributeError(f"{type(self).__name__} has no field {name!r}.{hint}")
 
+    def _tables(self) -> dict[str, Any]:
+        shares = self.tabres["%S0expl.cc"].iloc[::-1].iloc[: min(len(self._solutions), 10)]
+        ks = pd.RangeIndex(1, len(shares) + 1, name="K")
+        return {"Criterion kept by K consolidated clusters (%)": shares.set_axis(ks).round(1)}
+
     def to_linkage(self) -> Floats:
         """The tree as a SciPy linkage matrix; see :func:`to_linkage`."""
         return self._tree.to_linkage()

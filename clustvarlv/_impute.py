@@ -13,7 +13,8 @@ from clustcore.numerics.moments import Moments
 from clustcore.results.result import Result
 from clustcore.tables.frames import numbers, refuse_cells
 from clustcore.tables.matching import common_axis, rows_of, select_columns
-from clustvarlv._criteria.filling import MAX_ITER, filled
+from clustvarlv._criteria.filling import MAX_ITER
+from clustvarlv._criteria.missing import filled
 from clustvarlv._results import CLVKmeans, CLVTree
 
 

@@ -14,7 +14,7 @@ from clustcore.decisions.variables import Grouped
 from clustcore.numerics.linalg import lengths, unit
 from clustcore.numerics.moments import pairwise_moments
 from clustcore.numerics.rounding import without_cancelled
-from clustcore.results.result import Record, Result, numbered
+from clustcore.results.result import Printed, Record, Result, numbered
 from clustcore.results.tree import Tree
 from clustcore.tables.matching import common_axis, rows_of
 from clustvarlv._criteria.missing import Incomplete
@@ -46,6 +46,9 @@ class Partition(Result, Grouped):
 
     def _facts(self) -> list[str]:
         return [f"number of clusters: {self._k}"]
+
+    def _tables(self) -> dict[str, Any]:
+        return self._overview()
 
     def _partition(self, K: Any) -> "Partition":
         same_k(K, self._k)
@@ -130,7 +133,7 @@ class CLVPartition(Partition):
 
     def _loadings(self) -> dict[int, pd.Series]:
         """The weights of each cluster's own variables."""
-        tables, latent, loadings = self._study.tables, self._solution.latent, {}
+        tables, latent, loadings = self._study.tables, self._solution.latent, Printed()
         for g, variables in enumerate(members_of(latent.labels if self._sparse else self._solution.labels, self._k)):
             if self._sparse and latent.coefficients is not None:
                 weights = latent.coefficients[variables]

@@ -10,7 +10,7 @@ from clustcore.base.arrays import Floats, Ints, descending, members_of, ratio
 from clustcore.base.checks import quoted, warn
 from clustcore.numerics.moments import pairwise_moments
 from clustcore.numerics.rounding import CANCELLED
-from clustcore.results.result import Result, numbered
+from clustcore.results.result import Printed, Result, numbered
 from clustvarlv._study import Study
 
 
@@ -91,7 +91,7 @@ def summarise(study: Study, labels: Ints, components: Floats, correlations: Floa
     components = components * (sizes_of > 0)
     if not sparse and (flat := np.flatnonzero(~np.nan_to_num(components).any(axis=0) & (sizes_of > 0)) + 1).size:
         warn(f"The variables of clusters {quoted(flat)} cancel each other, so their components are zero.")
-    groups, alphas = {}, []
+    groups, alphas = Printed(), []
     for g, variables in enumerate(clusters):
         inside, outside = (
             correlations[variables, g],

@@ -71,6 +71,9 @@ class StudyView(_OfPartitions):
         plain = self.tables.Xr is None and self.tables.Xu is None
         return Vectors(unit(self.tables.method.vectors), np.arange(len(self.names))) if plain else None
 
+    def variances(self) -> Floats:
+        return self.tables.method.sd**2
+
     def correlations(self) -> Floats:
         return pairwise_moments(self.tables.X.values.T, self.tables.X.values.T)[1]
 
@@ -89,3 +92,6 @@ class ThreeWayView(_OfPartitions):
         super().__init__(result)
         rows, self.names, _ = result._cube.modes
         self.rows, self.n = Axis(rows), len(rows)
+
+    def variances(self) -> Floats:
+        return (self.result._cube.values**2).sum(axis=(0, 2))

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Floats, first_largest, members_of, own, ratio
-from clustcore.base.checks import check_choice, check_comparisons, one_count
+from clustcore.base.arrays import Floats, descending, first_largest, members_of, own, ratio
+from clustcore.base.checks import check_choice, check_comparisons, either_k, one_count
+from clustcore.draw.lettering import shortened
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.result import method_of
 from clustcore.results.view import View, view_of
@@ -57,6 +58,32 @@ class Grouped:
         view = view_of(self)
         return variable_table(view, view.count(one_count(k, K)))
 
+    @either_k
+    def by_cluster(self, k: int | None = None) -> pd.DataFrame:
+        """Describe each cluster in one row.
+
+        Parameters
+        ----------
+        k, K : int
+            The number of clusters, for a tree.
+
+        Returns
+        -------
+        DataFrame
+            Its ``size``; the share of its variance that its component explains, ``explained (%)``; its
+            ``representative``, the variable closest to the component; and its first ``members``, closest first.
+            Variables that are set aside come last, as cluster 0.
+        """
+        view = view_of(self)
+        return cluster_table(view, variable_table(view, view.count(k)))
+
+    def _overview(self) -> dict[str, Any]:
+        """What a partition prints."""
+        try:
+            return {"Clusters": self.by_cluster().round(1)}
+        except ValueError:  # There are too many clusters to compare, and printing must not fail.
+            return {}
+
     def representatives(
         self, k: int | None = None, by: str | None = None, target: Any = None, *, K: int | None = None
     ) -> pd.Series:
@@ -92,6 +119,26 @@ def variable_table(view: View, k: int) -> pd.DataFrame:
         "ratio": np.where(inside == outside, 1.0, ratio(1 - inside, 1 - np.maximum(outside, 0.0), np.inf)),
     }
     return pd.DataFrame(columns, index=view.names)
+
+
+def _first_names(names: pd.Index, room: int = 58) -> str:
+    shown = shortened(names[:12], 28)
+    count = max(1, int((np.cumsum([len(name) + 2 for name in shown]) <= room).sum()))
+    return ", ".join(shown[:count]) + (f" (+{len(names) - count})" if len(names) > count else "")
+
+
+def cluster_table(view: View, variables: pd.DataFrame) -> pd.DataFrame:
+    """What ``by_cluster`` returns, from the `variable_table`."""
+    numbers, r2, variances = variables["cluster"].to_numpy(), variables["r2_own"].to_numpy(), view.variances()
+    aside, *clusters = members_of(numbers, numbers.max() + 1)
+    rows = {}
+    for g, inside in [*enumerate(clusters, start=1), (0, aside)]:
+        if len(inside):
+            explained = 100 * float(ratio(r2[inside] @ variances[inside], variances[inside].sum())) if g else np.nan
+            best = view.names[inside[first_largest(r2[inside])]] if g else ""
+            rows[g] = len(inside), explained, best, _first_names(view.names[inside[descending(r2[inside])]])
+    columns = ["size", "explained (%)", "representative", "members"]
+    return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="cluster"), columns=columns)
 
 
 def representatives(

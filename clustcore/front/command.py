@@ -14,6 +14,8 @@ import pandas as pd
 
 from clustcore.base.checks import check_choice, warn
 from clustcore.decisions.choose_k import choose_k
+from clustcore.decisions.report.contents import MOST_VARIABLES
+from clustcore.decisions.report.page import report
 from clustcore.draw.canvas import figure_of
 from clustcore.files.read import read_table
 from clustcore.results.view import view_of
@@ -67,7 +69,9 @@ class Parser(argparse.ArgumentParser):
             "file", help="a table: text, a workbook, or a file of R, SPSS, Stata, SAS, Parquet or Feather"
         )
         self.add_argument("-k", type=int, help="the number of clusters (default: the suggested one)")
-        self.add_argument("--out", type=Path, metavar="FOLDER", help="write memberships.csv, scores.csv and a figure")
+        self.add_argument(
+            "--out", type=Path, metavar="FOLDER", help="write memberships.csv, scores.csv, report.html and a figure"
+        )
         reading = self.add_argument_group("reading the file (detected unless given)")
         for name, text in READING.items():
             reading.add_argument(_flag(name), help=text)
@@ -191,10 +195,10 @@ def _report(tree: Any, options: argparse.Namespace) -> None:
     shown = table.round(12).sort_values(["cluster", "r2_own"], ascending=[True, False], kind="stable")
     print(shown.rename(index=_printable).to_string(float_format="{:.3f}".format))
     if options.out is not None:
-        _save(tree, table, k, options.out)
+        _save(tree, table, k, options.out, Path(options.file).name)
 
 
-def _save(result: Any, table: pd.DataFrame, k: int, folder: Path) -> None:
+def _save(result: Any, table: pd.DataFrame, k: int, folder: Path, source: str) -> None:
     from matplotlib import use
 
     use("agg")
@@ -205,7 +209,13 @@ def _save(result: Any, table: pd.DataFrame, k: int, folder: Path) -> None:
     if scores is not None:
         _write(scores, scores.index.name or "", folder / "scores.csv")
     (result.heatmap(k) if view.tree is None else figure_of(result.plot(k=k))).savefig(folder / figure, dpi=150)
-    for name in sorted({"heatmap.png", "dendrogram.png", *["scores.csv"] * (scores is None)} - {figure}):
+    unwritten = {"heatmap.png", "dendrogram.png", *["scores.csv"] * (scores is None)} - {figure}
+    if len(table) <= MOST_VARIABLES:
+        report(result, folder / "report.html", k=k, title=f"Clusters of the variables in {source}")
+    else:
+        warn(f"report.html was not written: it takes at most {MOST_VARIABLES:,} variables.")
+        unwritten.add("report.html")
+    for name in sorted(unwritten):
         if (folder / name).exists():
             warn(f"{folder / name} is from an earlier run: these options do not write it.")
 

@@ -7,9 +7,9 @@ from html import escape
 from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
 
 from clustcore.base.checks import quoted
+from clustcore.results import display
 
 
 def _by_number(number: Any, names: list[Any]) -> Any:
@@ -18,7 +18,20 @@ def _by_number(number: Any, names: list[Any]) -> Any:
     return names[number - 1]
 
 
-class Named(dict[str, Any]):
+class Printed(dict[Any, Any]):
+    """A dict that prints its frames and series as tables."""
+
+    def _parts(self) -> list[tuple[str, Any]]:
+        return [(key if isinstance(key, str) else f"cluster {key}", part) for key, part in self.items()]
+
+    def __repr__(self) -> str:
+        return "\n\n".join(display.as_text(self._parts())) if self else "{}"
+
+    def _repr_html_(self) -> str:
+        return display.page(display.as_html(self._parts()))
+
+
+class Named(Printed):
     """R's named list: a dict whose parts can also be read by number, from 1, and as attributes."""
 
     def __missing__(self, key: Any) -> Any:
@@ -82,10 +95,7 @@ class Result:
 
     def __repr__(self) -> str:
         blocks = ["\n".join([self._title or type(self).__name__, *self._lines()])]
-        with pd.option_context("display.precision", self._digits):
-            for heading, table in self._parts():
-                shown = table.to_frame("").T if isinstance(table, pd.Series) and len(table) <= 12 else table
-                blocks.append(f"{heading}:\n{shown}" if np.ndim(table) else f"{heading}: {table}")
+        blocks += display.as_text(self._parts(), self._digits)
         if self._described:
             width = max(map(len, self._described))
             blocks.append("\n".join(f"  .{name:<{width}}  {text}" for name, text in self._described.items()))
@@ -94,18 +104,9 @@ class Result:
     def _repr_html_(self) -> str:
         lines = "".join(f"<br>{escape(line)}" for line in self._lines())
         blocks = [f"<p><strong>{escape(self._title or type(self).__name__)}</strong>{lines}</p>"]
-        with pd.option_context("display.precision", self._digits):
-            for heading, table in self._parts():
-                if isinstance(table, pd.Series | pd.DataFrame):
-                    # The two classes keep a notebook from reading a name between dollar signs as TeX.
-                    body = pd.DataFrame(table).to_html(
-                        max_rows=60, max_cols=20, classes="tex2jax_ignore mathjax_ignore"
-                    )
-                else:
-                    body = f"<pre>{escape(str(table))}</pre>"
-                blocks.append(f"<p><em>{escape(heading)}</em></p>{body}")
+        blocks += display.as_html(self._parts(), self._digits)
         rows = "".join(f"<li><code>.{name}</code> {escape(text)}</li>" for name, text in self._described.items())
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(blocks)}{rows and f"<ul>{rows}</ul>"}</div>'
+        return display.page([*blocks, rows and f"<ul>{rows}</ul>"])
 
 
 class Record(Result):
@@ -116,22 +117,6 @@ class Record(Result):
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(f"There is no field {name!r}. The fields are {', '.join(vars(self))}.")
-
-
-def describe_call(function: str, **arguments: Any) -> str:
-    """A call as text, with tables shown by their shape and arguments that are None left out."""
-
-    def show(value: Any) -> str:
-        if isinstance(value, Result):
-            return f"<{type(value).__name__}>"
-        shape = getattr(value, "shape", (len(value),) if isinstance(value, list | tuple | range | dict) else ())
-        return (
-            f"<{' x '.join(map(str, shape))}>"
-            if shape
-            else repr(value.item() if isinstance(value, np.generic) else value)
-        )
-
-    return f"{function}({', '.join(f'{name}={show(value)}' for name, value in arguments.items() if value is not None)})"
 
 
 def numbered(prefix: str, count: int, start: int = 1) -> list[str]:

@@ -1,7 +1,7 @@
 """The one view of a clustering of variables.
 
-`choose_k`, ``to_frame``, `representatives`, ``heatmap`` and the commands are written against it alone. A method gets
-them all by subclassing `View` and registering the subclass with ``@describes(ItsResult)``.
+`choose_k`, ``to_frame``, `representatives`, ``heatmap``, `report` and the commands are written against it alone.
+A method gets them all by subclassing `View` and registering the subclass with ``@describes(ItsResult)``.
 """
 
 from abc import ABC, abstractmethod
@@ -95,6 +95,10 @@ class View(ABC):
     def correlations(self) -> Floats:
         """Between the variables, p by p; the roots of their similarities unless ``signed``."""
         raise TypeError("This clustering has no correlations between its variables.")
+
+    def variances(self) -> Floats:
+        """Of the variables, as they were analysed."""
+        return np.ones(len(self.names))
 
     def leaves(self) -> Ints:
         """The leaf of the tree that holds each variable."""

@@ -56,6 +56,9 @@ class Components(Result):
         added = [f"supplementary variables: {self.rec_sup.p}, in .{', .'.join(extra)}"] if self.rec_sup else []
         return [f"method: {self._method()}", *self._coding.facts(), *added]
 
+    def _tables(self) -> dict[str, Any]:
+        return {"Variances of the components": self.eig.iloc[: self.ndim]}
+
     def _by_column(self, values: Floats) -> pd.DataFrame:
         return pd.DataFrame(values, index=self._coding.columns, columns=self.sqload.columns)
 

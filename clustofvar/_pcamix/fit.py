@@ -8,7 +8,8 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, ratio
 from clustcore.base.checks import check_count, check_flag
-from clustcore.results.result import Named, Record, describe_call, numbered
+from clustcore.results.calls import noting_call, this_call
+from clustcore.results.result import Named, Record, numbered
 from clustcore.tables.coding import prepare, unpacked
 from clustcore.tables.matching import Axis, check_weights, has_column_names
 from clustofvar._pcamix.components import Components
@@ -102,6 +103,7 @@ class PCAmixResult(Components):
         return self._by_column(self._weights / self._per_column()[0][:, None] * deviations)
 
 
+@noting_call
 def PCAmix(
     X_quanti: Any = None,
     X_quali: Any = None,
@@ -191,7 +193,7 @@ def PCAmix(
         sqload=pd.DataFrame(by_variable[:, kept] / by_column[:, None], index=coding.names, columns=dims[kept]),
         coef=Named(zip(numbered("dim", rank), map(coding.coefficients, (directions * root).T[kept]))),
         rec=rec,
-        call=describe_call("PCAmix", X_quanti=X_quanti, X_quali=X_quali, ndim=ndim, weights=weights),
+        call=this_call(),
         _weights=(directions * root)[:, kept],
         rename_level=bool(rename_level),
         _variable_weights=by_column,

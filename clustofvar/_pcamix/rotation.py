@@ -10,7 +10,8 @@ import pandas as pd
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import check_count, check_flag, check_type
 from clustcore.numerics.mixed_coding import Mixed
-from clustcore.results.result import Named, Record, describe_call
+from clustcore.results.calls import noting_call, this_call
+from clustcore.results.result import Named, Record
 from clustofvar._pcamix.components import Components
 from clustofvar._pcamix.fit import PCAmixResult
 
@@ -102,6 +103,7 @@ def varimax(loadings: Floats, mixed: Mixed, itermax: int) -> tuple[Floats, int]:
     raise ValueError(f"The rotation has not settled after itermax={itermax} iterations. Raise itermax, or lower dim.")
 
 
+@noting_call
 def PCArot(obj: PCAmixResult, dim: int, itermax: int = 100, graph: bool = True) -> PCArotResult:
     """Rotate the first components of :func:`PCAmix`, so that each variable loads on few of them.
 
@@ -158,7 +160,7 @@ def PCArot(obj: PCAmixResult, dim: int, itermax: int = 100, graph: bool = True) 
         sqload=frame(squared, coding.names),
         coef=Named({name: coding.coefficients(column) for name, column in zip(dims, weights.T)}),
         rec=obj.rec,
-        call=describe_call("PCArot", obj=obj, dim=dim),
+        call=this_call(),
         _weights=weights,
         rename_level=obj.rename_level,
         theta=float(np.arctan2(rotation[1, 0], rotation[0, 0])) if dim == 2 else None,

@@ -7,13 +7,14 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import check_flag, check_number, quoted, warn
-from clustcore.results.result import describe_call
+from clustcore.results.calls import noting_call, this_call
 from clustcore.tables.frames import as_frame
 from clustvar._prune.choice import choose
 from clustvar._prune.inputs import Candidates, is_matrix, of_matrix, of_rows
 from clustvar._prune.result import Pruning
 
 
+@noting_call
 def prune(X: Any, threshold: float, *, target: Any = None, matrix: bool = False, weights: Any = None) -> Pruning:
     """Drop the variables that others stand for.
 
@@ -60,7 +61,7 @@ def prune(X: Any, threshold: float, *, target: Any = None, matrix: bool = False,
     threshold, frame = checked_threshold(threshold), as_frame(X, "X")
     matrix = check_flag(matrix, "matrix") or is_matrix(X, frame)
     candidates = (of_matrix if matrix else of_rows)(X, frame, target, weights)
-    call = describe_call("prune", X=frame, threshold=threshold, target=target, matrix=matrix or None, weights=weights)
+    call = this_call()
     return pruned(candidates, threshold, call)
 
 

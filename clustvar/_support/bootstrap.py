@@ -15,7 +15,7 @@ from clustcore.base.random_stream import Stream, stream_for
 from clustcore.numerics.resampling import Resampler, draw_resamples
 from clustcore.numerics.tree_layout import Layout
 from clustcore.numerics.workers import run_tasks
-from clustcore.results.result import describe_call
+from clustcore.results.calls import noting_call, this_call
 from clustcore.results.tree import layout_of
 from clustcore.results.view import View, has_view, view_of
 from clustvar._support.matching import Cuts, regrow
@@ -61,6 +61,7 @@ def _members(view: View, layout: Layout) -> list[tuple[Any, ...]]:
     return [tuple(names[node]) for node in nodes[layout.n :]]
 
 
+@noting_call
 def support(
     tree: Any, B: int = 1000, *, multiscale: bool = False, seed: int | None = None, n_jobs: int | None = None
 ) -> Support:
@@ -138,5 +139,5 @@ def support(
     if multiscale:
         fits = [fit_scales(shares, np.array(sizes) / n, B) for shares in table.to_numpy() / B]
         edges = edges.join(pd.DataFrame(fits, index=index))
-    call = describe_call("support", tree=tree, B=B, multiscale=multiscale or None, seed=seed)
+    call = this_call()
     return Support(edges, table, B, view.tree, call, view.names, view.leaves(), cuts)

@@ -7,7 +7,7 @@ import numpy as np
 from clustcore.base.arrays import Ints
 from clustcore.base.checks import check_count, check_flag, check_number, quoted, warn
 from clustcore.numerics.threads import one_thread
-from clustcore.results.result import describe_call
+from clustcore.results.calls import noting_call, this_call
 from clustcore.tables.matching import Axis, check_partition
 from clustvar._varclus import views  # noqa: F401  Registers the views of the results.
 from clustvar._varclus.divide import Level, Rules, divide
@@ -56,6 +56,7 @@ def _warn_of_rounding(levels: list[Level], source: Source) -> None:
             return
 
 
+@noting_call
 def varclus(
     X: Any,
     *,
@@ -152,5 +153,5 @@ def varclus(
     _warn_of_rounding(levels, source)
     options = {"maxclusters": maxclusters, "minclusters": minclusters, "maxeigen": maxeigen, "proportion": proportion}
     options |= {name: value or None for name, value in flags.items()} | {"maxiter": maxiter, "maxsearch": maxsearch}
-    call = describe_call("varclus", X=X, **options, initial=initial, partial=partial, weights=weights, freq=freq)
+    call = this_call()
     return VarClusResult(source, levels, rules, call)

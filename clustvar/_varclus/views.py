@@ -54,6 +54,9 @@ class LevelView(View):
             return np.sqrt(mixed.similarities(everything, everything))
         return as_correlations(self.source.space.block(everything, everything))
 
+    def variances(self) -> Floats:
+        return self.source.space.variances
+
     def leaves(self) -> Ints:
         return np.argsort(self.source.order)
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from clustcore.base.arrays import Bools
 from clustcore.base.checks import check_flag
-from clustcore.results.result import describe_call
+from clustcore.results.calls import this_call
 from clustcore.tables.frames import as_frame, holds_numbers
 from clustcore.tables.matching import Axis, common_axis, has_column_names
 from clustvar._prune.fit import checked_threshold, pruned
@@ -87,7 +87,7 @@ class Prune(SelectorMixin, BaseEstimator):
             raise ValueError("X is a correlation or covariance matrix, but a selector needs rows. Use clustvar.prune.")
         target = y if supervised else None
         candidates = of_rows(X if has_column_names(X) else table, frame, target, sample_weight, "sample_weight")
-        call = describe_call("prune", X=frame, threshold=threshold, target=target, weights=sample_weight)
+        call = this_call()
         self.result_ = pruned(candidates, threshold, call)
         return self
 

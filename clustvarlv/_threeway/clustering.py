@@ -12,7 +12,8 @@ from clustcore.engines.agglomerate import agglomerate
 from clustcore.engines.relocate import Run, best_run, refilled, relocate
 from clustcore.numerics.threads import one_thread
 from clustcore.numerics.tree_layout import merge_matrix
-from clustcore.results.result import Record, describe_call
+from clustcore.results.calls import noting_call, this_call
+from clustcore.results.result import Record
 from clustcore.results.tree import Tree, check_leaves, layout_of
 from clustcore.tables.matching import Axis, check_partition
 from clustvarlv._hierarchical import steps_table
@@ -38,6 +39,7 @@ def _solution(model: RankOne, run: Run) -> ThreeWaySolution:
     )
 
 
+@noting_call
 def CLV3W(
     X: Any,
     mode_scale: int = 0,
@@ -100,7 +102,7 @@ def CLV3W(
     result = CLV3WTree(
         tabres=steps_table(tree.merge, merges.cost, initial, model.inertia.sum(), steps, loss=True),
         param=Record(gmax=gmax, X=cube.frame(), mode_scale=mode_scale, NN=bool(NN), moddendoinertie=by_merge),
-        call=describe_call("CLV3W", X=X, mode_scale=mode_scale, NN=NN, gmax=gmax),
+        call=this_call(),
         _tree=tree,
         _solutions=solutions,
         _initial=initial,
@@ -120,6 +122,7 @@ def _random_partition(stream: Stream, p: int, k: int) -> Ints:
 
 
 @either_k
+@noting_call
 def CLV3W_kmeans(
     X: Any,
     K: int | None = None,
@@ -172,5 +175,5 @@ def CLV3W_kmeans(
             raise ValueError(f"init has {starts[0].max() + 1} clusters, but K is {k}. Make them agree.")
     run, _ = best_run(model, [(start, None) for start in starts[: None if k > 1 else 1]], k, MAX_ITER, n_jobs=n_jobs)
     param = Record(X=cube.frame(), K=k, mode_scale=mode_scale, NN=bool(NN))
-    call = describe_call("CLV3W_kmeans", X=X, K=k, mode_scale=mode_scale, NN=NN, seed=seed)
+    call = this_call()
     return CLV3WKmeans(cube, _solution(model, run), run.iterations, param, call)

@@ -11,7 +11,7 @@ from clustcore.base.arrays import Floats, Ints, members_of, ratio
 from clustcore.base.checks import either_k, same_k
 from clustcore.decisions.variables import Grouped
 from clustcore.numerics.linalg import unit
-from clustcore.results.result import Record, Result, numbered
+from clustcore.results.result import Printed, Record, Result, numbered
 from clustcore.results.tree import Tree
 from clustvarlv._hierarchical import Hierarchical, clusters_frame
 from clustvarlv._threeway.cube import Cube
@@ -97,6 +97,9 @@ class CLV3WPartition(Result, Grouped):
     def _facts(self) -> list[str]:
         return [*_about(self._cube, self._solution.non_negative), f"number of clusters: {self._k}"]
 
+    def _tables(self) -> dict[str, Any]:
+        return self._overview()
+
     def _partition(self, K: Any) -> "CLV3WPartition":
         same_k(K, self._k)
         return self
@@ -131,7 +134,7 @@ class CLV3WPartition(Result, Grouped):
 
     def _loadings(self) -> dict[int, pd.Series]:
         clusters = members_of(self._solution.labels, self._k)
-        return {g + 1: self.loading.iloc[variables, g] for g, variables in enumerate(clusters)}
+        return Printed({g + 1: self.loading.iloc[variables, g] for g, variables in enumerate(clusters)})
 
     @cached_property
     def _correlations(self) -> Floats:
@@ -143,7 +146,7 @@ class CLV3WPartition(Result, Grouped):
     def summary(self, K: int | None = None) -> CLV3WSummary:
         """Describe each cluster by its share of inertia explained and its variables' correlations."""
         same_k(K, self._k)
-        solution, groups = self._solution, {}
+        solution, groups = self._solution, Printed()
         name, correlations = (
             ("cor", self._correlations) if solution.non_negative else ("|cor|", np.abs(self._correlations))
         )

@@ -1,0 +1,1 @@
+"""The interactive report: its contents, and the page that shows them."""

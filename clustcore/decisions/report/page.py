@@ -1,0 +1,103 @@
+"""The report as one file, or inside a notebook."""
+
+import json
+import os
+import re
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from clustcore.base.checks import either_k
+from clustcore.decisions.report.contents import contents
+
+
+class Report:
+    """The result of :func:`report`. A notebook shows it.
+
+    Attributes
+    ----------
+    html : str
+        The whole page.
+    path : Path or None
+        Where it was written.
+    """
+
+    def __init__(self, html: str, path: Path | None) -> None:
+        self.html, self.path = html, path
+
+    def __repr__(self) -> str:
+        return f"Report written to {self.path}" if self.path else "Report: show it in a notebook, or pass a path"
+
+    def _repr_html_(self) -> str:
+        # A frame keeps the page's styles and script apart from the notebook's.
+        style = "width: 100%; height: 900px; border: 1px solid #ccc"
+        frame = f'title="Clusters of variables" sandbox="allow-scripts allow-downloads" style="{style}"'
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><iframe {frame} srcdoc="{escape(self.html)}"></iframe></div>'
+        )
+
+
+def _asset(name: str) -> str:
+    return (files("clustcore.decisions.report") / name).read_text(encoding="utf-8")
+
+
+@either_k
+def report(
+    result: Any,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    k: int | None = None,
+    kmax: int | None = None,
+    title: str = "Clusters of variables",
+) -> Report:
+    """Write a page on which to explore a clustering of variables.
+
+    A slider for the number of clusters updates the dendrogram, the heat map, the representatives and the table of
+    variables. The page is one file that needs no network. It holds the variables' names and correlations, but no rows.
+
+    Parameters
+    ----------
+    result : a tree or partition of variables
+        From ``hclustvar``, ``hclustvar2``, ``cutreevar``, ``kmeansvar``, ``varclus`` or any form of ``CLV``, with at
+        most 5,000 variables.
+    path : path, optional
+        The file to write, such as ``"report.html"``. In a notebook it can be left out.
+    k, K : int, optional
+        Where the slider starts; by default at the suggested number.
+    kmax : int, optional
+        Where it ends. By default it has every K of a small tree, and 30 or so of a large one.
+    title : str
+        The heading of the page.
+
+    Returns
+    -------
+    Report
+
+    Examples
+    --------
+    >>> from clustofvar import data, hclustvar
+    >>> tree = hclustvar(data("decathlon").iloc[:, :10])
+    >>> page = report(tree, title="The ten events")
+    >>> report(tree, "decathlon.html")  # doctest: +SKIP
+    Report written to decathlon.html
+    """
+    if path is not None and not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be the name of a file, not {path!r}. For a number of clusters, pass k={path!r}.")
+    target = None if path is None else Path(path).expanduser()
+    if target is not None and (target.is_dir() or not target.parent.is_dir()):
+        raise ValueError(f"path must be a file in a folder that exists, such as 'report.html', not {str(path)!r}.")
+    parts = {
+        "title": escape(str(title)),
+        "call": escape(getattr(result, "call", "")),
+        # Without "<", no name can end the script element.
+        "contents": json.dumps(contents(result, k, kmax), separators=(",", ":"), allow_nan=False).replace(
+            "<", "\\u003c"
+        ),
+        "style": _asset("page.css"),
+        "script": _asset("picture.js") + _asset("page.js"),
+    }
+    html = re.sub(r"@@(\w+)@@", lambda found: parts[found[1]], _asset("page.html"))
+    if target is not None:
+        target.write_text(html, encoding="utf-8", errors="xmlcharrefreplace")
+    return Report(html, target)

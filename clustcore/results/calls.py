@@ -1,0 +1,47 @@
+"""The call that made a result, as text."""
+
+import inspect
+from contextvars import ContextVar
+from functools import wraps
+from typing import Any, cast
+
+import numpy as np
+
+from clustcore.base.checks import Function
+from clustcore.results.result import Result
+
+_call: ContextVar[str] = ContextVar("call", default="")
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Result):
+        return f"<{type(value).__name__}>"
+    if isinstance(value, list | tuple | range | dict):
+        short = len(value) <= 8 and all(np.isscalar(item) for item in value) and len(repr(value)) <= 60
+        return repr(value) if short else f"<{len(value)} values>"
+    if isinstance(value, np.generic):
+        return repr(value.item())
+    if shape := getattr(value, "shape", None):
+        return f"<{' x '.join(map(str, shape))}{' values' * (len(shape) == 1)}>"
+    return repr(value) if value is None or np.isscalar(value) else f"<{type(value).__name__}>"
+
+
+def noting_call(function: Function) -> Function:
+    """Let `this_call` give the function's name and every argument that it was passed. Tables show as their shape."""
+    names = list(inspect.signature(function).parameters)
+
+    @wraps(function)
+    def wrapper(*args: Any, **kwargs: Any) -> Any:
+        given = ", ".join(f"{name}={_shown(value)}" for name, value in [*zip(names, args), *kwargs.items()])
+        token = _call.set(f"{function.__name__}({given})")
+        try:
+            return function(*args, **kwargs)
+        finally:
+            _call.reset(token)
+
+    return cast(Function, wrapper)
+
+
+def this_call() -> str:
+    """The innermost call of a function that is `noting_call`; empty outside one."""
+    return _call.get()
