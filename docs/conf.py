@@ -2,8 +2,14 @@
 
 import importlib
 import inspect
+import os
+import re
 import shutil
 from pathlib import Path
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util import logging
 
 HERE = Path(__file__).parent
 
@@ -11,10 +17,11 @@ project = "clustvar"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme = "furo"
 html_title = "clustvar"
-exclude_patterns = ["_build", "jupyter_execute", "conf.py"]
+exclude_patterns = ["_build", "jupyter_execute", "conf.py", "pictures/draw.py"]
 myst_heading_anchors = 2
 napoleon_custom_sections = [("Attributes", "params_style")]  # The usual style garbles "a, b : type".
 napoleon_use_rtype = False
+napoleon_preprocess_types = True  # With the aliases below, a type links to its page.
 autodoc_typehints = "none"
 suppress_warnings = ["ref.python"]  # Several results have a field of the same name.
 default_role = "literal"
@@ -22,7 +29,14 @@ nb_custom_formats = {".py": ["jupytext.reads", {"fmt": "py:percent"}]}
 nb_execution_in_temp = True
 nb_execution_raise_on_error = True
 nb_execution_timeout = 300
+nb_merge_streams = True
 
+# The vignettes' kernels inherit this. Under another backend, such as Agg, they would run well and show no figure.
+os.environ["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
+os.environ["CLUSTVAR_PROGRESS"] = "0"
+TARGETS: dict[str, str] = {}  # Where each public name is described.
+
+shutil.rmtree(HERE / "vignettes", ignore_errors=True)
 shutil.copytree(
     HERE.parent / "vignettes", HERE / "vignettes", dirs_exist_ok=True, ignore=shutil.ignore_patterns("_*", "run.py")
 )
@@ -30,6 +44,8 @@ shutil.copytree(
 
 def write_reference(page: str, title: str, names: dict[str, object]) -> None:
     lines = [title, "=" * len(title), ""]
+    for name in names:
+        TARGETS.setdefault(name.rpartition(".")[2], name)
     for heading, wanted in (("Functions", inspect.isfunction), ("Classes", inspect.isclass)):
         chosen = [name for name, value in names.items() if wanted(value)]
         lines += [heading, "-" * len(heading), ""] if chosen else []
@@ -61,3 +77,24 @@ for package in ("clustofvar", "clustvarlv", "clustvar", "clustobs"):
         package, package, {name: value for name, value in exported(package).items() if value not in shared.values()}
     )
 write_reference("rbase", "clustvar.rbase", exported("clustvar.rbase"))
+napoleon_type_aliases = {name: f":class:`~{target}`" for name, target in TARGETS.items() if name[0].isupper()}
+
+
+def link_names(app: Sphinx, page: str, source: list[str]) -> None:
+    """In the guide and the table of tasks, a function's name links to its description."""
+
+    def link(found: re.Match[str]) -> str:
+        return f"{{py:obj}}`~{TARGETS[found[1]]}`" if found[1] in TARGETS else found[0]
+
+    if page in ("guide", "reference"):
+        source[0] = re.sub(r"(?<!`)`(\w+)`(?!`)", link, source[0])
+
+
+def require_figures(app: Sphinx, tree: nodes.document, page: str) -> None:
+    if page.startswith("vignettes/") and not any(tree.findall(nodes.image)):
+        logging.getLogger(__name__).warning("the page has no figure", location=page)
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("source-read", link_names)
+    app.connect("doctree-resolved", require_figures)
