@@ -104,7 +104,7 @@ function drawTree(level, view) {
   }
   shape(svg, "path", { d: `M${x(top)} ${view.height + 8}v-4H${x(0)}v4`, fill: "none", stroke: GREY });
   const below = { y: view.height + 21, fill: "#595959", "text-anchor": "middle" };
-  shape(svg, "text", { ...below, x: x(top) }, top.toPrecision(2));
+  shape(svg, "text", { ...below, x: x(top) }, String(Number(top.toPrecision(2))));
   shape(svg, "text", { ...below, x: x(0) }, "0");
   shape(svg, "text", { ...below, x: x(top / 2) }, "height");
 }
