@@ -1,6 +1,8 @@
 """The floors of docs/architecture.md, read from the source."""
 
 import ast
+import importlib
+import inspect
 import re
 import tomllib
 from graphlib import TopologicalSorter
@@ -97,3 +99,13 @@ def test_every_folder_is_installed_and_no_vignette_shadows_one():
     assert set(settings["tool"]["setuptools"]["packages"]) == folders | {"clustdata"}
     assert not PACKAGES & {path.stem for path in ROOT.glob("vignettes/*.py")}
     assert clustvar.__version__ == settings["project"]["version"]
+
+
+@pytest.mark.parametrize("package", ["clustofvar", "clustvarlv", "clustobs", "clustvar", "clustvar.rbase"])
+def test_the_table_of_tasks_has_every_function(package):
+    module, page = (
+        importlib.import_module(package),
+        (Path(__file__).parents[1] / "docs/reference.md").read_text("utf-8"),
+    )
+    functions = [name for name in module.__all__ if inspect.isfunction(getattr(module, name))]
+    assert functions and [name for name in functions if f"`{name}`" not in page] == []
