@@ -8,6 +8,8 @@ import tomllib
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import pytest
+
 import clustvar
 
 ROOT = Path(__file__).parents[1]
