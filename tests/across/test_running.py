@@ -102,14 +102,14 @@ def test_importing_loads_no_plotting_and_no_helpers():
 
 VIGNETTES = {
     "decathlon_and_wine": ["0.2640687 -1.0353928 -1.4405915", "0.6822349", "E = 56.84082", "decathlon_and_wine-4.png"],
-    "latent_variables": ["The AUPA example is left out", "segments: [33, 11, 16]", "Soil.Env4"],
-    "strategies": ["consumers set aside", "regression: error"],
+    "latent_variables": ["The AUPA example is left out", "33  11  16   60", "Soil.Env4", "dim4.rot"],
+    "strategies": ["consumers set aside", "typical error, in standard deviations", "strategies-4.png"],
     "supervised": ["error rate"],
     "survey": ["survey-1.png"],
     "threeway": ["A simulated array", "prop_explained_total"],
     "observations": ["Gower: [0.51428571]"],
     "twoway": ["number of axes: 2"],
-    "workflow": ["by target"],
+    "workflow": ["by target", "report.html: "],
     "pruning": ["pruning-1.png"],
 }
 
