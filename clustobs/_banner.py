@@ -92,7 +92,8 @@ class BannerTree(Tree):
 
         Returns
         -------
-        Axes, or a Figure for both plots
+        Axes or Figure
+            A figure when both plots are drawn.
         """
         name, value = self._coefficient
         sub = f"{name.capitalize()} coefficient = {value:.2f}" if sub is None else sub

@@ -179,8 +179,11 @@ def CA(
 
     Examples
     --------
-    >>> CA([[30, 10], [10, 30]], graph=False).eig["eigenvalue"].round(2).tolist()
-    [0.25]
+    >>> counts = [[30, 10, 5], [10, 30, 10], [5, 10, 20]]
+    >>> CA(counts, graph=False).eig["eigenvalue"].round(3)
+    dim 1    0.255
+    dim 2    0.111
+    Name: eigenvalue, dtype: float64
     """
     frame, graph = counts(X), check_flag(graph, "graph")
     rows, columns = (

@@ -112,8 +112,12 @@ def daisy(
 
     Examples
     --------
-    >>> daisy({"age": [20, 30, 40], "town": ["a", "a", "b"]}, metric="gower").values.tolist()
-    [0.25, 1.0, 0.75]
+    >>> people = {"age": [20, 30, 40], "town": ["a", "a", "b"]}
+    >>> daisy(people, metric="gower").as_matrix()
+          0     1     2
+    0  0.00  0.25  1.00
+    1  0.25  0.00  0.75
+    2  1.00  0.75  0.00
     """
     metric, frame = check_metric(metric, "metric", ("euclidean", "manhattan", "gower")), observations(x)
     kinds = _kinds(frame, type)

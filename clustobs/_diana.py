@@ -84,8 +84,14 @@ def diana(
     --------
     >>> from clustobs import cutree, data
     >>> tree = diana(data("USArrests"), stand=True)
-    >>> round(tree.dc, 2), cutree(tree, 2).value_counts().tolist()
-    (0.85, [30, 20])
+    >>> round(tree.dc, 2)  # the divisive coefficient
+    0.85
+    >>> cutree(tree, 2).head(4)
+    Alabama     1
+    Alaska      1
+    Arizona     1
+    Arkansas    2
+    Name: cluster, dtype: int64
     """
     from scipy.spatial.distance import squareform
 

@@ -178,8 +178,11 @@ def dist(
 
     Examples
     --------
-    >>> dist([[10, 7], [20, 2], [30, 10]]).values.round(1).tolist()
-    [11.2, 20.2, 12.8]
+    >>> dist([[10, 7], [20, 2], [30, 10]]).as_matrix().round(1)
+          0     1     2
+    0   0.0  11.2  20.2
+    1  11.2   0.0  12.8
+    2  20.2  12.8   0.0
     """
     from scipy.spatial.distance import pdist
 
@@ -217,8 +220,9 @@ def as_dist(m: Any) -> Dist:
 
     Examples
     --------
-    >>> as_dist([[0, 1, 2], [1, 0, 3], [2, 3, 0]]).values.tolist()
-    [1.0, 2.0, 3.0]
+    >>> d = as_dist([[0, 1, 2], [1, 0, 3], [2, 3, 0]])
+    >>> d.values  # each pair once
+    array([1., 2., 3.])
     """
     if isinstance(m, Dist):
         return m

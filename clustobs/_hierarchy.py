@@ -71,9 +71,16 @@ def hclust(d: Any, method: str = "complete", members: Any = None) -> HClust:
 
     Examples
     --------
-    >>> from clustobs import dist
-    >>> hclust(dist([0, 1, 5]), "single").merge.tolist()
-    [[-1, -2], [-3, 1]]
+    >>> from clustobs import cutree, data, dist, scale
+    >>> tree = hclust(dist(scale(data("USArrests"))), "ward.D2")
+    >>> tree.height[-3:].round(2)  # the last three merges
+    array([ 6.46,  7.19, 13.52])
+    >>> cutree(tree, 4).head(4)
+    Alabama     1
+    Alaska      2
+    Arizona     2
+    Arkansas    3
+    Name: cluster, dtype: int64
     """
     method, given = (
         check_choice("ward.D" if isinstance(method, str) and method == "ward" else method, "method", METHODS),

@@ -194,8 +194,18 @@ def kmeans(
     --------
     >>> x = [[-1, -1], [-0.5, 0], [0, 0.5], [0.5, -0.5], [1, 1]]
     >>> fit = kmeans(x, cluster=[1, 1, 2, 2, 1], algorithm="Lloyd", keep_steps=True)
-    >>> [step.cluster.tolist() for step in fit.steps.values()]
-    [[1, 1, 2, 2, 1], [1, 1, 1, 2, 2], [1, 1, 2, 2, 2]]
+    >>> fit.centers.round(2)
+         V1    V2
+    1 -0.75 -0.50
+    2  0.50  0.33
+
+    With ``keep_steps``, you can follow the clusters of the five points from step to step:
+
+    >>> for step in fit.steps.values():
+    ...     print(*step.cluster)
+    1 1 2 2 1
+    1 1 1 2 2
+    1 1 2 2 2
     """
     algorithm, nstart = check_choice(algorithm, "algorithm", list(ALGORITHMS)), check_count(nstart, "nstart")
     hartigan = algorithm == "Hartigan-Wong"

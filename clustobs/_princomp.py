@@ -201,8 +201,12 @@ def princomp(
     Examples
     --------
     >>> from clustobs import data
-    >>> princomp(data("USArrests"), cor=True).sdev.round(4).tolist()
-    [1.5749, 0.9949, 0.5971, 0.4164]
+    >>> princomp(data("USArrests"), cor=True).sdev.round(2)
+    Comp.1    1.57
+    Comp.2    0.99
+    Comp.3    0.60
+    Comp.4    0.42
+    dtype: float64
     """
     cor, scores, fix_sign = check_flag(cor, "cor"), check_flag(scores, "scores"), check_flag(fix_sign, "fix_sign")
     if x is None and (covmat is None or subset is not None):
@@ -237,8 +241,12 @@ def loadings(x: Princomp) -> pd.DataFrame:
     Examples
     --------
     >>> from clustobs import data
-    >>> loadings(princomp(data("USArrests"))).shape
-    (4, 4)
+    >>> loadings(princomp(data("USArrests"), cor=True)).round(2)
+              Comp.1  Comp.2  Comp.3  Comp.4
+    Murder      0.54    0.42    0.34    0.65
+    Assault     0.58    0.19    0.27   -0.74
+    UrbanPop    0.28   -0.87    0.38    0.13
+    Rape        0.54   -0.17   -0.82    0.09
     """
     check_type(x, "x", Princomp, "princomp")
     return x.loadings
@@ -281,8 +289,7 @@ def plot_clusters(
     --------
     >>> from clustobs import data, kmeans, scale
     >>> X = scale(data("USArrests"))
-    >>> plot_clusters(princomp(X), kmeans(X, 4, seed=1)).get_xlabel()
-    'Dim 1 (62.01%)'
+    >>> ax = plot_clusters(princomp(X), kmeans(X, 4, seed=1))
     """
     check_type(pca, "pca", Princomp, "princomp")
     if pca.scores is None:

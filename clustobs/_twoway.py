@@ -318,8 +318,18 @@ def twoway(
     --------
     >>> from clustobs import data
     >>> res = twoway(data("apples_sh").pref, axes=2)
-    >>> res.cut(3, 2).rows.nunique(), res.profiles(3).shape
-    (3, (3, 60))
+    >>> res.cut(3, 2).rows.head(4)  # the apples in three clusters
+    Aurora                      1
+    Braeburn                    1
+    Celeste                     1
+    Compact Golden Delicious    2
+    Name: cluster, dtype: int64
+    >>> res.profiles(3).iloc[:, :4].round(1)  # their mean scores from four consumers
+               X1    X2    X3    X4
+    cluster
+    1        62.0  53.8  75.7  60.8
+    2        40.8  38.2  59.0  74.4
+    3        13.0  23.0   5.0  67.0
     """
     table = counts(X)
     check_distances(len(table), "rows", "Cluster a sample of the rows, or run kmeans on CA(X).row.coord.")

@@ -170,8 +170,20 @@ def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None, *, we
     --------
     >>> from clustofvar import data
     >>> tree = hclustvar(data("decathlon").iloc[:, :10])
-    >>> tree.merge[0].tolist(), round(float(tree.height[0]), 4)
-    ([-3, -7], 0.3842)
+    >>> tree.height.round(2)
+    array([0.38, 0.4 , 0.42, 0.5 , 0.63, 0.75, 0.85, 1.21, 1.59])
+    >>> tree.to_frame(3).round(2)
+                 cluster  r2_own  next_cluster  r2_next  ratio
+    100m               1    0.68             2     0.12   0.36
+    Long.jump          1    0.69             2     0.07   0.34
+    Shot.put           2    0.79             1     0.08   0.23
+    High.jump          2    0.50             1     0.10   0.55
+    400m               1    0.67             3     0.04   0.35
+    110m.hurdle        1    0.64             2     0.10   0.40
+    Discus             2    0.60             1     0.07   0.43
+    Pole.vault         3    0.62             1     0.01   0.38
+    Javeline           2    0.25             3     0.02   0.76
+    1500m              3    0.62             1     0.02   0.38
     """
     tree = grow(X_quanti, X_quali, init, weights)
     _warn_of_zeros(tree)
@@ -212,8 +224,13 @@ def hclustvar2(x: Any, init: Any = None, *, n: float | None = None) -> VariableT
     Examples
     --------
     >>> from clustofvar import cutree, data
-    >>> cutree(hclustvar2(data("USArrests").corr()), 2).tolist()
-    [1, 1, 2, 1]
+    >>> tree = hclustvar2(data("USArrests").corr())
+    >>> cutree(tree, 2)
+    Murder      1
+    Assault     1
+    UrbanPop    2
+    Rape        1
+    Name: cluster, dtype: int64
     """
     matrix, names = symmetric_matrix(x)
     if len(names) < 3:
@@ -262,8 +279,12 @@ def cutreevar(obj: VariableTree, k: int | None = None, matsim: bool = False) -> 
     --------
     >>> from clustofvar import data
     >>> P3 = cutreevar(hclustvar(data("decathlon").iloc[:, :10]), 3)
-    >>> round(float(P3.var["cluster1"].loc["100m", "squared loading"]), 7)
-    0.6822349
+    >>> P3.var["cluster1"]["squared loading"].round(2)
+    Long.jump      0.69
+    100m           0.68
+    400m           0.67
+    110m.hurdle    0.64
+    Name: squared loading, dtype: float64
     """
     check_type(obj, "obj", VariableTree, "hclustvar or hclustvar2 (cut other trees with cutree)")
     k = check_count(k, "k", high=obj.n_leaves)

@@ -110,8 +110,15 @@ def kmeansvar(
     Examples
     --------
     >>> from clustofvar import data
-    >>> sorted(kmeansvar(data("decathlon").iloc[:, :10], init=3, nstart=10, seed=1).size.tolist())
-    [3, 3, 4]
+    >>> P = kmeansvar(data("decathlon").iloc[:, :10], init=3, nstart=10, seed=1)
+    >>> round(P.E, 2)  # the gain in cohesion, in percent
+    40.37
+    >>> P.to_frame()["r2_own"].head(4).round(2)  # how well each variable fits its cluster
+    100m         0.68
+    Long.jump    0.69
+    Shot.put     0.77
+    High.jump    0.55
+    Name: r2_own, dtype: float64
     """
     if init is None:
         raise ValueError("init is missing: pass init, the number of clusters or a cluster for each variable.")

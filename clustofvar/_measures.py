@@ -173,8 +173,9 @@ def getnnsvar(diss: Any, flag: Any) -> NearestNeighbours:
 
     Examples
     --------
-    >>> getnnsvar([[0, 3, 1], [3, 0, 2], [1, 2, 0]], [1, 1, 0]).nn.tolist()
-    [3, 3, 0]
+    >>> found = getnnsvar([[0, 3, 1], [3, 0, 2], [1, 2, 0]], [1, 1, 0])
+    >>> print(found.nn)
+    [3 3 0]
     """
     matrix = numbers(as_frame(diss, "diss"), "diss", missing="Give every dissimilarity.")
     wanted = numbers(as_frame(flag, "flag"), "flag", missing="Use 0 or 1.").ravel() != 0

@@ -297,8 +297,13 @@ def descript(part: Any, rec: Recod, matsim: bool = False) -> ClustVar:
     Examples
     --------
     >>> from clustofvar import data, recod
-    >>> descript([1, 1, 2, 1], recod(data("USArrests"))).size.tolist()
-    [3, 1]
+    >>> P = descript([1, 1, 2, 1], recod(data("USArrests")))
+    >>> P.to_frame().round(2)
+              cluster  r2_own  next_cluster  r2_next  ratio
+    Murder          1    0.80             2     0.00   0.20
+    Assault         1    0.87             2     0.07   0.14
+    UrbanPop        2    1.00             1     0.07   0.00
+    Rape            1    0.69             2     0.17   0.38
     """
     check_type(rec, "rec", Recod, "recod")
     labels = check_partition(part, "part", rec._coding.variables)

@@ -174,8 +174,11 @@ def recod(X_quanti: Any = None, X_quali: Any = None, rename_level: bool = False)
     --------
     >>> from clustofvar import data
     >>> wine = data("wine")
-    >>> list(recod(wine[["Spice"]], wine[["Label"]]).Z.columns)
-    ['Spice', 'Bourgueuil', 'Chinon', 'Saumur']
+    >>> recod(wine[["Spice"]], wine[["Label"]]).Z.head(3).round(2)
+          Spice  Bourgueuil  Chinon  Saumur
+    2EL   -1.68       -0.53   -0.44    0.66
+    1CHA  -2.18       -0.53   -0.44    0.66
+    1FON   0.36        1.34   -0.44   -0.72
     """
     return Recod(prepare(X_quanti, X_quali, check_flag(rename_level, "rename_level")))
 
@@ -220,13 +223,15 @@ def splitmix(data: Any) -> SplitMix:
     >>> from clustofvar import data
     >>> wine = data("wine")
     >>> split = splitmix(wine)
-    >>> list(split.X_quali.columns)
-    ['Label', 'Soil']
+    >>> split.X_quali.head(3)
+               Label  Soil
+    2EL       Saumur  Env1
+    1CHA      Saumur  Env1
+    1FON  Bourgueuil  Env1
 
     Positions count from 1, so R's ``wine[, split$col.quant]`` is ``split.X_quanti``, or:
 
-    >>> wine.iloc[:, split.col_quant - 1].equals(split.X_quanti)
-    True
+    >>> numeric = wine.iloc[:, split.col_quant - 1]
     """
     quanti, quali, numeric = split_columns(data, "data")
     for _, column in () if quali is None else quali.items():

@@ -177,8 +177,14 @@ def stability(
     Examples
     --------
     >>> from clustofvar import data, hclustvar
-    >>> stability(hclustvar(data("decathlon").iloc[:, :10]), B=10, graph=False, seed=1).matCR.shape
-    (10, 8)
+    >>> tree = hclustvar(data("decathlon").iloc[:, :10])
+    >>> stab = stability(tree, B=10, graph=False, seed=1)
+    >>> stab.meanCR.head(4).round(2)  # the mean adjusted Rand index, for 2 to 5 clusters
+    P2    0.46
+    P3    0.70
+    P4    0.73
+    P5    0.82
+    dtype: float64
     """
     check_type(tree, "tree", HClustVar, "hclustvar")
     B, graph = check_count(B, "B"), check_flag(graph, "graph")
@@ -218,8 +224,11 @@ def bootvar(X_quanti: Any = None, X_quali: Any = None, *, seed: int | None = Non
     Examples
     --------
     >>> from clustofvar import data
-    >>> bootvar(data("USArrests"), seed=1).Xboot_quanti.shape
-    (50, 4)
+    >>> bootvar(data("USArrests"), seed=1).Xboot_quanti.head(3)
+                  Murder  Assault  UrbanPop  Rape
+    Arkansas         8.8      190        50  19.5
+    Rhode Island     3.4      174        87   8.3
+    Alabama         13.2      236        58  21.2
     """
     quanti, quali, axis = read_blocks(X_quanti, X_quali)
     rows = stream_for(seed).integers(len(axis), len(axis))

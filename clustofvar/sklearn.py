@@ -48,8 +48,12 @@ class ClustOfVar(VariableClusterer):
     Examples
     --------
     >>> from clustofvar import data
-    >>> ClustOfVar(6).fit_transform(data("wine")).shape
-    (21, 6)
+    >>> model = ClustOfVar(2, output="representatives").set_output(transform="pandas")
+    >>> model.fit_transform(data("USArrests")).head(3)
+             Assault  UrbanPop
+    Alabama    236.0      58.0
+    Alaska     263.0      48.0
+    Arizona    294.0      80.0
     """
 
     def __init__(

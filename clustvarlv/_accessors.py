@@ -65,8 +65,13 @@ def get_partition(resclv: Any, K: int | None = None, type: str = "vector") -> pd
     Examples
     --------
     >>> from clustvarlv import CLV, data
-    >>> get_partition(CLV(data("USArrests"), method="directional", graph=False), K=2).tolist()
-    [1, 1, 2, 1]
+    >>> res = CLV(data("USArrests"), method="directional", graph=False)
+    >>> get_partition(res, K=2)
+    Murder      1
+    Assault     1
+    UrbanPop    2
+    Rape        1
+    Name: cluster, dtype: int64
     """
     partition = partition_of(resclv, K)
     clusters = partition.clusters.iloc[1].rename("cluster")
@@ -95,14 +100,18 @@ def get_comp(
 
     Returns
     -------
-    DataFrame of shape (n, K)
-        After ``LCLV``, a record of two: ``compt`` and ``compc``.
+    DataFrame or Record
+        One column for each of the K components. After ``LCLV``, a record of two: ``compt`` and ``compc``.
 
     Examples
     --------
     >>> from clustvarlv import CLV, data
-    >>> get_comp(CLV(data("USArrests"), method="directional", graph=False), K=2).shape
-    (50, 2)
+    >>> res = CLV(data("USArrests"), method="directional", graph=False)
+    >>> get_comp(res, K=2).head(3).round(2)
+             Comp1  Comp2
+    Alabama   1.20  -0.52
+    Alaska    2.31  -1.21
+    Arizona   1.50   1.00
     """
     partition = partition_of(resclv, K)
     if isinstance(partition, LCLVPartition):
@@ -134,14 +143,18 @@ def get_loading(
 
     Returns
     -------
-    dict of Series, or Series
+    dict of Series, Series or DataFrame
         For three-way results, ``"list"`` gives a frame of variables by clusters, as in R.
 
     Examples
     --------
     >>> from clustvarlv import CLV, data
-    >>> get_loading(CLV(data("USArrests"), method="local", graph=False), K=2)[2].to_dict()
-    {'UrbanPop': 1.0}
+    >>> res = CLV(data("USArrests"), method="directional", graph=False)
+    >>> get_loading(res, K=2)[1].round(2)
+    Murder     0.58
+    Assault    0.61
+    Rape       0.54
+    Name: loading, dtype: float64
     """
     partition, type = partition_of(resclv, K), check_choice(type, "type", ("list", "vector"))
     if isinstance(partition, LCLVPartition):
@@ -165,14 +178,18 @@ def get_sparseload(resclv: Any, type: str = "list") -> dict[int, pd.Series] | pd
 
     Returns
     -------
-    dict of Series, or Series
+    dict of Series or Series
 
     Examples
     --------
     >>> from clustvarlv import CLV_kmeans, data
     >>> res = CLV_kmeans(data("USArrests"), method=1, clust=1, strategy="sparselv", rho=0.6)
-    >>> float(get_sparseload(res, "vector")["UrbanPop"])
-    0.0
+    >>> get_sparseload(res, "vector").round(2)
+    Murder      0.55
+    Assault     0.67
+    UrbanPop    0.00
+    Rape        0.49
+    Name: loading, dtype: float64
     """
     if getattr(resclv, "sloading", None) is None:
         raise TypeError('resclv must be the result of CLV_kmeans(strategy="sparselv"); for others, use get_loading.')
@@ -197,15 +214,19 @@ def get_weight(
 
     Returns
     -------
-    DataFrame
+    DataFrame or Record
         After ``LCLV``, a record of two: ``weight_u`` for ``Xu`` and ``weight_v`` for ``Xr``.
 
     Examples
     --------
     >>> from clustvarlv import CLV, data
     >>> apples = data("apples_sh")
-    >>> get_weight(CLV(apples.pref, Xr=apples.senso, method="local", graph=False), K=3).shape
-    (43, 3)
+    >>> res = CLV(apples.pref, Xr=apples.senso, method="local", graph=False)
+    >>> get_weight(res, K=3).head(3).round(2)
+             Comp1  Comp2  Comp3
+    iosweet   0.03   0.13  -0.07
+    ioacids   0.03  -0.15   0.09
+    iogreen  -0.03  -0.27   0.10
     """
     partition = partition_of(resclv, K)
     if isinstance(partition, LCLVPartition):
@@ -234,15 +255,19 @@ def get_load(
 
     Returns
     -------
-    DataFrame
+    DataFrame or Record
         After ``LCLV``, a record of two: ``loading_u`` and ``loading_v``.
 
     Examples
     --------
     >>> from clustvarlv import CLV, data
     >>> apples = data("apples_sh")
-    >>> get_load(CLV(apples.pref, Xr=apples.senso, method="local", graph=False), K=3).shape
-    (43, 3)
+    >>> res = CLV(apples.pref, Xr=apples.senso, method="local", graph=False)
+    >>> get_load(res, K=3).head(3).round(2)
+             Comp1  Comp2  Comp3
+    iosweet   0.03   0.13  -0.07
+    ioacids   0.03  -0.15   0.09
+    iogreen  -0.03  -0.27   0.10
     """
     weights = get_weight(resclv, K, graph, cex_lab, ax=ax)
     return Record(loading_u=weights.weight_u, loading_v=weights.weight_v) if isinstance(weights, Record) else weights

@@ -194,8 +194,12 @@ def boot_clv(
     --------
     >>> from clustvarlv import CLV, data
     >>> res = CLV(data("apples_sh").pref, method="local", nmax=4, graph=False)
-    >>> boot_clv(res, case="column", B=5, graph=False, seed=1).tmean.shape
-    (3, 4)
+    >>> boot_clv(res, case="column", B=5, graph=False, seed=1).tmean.round(2)
+       Rand   ARI  CoheP  IsolP
+    K
+    2  1.00  1.00   1.00   1.00
+    3  0.83  0.64   0.74   0.90
+    4  0.77  0.43   0.64   0.82
     """
     check_type(object, "object", CLVTree, "CLV")
     by_row, graph = check_choice(case, "case", ("row", "column")) == "row", check_flag(graph, "graph")

@@ -129,10 +129,14 @@ def CLV(
 
     Examples
     --------
-    >>> from clustvarlv import data, get_partition
-    >>> res = CLV(data("apples_sh").pref, method="local", graph=False)
-    >>> get_partition(res, K=3).value_counts().sort_index().tolist()
-    [33, 11, 16]
+    >>> from clustvarlv import data
+    >>> res = CLV(data("USArrests"), method="directional", graph=False)
+    >>> res.to_frame(2).round(2)
+              cluster  r2_own  next_cluster  r2_next  ratio
+    Murder          1    0.80             2     0.00   0.20
+    Assault         1    0.87             2     0.07   0.14
+    UrbanPop        2    1.00             1     0.07   0.00
+    Rape            1    0.69             2     0.17   0.38
     """
     graph = check_flag(graph, "graph")
     study = _prepare_one_external(X, Xu, Xr, method, sX, sXr, sXu)
@@ -182,8 +186,12 @@ def LCLV(
     >>> from clustvarlv import data, get_comp
     >>> apples = data("apples_sh")
     >>> traits = apples.pref.agg(["mean", "std"]).T
-    >>> get_comp(LCLV(apples.pref, apples.senso, traits, nmax=3), K=2).compt.shape
-    (12, 2)
+    >>> res = LCLV(apples.pref, apples.senso, traits, nmax=3)
+    >>> get_comp(res, K=2).compt.head(3).round(2)
+              Comp1  Comp2
+    Aurora   -34.75  21.10
+    Braeburn -63.72  63.41
+    Celeste   34.27 -13.61
     """
     if Xr is None or Xu is None:
         raise ValueError(f"{'Xr' if Xr is None else 'Xu'} is missing: LCLV needs both. With one of them, use CLV.")
@@ -262,9 +270,13 @@ def CLV_kmeans(
     Examples
     --------
     >>> from clustvarlv import data
-    >>> res = CLV_kmeans(data("apples_sh").senso, method="directional", clust=4, nstart=10, seed=2)
-    >>> res.comp.shape, len(res.trials)
-    ((12, 4), 10)
+    >>> res = CLV_kmeans(data("USArrests"), method="directional", clust=2, nstart=10, seed=2)
+    >>> res.to_frame()[["r2_own", "r2_next"]].round(2)
+              r2_own  r2_next
+    Murder      0.80     0.00
+    Assault     0.87     0.07
+    UrbanPop    1.00     0.07
+    Rape        0.69     0.17
     """
     if clust is None:
         raise ValueError("clust is missing: pass clust, the number of clusters or a cluster for each variable.")

@@ -77,8 +77,10 @@ def imput_clv(x: CLVTree | CLVKmeans, X0: Any, K: int | None = None, *, regressi
     >>> X = data("USArrests").astype(float)
     >>> X.loc["Alabama", "Assault"] = None
     >>> res = CLV(X, method="directional", graph=False)
-    >>> bool(imput_clv(res, X, K=2).X0imput.notna().all(axis=None))
-    True
+    >>> imput_clv(res, X, K=2, regression=True).X0imput.head(2).round(1)
+             Murder  Assault  UrbanPop  Rape
+    Alabama    13.2    215.6      58.0  21.2
+    Alaska     10.0    263.0      48.0  44.5
     """
     check_type(x, "x", CLVTree | CLVKmeans, "CLV or CLV_kmeans")
     partition, study = x._partition(K), x._study

@@ -98,14 +98,14 @@ def plot_var(
 
     Returns
     -------
-    Axes, or Figure if ``beside``
+    Axes or Figure
+        A figure with ``beside=True``.
 
     Examples
     --------
     >>> from clustvarlv import CLV, data
     >>> res = CLV(data("USArrests"), method="directional", graph=False)
-    >>> plot_var(res, K=2, label=True).get_xlabel()
-    'Dim 1 (62.01%)'
+    >>> ax = plot_var(res, K=2, label=True)
     """
     partition = partition_of(resclv, K)
     if not isinstance(partition, Partition):
@@ -162,8 +162,7 @@ def data_biplot(
     Examples
     --------
     >>> from clustvarlv import data
-    >>> data_biplot(data("apples_sh").pref).get_title()
-    'PCA biplot'
+    >>> ax = data_biplot(data("apples_sh").pref)
     """
     frame: pd.DataFrame = as_frame(X, "X", prefix="V.")
     check_shape(frame.shape, "X", rows=3, columns=2)

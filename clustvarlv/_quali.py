@@ -28,8 +28,11 @@ def stand_quali(X_quali: Any, metric: str = "chisq") -> pd.DataFrame:
     Examples
     --------
     >>> from clustvarlv import data
-    >>> list(stand_quali(data("wine")[["Label"]]).columns)
-    ['Label.Saumur', 'Label.Bourgueuil', 'Label.Chinon']
+    >>> stand_quali(data("wine")[["Label"]]).head(3).round(2)
+          Label.Saumur  Label.Bourgueuil  Label.Chinon
+    2EL           1.38              0.00           0.0
+    1CHA          1.38              0.00           0.0
+    1FON          0.00              1.87           0.0
     """
     check_choice(metric, "metric", ("chisq",))
     frame = as_frame(X_quali, "X_quali")

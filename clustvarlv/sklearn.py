@@ -43,8 +43,12 @@ class ClustVarLV(VariableClusterer):
     Examples
     --------
     >>> from clustvarlv import data
-    >>> ClustVarLV(2, output="representatives").fit(data("USArrests")).get_feature_names_out().tolist()
-    ['Assault', 'UrbanPop']
+    >>> model = ClustVarLV(2, output="representatives").set_output(transform="pandas")
+    >>> model.fit_transform(data("USArrests")).head(3)
+             Assault  UrbanPop
+    Alabama    236.0      58.0
+    Alaska     263.0      48.0
+    Arizona    294.0      80.0
     """
 
     max_holes: float | None = None

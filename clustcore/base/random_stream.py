@@ -118,9 +118,9 @@ def set_seed(seed: int) -> None:
 
     Examples
     --------
-    >>> from clustofvar import bootvar, data
+    >>> from clustvar.rbase import sample
     >>> set_seed(1)
-    >>> list(bootvar(data("USArrests")).Xboot_quanti.index[:2])
-    ['Arkansas', 'Rhode Island']
+    >>> print(sample(10, 3))  # as in R after set.seed(1)
+    [9 4 7]
     """
     _shared.reset(seed)

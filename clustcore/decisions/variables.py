@@ -166,7 +166,12 @@ def representatives(
     Examples
     --------
     >>> from clustofvar import data, hclustvar
-    >>> representatives(hclustvar(data("decathlon").iloc[:, :10]), 3).tolist()
-    ['Long.jump', 'Shot.put', 'Pole.vault']
+    >>> tree = hclustvar(data("decathlon").iloc[:, :10])
+    >>> representatives(tree, 3).to_frame()
+               variable
+    cluster
+    1         Long.jump
+    2          Shot.put
+    3        Pole.vault
     """
     return method_of(result, "representatives")(k, by, target, K=K)

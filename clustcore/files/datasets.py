@@ -50,8 +50,11 @@ def data(name: str, package: str | None = None) -> Any:
 
     Examples
     --------
-    >>> data("wine").shape
-    (21, 31)
+    >>> data("USArrests").head(3)
+             Murder  Assault  UrbanPop  Rape
+    Alabama    13.2      236        58  21.2
+    Alaska     10.0      263        48  44.5
+    Arizona     8.1      294        80  31.0
     """
     known = catalogue()
     if name in known["bundled"]:

@@ -86,8 +86,11 @@ def read_table(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "wines.csv")
     ...     _ = path.write_text("Tasting 2024\\n;acid;soil\\nA;2,5;clay\\nB;NA;sand\\n")
-    ...     read_table(path).to_dict("list")
-    {'acid': [2.5, nan], 'soil': ['clay', 'sand']}
+    ...     wines = read_table(path)
+    >>> wines
+       acid  soil
+    A   2.5  clay
+    B   NaN  sand
     """
     path = Path(path).expanduser()
     decimal = None if decimal is None else check_choice(decimal, "decimal", (".", ","))

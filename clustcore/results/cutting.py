@@ -68,8 +68,12 @@ def cutree(tree: Any, k: Any = None, h: Any = None) -> pd.Series | pd.DataFrame:
     Examples
     --------
     >>> from clustofvar import data, hclustvar
-    >>> cutree(hclustvar(data("USArrests")), k=2).tolist()
-    [1, 1, 2, 1]
+    >>> cutree(hclustvar(data("USArrests")), k=[2, 3])
+              2  3
+    Murder    1  1
+    Assault   1  1
+    UrbanPop  2  2
+    Rape      1  3
     """
     tree = tree_of(tree)
     cuts = [layout_of(tree).memberships(count) + 1 for count in _counts(tree, k, h)]
@@ -93,8 +97,10 @@ def to_linkage(tree: Any) -> Floats:
     Examples
     --------
     >>> from clustofvar import data, hclustvar
-    >>> to_linkage(hclustvar(data("USArrests")))[:, 3].tolist()
-    [2.0, 3.0, 4.0]
+    >>> to_linkage(hclustvar(data("USArrests"))).round(2)
+    array([[0.  , 1.  , 0.2 , 2.  ],
+           [3.  , 4.  , 0.44, 3.  ],
+           [2.  , 5.  , 0.88, 4.  ]])
     """
     return tree_of(tree).to_linkage()
 
@@ -197,8 +203,12 @@ def rect_hclust(
     >>> from clustofvar import data, hclustvar
     >>> tree = hclustvar(data("USArrests"))
     >>> ax = tree.plot()
-    >>> rect_hclust(tree, k=2)[1].to_dict()
-    {'UrbanPop': 3}
+    >>> boxes = rect_hclust(tree, k=2)
+    >>> boxes[2]  # the variables in the second box, with their positions in the data
+    Murder     1
+    Assault    2
+    Rape       4
+    dtype: int64
     """
     tree = tree_of(tree)
     count, *others = _counts(tree, k, h)

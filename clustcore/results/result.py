@@ -145,8 +145,9 @@ def summary(object: Any, *args: Any, **kwargs: Any) -> Any:
 
     Returns
     -------
-    result
-        An object of frames, which prints as text or HTML.
+    ClustVarSummary, CLVSummary, CLV3WSummary or PCAmixSummary
+        An object of frames, which prints as text or HTML. Other kinds of result give a DataFrame, a Series or a
+        record of tables: see their ``summary`` methods.
 
     Examples
     --------
@@ -176,8 +177,7 @@ def plot(x: Any, *args: Any, **kwargs: Any) -> Any:
     Examples
     --------
     >>> from clustofvar import data, hclustvar
-    >>> plot(hclustvar(data("USArrests")), main="Arrests").get_title()
-    'Arrests'
+    >>> ax = plot(hclustvar(data("USArrests")), k=2, main="Arrests")
     """
     return method_of(x, "plot")(*args, **kwargs)
 
@@ -194,14 +194,18 @@ def predict(object: Any, *args: Any, **kwargs: Any) -> Any:
 
     Returns
     -------
-    DataFrame or result
+    DataFrame, Series, Record or LmCLVPrediction
         Scores of the new rows, or the model's predictions.
 
     Examples
     --------
-    >>> from clustofvar import cutreevar, data, hclustvar
+    >>> from clustvarlv import CLV, data
     >>> X = data("USArrests")
-    >>> predict(cutreevar(hclustvar(X), 2), X.iloc[:3]).shape
-    (3, 2)
+    >>> res = CLV(X.iloc[:47], method="directional", graph=False)
+    >>> predict(res, X.iloc[47:], K=2).round(2)
+                   Comp1  Comp2
+    West Virginia  -1.71  -1.89
+    Wisconsin      -2.24  -0.01
+    Wyoming        -0.62  -0.43
     """
     return method_of(object, "predict")(*args, **kwargs)

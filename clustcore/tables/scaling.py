@@ -30,8 +30,11 @@ def scale(x: Any, center: Any = True, scale: Any = True) -> pd.DataFrame:
 
     Examples
     --------
-    >>> scale({"a": [1, 2, 3]})["a"].tolist()
-    [-1.0, 0.0, 1.0]
+    >>> scale({"height": [1.5, 1.6, 1.7], "weight": [50, 70, 60]}).round(2)
+       height  weight
+    0    -1.0    -1.0
+    1     0.0     1.0
+    2     1.0     0.0
     """
     frame = as_frame(x, "x")
     check_shape(frame.shape, "x", rows=1, columns=1)

@@ -170,10 +170,16 @@ def NbClust(
     --------
     >>> from clustobs import data, scale
     >>> X = scale(data("USArrests"))
-    >>> int(NbClust(X, method="ward.D2").votes().idxmax())
-    2
-    >>> int(NbClust(X, method="ward.D2", index="ch").Best_nc["Number_clusters"])
-    2
+    >>> NbClust(X, method="ward.D2", max_nc=5).votes()  # how many indices propose each K
+    2    10
+    3     4
+    4     8
+    5     2
+    Name: votes, dtype: int64
+    >>> NbClust(X, method="ward.D2", index="ch").Best_nc.round(2)
+    Number_clusters     2.00
+    Value_Index        41.89
+    dtype: float64
     """
     (names, single), method = check_indices(index), str(check_choice(method, "method", (*METHODS, "kmeans")))
     alpha, used = check_number(alphaBeale, "alphaBeale", low=0, high=1), [INDICES[name] for name in names]

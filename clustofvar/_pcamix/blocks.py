@@ -51,8 +51,11 @@ def recodquant(X: Any) -> RecodQuant:
 
     Examples
     --------
-    >>> recodquant({"height": [1.5, None, 1.7]}).Xcod["height"].round(2).tolist()
-    [1.5, 1.6, 1.7]
+    >>> recodquant({"height": [1.5, None, 1.7]}).Xcod
+       height
+    0     1.5
+    1     1.6
+    2     1.7
     """
     frame = as_frame(X, "X", prefix="X")
     check_shape(frame.shape, "X", 1, 1)

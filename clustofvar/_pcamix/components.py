@@ -170,8 +170,7 @@ class Components(Result):
         >>> from clustofvar import PCAmix, data
         >>> wine = data("wine")
         >>> pca = PCAmix(wine.iloc[:, 2:29], wine.iloc[:, :2], graph=False)
-        >>> pca.plot(coloring_ind=wine["Label"], posleg="bottomleft").get_title()
-        'Individuals component map'
+        >>> ax = pca.plot(coloring_ind=wine["Label"], posleg="bottomleft")
         """
         choice, shown = check_choice(choice, "choice", list(plotting.TITLES)), maps.check_axes(axes, self.ndim)
         active, extra = self._maps()[choice]

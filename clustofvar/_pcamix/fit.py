@@ -142,8 +142,12 @@ def PCAmix(
     Examples
     --------
     >>> from clustofvar import data
-    >>> round(float(PCAmix(data("decathlon").iloc[:, :10], graph=False).eig.iloc[0, 0]), 4)
-    3.2719
+    >>> pca = PCAmix(data("decathlon").iloc[:, :10], graph=False)
+    >>> pca.eig.head(3).round(2)
+           Eigenvalue  Proportion  Cumulative
+    dim 1        3.27       32.72       32.72
+    dim 2        1.74       17.37       50.09
+    dim 3        1.40       14.05       64.14
     """
     ndim, graph = check_count(ndim, "ndim"), check_flag(graph, "graph")
     rename_level = check_flag(rename_level, "rename_level")

@@ -129,9 +129,13 @@ def PCArot(obj: PCAmixResult, dim: int, itermax: int = 100, graph: bool = True) 
     Examples
     --------
     >>> from clustofvar import PCAmix, data
-    >>> pca = PCAmix(data("decathlon").iloc[:, :10], graph=False)
-    >>> PCArot(pca, 2, graph=False).sqload.idxmax().tolist()
-    ['400m', 'Shot.put']
+    >>> pca = PCAmix(data("USArrests"), graph=False)
+    >>> PCArot(pca, 2, graph=False).sqload.round(2)
+              dim1.rot  dim2.rot
+    Murder        0.88      0.00
+    Assault       0.84      0.04
+    UrbanPop      0.00      0.94
+    Rape          0.52      0.24
     """
     check_type(obj, "obj", PCAmixResult, "PCAmix")
     if obj.ndim < 2:

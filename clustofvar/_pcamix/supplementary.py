@@ -39,9 +39,10 @@ def supvar(obj: Fitted, X_quanti_sup: Any = None, X_quali_sup: Any = None, renam
     --------
     >>> from clustofvar import PCAmix, data
     >>> decathlon = data("decathlon")
-    >>> pca = supvar(PCAmix(decathlon.iloc[:, :10], graph=False), decathlon[["Points"]])
-    >>> round(float(pca.sqload_sup.loc["Points", "dim1"]), 2)
-    0.91
+    >>> pca = PCAmix(decathlon.iloc[:, :10], ndim=2, graph=False)
+    >>> supvar(pca, decathlon[["Points"]]).sqload_sup.round(2)
+            dim1  dim2
+    Points  0.91   0.0
     """
     check_type(obj, "obj", Components, "PCAmix or PCArot")
     blocks = {"X_quanti_sup": X_quanti_sup, "X_quali_sup": X_quali_sup}

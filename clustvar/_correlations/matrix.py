@@ -61,13 +61,15 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
 
     Examples
     --------
-    >>> from clustofvar import cutree, data, hclustvar2
-    >>> arrests = data("USArrests")
-    >>> R = correlations(arrests, "spearman")
-    >>> round(float(R.loc["Murder", "Assault"]), 4), R.attrs["n"]
-    (0.8173, 50.0)
-    >>> cutree(hclustvar2(R), 2).tolist()
-    [1, 1, 2, 1]
+    >>> from clustofvar import data, hclustvar2
+    >>> R = correlations(data("USArrests"), "spearman")
+    >>> R.round(2)
+              Murder  Assault  UrbanPop  Rape
+    Murder      1.00     0.82      0.11  0.68
+    Assault     0.82     1.00      0.28  0.71
+    UrbanPop    0.11     0.28      1.00  0.44
+    Rape        0.68     0.71      0.44  1.00
+    >>> tree = hclustvar2(R)  # the matrix is enough to cluster the variables
     """
     method = check_choice(method, "method", ("pearson", "spearman", "polychoric"))
     complete = USES[check_choice(use, "use", list(USES))]

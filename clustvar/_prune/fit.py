@@ -51,8 +51,11 @@ def prune(X: Any, threshold: float, *, target: Any = None, matrix: bool = False,
     >>> from clustofvar import data
     >>> X = data("USArrests")
     >>> result = prune(X, 0.65)
-    >>> X[result.kept].columns.tolist()
-    ['Assault', 'UrbanPop']
+    >>> X[result.kept].head(3)
+             Assault  UrbanPop
+    Alabama      236        58
+    Alaska       263        48
+    Arizona      294        80
     >>> result.table.round(2)
            represented_by  association
     Murder        Assault         0.80

@@ -95,10 +95,18 @@ def support(
     --------
     >>> from clustofvar import data, hclustvar
     >>> found = support(hclustvar(data("USArrests")), B=200, seed=1)
-    >>> found.pick(0.95)["members"].tolist()
-    [('Murder', 'Assault')]
-    >>> found.variables(2)["cluster"].tolist()
-    [1, 1, 2, 1]
+    >>> found.edges[["members", "bp"]].round(2)
+                                     members    bp
+    merge
+    1                      (Murder, Assault)  0.97
+    2                (Murder, Assault, Rape)  0.84
+    3      (Murder, Assault, UrbanPop, Rape)  1.00
+    >>> found.variables(2).round(2)
+              cluster  stays
+    Murder          1   1.00
+    Assault         1   1.00
+    UrbanPop        2   0.84
+    Rape            1   0.84
     """
     view = view_of(tree) if has_view(tree) else None
     if view is not None and view.tree is not None and view.rows is None:

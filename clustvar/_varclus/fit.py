@@ -126,10 +126,18 @@ def varclus(
     --------
     >>> from clustvar import data
     >>> v = varclus(data("decathlon").iloc[:, :10])
-    >>> v.clusters["members"].tolist()
-    [4, 4, 2]
-    >>> v[2].representatives(by="ratio").tolist()
-    ['400m', 'Shot.put']
+    >>> v.clusters.round(2)
+             members  variation  explained  proportion  second
+    cluster
+    1              4        4.0       2.68        0.67    0.51
+    2              4        4.0       2.14        0.54    0.89
+    3              2        2.0       1.25        0.62    0.75
+    >>> v.representatives(by="ratio").to_frame()
+               variable
+    cluster
+    1         Long.jump
+    2          Shot.put
+    3        Pole.vault
     """
     flags = {"centroid": centroid, "cov": cov, "hierarchy": hierarchy, "matrix": matrix}
     flags = {name: check_flag(value, name) for name, value in flags.items()}

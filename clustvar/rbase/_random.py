@@ -69,8 +69,8 @@ def sample_int(
 
     Examples
     --------
-    >>> sample_int(10, 3, seed=1).tolist()
-    [9, 4, 7]
+    >>> print(sample_int(10, 3, seed=1))
+    [9 4 7]
     """
     n = check_count(n, "n", low=0, high=4.5e15)
     count, replace = _how_many(n if size is None else size, "size"), check_flag(replace, "replace")
@@ -114,10 +114,10 @@ def sample(
 
     Examples
     --------
-    >>> sample(10, 3, seed=1).tolist()
-    [9, 4, 7]
-    >>> sample(["train", "test"], 4, replace=True, prob=[0.7, 0.3], seed=1).tolist()
-    ['train', 'train', 'train', 'test']
+    >>> print(sample(10, 3, seed=1))
+    [9 4 7]
+    >>> print(sample(["train", "test"], 4, replace=True, prob=[0.7, 0.3], seed=1))
+    ['train' 'train' 'train' 'test']
     """
     if isinstance(x, pd.DataFrame):
         raise TypeError(
@@ -170,8 +170,8 @@ def runif(n: Any, min: Any = 0, max: Any = 1, *, seed: int | None = None) -> Flo
 
     Examples
     --------
-    >>> runif(3, seed=1).round(4).tolist()
-    [0.2655, 0.3721, 0.5729]
+    >>> runif(3, seed=1).round(4)
+    array([0.2655, 0.3721, 0.5729])
     """
     low, high = _recycled(n, min=min, max=max)
     valid = np.isfinite(low) & np.isfinite(high) & (low <= high)
@@ -199,8 +199,8 @@ def rnorm(n: Any, mean: Any = 0, sd: Any = 1, *, seed: int | None = None) -> Flo
 
     Examples
     --------
-    >>> rnorm(3, seed=1).round(4).tolist()
-    [-0.6265, 0.1836, -0.8356]
+    >>> rnorm(3, seed=1).round(4)
+    array([-0.6265,  0.1836, -0.8356])
     """
     centre, spread = _recycled(n, mean=mean, sd=sd)
     valid = ~np.isnan(centre) & np.isfinite(spread) & (spread >= 0)

@@ -254,6 +254,10 @@ def read_csv(
 
     It takes every argument of `read_table_r`.
 
+    Returns
+    -------
+    DataFrame
+
     Examples
     --------
     >>> read_csv(text=",100m\\nAnn,11.2")
@@ -276,6 +280,10 @@ def read_csv2(
     """Read a table with semicolons and decimal commas, as R's ``read.csv2`` does.
 
     It takes every argument of `read_table_r`.
+
+    Returns
+    -------
+    DataFrame
 
     Examples
     --------
@@ -300,6 +308,10 @@ def read_delim(
 
     It takes every argument of `read_table_r`.
 
+    Returns
+    -------
+    DataFrame
+
     Examples
     --------
     >>> read_delim(text="\\t100m\\nAnn\\t11.2")
@@ -322,6 +334,10 @@ def read_delim2(
     """Read a table with tabs and decimal commas, as R's ``read.delim2`` does.
 
     It takes every argument of `read_table_r`.
+
+    Returns
+    -------
+    DataFrame
 
     Examples
     --------

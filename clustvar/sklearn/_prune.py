@@ -45,8 +45,11 @@ class Prune(SelectorMixin, BaseEstimator):
     Examples
     --------
     >>> from clustofvar import data
-    >>> Prune(0.65).fit(data("USArrests")).get_feature_names_out().tolist()
-    ['Assault', 'UrbanPop']
+    >>> Prune(0.65).set_output(transform="pandas").fit_transform(data("USArrests")).head(3)
+             Assault  UrbanPop
+    Alabama      236        58
+    Alaska       263        48
+    Arizona      294        80
     """
 
     def __init__(self, threshold: float = 0.9, *, supervised: bool = False) -> None:

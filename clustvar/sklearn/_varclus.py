@@ -40,8 +40,12 @@ class VarClus(VariableReducer):
     Examples
     --------
     >>> from clustvar import data
-    >>> VarClus().fit_transform(data("decathlon").iloc[:, :10]).shape
-    (41, 3)
+    >>> model = VarClus().set_output(transform="pandas")
+    >>> model.fit_transform(data("decathlon").iloc[:, :10]).head(3).round(2)
+            cluster1  cluster2  cluster3
+    SEBRLE     -0.16      0.70      1.27
+    CLAY       -0.83      0.23      1.58
+    KARPOV     -0.67      0.49      1.51
     """
 
     def __init__(

@@ -81,9 +81,14 @@ def CLV3W(
     >>> import numpy as np
     >>> from clustvarlv import get_partition
     >>> rng = np.random.default_rng(0)
-    >>> X = rng.normal(size=(10, 2, 1))[:, [0, 0, 1, 1]] + 0.1 * rng.normal(size=(10, 4, 3))
-    >>> get_partition(CLV3W(X, graph=False), K=2).tolist()
-    [1, 1, 2, 2]
+    >>> signal = rng.normal(size=(10, 2, 1))[:, [0, 0, 1, 1]]  # two pairs of variables
+    >>> X = signal + 0.1 * rng.normal(size=(10, 4, 3))
+    >>> get_partition(CLV3W(X, graph=False), K=2)
+    1    1
+    2    1
+    3    2
+    4    2
+    Name: cluster, dtype: int64
     """
     by_merge, graph = check_flag(moddendoinertie, "moddendoinertie"), check_flag(graph, "graph")
     cube = read_cube(X)
@@ -156,9 +161,16 @@ def CLV3W_kmeans(
     Examples
     --------
     >>> import numpy as np
-    >>> X = np.random.default_rng(0).normal(size=(10, 6, 3))
-    >>> CLV3W_kmeans(X, 2, init=3, seed=1).weight.shape
-    (3, 2)
+    >>> from clustvarlv import get_partition
+    >>> rng = np.random.default_rng(0)
+    >>> signal = rng.normal(size=(10, 2, 1))[:, [0, 0, 1, 1]]  # two pairs of variables
+    >>> X = signal + 0.1 * rng.normal(size=(10, 4, 3))
+    >>> get_partition(CLV3W_kmeans(X, 2, init=[1, 1, 1, 2], seed=1))  # from a poor start
+    1    1
+    2    1
+    3    2
+    4    2
+    Name: cluster, dtype: int64
     """
     cube = read_cube(X)
     p = len(cube.modes[1])

@@ -97,14 +97,17 @@ def block_scale(X: Any, xcenter: bool = True, xscale: int = 0) -> Any:
 
     Returns
     -------
-    three-way array
+    ndarray, DataArray or DataFrame
         In the form of ``X``.
 
     Examples
     --------
     >>> import numpy as np
-    >>> block_scale(np.arange(12).reshape(3, 2, 2), xscale=1)[:, 0, 0].tolist()
-    [-1.0, 0.0, 1.0]
+    >>> X = np.arange(12).reshape(3, 2, 2)
+    >>> block_scale(X, xscale=1)[:, :, 0]
+    array([[-1., -1.],
+           [ 0.,  0.],
+           [ 1.,  1.]])
     """
     cube = scaled(read_cube(X), check_flag(xcenter, "xcenter"), xscale, "xscale")
     if isinstance(X, pd.DataFrame):

@@ -59,8 +59,7 @@ def plot_var_clv3w(
     >>> import numpy as np
     >>> from clustvarlv import CLV3W
     >>> res = CLV3W(np.random.default_rng(0).normal(size=(8, 5, 3)), graph=False)
-    >>> len(plot_var_clv3w(res, K=2, mode3=True).axes)
-    2
+    >>> figure = plot_var_clv3w(res, K=2, mode3=True)
     """
     partition = partition_of(resclv3w, K, "resclv3w")
     if not isinstance(partition, CLV3WPartition):
