@@ -44,7 +44,8 @@ ax = result.plot()
 # How much does the number of kept variables depend on it?
 
 # %%
-pd.Series({threshold: len(prune(X, threshold).kept) for threshold in (0.5, 0.6, 0.7, 0.8, 0.9, 1)}, name="kept")
+kept = {threshold: len(prune(X, threshold).kept) for threshold in (0.5, 0.6, 0.7, 0.8, 0.9, 1)}
+pd.DataFrame(kept, index=["kept"]).rename_axis(columns="threshold")
 
 # %% [markdown]
 # A great deal. At 1 all 29 stay, since none is an exact copy, and at 0.7 only nine do. The count need not fall at every

@@ -48,7 +48,7 @@ answers.iloc[:5, :6]
 # How many people would be left if we kept only those who answered everything?
 
 # %%
-pd.Series({use: correlations(answers, use=use).attrs["n"] for use in ("complete", "pairwise")}, name="rows")
+pd.DataFrame({use: correlations(answers, use=use).attrs["n"] for use in ("complete", "pairwise")}, index=["rows"])
 
 # %% [markdown]
 # Little more than a third. The default, `use="pairwise"`, takes for each pair everyone who answered those two
@@ -82,7 +82,7 @@ pd.DataFrame({"sample": sample["trains"], "town": town["trains"]}).loc[["police"
 # sport. What does the correction cost in precision?
 
 # %%
-round(sample.attrs["n"]), round(town.attrs["n"])
+pd.DataFrame({"sample": round(sample.attrs["n"]), "town": round(town.attrs["n"])}, index=["effective rows"])
 
 # %% [markdown]
 # The weighted rows are worth fewer than half as many unweighted ones, because a few young people carry most of the
