@@ -20,8 +20,6 @@ html_title = "clustvar"
 exclude_patterns = ["_build", "jupyter_execute", "conf.py", "pictures/draw.py"]
 myst_heading_anchors = 2
 napoleon_custom_sections = [("Attributes", "params_style")]  # The usual style garbles "a, b : type".
-napoleon_use_rtype = False
-napoleon_preprocess_types = True  # With the aliases below, a type links to its page.
 autodoc_typehints = "none"
 suppress_warnings = ["ref.python"]  # Several results have a field of the same name.
 default_role = "literal"
@@ -77,7 +75,6 @@ for package in ("clustofvar", "clustvarlv", "clustvar", "clustobs"):
         package, package, {name: value for name, value in exported(package).items() if value not in shared.values()}
     )
 write_reference("rbase", "clustvar.rbase", exported("clustvar.rbase"))
-napoleon_type_aliases = {name: f":class:`~{target}`" for name, target in TARGETS.items() if name[0].isupper()}
 
 
 def link_names(app: Sphinx, page: str, source: list[str]) -> None:
