@@ -36,6 +36,13 @@ WEAK_BOUND = 10  # Candidates per leaf above which tight bounds are worth storin
 BLURRED = 8  # Partners per leaf that single precision cannot tell apart, above which it is not used.
 
 
+def _with_room(vectors: Floats) -> Floats:
+    """Add many rows of zeros. They take no memory until they are written, whereas each further copy would."""
+    roomy = np.zeros((3 * len(vectors) + vectors.shape[1], vectors.shape[1]), dtype=vectors.dtype)
+    roomy[: len(vectors)] = vectors
+    return roomy
+
+
 class EigenCriterion(Criterion):
     """Cost ``λ(A) + λ(B) - λ(A ∪ B)``, where λ is the squared first singular value of a set of vectors.
 
@@ -83,7 +90,8 @@ class EigenCriterion(Criterion):
 
     def _measure_gaps(self, slots: Ints) -> None:
         gap = np.maximum(self.first[slots] - self.second[slots], 0.0)
-        self.gap_axis[slots] = self.axis[slots] * np.sqrt(gap)[:, None]
+        for part in slices(len(slots), CACHED_CELLS // self.dimension):
+            self.gap_axis[slots[part]] = self.axis[slots[part]] * np.sqrt(gap[part])[:, None]
         self.half_gap[slots] = gap / 2
         self.safe_half_gap[slots] = gap / 2 - self.slack * self.first[slots] - 1e-18
 
@@ -245,11 +253,10 @@ class EigenCriterion(Criterion):
         vectors = factor_gram(block.T @ block).T
         start, self.n_vectors = self.n_vectors, self.n_vectors + len(vectors)
         if self.n_vectors >= len(self.vectors):
-            spare = np.zeros((len(self.vectors) // 4 + self.dimension, self.dimension))
-            self.vectors = np.concatenate([self.vectors, spare])
+            shared = self.coarse is self.vectors
+            self.vectors = _with_room(self.vectors)
+            self.coarse = self.vectors if shared else _with_room(self.coarse)
         self.vectors[start : self.n_vectors] = vectors
         self.members.assign(slot, np.array([len(vectors)]), np.arange(start, self.n_vectors))
         self.compressed[slot] = True
-        if len(self.coarse) < len(self.vectors):
-            self.coarse = self.vectors.astype(self.coarse.dtype, copy=False)
         self.coarse[start : self.n_vectors] = vectors
