@@ -13,6 +13,7 @@ from clustcore.base.checks import check_count, check_flag, check_memory, check_t
 from clustcore.decisions.variables import Grouped
 from clustcore.draw import canvas, charts, palette
 from clustcore.draw.finishing import drawing
+from clustcore.draw.sheet import current
 from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import first_axes, first_values, unit
 from clustcore.numerics.mixed_coding import Mixed
@@ -222,7 +223,9 @@ class ClustVar(Result, Grouped):
             for kind, coordinates in kinds.items()
             if len(values := coordinates[f"cluster{g}"])
         ]
-        grid = canvas.panels(ax, len(drawn), 4.6, 1.2 + 0.2 * min(max(len(values) for *_, values in drawn), 30))
+        current().names += [name for *_, values in drawn for name in values.index]
+        width = 5.6 if any(len(str(name)) > 24 for name in current().names) else 4.6
+        grid = canvas.panels(ax, len(drawn), width, 1.2 + 0.2 * min(max(len(values) for *_, values in drawn), 30))
         for panel, (g, kind, values) in zip(grid, drawn):
             charts.dots(panel, values, palette.colour(g - 1), canvas.font(cex))
             canvas.entitle(panel, (None, xlab, ylab), (f"Cluster {g}", kind, None))

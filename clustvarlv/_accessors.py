@@ -6,9 +6,10 @@ from typing import Any
 import pandas as pd
 
 from clustcore.base.checks import check_choice, check_flag, either_k, quoted, warn
+from clustcore.base.shortening import shortened
 from clustcore.draw import canvas, charts, palette
 from clustcore.draw.finishing import drawing
-from clustcore.draw.lettering import shortened
+from clustcore.draw.sheet import current
 from clustcore.results.result import Record
 from clustvarlv._results import CLVPartition, LCLVPartition
 
@@ -32,6 +33,7 @@ def _bar_charts(by_cluster: Mapping[Any, pd.Series], main: str, ylab: str, cex_l
     columns = [values for _, values in by_cluster.items()]
     width = min(max(3.6, 1 + 0.16 * max(map(len, columns))), 12)
     longest = max(len(name) for values in columns for name in shortened([*values.index, ""]))
+    current().names += [name for values in columns for name in values.index]
     grid = canvas.panels(ax, len(columns), width, 2.6 + 0.07 * longest, columns=max(1, int(13 // width)))
     for g, (panel, values) in enumerate(zip(grid, columns)):
         charts.bars(panel, values, palette.colour(g), canvas.font(cex_lab, "cex_lab"))

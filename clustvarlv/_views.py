@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Floats, Ints
+from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import unit
 from clustcore.numerics.mixed_coding import Mixed
@@ -39,6 +39,9 @@ class _OfPartitions(View):
 
     def r2(self, k: int) -> Floats:
         return self.result._partition(k)._correlations ** 2
+
+    def opposed(self, k: int) -> Bools | bool:
+        return not self.directional and self.result._partition(k)._correlations < 0
 
     def scores(self, k: int) -> pd.DataFrame:
         partition = self.result._partition(k)
@@ -92,6 +95,13 @@ class ThreeWayView(_OfPartitions):
         super().__init__(result)
         rows, self.names, _ = result._cube.modes
         self.rows, self.n = Axis(rows), len(rows)
+        self.directional = not result._partition(self.most)._solution.non_negative
 
     def variances(self) -> Floats:
         return (self.result._cube.values**2).sum(axis=(0, 2))
+
+    def explained(self, k: int, r2_own: Floats) -> Floats:
+        solution = self.result._partition(k)._solution
+        scores, weights = unit(solution.scores)[solution.labels], unit(solution.weights)[solution.labels]
+        fitted = np.einsum("npq,pn,pq->p", self.result._cube.values, scores, weights)
+        return (np.maximum(fitted, 0.0) if solution.non_negative else fitted) ** 2

@@ -69,10 +69,15 @@ class ChosenK(Result):
     ) -> "Figure":
         """Draw each kind of evidence against K, with a line at the suggestion."""
         shown = [name for name in EVIDENCE if name in self.evidence]
-        grid = canvas.panels(ax, len(shown), 4.2, 3.1, columns=2 if len(shown) == 4 else 3)
+        if ax is not None and np.size(ax) == 1:  # One subplot is too narrow for a row of panels.
+            grid = canvas.panels(ax, len(shown), 4.2, 1.9, columns=1)
+        else:
+            grid = canvas.panels(ax, len(shown), 4.2, 3.1, columns=2 if len(shown) == 4 else 3)
         for panel, name in zip(grid, shown):
             skipped = int(name in ("jump", "stability") and len(self.evidence) > 1)  # Meaningless at K = 1.
             values = self.evidence[name].iloc[skipped:]
+            if name == "stability" and len(values) > 1 and self.evidence["height"].iloc[-1] == 0:
+                values = values.iloc[:-1]  # With one cluster per variable, nothing can change.
             canvas.draw_curve(values, panel, (None, xlab, ylab), (EVIDENCE[name], "number of clusters", None), cex)
             panel.axvline(self.k, color=palette.colour(1), linestyle="--", zorder=0)
             if name == "second_eigenvalue":

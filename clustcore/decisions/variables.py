@@ -1,5 +1,6 @@
 """What people do with a partition of variables: a table of them, and one from each cluster."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, descending, first_largest, members_of, own, ratio
 from clustcore.base.checks import check_choice, check_comparisons, either_k, one_count
-from clustcore.draw.lettering import shortened
+from clustcore.base.shortening import shortened
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.result import method_of
 from clustcore.results.view import View, view_of
@@ -53,7 +54,8 @@ class Grouped:
             One row per variable: its ``cluster``; its R² (or correlation ratio) with that cluster's
             component, ``r2_own``; the other component with the highest, ``next_cluster`` and ``r2_next``;
             and SAS's ``ratio``, ``(1 - r2_own) / (1 - r2_next)``, which is small for a clear member.
-            Cluster 0 stands for none, with an R² of 0.
+            Cluster 0 stands for none, with an R² of 0. In local groups, a component that is negatively
+            correlated with a variable is never its next.
         """
         view = view_of(self)
         return variable_table(view, view.count(one_count(k, K)))
@@ -75,7 +77,8 @@ class Grouped:
             Variables that are set aside come last, as cluster 0.
         """
         view = view_of(self)
-        return cluster_table(view, variable_table(view, view.count(k)))
+        k = view.count(k)
+        return cluster_table(view, k, variable_table(view, k))
 
     def _overview(self) -> dict[str, Any]:
         """What a partition prints."""
@@ -108,7 +111,7 @@ def variable_table(view: View, k: int) -> pd.DataFrame:
     check_comparisons(len(view.names), k, "k")
     labels, r2 = view.labels(k), view.r2(k)
     r2 = np.where(r2 > 1 - 1e-12, 1.0, r2)
-    others = np.where(labels[:, None] == np.arange(k), -1.0, r2)
+    others = np.where((labels[:, None] == np.arange(k)) | view.opposed(k), -1.0, r2)
     inside, outside = own(r2, labels), others.max(axis=1)
     columns = {
         "cluster": (labels + 1) % (k + 1),
@@ -121,22 +124,23 @@ def variable_table(view: View, k: int) -> pd.DataFrame:
     return pd.DataFrame(columns, index=view.names)
 
 
-def _first_names(names: pd.Index, room: int = 58) -> str:
-    shown = shortened(names[:12], 28)
+def _first_names(names: Sequence[str], room: int = 58) -> str:
+    shown = names[:12]
     count = max(1, int((np.cumsum([len(name) + 2 for name in shown]) <= room).sum()))
     return ", ".join(shown[:count]) + (f" (+{len(names) - count})" if len(names) > count else "")
 
 
-def cluster_table(view: View, variables: pd.DataFrame) -> pd.DataFrame:
+def cluster_table(view: View, k: int, variables: pd.DataFrame) -> pd.DataFrame:
     """What ``by_cluster`` returns, from the `variable_table`."""
     numbers, r2, variances = variables["cluster"].to_numpy(), variables["r2_own"].to_numpy(), view.variances()
+    kept, short = view.explained(k, r2), np.array(shortened(view.names, 32), dtype=object)
     aside, *clusters = members_of(numbers, numbers.max() + 1)
     rows = {}
     for g, inside in [*enumerate(clusters, start=1), (0, aside)]:
         if len(inside):
-            explained = 100 * float(ratio(r2[inside] @ variances[inside], variances[inside].sum())) if g else np.nan
+            explained = 100 * float(ratio(kept[inside].sum(), variances[inside].sum())) if g else np.nan
             best = view.names[inside[first_largest(r2[inside])]] if g else ""
-            rows[g] = len(inside), explained, best, _first_names(view.names[inside[descending(r2[inside])]])
+            rows[g] = len(inside), explained, best, _first_names(short[inside[descending(r2[inside])]].tolist())
     columns = ["size", "explained (%)", "representative", "members"]
     return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="cluster"), columns=columns)
 

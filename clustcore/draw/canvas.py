@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.checks import check_number
+from clustcore.base.shortening import LONGEST, shortened
 from clustcore.draw import palette
-from clustcore.draw.lettering import LONGEST, plain, shortened
+from clustcore.draw.lettering import plain
 from clustcore.draw.sheet import DATA, current
 
 if TYPE_CHECKING:
@@ -77,6 +78,7 @@ def panels(ax: Any, count: int, width: float, height: float, columns: int = 3) -
     """``count`` axes of the given size: those in ``ax``, a split of a single ``ax``, or a new grid."""
     if ax is not None and 1 < np.size(ax) < count:
         raise ValueError(f"ax has {np.size(ax)} axes, but this plot has {count} panels.")
+    current().guest = ax is not None and len(np.ravel(ax)[0].figure.figure.axes) > np.size(ax)
     if ax is not None and np.size(ax) >= count:
         return [axes(panel, width, height) for panel in np.ravel(ax)[:count]]
     rows = -(-count // columns)
@@ -99,7 +101,9 @@ def entitle(ax: "Axes", given: Titles, defaults: Titles) -> "Axes":
 
 def entitle_panels(grid: Sequence["Axes"], main: str | None) -> "Figure":
     figure = figure_of(grid[0])
-    if main:
+    if main and current().guest:
+        entitle(grid[0], (f"{main}\n{grid[0].get_title()}".strip(), None, None), (None, None, None))
+    elif main:
         figure.suptitle(str(main), gid=DATA, **plain([str(main)]))
     return figure
 
@@ -129,7 +133,7 @@ def name_ticks(
     size, places = 9 * options["cex_axis"] if "cex_axis" in options else size, np.asarray(places)
     # Names may take up to half of the room across the axis.
     most = int(np.clip(0.62 * 72 * inches(ax)[1 - along] / (0.55 * size), 16, LONGEST))
-    texts = [text + mark for text, mark in zip(shortened(names, most), marks or [""] * len(names))]
+    texts = [text + mark for text, mark in zip(shortened([*names, *current().names], most), marks or [""] * len(names))]
     longest, style = max(map(len, texts)) * 0.68, plain(texts)
 
     def fit(final: bool) -> None:

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.shortening import shortened
 from clustcore.draw import canvas, palette
 from clustcore.draw.finishing import drawing
-from clustcore.draw.lettering import shortened
 from clustcore.draw.sheet import DATA, current
 from clustcore.tables.frames import as_frame, numbers
 

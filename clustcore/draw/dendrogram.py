@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from clustcore.base.arrays import Floats, Ints
+from clustcore.base.shortening import shortened
 from clustcore.draw import canvas, palette
-from clustcore.draw.lettering import shortened
 from clustcore.draw.sheet import DATA, current
 from clustcore.numerics.tree_layout import Layout
 

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from clustcore.base.arrays import Ints
+from clustcore.base.shortening import shortened
 from clustcore.draw import canvas
 from clustcore.draw.dendrogram import branch_colours, number_clusters
-from clustcore.draw.lettering import plain, shortened
+from clustcore.draw.lettering import plain
 from clustcore.draw.sheet import DATA, current
 from clustcore.numerics.tree_layout import Layout
 

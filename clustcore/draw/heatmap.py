@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints
+from clustcore.base.shortening import shortened
 from clustcore.draw import canvas, dendrogram, palette
-from clustcore.draw.lettering import shortened
 from clustcore.draw.sheet import DATA, current
 from clustcore.numerics.tree_layout import Layout
 

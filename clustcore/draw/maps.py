@@ -7,8 +7,9 @@ import numpy as np
 
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import check_count, listed
+from clustcore.base.shortening import shortened
 from clustcore.draw import canvas, palette
-from clustcore.draw.lettering import plain, shortened
+from clustcore.draw.lettering import plain
 from clustcore.draw.sheet import DATA, current
 
 if TYPE_CHECKING:

@@ -17,6 +17,8 @@ class Sheet:
     axes: list[Any] = field(default_factory=list)  # Those that show the data, to which the options apply.
     fitting: list[Callable[[], None]] = field(default_factory=list)  # Steps that need the axes' size, and change it.
     last: list[Callable[[], None]] = field(default_factory=list)  # Steps that need the finished axes.
+    names: list[Any] = field(default_factory=list)  # Of all the panels, so that no two are shortened alike.
+    guest: bool = False  # Whether the figure holds other plots, so that its title is not ours to set.
     unwritable: set[str] = field(default_factory=set)  # Characters that no font has.
 
 

@@ -44,6 +44,7 @@ ARGUMENT = re.compile(
 )
 # The library's words for an argument or a remedy, and the commands'.
 ADVICE = {
+    r"^(X_quanti|X_quali|X|x)(?= has too few )": "The table",
     r"(^|: )[kK](?= must | is )": r"\1-k",
     r"(^|: |Each line in )(header|sheet|sep|decimal|skip|factors|drop|literal|nmax)(?= must | is | names )": r"\1--\2",
     r"(^|: )(row|na)_(names|values)(?= must | names )": r"\1--\2-\3",
@@ -227,6 +228,9 @@ def run(
 ) -> int:
     """Read, cluster and report. Returns the exit status."""
     options = parser.parse_args(arguments)
+    if options.out is not None and options.out.exists() and not options.out.is_dir():
+        parser.say("error", f"--out must be a folder, but {options.out} is a file. Choose another name.")
+        return 1
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     failure: Exception | None = None

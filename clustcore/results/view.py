@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Floats, Ints
+from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.resampling import Resampler
 from clustcore.results.tree import Tree, layout_of
@@ -99,6 +99,14 @@ class View(ABC):
     def variances(self) -> Floats:
         """Of the variables, as they were analysed."""
         return np.ones(len(self.names))
+
+    def explained(self, k: int, r2_own: Floats) -> Floats:
+        """The part of each of the `variances` that the variable's own cluster accounts for."""
+        return r2_own * self.variances()
+
+    def opposed(self, k: int) -> Bools | bool:
+        """Where a variable could not join a cluster, however high its R², because their signs disagree."""
+        return False
 
     def leaves(self) -> Ints:
         """The leaf of the tree that holds each variable."""

@@ -49,7 +49,7 @@ class PruningSummary(Result):
         }
         lines = [f"{text}: {value:.4f}" for text, value in figures.items() if not np.isnan(value)]
         named = self.groups.loc[self.groups["stands_for"] > 0, "dropped"].iloc[:20]
-        lines += [f"{kept} stands for {shorten(names, 200, placeholder=' ...')}" for kept, names in named.items()]
+        lines += [f"{kept} stands for {shorten(names, 600, placeholder=' ...')}" for kept, names in named.items()]
         return lines + ([f"constant: {quoted(self.constant, 20)}"] if self.constant else [])
 
     def _tables(self) -> Mapping[str, Any]:

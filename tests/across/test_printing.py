@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from clustcore.base.shortening import shortened
 from clustobs import agnes, kmeans
 from clustofvar import PCAmix, cutreevar, data, hclustvar, kmeansvar, stability, summary
 from clustvar import varclus
@@ -65,3 +66,33 @@ def test_the_call_has_every_argument_given():
         "agnes(x=<41 x 10>, stand=True)": agnes(X, stand=True),
     }
     assert [result.call for result in calls.values()] == list(calls)
+
+
+def test_a_local_variable_has_no_next_cluster_that_it_opposes():
+    events = data("decathlon").iloc[:, :10]
+    tree = CLV(events, method="local", sX=True, graph=False)
+    table, r = tree.to_frame(3), np.corrcoef(events.T, tree.partition3.comp.T)[:10, 10:]
+    r[np.arange(10), table["cluster"] - 1] = 0
+    assert r.min() < -0.6
+    np.testing.assert_allclose(table["r2_next"], r.max(axis=1) ** 2, atol=1e-12)
+    assert table["next_cluster"].tolist() == ((r.argmax(axis=1) + 1) * (r.max(axis=1) > 0)).tolist()
+
+
+@pytest.mark.parametrize("NN", [False, True])
+def test_three_way_clusters_explain_what_their_summary_says(NN):
+    tree = CLV3W(np.random.default_rng(1).normal(size=(8, 6, 5)), NN=NN, graph=False)
+    np.testing.assert_allclose(tree.by_cluster(3)["explained (%)"], tree.summary(3).prop_explained_per_cluster)
+
+
+def test_long_questions_print_by_the_words_in_which_they_differ():
+    pairs = [(a, b) for a in ("speed", "price", "quality") for b in ("service", "café", "advice")]
+    stem = "Thinking about the last twelve months, how satisfied were you with the {} of the {} at your local branch?"
+    table = data("decathlon").iloc[:, :9].set_axis([stem.format(*pair) for pair in pairs], axis=1)
+    part = cutreevar(hclustvar(table), 3)
+    labels = [label.get_text() for ax in part.plot().axes for label in ax.get_yticklabels()]
+    for lines in (repr(part.summary()).splitlines(), repr(varclus(table)).splitlines(), labels):
+        assert all(any(a in line and b in line for line in lines) for a, b in pairs)
+    numbered = shortened([f"Q{i}. {name}" for i, name in enumerate(table)], 30)
+    assert all(
+        name.startswith(f"Q{i}.") and a in name and b in name for i, (name, (a, b)) in enumerate(zip(numbered, pairs))
+    )

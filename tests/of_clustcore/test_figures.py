@@ -11,9 +11,10 @@ from matplotlib.colors import to_hex, to_rgb
 from oracle import planted
 from scipy.spatial.distance import pdist
 
+from clustcore.base.shortening import shortened
 from clustcore.draw import lettering, palette
 from clustobs import plot_clusters, princomp
-from clustofvar import boxplot, cutree, data, hclustvar, plot, rect_hclust
+from clustofvar import boxplot, choose_k, cutree, data, hclustvar, plot, rect_hclust
 from clustvarlv import CLV, get_partition
 
 TOPICS = ("price", "taste", "size", "colour", "price list", "smell")
@@ -40,7 +41,7 @@ def test_different_names_stay_different(seed):
     rng = np.random.default_rng(seed)
     parts = ["a" * 30, "b c " * 9, "x", "y", " ", "\n", "…", "é" * 21]
     names = ["".join(rng.choice(parts, rng.integers(6))) for _ in range(150)]
-    shown = lettering.shortened(names, int(rng.integers(16, 41)))
+    shown = shortened(names, int(rng.integers(16, 41)))
     assert len(set(shown)) == len(set(names)) == len(set(zip(names, shown))) and max(map(len, shown)) < 75
 
 
@@ -134,3 +135,13 @@ def test_a_notebook_shows_each_figure_once():
     nbclient.NotebookClient(notebook, timeout=120).execute()
     assert [["image/png" in out.data for out in cell.outputs] for cell in notebook.cells[1:]] == [[True]] * 4
     assert len(rect_hclust(hclustvar(SENSO), 2)) == 2
+
+
+def test_panels_in_a_subplot_leave_the_figures_title_alone():
+    figure, (_, right) = plt.subplots(1, 2, figsize=(10, 4))
+    choose_k(hclustvar(SENSO.iloc[:, :8]), B=3, seed=1).plot(ax=right)
+    figure.draw_without_rendering()
+    boxes = [ax.title.get_window_extent() for ax in figure.axes[1:]]
+    assert not figure.texts and figure.axes[1].get_title().startswith("Suggested")
+    assert all(box.count_overlaps(boxes) == 1 and box.x1 < figure.bbox.x1 for box in boxes)
+    assert figure.axes[-1].lines[0].get_xdata().max() == 7

@@ -144,3 +144,10 @@ def test_the_command_writes_it_and_mistakes_are_named(tmp_path):
     ):
         with pytest.raises((TypeError, ValueError), match=message):
             report(*arguments)
+
+
+def test_a_start_beyond_the_slider_and_a_file_for_a_folder_are_refused(tmp_path, capsys):
+    with pytest.raises(ValueError, match="Raise kmax"):
+        report(hclustvar(X), k=5, kmax=3)
+    X.to_csv(table := tmp_path / "table.csv")
+    assert _main([str(table), "--out", str(table)]) == 1 and "--out must be a folder" in capsys.readouterr().err

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.checks import check_count
+from clustcore.base.shortening import shortened
 from clustcore.decisions.choose_k import ChosenK, choose_k
 from clustcore.decisions.variables import cluster_table, variable_table
-from clustcore.draw.lettering import shortened
 from clustcore.draw.palette import palette
 from clustcore.results.tree import layout_of
 from clustcore.results.view import View, view_of
@@ -38,8 +38,7 @@ def _has(view: View, k: int | None) -> int | None:
 
 
 def _sentence(k: int, table: pd.DataFrame, view: View, chosen: ChosenK | None) -> str:
-    variances = view.variances()
-    share = 100 * (table["r2_own"].to_numpy() @ variances) / variances.sum()
+    share = 100 * view.explained(k, table["r2_own"].to_numpy()).sum() / view.variances().sum()
     text = f"{k} synthetic variable{'s explain' if k > 1 else ' explains'} {share:.0f}% of the variance"
     text += f" of the {len(table):,} variables"
     if chosen is None:
@@ -48,7 +47,8 @@ def _sentence(k: int, table: pd.DataFrame, view: View, chosen: ChosenK | None) -
     if k in chosen.evidence.index and "excess" in chosen.evidence:
         second, excess = chosen.evidence.loc[k, ["second_eigenvalue", "excess"]]
         verdict = "Some cluster still mixes two things" if excess > 1 else "No cluster clearly mixes two things"
-        text += f" {verdict}: the largest second eigenvalue is {second:.2f}."
+        text += f" {verdict}: the largest second eigenvalue is {second:.2f}"
+        text += ", which chance could give in a cluster of that size." if excess <= 1 < round(second, 2) else "."
     return f"{text} The suggested number is {chosen.k}, as {chosen.reason}."
 
 
@@ -59,7 +59,7 @@ def _numbers(values: Any) -> list[float | None]:
 
 def _level(view: View, k: int, chosen: ChosenK | None) -> dict[str, Any]:
     table = variable_table(view, k)
-    clusters = cluster_table(view, table)
+    clusters = cluster_table(view, k, table)
     level = {name: table[name].tolist() for name in ("cluster", "next_cluster")}
     level |= {name: _numbers(table[name]) for name in ("r2_own", "r2_next", "ratio")}
     places = {name: place for place, name in enumerate(view.names)}
@@ -95,6 +95,8 @@ def contents(result: Any, k: Any, kmax: Any) -> dict[str, Any]:
     kmax = None if kmax is None else check_count(kmax, "kmax")
     chosen = _suggestion(result, view)
     first = view.count(k) if k is not None else _has(view, None) or (chosen.k if chosen else view.most)
+    if k is not None and kmax is not None and first > kmax:
+        raise ValueError(f"k is {first}, beyond the slider's end at kmax={kmax}. Raise kmax, or leave it out.")
     if kmax is None:
         kmax = view.most if view.most <= EVERY_K else max(USUAL_KMAX, first + 5)
     ks = [count for count in range(1, min(kmax, view.most) + 1) if _has(view, count)]
