@@ -12,7 +12,7 @@ from clustcore.results.cutting import cutree, rect_hclust
 from clustcore.results.result import plot, predict, summary
 from clustvar._correlations.matrix import correlations
 from clustvar._prune.fit import prune
-from clustvar._prune.result import Pruning
+from clustvar._prune.result import Pruning, PruningSummary
 from clustvar._support.bootstrap import support
 from clustvar._support.result import Support
 from clustvar._varclus.fit import varclus
@@ -23,6 +23,7 @@ __version__ = version("clustvar")
 
 __all__ = [
     "Pruning",
+    "PruningSummary",
     "Report",
     "Support",
     "VarClusLevel",

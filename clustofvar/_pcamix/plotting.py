@@ -28,7 +28,6 @@ PLACES = {
     "bottomleft": "lower left", "bottom": "lower center", "bottomright": "lower right",
 }  # fmt: skip
 NOTHING = pd.DataFrame(np.empty((0, 2)))
-SUPPLEMENTARY_COLOUR = palette.colour(2)
 
 
 @dataclass
@@ -105,7 +104,7 @@ def draw_map(ax: "Axes", active: pd.DataFrame, kept: Any, groups: Groups, extra:
         if groups.names:
             entries.append((handle, groups.names[group] if group >= 0 else "missing"))
     if len(extra):
-        handle = maps.points(ax, xy[is_extra], SUPPLEMENTARY_COLOUR, marker="D", rays=style.rays)
+        handle = maps.points(ax, xy[is_extra], palette.colour(2), marker="D", rays=style.rays)
         if style.rays:
             ax.collections[-1].set_linestyle("--")
         if entries:
@@ -116,7 +115,7 @@ def draw_map(ax: "Axes", active: pd.DataFrame, kept: Any, groups: Groups, extra:
         _legend(ax, entries, xy[drawn], style)
     if style.label:
         inks = [groups.colours[group] if groups.names and group >= 0 else palette.ink() for group in groups.codes]
-        inks += [SUPPLEMENTARY_COLOUR] * len(extra)
+        inks += [palette.colour(2)] * len(extra)
         for values, limits in zip(xy.T, (style.xlim, style.ylim)):
             if limits:
                 drawn &= (values >= min(limits)) & (values <= max(limits))

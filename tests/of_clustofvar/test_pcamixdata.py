@@ -168,7 +168,7 @@ def drawn(ax):
 
 def test_rows_take_the_colours_of_their_levels():
     ax = plot(ROTATED, (1, 3), "ind", False, C["Label"], ["red", "blue", 1])
-    assert [line.get_color() for line in drawn(ax)] == ["red", "blue", "black"]
+    assert [line.get_color() for line in drawn(ax)] == ["#FF0000", "#0000FF", "#333333"]  # R's 1 is the ink.
     for line, text, level in zip(drawn(ax), ax.get_legend().get_texts(), C["Label"].cat.categories):
         assert_allclose(line.get_xydata(), ROTATED.scores[C["Label"] == level].iloc[:, [0, 2]])
         assert text.get_text() == f"Label={level}"

@@ -191,7 +191,9 @@ def test_one_warning_for_all_redrawn_samples():
 
 def test_errors():
     tree = hclustvar(X)
-    for other in (X, hclustvar2(X.corr()), cutreevar(tree, 2), hclust(dist(X)), CLV_kmeans(X, method=1, clust=2)):
+    with pytest.raises(TypeError, match="grown from a matrix"):
+        support(hclustvar2(X.corr()))
+    for other in (X, cutreevar(tree, 2), hclust(dist(X)), CLV_kmeans(X, method=1, clust=2)):
         with pytest.raises(TypeError, match="tree must be the result of hclustvar, CLV"):
             support(other)
     found = support(tree, 3, seed=1)
