@@ -194,7 +194,9 @@ def grow(X_quanti: Any, X_quali: Any, init: Any = None, weights: Any = None) -> 
     """`hclustvar`, for callers that do not stand in for R."""
     coding = prepare(X_quanti, X_quali, least=(3, 3), weights=weights, for_matrix="use hclustvar2")
     leaf_of, labels = _leaves(init, coding.variables, "X_quanti with X_quali")
-    merges = agglomerate(EigenCriterion(coding.mixed.vectors, leaf_of[coding.mixed.owner]))
+    criterion = EigenCriterion(coding.mixed.vectors, leaf_of[coding.mixed.owner])
+    coding.mixed.release_vectors()
+    merges = agglomerate(criterion)
     call = this_call()
     leaves = pd.Series(leaf_of + 1, index=coding.names)
     return HClustVar(r_merge(merges), merges.cost, labels, leaves, Recod(coding), method="hclustvar", call=call)

@@ -118,6 +118,11 @@ class Mixed:
             return np.ascontiguousarray(self.rooted(self.coded()).T) / np.sqrt(self.n)
         return factor_gram(self._gram())
 
+    def release_vectors(self) -> None:
+        """Free the `vectors` of a wide table, which are as large as it and quick to make again."""
+        if self.n <= len(self.owner):
+            vars(self).pop("vectors", None)
+
     def _gram(self) -> Floats:
         p1, moments = self.p1, self.moments
         gram, mean = np.zeros((len(self.owner),) * 2), moments.remainder / moments.unit
