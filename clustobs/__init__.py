@@ -3,7 +3,7 @@
 from clustcore.base.progress import set_progress
 from clustcore.base.random_stream import set_seed
 from clustcore.draw.charts import boxplot
-from clustcore.files.datasets import data
+from clustcore.files.data.datasets import data
 from clustcore.files.read import read_table
 from clustcore.results.cutting import cut_dendrogram, cutree, rect_hclust, to_linkage, to_newick
 from clustcore.results.result import Record, plot, predict, summary

@@ -5,7 +5,7 @@ from clustcore.base.random_stream import set_seed
 from clustcore.decisions.choose_k import ChosenK, choose_k
 from clustcore.decisions.variables import representatives
 from clustcore.draw.charts import boxplot
-from clustcore.files.datasets import data
+from clustcore.files.data.datasets import data
 from clustcore.files.read import read_table
 from clustcore.results.cutting import cut_dendrogram, cutree, rect_hclust, to_linkage, to_newick
 from clustcore.results.result import Record, plot, predict, summary

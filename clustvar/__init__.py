@@ -6,7 +6,7 @@ from clustcore.base.random_stream import set_seed
 from clustcore.decisions.choose_k import choose_k
 from clustcore.decisions.report.page import Report, report
 from clustcore.decisions.variables import representatives
-from clustcore.files.datasets import data
+from clustcore.files.data.datasets import data
 from clustcore.files.read import read_table
 from clustcore.results.cutting import cutree, rect_hclust
 from clustcore.results.result import plot, predict, summary

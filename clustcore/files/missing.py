@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.files.cell_values import NUMBER, is_number, plain
 from clustcore.files.records import tidy
-from clustcore.files.values import NUMBER, is_number, plain
 from clustcore.tables.frames import holds_numbers
 from clustcore.tables.matching import positions
 

@@ -7,17 +7,17 @@ from typing import Any
 import pandas as pd
 
 from clustcore.base.checks import check_choice, warn
-from clustcore.files.arrow import read_arrow
 from clustcore.files.columns import Roles
 from clustcore.files.compression import Source
-from clustcore.files.delimited import TextFile
-from clustcore.files.grid import Grid
-from clustcore.files.layout import Layout
+from clustcore.files.headers.layout import Layout
 from clustcore.files.missing import Missing
 from clustcore.files.records import skipped_lines
+from clustcore.files.sheets.workbook import is_workbook, sheet_layout
 from clustcore.files.suspects import warn_of_suspects
-from clustcore.files.typed import arranged, read_typed, typed_suffix
-from clustcore.files.workbook import is_workbook, sheet_layout
+from clustcore.files.table_from_records import Grid
+from clustcore.files.text.delimited import TextFile
+from clustcore.files.typed.arrow import read_arrow
+from clustcore.files.typed.formats import arranged, read_typed, typed_suffix
 
 
 def read_table(

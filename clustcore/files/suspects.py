@@ -10,7 +10,7 @@ import pandas as pd
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import quoted, warn
 from clustcore.files.columns import numeric_blocks
-from clustcore.files.layout import SUMMARY
+from clustcore.files.headers.layout import SUMMARY
 from clustcore.files.records import BETWEEN
 from clustcore.numerics.rounding import single_precision_noise
 from clustcore.tables.factors import encode, warn_if_suspect

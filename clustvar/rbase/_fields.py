@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.checks import warn
-from clustcore.files.bulk import ALWAYS_EXACT
+from clustcore.files.text.parse_records import ALWAYS_EXACT
 
 QUOTE_REMEDY = 'Correct the file, or pass quote="" if such signs are plain text.'
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from clustcore.base.checks import check_choice, check_count, check_flag, listed, quoted, warn
 from clustcore.files.compression import Source
-from clustcore.files.encoding import find_encoding
+from clustcore.files.text.encoding import find_encoding
 from clustcore.tables.matching import positions
 from clustvar.rbase._convert import CLASSES, as_text, convert
 from clustvar.rbase._fields import Dialect

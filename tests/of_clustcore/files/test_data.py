@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 from recorded import downloaded
 
-from clustcore.files import download
+from clustcore.files.data import download
 from clustofvar import data
 
 CONTENT = b"some data" * 100

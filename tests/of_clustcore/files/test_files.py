@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from recorded import downloaded
 
-from clustcore.files.download import cache_folder
+from clustcore.files.data.download import cache_folder
 from clustofvar import cutreevar, data, hclustvar, read_table
 from clustofvar.__main__ import _main as clustofvar_main
 from clustvarlv.__main__ import _main as clustvarlv_main

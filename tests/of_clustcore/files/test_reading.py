@@ -45,7 +45,7 @@ def saved(tmp_path):
 def size(request, monkeypatch):
     """Large files take a short cut, which must give the same."""
     if request.param == "large":
-        monkeypatch.setattr("clustcore.files.grid.SMALL", 0)
+        monkeypatch.setattr("clustcore.files.table_from_records.SMALL", 0)
     return request.param
 
 
@@ -100,7 +100,7 @@ def test_the_short_cut_for_large_files_changes_nothing(seed, saved, monkeypatch)
     text = table.to_csv(sep=sep, decimal=decimal, quoting=seed % 5 % 3, lineterminator=["\n", "\r\n"][seed % 2])
     path = saved("A title\n\n" * (seed % 4 == 0) + text)
     expected = read_table(path)
-    monkeypatch.setattr("clustcore.files.grid.SMALL", 0)
+    monkeypatch.setattr("clustcore.files.table_from_records.SMALL", 0)
     pd.testing.assert_frame_equal(read_table(path), expected, rtol=1e-7, atol=0)
 
 

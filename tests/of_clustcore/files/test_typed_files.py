@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from clustcore.files.arrow import read_arrow
-from clustcore.files.rfiles import read_r_table
-from clustcore.files.statistical import read_statistical
+from clustcore.files.r.objects import read_r_table
+from clustcore.files.typed.arrow import read_arrow
+from clustcore.files.typed.statistical import read_statistical
 from clustofvar import read_table
 
 FILES = Path(__file__).parents[2] / "files" / "typed"

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from clustcore.files.stored import warn_of_guess, western
+from clustcore.files.typed.conversions import warn_of_guess, western
 
 # R's numbers for its types, from the manual "R Internals".
 SYMBOL, PAIRS, ENVIRONMENT, CALL, CHARACTERS, COMPLEX, STRINGS = 1, 2, 4, 6, 9, 15, 16

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Iterable
 
+from clustcore.files.cell_values import NUMBER, SPACERS, TextColumn, is_number
 from clustcore.files.records import STORED
-from clustcore.files.values import NUMBER, SPACERS, TextColumn, is_number
 
 CHOICES = re.compile(r"([1-9]\d?)(?:,([1-9]\d?))?")
 

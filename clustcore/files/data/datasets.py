@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from clustcore.base.checks import quoted
-from clustcore.files.download import cached_file
-from clustcore.files.rfiles import read_r
+from clustcore.files.data.download import cached_file
+from clustcore.files.r.objects import read_r
 from clustcore.results.result import Record
 
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.files.decimals import may_be_choices
 from clustcore.files.records import BETWEEN, Record
+from clustcore.files.text.decimals import may_be_choices
 
 USUAL_MISSING = ["", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", ".", "?", "#N/A"]
 BLOCK = 2**18

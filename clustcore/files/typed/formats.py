@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 
 from clustcore.base.checks import quoted
-from clustcore.files import arrow, statistical
 from clustcore.files.columns import Roles, replaced
 from clustcore.files.compression import Source
 from clustcore.files.missing import Missing
-from clustcore.files.rfiles import read_r_table
+from clustcore.files.r.objects import read_r_table
+from clustcore.files.typed import arrow, statistical
 
 R_SUFFIXES = (".rds", ".rda", ".rdata")
 SIGNATURES = {

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.files.rstream import NA_INTEGER, Node
-from clustcore.files.stored import whole_numbers
+from clustcore.files.r.serialization import NA_INTEGER, Node
+from clustcore.files.typed.conversions import whole_numbers
 
 ATOMIC = ("logical", "integer", "double", "complex", "character", "raw")
 SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86400, "weeks": 604800}

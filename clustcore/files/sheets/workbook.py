@@ -10,9 +10,9 @@ import pandas as pd
 
 from clustcore.base.checks import check_count, quoted
 from clustcore.files.compression import Source
-from clustcore.files.layout import Layout
-from clustcore.files.markup import Span, markup_of
+from clustcore.files.headers.layout import Layout
 from clustcore.files.records import BETWEEN, BREAK, STORED, Record
+from clustcore.files.sheets.markup import Span, markup_of
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 CONTROLS = str.maketrans({"\n": BREAK, "\r": None, "\0": None, BETWEEN: " ", STORED: None})

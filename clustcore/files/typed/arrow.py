@@ -16,7 +16,7 @@ from urllib.parse import unquote
 import numpy as np
 import pandas as pd
 
-from clustcore.files.stored import whole_numbers
+from clustcore.files.typed.conversions import whole_numbers
 
 SUFFIXES = (".parquet", ".pq", ".feather", ".arrow")
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from clustcore.files.values import is_number, is_text
+from clustcore.files.cell_values import is_number, is_text
 
 Row: TypeAlias = tuple[int, list[str]]
 

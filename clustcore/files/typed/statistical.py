@@ -19,7 +19,7 @@ from typing import Any
 import pandas as pd
 
 from clustcore.base.checks import quoted, warn
-from clustcore.files.stored import check_encoding, warn_of_guess, western
+from clustcore.files.typed.conversions import check_encoding, warn_of_guess, western
 
 FORMATS = {
     ".sav": ("SPSS", "read_sav"),

@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import Any
 
 from clustcore.base.checks import check_count, quoted
+from clustcore.files.cell_values import ALWAYS_MISSING, is_number, is_text
+from clustcore.files.headers.surveys import Row, survey_header
 from clustcore.files.records import BETWEEN, NOTHING, STORED, Record, cells_of, head_of, tidy
-from clustcore.files.surveys import Row, survey_header
-from clustcore.files.values import ALWAYS_MISSING, is_number, is_text
 
 SUMMARY = re.compile(
     rf"(?i)[ {BETWEEN}]*+((?:grand |sub-? ?|column |overall )?(?:totals?|sums?|means?|averages?|avg|medians?)"

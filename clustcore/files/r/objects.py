@@ -27,9 +27,9 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.checks import quoted
-from clustcore.files.rstream import Node, parse
-from clustcore.files.rtables import describe, dimnames, is_frame, is_vector, table, vector
-from clustcore.files.stored import check_encoding
+from clustcore.files.r.serialization import Node, parse
+from clustcore.files.r.tables import describe, dimnames, is_frame, is_vector, table, vector
+from clustcore.files.typed.conversions import check_encoding
 
 DAMAGE = (ValueError, EOFError, OSError, LookupError, AttributeError, TypeError, zlib.error, lzma.LZMAError)
 CONVERT = "In R, make it a table with as.data.frame() or as.matrix(), and save that with saveRDS()."

@@ -10,10 +10,10 @@ from typing import BinaryIO
 import numpy as np
 import pandas as pd
 
-from clustcore.files.bulk import BLOCK, Findings, Sample, read_csv
-from clustcore.files.delimited import TextFile
-from clustcore.files.layout import SUMMARY, Layout
+from clustcore.files.headers.layout import SUMMARY, Layout
 from clustcore.files.records import BETWEEN, NOTHING
+from clustcore.files.text.delimited import TextFile
+from clustcore.files.text.parse_records import BLOCK, Findings, Sample, read_csv
 
 
 def _blocks(file: BinaryIO) -> Iterator[bytes]:

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.files.bulk import SMALL, Sample, parse
+from clustcore.files.cell_values import TextColumn, is_number
 from clustcore.files.columns import Roles, numeric_blocks, replaced
-from clustcore.files.decimals import decimal_marks
-from clustcore.files.delimited import TextFile
-from clustcore.files.direct import parse_directly
-from clustcore.files.layout import Layout
+from clustcore.files.headers.layout import Layout
 from clustcore.files.missing import Codes, Missing
-from clustcore.files.values import TextColumn, is_number
+from clustcore.files.text.decimals import decimal_marks
+from clustcore.files.text.delimited import TextFile
+from clustcore.files.text.parse_file import parse_directly
+from clustcore.files.text.parse_records import SMALL, Sample, parse
 from clustcore.tables.factors import NUMBER_LIKE
 
 

@@ -7,10 +7,10 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from itertools import dropwhile
 
+from clustcore.files.cell_values import ALWAYS_MISSING, NUMBER, is_number, is_text
 from clustcore.files.compression import Source
-from clustcore.files.encoding import find_encoding
 from clustcore.files.records import BETWEEN, BREAK, NOTHING, Record, head_of
-from clustcore.files.values import ALWAYS_MISSING, NUMBER, is_number, is_text
+from clustcore.files.text.encoding import find_encoding
 
 SEPARATORS = ("\t", ";", "|", ",", " ")  # By preference: a comma or a space may also be part of a number.
 DOUBLED, ESCAPED = r'(?:[^"]++|"")*+', r'(?:[^"\\]++|\\"?)*+'  # Inside quotes; write.table has the second kind.

@@ -1,0 +1,1 @@
+"""The data sets of the R packages, and their downloads."""

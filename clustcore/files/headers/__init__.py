@@ -1,0 +1,1 @@
+"""The one stage that guesses at titles, names, row names and notes."""
