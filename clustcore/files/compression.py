@@ -4,6 +4,9 @@ import bz2
 import gzip
 import lzma
 import re
+import shutil
+import tempfile
+import weakref
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -26,9 +29,16 @@ DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.B
 
 
 class Source:
-    """A file that can be read as a stream, as often as needed. ``suffix`` is that of its content."""
+    """A file that can be read as a stream, as often as needed. ``suffix`` is that of its content.
+
+    A pipe can be read only once, so ``path`` is then that of a copy, which lasts as long as this object.
+    """
 
     def __init__(self, path: Path, member: str | None = None) -> None:
+        path = path.expanduser()
+        # On macOS, each opening of /dev/stdin goes on where the last one stopped, even in a plain file.
+        if not path.is_file() or path.parent in (Path("/dev"), Path("/dev/fd")):
+            path = self._copied(path)
         with path.open("rb") as file:
             start = file.read(10)
         self.path, self.member, self.is_workbook = path, "", False
@@ -44,6 +54,15 @@ class Source:
         self.suffix = PurePosixPath(inner).suffix.lower()
         with self.open() as stream:
             self.start: bytes = stream.read(2000)
+
+    def _copied(self, pipe: Path) -> Path:
+        with pipe.open("rb") as stream:
+            folder = tempfile.mkdtemp(prefix="clustvar-")
+            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            path = Path(folder, pipe.name)
+            with path.open("wb") as copy:
+                shutil.copyfileobj(stream, copy)
+        return path
 
     @contextmanager
     def _explaining_damage(self) -> Iterator[None]:

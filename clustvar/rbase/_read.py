@@ -34,7 +34,7 @@ def _content(file: Any, text: Any, encoding: str | None) -> str:
     elif "://" in str(file):
         raise ValueError(f"file is an address, {file!r}. Download it, and pass the path of the copy.")
     else:
-        source = Source(Path(file).expanduser())
+        source = Source(Path(file))
         if source.is_workbook:
             raise ValueError("file is a workbook, not text. Read it with clustvar.read_table.")
         content = b"".join(source.blocks()).decode(*find_encoding(source, encoding))
