@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 PACKAGES = ("clustcore", "clustofvar", "clustvarlv", "clustobs", "clustvar")
 
 
-def warn(message: str, category: type[Warning] = UserWarning) -> None:
+def warn(message: str | Warning, category: type[Warning] = UserWarning) -> None:
     """Warn, and attribute the warning to the first caller outside the library."""
     frame: FrameType | None = sys._getframe()
     level = 1

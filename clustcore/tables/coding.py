@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import refuse
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import check_memory, quoted, warn
 from clustcore.numerics.mixed_coding import Mixed
-from clustcore.tables.factors import checked_factor, encode, recode
-from clustcore.tables.frames import as_frame, check_shape, holds_numbers, numbers, refuse_dates
+from clustcore.tables.factors import checked_factors, encode, recode, warn_if_suspect
+from clustcore.tables.frames import as_frame, check_shape, holds_dates, numbers, numbers_and_faults
 from clustcore.tables.matching import Axis, common_axis, has_column_names, row_weights, rows_of, select_columns
 from clustcore.tables.matrices import warn_if_matrix
+from clustcore.tables.unusable import numeric_mask, table_faults
 
 WHOLE = ". For a whole table of mixed columns, pass splitmix(X) in place of X"
 
@@ -155,12 +157,14 @@ def prepare(
         if not (kept := weights > 0).all():
             quanti, quali, rows, weights = quanti.loc[kept], quali.loc[kept], rows.keeping(kept), weights[kept]
     check_shape((len(rows), len(names)), given, *least)
-    values = numbers(quanti, called[0], "pass it in X_quali" + ("" if quali.shape[1] else WHOLE))
-    factors = [checked_factor(column, called[1]) for _, column in quali.items()]
+    elsewhere = "pass it in X_quali" + ("" if quali.shape[1] else WHOLE)
+    values, number_faults = numbers_and_faults(quanti, called[0], elsewhere, must_vary=True)
+    factors, factor_faults = checked_factors(quali, called[1])
+    refuse(number_faults + factor_faults)
+    for (_, column), factor in zip(quali.items(), factors):
+        warn_if_suspect(column, called[1], *factor)
     levels = [found for _, found in factors]
     n_levels = np.array([len(found) for found in levels], dtype=np.intp)
-    if (n_levels < 2).any():
-        raise ValueError(f"{called[1]} has constant columns: {quoted(quali.columns[n_levels < 2])}. Drop them.")
     width = quanti.shape[1] + int(n_levels.sum())
     remedy = "Drop columns or group levels; or cluster parts of the table with kmeansvar, then hclustvar(init=)."
     # The engines hold about six tables of this size.
@@ -181,8 +185,8 @@ def split_columns(data: Any, name: str) -> tuple[pd.DataFrame | None, pd.DataFra
     frame = as_frame(data, name)
     if not isinstance(data, pd.DataFrame):
         frame = frame.infer_objects()
-    for _, column in frame.items():
-        refuse_dates(column, name)
-    numeric = np.array([holds_numbers(column) for _, column in frame.items()], dtype=bool)
+    numeric = numeric_mask(frame)
+    if any(holds_dates(column) for _, column in frame.loc[:, ~numeric].items()):
+        refuse(table_faults(frame, name))
     quanti, quali = (frame.loc[:, chosen].copy() if chosen.any() else None for chosen in (numeric, ~numeric))
     return quanti, quali, numeric

@@ -11,9 +11,11 @@ import pandas as pd
 from pandas.api import types
 from scipy import sparse
 
-from clustcore.base.arrays import Floats
+from clustcore.base.advice import Advice, Cause, Refusal, refuse
+from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import dimensions, quoted
-from clustcore.numerics.rounding import level_constants
+from clustcore.numerics.rounding import constant_columns, level_constants
+from clustcore.tables.faults import about_cells, cell_faults, constant_faults, empty_faults, fault
 
 
 def _from_columnar(data: Any, ordered_enums: bool) -> Any:
@@ -61,21 +63,30 @@ def as_frame(
     if frame.columns.has_duplicates:
         repeated = frame.columns[frame.columns.duplicated()].unique()
         raise ValueError(f"{name} has duplicate column names: {quoted(repeated)}. Rename or drop the copies.")
-    for j in np.flatnonzero([dtype.kind == "O" for dtype in frame.dtypes]):
-        if only is None or frame.columns[j] in only:
-            _refuse_collections(frame.iloc[:, j], name)
+    refuse(collection_faults(frame, name, only))
     return frame
 
 
-def _refuse_collections(column: pd.Series, name: str) -> None:
+def collection_faults(frame: pd.DataFrame, name: str, only: pd.Index | None = None) -> list[Advice]:
+    """The columns with a list or the like in a cell, among ``only`` if that is given."""
+    faults = []
+    for j in np.flatnonzero([dtype.kind == "O" for dtype in frame.dtypes]):
+        if only is None or frame.columns[j] in only:
+            faults += _collection_fault(frame.iloc[:, j], name)
+    return faults
+
+
+def _collection_fault(column: pd.Series, name: str) -> list[Advice]:
     if isinstance(column.dtype, pd.CategoricalDtype | pd.StringDtype) or types.infer_dtype(column) == "string":
-        return
+        return []
     for row, cell in column.items():
         if not types.is_hashable(cell):
-            raise ValueError(
+            message = (
                 f"{name} has a {type(cell).__name__} in column {quoted([column.name])}, row {quoted([row])}, where one "
                 "value is expected. Drop the column, or give each of its parts a column."
             )
+            return fault(Cause.COLLECTIONS, [column.name], message)
+    return []
 
 
 def _from_array(data: Any, name: str, prefix: str) -> pd.DataFrame:
@@ -133,65 +144,113 @@ def holds_dates(column: pd.Series) -> bool:
     return getattr(column.dtype, "kind", "") in ("m", "M") or isinstance(column.dtype, pd.PeriodDtype)
 
 
+def date_faults(column: pd.Series, name: str) -> list[Advice]:
+    if not holds_dates(column):
+        return []
+    message = (
+        f"{name} has a column of dates or times: {column.name!r}. Drop it, or turn it into a number "
+        "(days since a start) or a category (the month)."
+    )
+    return fault(Cause.DATES, [column.name], message)
+
+
 def refuse_dates(column: pd.Series, name: str) -> None:
+    refuse(date_faults(column, name))
+
+
+def _type_faults(column: pd.Series, name: str, elsewhere: str) -> list[Advice]:
+    """Why a column cannot be read as numbers, if it cannot."""
     if holds_dates(column):
-        raise ValueError(
-            f"{name} has a column of dates or times: {column.name!r}. Drop it, or turn it into a number "
-            "(days since a start) or a category (the month)."
-        )
-
-
-def _as_numbers(column: pd.Series, name: str, elsewhere: str) -> pd.Series:
-    refuse_dates(column, name)
+        return date_faults(column, name)
     if isinstance(column.dtype, pd.CategoricalDtype):
-        raise ValueError(f"{name} has a categorical column: {column.name!r}. Convert it to numbers, or {elsewhere}.")
+        message = f"{name} has a categorical column: {column.name!r}. Convert it to numbers, or {elsewhere}."
+        return fault(Cause.QUALITATIVE, [column.name], message)
     if types.is_complex_dtype(column.dtype):
-        raise ValueError(f"{name} has a column of complex numbers: {column.name!r}. Take its real part.")
+        message = f"{name} has a column of complex numbers: {column.name!r}. Take its real part."
+        return fault(Cause.COMPLEX, [column.name], message)
+    if types.is_numeric_dtype(column.dtype) or types.is_bool_dtype(column.dtype):
+        return []
+    text = [value for value in column.dropna().unique() if not isinstance(value, Real | Decimal | np.bool_)]
+    if not text:
+        return []
+    odd = next((value for value in text if not re.fullmatch(r"[-+\d.eE]+", str(value))), text[0])
+    comma = re.fullmatch(r"\s*[-+]?\d+,\d+\s*", str(odd))
+    remedy = "Read the file with decimal=','" if comma else "Convert it with pandas.to_numeric"
+    message = f"{name} has a text column: {column.name!r} (value {odd!r}). {remedy}, or {elsewhere}."
+    return fault(Cause.QUALITATIVE, [column.name], message, [odd])
+
+
+def _as_numbers(column: pd.Series) -> Floats:
     if not (types.is_numeric_dtype(column.dtype) or types.is_bool_dtype(column.dtype)):
-        text = [value for value in column.dropna().unique() if not isinstance(value, Real | Decimal | np.bool_)]
-        if text:
-            odd = next((value for value in text if not re.fullmatch(r"[-+\d.eE]+", str(value))), text[0])
-            comma = re.fullmatch(r"\s*[-+]?\d+,\d+\s*", str(odd))
-            remedy = "Read the file with decimal=','" if comma else "Convert it with pandas.to_numeric"
-            raise ValueError(f"{name} has a text column: {column.name!r} (value {odd!r}). {remedy}, or {elsewhere}.")
         column = column.astype(object).where(column.notna(), np.nan)
-    return pd.Series(column.to_numpy(dtype=float, na_value=np.nan), index=column.index)
+    return column.to_numpy(dtype=float, na_value=np.nan)
 
 
-def numbers(frame: pd.DataFrame, name: str, elsewhere: str = "drop it", missing: str | None = None) -> Floats:
+def numbers(
+    frame: pd.DataFrame, name: str, elsewhere: str = "drop it", missing: str | None = None, must_vary: bool = False
+) -> Floats:
     """A private copy of the values, as doubles without infinities. A column constant but for rounding is constant.
 
-    ``elsewhere`` says what to do with a column that is not numeric. Missing values are kept as NaN,
-    unless ``missing`` says what to do about them instead.
+    ``elsewhere`` says what to do with a column that is not numeric. Missing values are kept as NaN, unless ``missing``
+    says what to do about them instead. With ``must_vary``, empty and constant columns are refused too. One error
+    lists all the columns that are refused.
     """
-    dtypes = frame.dtypes.to_numpy()
-    if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in set(dtypes)):
-        values = frame.to_numpy(dtype=float, copy=True)
-    else:
-        values = np.empty(frame.shape, order="F")
-        for j, (_, column) in enumerate(frame.items()):
-            values[:, j] = _as_numbers(column, name, elsewhere)
-    with np.errstate(all="ignore"):
-        finite = np.isfinite(values.sum())
-    if not finite:
-        refuse_cells(np.isinf(values), frame, f"{name} has an infinite value", "Replace it with a number or NaN.")
-        if missing is not None:
-            refuse_cells(np.isnan(values), frame, f"{name} has a missing value", missing)
-    singles = {dtype for dtype in set(dtypes) if str(dtype).lower() in ("float32", "float[pyarrow]")}
-    level_constants(values, True, 2.0**-52)
-    if singles:
-        level_constants(values, np.array([dtype in singles for dtype in dtypes]), 2.0**-23)
+    values, faults = numbers_and_faults(frame, name, elsewhere, missing, must_vary)
+    refuse(faults)
     return values
 
 
+def numbers_and_faults(
+    frame: pd.DataFrame, name: str, elsewhere: str = "drop it", missing: str | None = None, must_vary: bool = False
+) -> tuple[Floats, list[Advice]]:
+    """What `numbers` returns, which means nothing in a faulty column, and what it refuses: one fault per column."""
+    dtypes = frame.dtypes.to_numpy()
+    faults: list[Advice] = []
+    sound = np.ones(frame.shape[1], dtype=bool)
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in set(dtypes)):
+        values = frame.to_numpy(dtype=float, copy=True)
+    else:
+        values = np.zeros(frame.shape, order="F")
+        for j, (_, column) in enumerate(frame.items()):
+            found = _type_faults(column, name, elsewhere)
+            faults += found
+            sound[j] = not found
+            if sound[j]:
+                values[:, j] = _as_numbers(column)
+    with np.errstate(all="ignore"):
+        finite = np.isfinite(values.sum())
+    if not finite:
+        infinite = np.isinf(values)
+        problem = f"{name} has an infinite value"
+        faults += cell_faults(Cause.INFINITE, infinite, frame, problem, "Replace it with a number or NaN.")
+        sound &= ~infinite.any(axis=0)
+        if missing is not None:
+            holes = np.isnan(values) & sound
+            faults += cell_faults(Cause.MISSING, holes, frame, f"{name} has a missing value", missing)
+            sound &= ~holes.any(axis=0)
+        values[:, ~sound] = 0.0
+    singles = {dtype for dtype in set(dtypes) if str(dtype).lower() in ("float32", "float[pyarrow]")}
+    level_constants(values, sound, 2.0**-52)
+    if singles:
+        level_constants(values, np.array([dtype in singles for dtype in dtypes]), 2.0**-23)
+    if must_vary:
+        faults += _flat_faults(values, sound, frame.columns, name)
+    return values, faults
+
+
+def _flat_faults(values: Floats, among: Bools, columns: pd.Index, name: str) -> list[Advice]:
+    """The empty and the constant columns of ``values`` (n, p), of those marked in ``among`` (p,)."""
+    suspects = np.flatnonzero(among & constant_columns(values[:32]))  # The first rows clear most.
+    flat = suspects[constant_columns(values[:, suspects])]
+    empty = np.isnan(values[:, flat]).all(axis=0)
+    return empty_faults(columns[flat[empty]], name) + constant_faults(columns[flat[~empty]], name)
+
+
 def refuse_cells(wrong: Any, frame: pd.DataFrame, problem: str, remedy: str) -> None:
-    """Name the first cell at which ``wrong`` is true, if there is one."""
+    """Name the first cell at which ``wrong`` is true, if there is one, and the other columns that have one."""
     if wrong.any():
-        column = wrong.any(axis=0).argmax()
-        row = wrong[:, column].argmax()
-        raise ValueError(
-            f"{problem} in column {quoted([frame.columns[column]])}, row {quoted([frame.index[row]])}. {remedy}"
-        )
+        message = about_cells(wrong, frame, problem, remedy, most=5)
+        raise Refusal(Advice.of(message, columns=tuple(frame.columns[wrong.any(axis=0)])))
 
 
 def check_shape(frame_shape: tuple[int, ...], name: str, rows: int, columns: int) -> None:

@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Cause, refuse
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import quoted
 from clustcore.numerics.moments import Moments
+from clustcore.tables.faults import MOST_NAMED, fault
 from clustcore.tables.frames import as_frame, check_shape, numbers
 from clustcore.tables.matching import columns_of, numbers_each
 
@@ -55,8 +57,7 @@ def scale(x: Any, center: Any = True, scale: Any = True) -> pd.DataFrame:
         divisors = np.hypot(moments.deviation(freedom), moments.mean * np.sqrt(moments.count / freedom))
     else:
         divisors = np.ones(frame.shape[1])
-    if (divisors == 0).any():
-        raise ValueError(
-            f"x has constant columns, which cannot be scaled: {quoted(frame.columns[divisors == 0])}. Drop them."
-        )
+    constant = frame.columns[divisors == 0]
+    message = f"x has constant columns, which cannot be scaled: {quoted(constant, MOST_NAMED)}. Drop them."
+    refuse(fault(Cause.CONSTANT, constant, message))
     return pd.DataFrame(values / divisors, index=frame.index, columns=frame.columns)

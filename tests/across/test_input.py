@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from clustcore.base.advice import Argument, Cause, Caution, Refusal
 from clustcore.results import tree as tree_module
 from clustobs import CA, NbClust, agnes, daisy, dist, hclust, kmeans, princomp, twoway
 from clustofvar import (
@@ -249,3 +250,37 @@ def test_sizes_beyond_the_limits_are_refused(monkeypatch):
     for call in (hclustvar, clv):
         with pytest.raises(ValueError, match=r"8 variables.*kmeansvar.*hclustvar\(init="):
             call(Q)
+
+
+def test_one_error_lists_every_unusable_column():
+    constants = {f"k{j}": 1.0 for j in range(7)}
+    quanti = Q.assign(**constants, empty=np.nan, up=np.inf, down=-np.inf, text="x", day=pd.Timestamp("2020-01-01"))
+    quali = C.assign(same="a", none=None, count=range(21))
+    with pytest.raises(Refusal) as caught:
+        hclustvar(quanti, quali)
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert isinstance(error, ValueError) and str(error) == str(caught.value)
+    assert {column: advice.cause for advice in error.advice for column in advice.columns} == {
+        **dict.fromkeys([*constants, "same"], Cause.CONSTANT),
+        **dict.fromkeys(["empty", "none"], Cause.EMPTY),
+        **dict.fromkeys(["up", "down"], Cause.INFINITE),
+        "text": Cause.QUALITATIVE,
+        "day": Cause.DATES,
+        "count": Cause.NUMERIC,
+    }
+    assert all(repr(column) in str(error) for column in error.columns)
+    hclustvar(*(block.drop(columns=error.columns, errors="ignore") for block in (quanti, quali)))
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [[1] * 70 + [2] * 15, [1] * 84 + [16], [2] * 50, [1] * 35 + [65]],
+    ids=["85", "85 uneven", "pairs", "notes"],
+)
+def test_levels_that_mostly_tell_rows_apart_are_pointed_out(counts):
+    column = np.repeat([f"name{j}" for j in range(len(counts))], counts)
+    with pytest.warns(Caution, match="looks like an identifier") as caught:
+        splitmix(pd.DataFrame({"who": column}))
+    (advice,) = pickle.loads(pickle.dumps(caught[0].message)).advice
+    assert (advice.columns, advice.cause, advice.remedy) == (("who",), Cause.IDENTIFIER, (Argument("drop", ["who"]),))
+    splitmix(pd.DataFrame({"region": [f"name{j % 25}" for j in range(100)]}))

@@ -1,0 +1,123 @@
+"""Errors and warnings that carry their parts, so that Python and the commands each word them in their own terms.
+
+A message is a sequence of words. Plain text, which may quote the user's names, is shown as it is everywhere; only an
+`Argument` or a `Wording` changes with the reader.
+
+>>> advice = Advice.of("Column 'sep=' has -99. Pass ", Argument("na_values", -99), " or ", Argument("drop", "a"), ".")
+>>> print(Refusal(advice))
+Column 'sep=' has -99. Pass na_values=-99 or drop='a'.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import Any, Self
+
+
+class Cause(Enum):
+    """Why a column cannot be used, or is in doubt."""
+
+    EMPTY = auto()
+    TOO_FEW_VALUES = auto()
+    CONSTANT = auto()
+    INFINITE = auto()
+    MISSING = auto()
+    DATES = auto()
+    COMPLEX = auto()
+    COLLECTIONS = auto()
+    NUMBERS_AS_TEXT = auto()
+    IDENTIFIER = auto()
+    TOO_MANY_LEVELS = auto()
+    NUMERIC = auto()
+    QUALITATIVE = auto()
+
+
+@dataclass(frozen=True)
+class Argument:
+    """An argument to pass: ``sep=';'`` in Python and ``--sep ';'`` in a command. Without a value, ``sep=``."""
+
+    name: str
+    value: Any = ...
+
+    def __str__(self) -> str:
+        return f"{self.name}=" if self.value is ... else f"{self.name}={self.value!r}"
+
+
+@dataclass(frozen=True)
+class Wording:
+    """Words that differ by reader, such as ``Wording("raise nmax", "raise --nmax")``."""
+
+    python: str
+    command: str
+
+    def __str__(self) -> str:
+        return self.python
+
+
+Word = str | Argument | Wording
+
+
+@dataclass(frozen=True)
+class Advice:
+    """One thing that is wrong or doubtful.
+
+    Attributes
+    ----------
+    words : tuple
+        The message, in pieces that are joined without spaces.
+    columns : tuple
+        The names of all the columns concerned, even if the message shows only some.
+    cause : Cause or None
+        What is wrong with them.
+    remedy : tuple of Argument
+        Arguments that together settle it. ``drop`` and ``na_values`` are those of ``read_table``.
+    examples : tuple
+        Cells that show the cause.
+    """
+
+    words: tuple[Word, ...]
+    columns: tuple[Any, ...] = ()
+    cause: Cause | None = None
+    remedy: tuple[Argument, ...] = ()
+    examples: tuple[Any, ...] = ()
+
+    @classmethod
+    def of(cls, *words: Word, **parts: Any) -> Self:
+        """Advice from its words, given one by one."""
+        return cls(words, **parts)
+
+    def after(self, *words: Word) -> Self:
+        """The same advice with words in front, such as the name of a file."""
+        return replace(self, words=(*words, *self.words))
+
+    def __str__(self) -> str:
+        return "".join(map(str, self.words))
+
+
+class Advised(Exception):
+    """What `Refusal` and `Caution` share: ``advice`` holds the parts, and ``str()`` is the wording for Python."""
+
+    def __init__(self, *advice: Advice | str) -> None:
+        # Pickle calls this with the text alone, and then restores `advice`.
+        self.advice = tuple(Advice.of(item) if isinstance(item, str) else item for item in advice)
+        super().__init__("\n".join(map(str, self.advice)))
+
+    @property
+    def columns(self) -> list[Any]:
+        """Every column concerned, once."""
+        return list(dict.fromkeys(column for advice in self.advice for column in advice.columns))
+
+
+class Refusal(Advised, ValueError):
+    """Input that cannot be used."""
+
+
+class Caution(Advised, UserWarning):
+    """Input that is used, but may not be what was meant."""
+
+
+def refuse(faults: Iterable[Advice]) -> None:
+    """Raise one error for all the faults, if there are any."""
+    found = list(faults)
+    if found:
+        raise Refusal(*found) from None
