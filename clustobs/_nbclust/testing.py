@@ -52,8 +52,15 @@ class Splits:
         return Verdict(value, limit, value >= limit)
 
     def pseudot2(self, k: int) -> Verdict:
+        """Duda's test on another scale: t² = (1 / ratio - 1) (m - 2) for a cluster of m points."""
         size, whole, parts = self._split(k)
-        value, limit = self._t2(size, whole, parts), (1 / self._critical(size) - 1) * (size - 2)
+        value = self._t2(size, whole, parts)
+        least_ratio = self._critical(size)
+        if least_ratio <= 0:  # No ratio is negative, so no split of so few points is significant.
+            return Verdict(value, np.inf, True)
+        limit = (1 / least_ratio - 1) * (size - 2)
+        if size == 2:  # Both are 0 whatever the points, so only the ratio can decide.
+            return Verdict(value, limit, self.duda(k).enough)
         return Verdict(value, limit, value <= limit)
 
     def beale(self, k: int) -> Verdict:

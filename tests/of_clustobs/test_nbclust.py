@@ -57,11 +57,25 @@ def test_the_tests_of_a_split_follow_their_definitions(method):
         f = (whole - parts) / parts / ((m - 1) / (m - 2) * 2 ** (2 / p) - 1)
         limit = 1 - 2 / (np.pi * p) - 3.2 * np.sqrt(2 * (1 - 8 / (np.pi**2 * p)) / (m * p))
         np.testing.assert_allclose(result.All_index.loc[k], [parts / whole, (whole - parts) / parts * (m - 2), f])
-        expected = [limit, (1 - limit) / limit * (m - 2), stats.f.sf(f, p, (m - 2) * p)]
+        expected = [limit, (1 - limit) / limit * (m - 2) if limit > 0 else np.inf, stats.f.sf(f, p, (m - 2) * p)]
         np.testing.assert_allclose(result.All_CriticalValues.loc[k], expected)
     values, limits = result.All_index, result.All_CriticalValues
     assert result.Best_nc["Duda"].iloc[0] == (values["Duda"] >= limits["CritValue_Duda"]).idxmax()
     assert result.Best_nc["Beale"].iloc[0] == (limits["Fvalue_Beale"] >= 0.3).idxmax()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("p", [1, 2, 3, 6, 40])
+@pytest.mark.parametrize("method", ["ward.D2", "single"])
+def test_pseudo_t2_proposes_what_duda_does(method, p):
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        points = rng.normal(size=(9 + seed, p))
+        points[:2] = 50 + 20 * rng.normal(size=(2, p))  # A pair that splits early.
+        result = NbClust(points, method=method, min_nc=1 + seed % 2, max_nc=6, index=["duda", "pseudot2"])
+        np.testing.assert_array_equal(*result.Best_nc.iloc[0])
+        duda, t2 = result.All_CriticalValues.to_numpy().T
+        np.testing.assert_array_equal(np.isposinf(t2), duda <= 0)
 
 
 def test_each_index_alone_is_its_column(everything):
