@@ -9,6 +9,7 @@ from clustcore.base.arrays import Floats
 from clustcore.base.checks import quoted, warn
 from clustcore.tables.frames import as_frame, holds_numbers, numbers
 from clustcore.tables.matching import Axis, common_axis, has_row_labels
+from clustcore.tables.triangles import empty_half, mirrored
 
 
 def _square(frame: pd.DataFrame) -> tuple[Floats, bool] | None:
@@ -34,19 +35,24 @@ def _symmetric(values: Floats) -> bool:
 
 
 def is_labelled_matrix(x: Any, frame: pd.DataFrame) -> bool:
-    """Whether the ``frame`` made from ``x`` is square and symmetric, with the same labels on both axes."""
+    """Whether the ``frame`` made from ``x`` is symmetric or triangular, with the same labels on both axes."""
     square = _square(frame) if has_row_labels(x) else None
-    return square is not None and square[1] and _symmetric(square[0])
+    if square is None or not square[1]:
+        return False
+    # Row numbers equal column numbers in any square table, so a triangle needs real names to count.
+    return _symmetric(square[0]) or (frame.columns.dtype.kind not in "iu" and empty_half(square[0]) is not None)
 
 
 def warn_if_matrix(frame: pd.DataFrame, name: str, remedy: str = "use hclustvar2") -> None:
-    """Warn if a table that is taken as rows is symmetric, or has the diagonal and the range of correlations."""
+    """Warn if a table that is taken as rows is symmetric or triangular, or looks like correlations."""
     if (square := _square(frame)) is None:
         return
     values = square[0]
     if np.count_nonzero(values) == np.count_nonzero(np.diag(values)):  # More likely indicators of single rows.
         return
-    if _symmetric(values) or (np.allclose(np.diag(values), 1) and not (np.abs(values) > 1 + 1e-6).any()):
+    correlations = np.allclose(np.diag(values), 1) and not (np.abs(values) > 1 + 1e-6).any()
+    triangular = len(values) > 3 and empty_half(values) is not None  # A smaller table can be so by chance.
+    if _symmetric(values) or correlations or triangular:
         warn(
             f"{name} looks like a correlation or covariance matrix, but is taken as rows of observations. "
             f"If it is one, {remedy}."
@@ -54,8 +60,8 @@ def warn_if_matrix(frame: pd.DataFrame, name: str, remedy: str = "use hclustvar2
 
 
 def symmetric_matrix(x: Any, name: str = "x", for_rows: str = "use hclustvar") -> tuple[Floats, pd.Index]:
-    """Check a covariance or correlation matrix, and return it with the names of its variables."""
-    frame = as_frame(x, name)
+    """Check a covariance or correlation matrix, or one triangle of it, and return it whole with its names."""
+    frame = mirrored(as_frame(x, name), name)
     advice = f"Pass a covariance or correlation matrix, such as X.corr(); for raw data {for_rows}."
     if frame.shape[0] != frame.shape[1]:
         raise ValueError(f"{name} must be square and symmetric, but its shape is {frame.shape}. {advice}")

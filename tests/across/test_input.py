@@ -170,7 +170,7 @@ REFUSALS = [
     (lambda: hclustvar("wine.csv"), "read_table"),
     (lambda: hclustvar(Q, init=[1, 2, 4, 4, 4, 4, 4, 4]), "init .* skips 3"),
     (lambda: hclustvar2(Q), "x must be square"),
-    (lambda: hclustvar2(np.triu(Q.corr())), "x is not symmetric: 'V1', 'V2'"),
+    (lambda: hclustvar2(Q.corr().to_numpy() + np.tri(8, k=-1) / 10), "x is not symmetric: 'V1', 'V2'"),
     (lambda: cutreevar(TREE, 11), "k must be between 1 and 10, not 11"),
     (lambda: cutreevar(TREE), "pass k"),
     (lambda: cutreevar(TREE, 2.5), "k must be a whole number"),

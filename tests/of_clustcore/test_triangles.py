@@ -1,0 +1,84 @@
+"""One triangle of a matrix stands for the whole of it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from clustcore.tables.matrices import symmetric_matrix
+from clustofvar import data, hclustvar, hclustvar2
+from clustvar import prune, varclus
+
+ROWS = data("decathlon").iloc[:, :6]
+R = ROWS.corr()
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def triangle(matrix, lower=True, diagonal=True, blank=np.nan):
+    kept = np.tri(len(matrix), k=0 if diagonal else -1, dtype=bool)
+    return matrix.astype(object if isinstance(blank, str) else float).where(kept if lower else kept.T, blank)
+
+
+def assert_whole(given, expected):
+    matrix, names = symmetric_matrix(given)
+    np.testing.assert_allclose(matrix, expected)
+    assert list(names) == list(expected.columns)
+
+
+@pytest.mark.parametrize("lower", [True, False])
+@pytest.mark.parametrize("blank", [np.nan, "", "\N{EM DASH}"])
+@pytest.mark.parametrize("matrix", [R, 100 * ROWS.cov()])
+def test_a_blank_half_is_no_guess(matrix, blank, lower):
+    given = triangle(matrix, lower, blank=blank)
+    before = given.copy()
+    assert_whole(given, matrix)
+    assert_whole(given.astype(str), matrix)
+    pd.testing.assert_frame_equal(given, before)
+
+
+@pytest.mark.parametrize("lower", [True, False])
+@pytest.mark.parametrize(
+    ("diagonal", "blank", "guess"), [(True, 0, "zeros"), (False, np.nan, "with 1"), (False, 0, "zeros.*with 1")]
+)
+def test_zeros_and_an_empty_diagonal_warn(diagonal, blank, guess, lower):
+    with pytest.warns(UserWarning, match=guess):
+        assert_whole(triangle(R, lower, diagonal, blank), R)
+
+
+@pytest.mark.parametrize("lower", [True, False])
+@pytest.mark.parametrize("part", [np.s_[1:, :-1], np.s_[1:, :], np.s_[:, :-1]])
+def test_the_empty_row_and_column_may_be_left_out(part, lower):
+    given = triangle(R, diagonal=False).iloc[part]
+    with pytest.warns(UserWarning, match="with 1"):
+        assert_whole(given if lower else given.T, R)
+
+
+def test_a_diagonal_that_may_hold_reliabilities_warns():
+    with pytest.warns(UserWarning, match="taken as variances"):
+        symmetric_matrix(triangle(R - 0.1 * np.eye(6)))
+
+
+def test_what_cannot_be_completed_is_refused():
+    with pytest.raises(ValueError, match="put the variances on the diagonal"):
+        symmetric_matrix(triangle(100 * ROWS.cov(), diagonal=False))
+    holed = triangle(R)
+    holed.iloc[3, 1] = np.nan
+    with pytest.raises(ValueError, match="missing value"):
+        symmetric_matrix(holed)
+    with pytest.raises(ValueError, match="same order"):
+        symmetric_matrix(triangle(R).set_axis(R.index[::-1]))
+
+
+def test_a_diagonal_matrix_is_whole():
+    np.testing.assert_array_equal(symmetric_matrix(np.eye(3))[0], np.eye(3))
+
+
+def test_every_method_takes_a_triangle():
+    given = triangle(R)
+    np.testing.assert_allclose(hclustvar2(given.to_numpy()).height, hclustvar2(R).height)
+    pd.testing.assert_frame_equal(varclus(given, matrix=True).structure, varclus(R, matrix=True).structure)
+    assert list(prune(given, 0.5).kept) == list(prune(R, 0.5).kept)
+
+
+def test_a_triangle_taken_as_rows_warns():
+    with pytest.warns(UserWarning, match="looks like a correlation or covariance matrix"):
+        hclustvar(triangle(ROWS.cov(), blank=0))
