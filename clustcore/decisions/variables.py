@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Floats, descending, first_largest, members_of, own, ratio
+from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of, own, ratio
 from clustcore.base.checks import check_choice, check_comparisons, either_k, one_count
 from clustcore.base.shortening import shortened
 from clustcore.numerics.mixed_coding import Mixed
@@ -35,6 +35,12 @@ def _associations(view: View, target: Any) -> Floats:
         codes, n_levels, place = np.vstack([codes, classes]), np.append(n_levels, len(levels)), data.p
     variables = np.delete(np.arange(data.p + 1), place)
     return Mixed(values, codes, n_levels, data.weights_of(known)).similarities(variables, np.array([place]))[:, 0]
+
+
+def members_in_order(view: View, labels: Ints, count: int) -> list[Ints]:
+    """The variables that have each of ``count`` labels, in the order of the user's data."""
+    order = np.argsort(view.places())
+    return [order[inside] for inside in members_of(labels[order], count)]
 
 
 class Grouped:
@@ -101,7 +107,7 @@ class Grouped:
             merit = _associations(view, target)
         else:
             merit = table["r2_own"].to_numpy() if by == "loading" else 1 / (1 + table["ratio"].to_numpy())
-        clusters = enumerate(members_of(view.labels(k), k), start=1)
+        clusters = enumerate(members_in_order(view, view.labels(k), k), start=1)
         chosen = {g: view.names[inside[first_largest(merit[inside])]] for g, inside in clusters if len(inside)}
         return pd.Series(chosen, name="variable", dtype=object).rename_axis("cluster")
 
@@ -134,7 +140,7 @@ def cluster_table(view: View, k: int, variables: pd.DataFrame) -> pd.DataFrame:
     """What ``by_cluster`` returns, from the `variable_table`."""
     numbers, r2, variances = variables["cluster"].to_numpy(), variables["r2_own"].to_numpy(), view.variances()
     kept, short = view.explained(k, r2), np.array(shortened(view.names, 32), dtype=object)
-    aside, *clusters = members_of(numbers, numbers.max() + 1)
+    aside, *clusters = members_in_order(view, numbers, numbers.max() + 1)
     rows = {}
     for g, inside in [*enumerate(clusters, start=1), (0, aside)]:
         if len(inside):

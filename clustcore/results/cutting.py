@@ -25,11 +25,14 @@ class _Quiet(dict[int, pd.Series]):
 
 def tree_of(result: Any, name: str = "tree") -> Tree:
     """The tree inside any hierarchical result."""
-    tree = view_of(result).tree if has_view(result) and not isinstance(result, Tree) else result
-    if not isinstance(tree, Tree):
-        source = "a hierarchical clustering, such as hclustvar, CLV or hclust"
-        raise TypeError(f"{name} must be the result of {source}, not a {type(result).__name__}.")
-    return tree
+    if isinstance(result, Tree):
+        return result
+    view = view_of(result) if has_view(result) else None
+    if view is not None and view.tree is not None:
+        return view.tree
+    source = "a hierarchical clustering, such as hclustvar, CLV or hclust"
+    remedy = "" if view is None else view.for_tree
+    raise TypeError(f"{name} must be the result of {source}, not a {type(result).__name__}. {remedy}".strip())
 
 
 def _counts(tree: Tree, k: Any, h: Any) -> list[int]:

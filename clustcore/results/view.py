@@ -50,6 +50,8 @@ class View(ABC):
         The largest number of clusters that it has a partition for.
     for_more : str
         What the user can do to have partitions beyond ``most``.
+    for_tree : str
+        What the user can do to have a ``tree``, if there is none.
     directional : bool
         Whether variables that oppose each other belong together.
     consolidates : bool
@@ -64,6 +66,7 @@ class View(ABC):
     tree: Tree | None = None
     most: int
     for_more = "start from more clusters in init"
+    for_tree = ""
     directional = True
     signed = True
     consolidates = False
@@ -107,6 +110,10 @@ class View(ABC):
     def opposed(self, k: int) -> Bools | bool:
         """Where a variable could not join a cluster, however high its R², because their signs disagree."""
         return False
+
+    def places(self) -> Ints:
+        """Where each variable stands in the user's data, which decides ties."""
+        return np.arange(len(self.names))
 
     def leaves(self) -> Ints:
         """The leaf of the tree that holds each variable."""

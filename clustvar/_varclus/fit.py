@@ -107,15 +107,15 @@ def varclus(
         The most rounds of searching after a split: ``1000 // p``.
     initial : sequence or Series of p ints, optional
         Start from these clusters, numbered from 1. With ``maxiter=0, maxsearch=0`` they stay as they are.
-    partial : names of columns of X, or a table of n rows, optional
-        Analyse what is left of the variables once these are held fixed.
+    partial : names of columns of X, n values, or a table of n rows, optional
+        Analyse what is left of the variables once these are held fixed. A sequence of n numbers is always values.
     weights : sequence of n numbers, or the name of a column, optional
         Weights of the rows. As in SAS, a row whose weight is missing, 0 or less is dropped, with a warning.
     freq : sequence of n numbers, or the name of a column, optional
         How often each row occurs, truncated to a whole number.
     matrix : bool
-        X is a correlation or covariance matrix, which need not be positive definite. ``X.attrs["n"]`` can give
-        its number of rows.
+        X is a correlation or covariance matrix, or one triangle of it. It need not be positive definite.
+        ``X.attrs["n"]`` can give its number of rows.
 
     Returns
     -------

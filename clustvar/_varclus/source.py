@@ -122,14 +122,22 @@ def _among(names: list[Any], columns: pd.Index, argument: str) -> list[Any]:
     return list(dict.fromkeys(names))
 
 
-def _partial_names(partial: Any, columns: pd.Index, rows: int) -> list[Any] | None:
-    """The columns of X that ``partial`` names; None if it holds values instead."""
+def _partial_names(partial: Any, columns: pd.Index, rows: int | None) -> list[Any] | None:
+    """The columns of X that ``partial`` names; None if it holds values instead. A matrix has no ``rows``."""
     if partial is None:
         return []
     if has_column_names(partial) or isinstance(partial, pd.Series) or dimensions(partial, "partial") > 1:
         return None
     names = listed(partial, "partial")
-    return None if len(names) == rows and not set(names) < set(columns) else _among(names, columns, "partial")
+    texts = all(isinstance(name, str) for name in names)
+    repeats = len(set(names)) < len(names)
+    # One item for each row means values, even if they equal column names: so many fixed columns would leave nothing.
+    if len(names) == rows and (repeats or not texts or not set(names) < set(columns)):
+        return None
+    if repeats and not texts:
+        remedy = "Name each column once" + ("" if rows is None else f", or pass one value for each of the {rows} rows")
+        raise ValueError(f"partial has {len(names)} items, some of them repeated. {remedy}.")
+    return _among(names, columns, "partial")
 
 
 def _code(table: pd.DataFrame, name: str, used: Sample, least: int) -> Coding:
@@ -200,7 +208,7 @@ def from_matrix(X: Any, cov: bool, centroid: bool, partial: Any) -> Source:
     matrix, names = symmetric_matrix(X, "X", "leave matrix out")
     n = getattr(X, "attrs", {}).get("n")
     n = None if n is None else check_number(n, 'X.attrs["n"]', low=1)
-    if (held := _partial_names(partial, names, -1)) is None:
+    if (held := _partial_names(partial, names, None)) is None:
         raise ValueError("With matrix=True, partial must be a list of names of the variables of X.")
     spread, matrix = np.sqrt(np.diag(matrix)), as_correlations(matrix)
     if np.abs(matrix).max(initial=0.0) > 1 + 1e-6:

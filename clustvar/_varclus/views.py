@@ -20,6 +20,8 @@ from clustvar._varclus.space import r_squared
 
 @describes(VarClusLevel)
 class LevelView(View):
+    for_tree = "This is one level: pass the whole result of varclus, run with hierarchy=True."
+
     def __init__(self, result: VarClusLevel) -> None:
         self.result, self.source, self.most = result, result._source, result.k
         source = self.source
@@ -57,13 +59,22 @@ class LevelView(View):
     def variances(self) -> Floats:
         return self.source.space.variances
 
-    def leaves(self) -> Ints:
+    def explained(self, k: int, r2_own: Floats) -> Floats:
+        # What a centroid explains is not a sum of R², so each member gets the proportion of its cluster.
+        level = self.result._at(k)._level
+        return (level.explained / level.variation)[level.labels] * self.variances()
+
+    def places(self) -> Ints:
         return np.argsort(self.source.order)
+
+    def leaves(self) -> Ints:
+        return self.places()
 
 
 @describes(VarClusResult)
 class LevelsView(LevelView):
     result: VarClusResult
+    for_tree = "Its levels need not nest: run varclus with hierarchy=True, or read v[k].cluster."
 
     def __init__(self, result: VarClusResult) -> None:
         super().__init__(result)
