@@ -10,6 +10,7 @@ from scipy import sparse
 
 from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of
 from clustcore.base.checks import check_count, check_flag, check_memory, check_type, listed
+from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.draw import canvas, charts, palette
 from clustcore.draw.finishing import drawing
@@ -53,7 +54,7 @@ class ClustVarSummary(Result):
 
 
 @dataclass(repr=False, eq=False)
-class ClustVar(Result, Grouped):
+class ClustVar(Result, Grouped, HeatMapped):
     """A partition of variables, from :func:`cutreevar`, :func:`kmeansvar` or :func:`descript`.
 
     Attributes

@@ -100,6 +100,10 @@ class ThreeWayView(_OfPartitions):
     def variances(self) -> Floats:
         return (self.result._cube.values**2).sum(axis=(0, 2))
 
+    def correlations(self) -> Floats:
+        slices = self.result._cube.values.swapaxes(0, 1).reshape(len(self.names), -1)
+        return pairwise_moments(slices, slices)[1]
+
     def explained(self, k: int, r2_own: Floats) -> Floats:
         solution = self.result._partition(k)._solution
         scores, weights = unit(solution.scores)[solution.labels], unit(solution.weights)[solution.labels]

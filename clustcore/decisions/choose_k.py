@@ -13,6 +13,7 @@ from clustcore.draw.finishing import drawing
 from clustcore.numerics.linalg import first_axes, first_axes_and_seconds, first_values, unit
 from clustcore.numerics.threads import one_thread
 from clustcore.results.result import Result
+from clustcore.results.tree import Tree, layout_of
 from clustcore.results.view import Vectors, View, view_of
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 MARGIN = 1.25  # How far a second dimension must stand above noise, and above one variable's worth.
 CLEAR_JUMP = 1.35  # How much dearer a merge must be than the one before it.
+BEYOND_SIZE = 1.1  # How far a jump must exceed the one that the sizes of local clusters explain.
 USUAL_KMAX = 20
 EVIDENCE = {
     "cohesion": "gain in cohesion (%)",
@@ -126,8 +128,45 @@ def _furthest(least: int) -> int:
     return 2 * least + 5
 
 
-def _decide(evidence: pd.DataFrame, remedy: str) -> tuple[int, str]:
-    jumps = evidence["jump"]
+def _jumps(losses: Floats) -> Floats:
+    """For K = 1, 2, ..., the cost of the next merge over that of the last; 1 where either is lacking."""
+    heights = np.append(losses, 0.0)
+    # A floor, so that a merge of copies at no cost does not make the next one an infinite jump.
+    floored = np.maximum(heights, 1e-3 * np.abs(heights).mean())
+    return np.concatenate([[1.0], ratio(floored[:-2], floored[1:-1], otherwise=1.0), [1.0]])
+
+
+def _unrelated_losses(tree: Tree, variances: Floats) -> Floats:
+    """What the merges of a local tree would cost, last first, if its leaves had these variances and no correlation."""
+    children = layout_of(tree).children
+    totals = np.concatenate([variances, np.zeros(len(children))])
+    for node, pair in enumerate(children, start=len(variances)):
+        totals[node] = totals[pair].sum()
+    spreads = np.sqrt(totals)
+    return (spreads[children].sum(axis=1) - spreads[len(variances) :])[::-1]
+
+
+def _is_noise(coded: Vectors, n: float) -> bool:
+    """Whether independent variables on n rows could have the first eigenvalue of these."""
+    p = len(coded.rows)
+    root = np.sqrt(n) + np.sqrt(p)
+    # The edge of the Marchenko-Pastur law, and one Tracy-Widom scale above it, which noise seldom passes.
+    limit = (root**2 + root * (n**-0.5 + p**-0.5) ** (1 / 3)) / n
+    with one_thread():
+        return bool(first_values(coded.rows[None])[0] <= limit)
+
+
+def _telling_jumps(view: View, coded: Vectors | None, jumps: Floats) -> Floats:
+    """The jumps, with 1 for those that need no structure: local merges cost more as clusters grow, also in noise."""
+    if view.directional or coded is None or view.tree is None:
+        return jumps
+    if _is_noise(coded, view.n):
+        return np.ones(len(jumps))
+    by_size = _jumps(_unrelated_losses(view.tree, view.variances()))
+    return np.where(jumps > BEYOND_SIZE * by_size, jumps, 1.0)
+
+
+def _decide(evidence: pd.DataFrame, jumps: pd.Series, remedy: str) -> tuple[int, str]:
     if "excess" not in evidence:
         return int(jumps.idxmax()), "the cost of merging jumps most after it"
     if (evidence["excess"] > 1).all():
@@ -148,7 +187,8 @@ def choose_k(
 
     The rule takes the smallest K at which no cluster has a second eigenvalue more than 1.25 times both
     1 and what noise would give. It moves to a larger K (at most 2K + 5, and no further than where all
-    second eigenvalues are at most 1) if the next merge there costs over 1.35 times the last. With external
+    second eigenvalues are at most 1) if the next merge there costs over 1.35 times the last. In local
+    groups, a jump does not count if the clusters' sizes explain it, or if the whole table could be noise. With external
     data or three ways, eigenvalues do not apply, and it takes the largest such jump.
 
     Parameters
@@ -185,13 +225,12 @@ def choose_k(
         kmax = len(dimensions["excess"])
     ks = pd.RangeIndex(1, (kmax or view.most) + 1, name="K")
     heights = np.append(losses, 0.0)
-    # A floor, so that a merge of copies at no cost does not make the next one an infinite jump.
-    floored = np.maximum(heights, 1e-3 * np.abs(heights).mean())
-    jumps = np.concatenate([[1.0], ratio(floored[:-2], floored[1:-1], otherwise=1.0), [1.0]])
+    jumps = _jumps(losses)
     columns = {"cohesion": [view.cohesion(k) for k in ks], "height": heights[: len(ks)], "jump": jumps[: len(ks)]}
     evidence = pd.DataFrame(columns | dimensions, index=ks)
     if B:
         evidence["stability"] = 1.0  # One cluster, and one per variable, never change.
         if (top := min(len(ks), len(losses))) > 1:
             evidence.loc[2:top, "stability"] = view.stability(top, B, seed, n_jobs)
-    return ChosenK(*_decide(evidence, " and ".join(remedies)), evidence)
+    telling = pd.Series(_telling_jumps(view, coded, jumps)[: len(ks)], index=ks)
+    return ChosenK(*_decide(evidence, telling, " and ".join(remedies)), evidence)

@@ -37,7 +37,9 @@ class HeatMapped:
     ) -> "Figure":
         """Draw the correlations between the variables, in the order of the tree or, without one, by cluster.
 
-        If some variables are qualitative, the cells are the square roots of ``mixedVarSim`` instead.
+        If some variables are qualitative, the cells are the square roots of ``mixedVarSim`` instead. In
+        three-way data, each variable's values over modes 1 and 3 are taken as one column. Variables that a partition
+        sets aside come last, as cluster 0.
 
         Parameters
         ----------
@@ -54,9 +56,10 @@ class HeatMapped:
         names, signed, k = view.names, view.signed, one_count(k, K)
         check_memory(6 * len(names) ** 2, "The heat map", "Draw the variables of one cluster at a time.")
         if (tree := self if isinstance(self, Tree) else view.tree) is None:
-            labels = view.labels(view.count(k))
-            order = np.argsort(labels, kind="stable")
-            side = heatmap.Side(None, labels[order])
+            k = view.count(k)
+            labels = view.labels(k)
+            order = np.lexsort((view.places(), labels))
+            side = heatmap.Side(None, np.where(labels == k, -1, labels)[order])  # Those set aside show as cluster 0.
         else:
             layout, leaf_of, k = layout_of(tree), view.leaves(), self._outlined() if k is None else k
             order = np.argsort(layout.start[leaf_of], kind="stable")

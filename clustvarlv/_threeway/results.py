@@ -9,6 +9,7 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints, members_of, ratio
 from clustcore.base.checks import either_k, same_k
+from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.numerics.linalg import unit
 from clustcore.results.result import Printed, Record, Result, numbered
@@ -74,7 +75,7 @@ class CLV3WSummary(Result):
 
 
 @dataclass(repr=False, eq=False)
-class CLV3WPartition(Result, Grouped):
+class CLV3WPartition(Result, Grouped, HeatMapped):
     """One partition of :func:`CLV3W`: ``res[K]``."""
 
     _cube: Cube
@@ -195,7 +196,7 @@ class CLV3WKmeans(CLV3WPartition):
 
 
 @dataclass(repr=False, eq=False)
-class CLV3WTree(Hierarchical):
+class CLV3WTree(Hierarchical, HeatMapped):
     """The result of :func:`CLV3W`. ``res[K]`` is the :class:`CLV3WPartition` into K clusters.
 
     Attributes

@@ -173,3 +173,12 @@ def test_wide_clusters(n, holes):
     assert method.summarise(np.zeros(140, dtype=int), 1).total == pytest.approx(expected, rel=1e-10)
     merges, _ = method.tree()
     assert method.alone().sum() - merges.cost.sum() == pytest.approx(expected, rel=1e-10)
+
+
+def test_a_complete_pair_that_is_opposed_costs_what_it_would_without_holes():
+    table = table_with("one", 40, 5, False, 0)
+    table[1] = 0.3 * table[1] - table[0]
+    table /= np.nanstd(table, axis=1, ddof=1, keepdims=True)
+    merges, _ = Incomplete(table, True).tree()
+    assert (merges.low[0], merges.high[0]) == (0, 1)
+    assert merges.cost[0] == pytest.approx(1 - abs(np.corrcoef(table[:2])[0, 1]))
