@@ -6,7 +6,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from clustcore.front.command import Parser, run
+from clustcore.front.command.options import Parser
+from clustcore.front.command.run import run
+from clustcore.front.command.screening import Needs
 from clustcore.tables.coding import split_columns
 from clustofvar._hierarchy import HClustVar, hclustvar
 
@@ -19,7 +21,7 @@ def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> HClustVar:
 
 def _main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser("clustofvar", "Cluster the numeric and qualitative columns of a table, and print the clusters.")
-    return run(parser, _cluster, arguments)
+    return run(parser, lambda options: Needs(), _cluster, arguments)
 
 
 if __name__ == "__main__":

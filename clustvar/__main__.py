@@ -8,13 +8,15 @@ from typing import Any
 import pandas as pd
 
 from clustcore.base.checks import check_count, quoted
-from clustcore.front.command import Parser, run
+from clustcore.front.command.options import Parser
+from clustcore.front.command.run import run
+from clustcore.front.command.screening import Needs
 from clustcore.tables.coding import split_columns
 from clustcore.tables.frames import holds_numbers
 from clustcore.tables.matrices import symmetric_matrix
 from clustofvar import hclustvar, hclustvar2
 from clustvar import __version__, correlations, varclus
-from clustvarlv.__main__ import CLV_DEFAULTS, add_clv_options, cluster_by_clv
+from clustvarlv.__main__ import CLV_DEFAULTS, add_clv_options, cluster_by_clv, needs_of_clv
 
 __all__: list[str] = []
 
@@ -39,8 +41,18 @@ def _matrix(table: pd.DataFrame, options: argparse.Namespace) -> pd.DataFrame:
     return table
 
 
-def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
+def _needs(options: argparse.Namespace) -> Needs:
     _refuse_foreign_options(options)
+    if options.method == "clv":
+        return needs_of_clv(options)
+    if options.matrix:
+        return Needs(matrix=True)
+    if options.correlation is not None:
+        return Needs(weights=options.weights, numbers_only=True, ordinal=True, least_values=3)
+    return Needs(weights=options.weights, complete_rows=options.method == "varclus")
+
+
+def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
     if options.method == "clv":
         return cluster_by_clv(table, options)
     if options.matrix:
@@ -51,13 +63,6 @@ def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
             raise ValueError(f"--weights names {options.weights!r}, which is not among {quoted(table.columns, 10)}.")
         weights = table.pop(options.weights)
     if options.correlation is not None:
-        # On the command line, no factor can be given an order.
-        ordinal = [holds_numbers(c) or getattr(c.dtype, "ordered", c.dtype.kind == "b") for _, c in table.items()]
-        if unordered := [name for name, usable in zip(table, ordinal) if not usable]:
-            raise ValueError(
-                f"--correlation needs numbers, and these columns are qualitative: {quoted(unordered)}. "
-                "Leave them out with --drop, code their answers as numbers, or leave --correlation out."
-            )
         table, weights = correlations(table, options.correlation, weights=weights), None
     if options.method == "varclus":
         most = None if options.k is None else check_count(options.k, "-k", high=table.shape[1])
@@ -85,7 +90,7 @@ def _main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--matrix", action="store_true", help="the file is a correlation or covariance matrix")
     add_clv_options(parser.add_argument_group("for --method clv"), "--groups")
-    return run(parser, _cluster, arguments)
+    return run(parser, _needs, _cluster, arguments)
 
 
 if __name__ == "__main__":

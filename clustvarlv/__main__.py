@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from clustcore.base.checks import check_count, quoted, warn
-from clustcore.front.command import Parser, run
+from clustcore.front.command.options import Parser
+from clustcore.front.command.run import run
+from clustcore.front.command.screening import Needs
 from clustcore.tables.frames import holds_numbers
 from clustcore.tables.scaling import scale
 from clustvarlv._clv import CLV
@@ -20,12 +22,15 @@ __all__: list[str] = []
 CLV_DEFAULTS: dict[str, Any] = {"groups": "directional", "no_scale": False, "nmax": 20, "max_holes": None}
 
 
+def needs_of_clv(options: argparse.Namespace) -> Needs:
+    # The indicators of levels can only be compared with columns that are scaled.
+    return Needs(numbers_only=options.no_scale, must_vary=not options.no_scale, least_values=2)
+
+
 def cluster_by_clv(table: pd.DataFrame, options: argparse.Namespace) -> CLVTree:
     scaled = not options.no_scale
     factors = [name for name, column in table.items() if not holds_numbers(column)]
     if factors:
-        if not scaled:
-            raise ValueError(f"--no-scale needs numeric columns only: leave out {quoted(factors)} with --drop.")
         warn(f"Each level of {quoted(factors)} is clustered as a variable, coded by stand_quali.")
         numeric = [scale(table.drop(columns=factors))] if len(factors) < table.shape[1] else []
         table, scaled = pd.concat([*numeric, stand_quali(table[factors])], axis=1), False
@@ -45,7 +50,7 @@ def add_clv_options(parser: Any, groups: str) -> None:
 def _main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser("clustvarlv", "Cluster the columns of a table around latent components, and print the clusters.")
     add_clv_options(parser, "--method")
-    return run(parser, cluster_by_clv, arguments)
+    return run(parser, needs_of_clv, cluster_by_clv, arguments)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from clustcore.base.checks import either_k
+from clustcore.base.writing import expanded, write_file
 from clustcore.decisions.report.contents import contents
 
 
@@ -84,7 +85,7 @@ def report(
     """
     if path is not None and not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the name of a file, not {path!r}. For a number of clusters, pass k={path!r}.")
-    target = None if path is None else Path(path).expanduser()
+    target = None if path is None else expanded(path)
     if target is not None and (target.is_dir() or not target.parent.is_dir()):
         raise ValueError(f"path must be a file in a folder that exists, such as 'report.html', not {str(path)!r}.")
     parts = {
@@ -99,5 +100,5 @@ def report(
     }
     html = re.sub(r"@@(\w+)@@", lambda found: parts[found[1]], _asset("page.html"))
     if target is not None:
-        target.write_text(html, encoding="utf-8", errors="xmlcharrefreplace")
+        write_file(target, html.encode(errors="xmlcharrefreplace"))
     return Report(html, target)

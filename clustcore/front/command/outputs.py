@@ -1,0 +1,112 @@
+"""The files of ``--out``: what they hold, and what they may replace."""
+
+import filecmp
+import io
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from clustcore.base.advice import Caution, Refusal
+from clustcore.base.checks import warn
+from clustcore.base.writing import check_replaceable, replace_files
+from clustcore.decisions.report.contents import MOST_VARIABLES
+from clustcore.decisions.report.page import report
+from clustcore.draw.canvas import figure_of
+from clustcore.results.view import view_of
+
+TITLE = "Clusters of the variables in"
+SOFTWARE = "clustvar"
+# Each output, and how it begins. A file of that name which begins otherwise is the user's own.
+OUTPUTS = {
+    "memberships.csv": rb"\A\xef\xbb\xbf(variable,)+cluster,",
+    "scores.csv": rb"(?i)\A\xef\xbb\xbf[^\r]*,(cluster|comp)1(,(cluster|comp)\d+)*\r\n",
+    "report.html": f"<title>{TITLE} ".encode(),
+    "dendrogram.png": f"tEXtSoftware\0{SOFTWARE}".encode(),
+    "heatmap.png": f"tEXtSoftware\0{SOFTWARE}".encode(),
+}
+
+
+def _is_earlier_output(path: Path) -> bool:
+    with path.open("rb") as file:
+        return re.search(OUTPUTS[path.name], file.read(2**20)) is not None
+
+
+def check_folder(folder: Path, source: Path, piped: bool) -> None:
+    """Refuse a folder in which an output would replace the input ``source``, or a part of it, under any name.
+
+    If the table is ``piped``, then ``source`` is a copy, and any file may have been the original.
+    """
+    folder = Path(os.path.realpath(folder))
+    existing = [path for path in (folder, *folder.parents) if os.path.lexists(path)]
+    if not existing[0].is_dir():
+        raise Refusal(f"--out must be a folder, but {existing[0]} is a file. Choose another name.")
+    if not os.access(existing[0], os.W_OK):
+        raise Refusal(f"--out cannot write in {existing[0]}. Choose another folder.")
+    if source.is_dir() and any(path.samefile(source) for path in existing):
+        raise Refusal(f"--out would write into the input, {source}. Choose a folder outside it.")
+    inputs = [path for path in (source, *source.rglob("*")) if path.is_file()]
+    for name in OUTPUTS:
+        output = folder / name
+        if not output.exists():
+            continue
+        if any(output.samefile(path) for path in inputs):
+            raise Refusal(f"--out would replace the input, {output}, with results. Choose another folder.")
+        check_replaceable(output)
+        if piped and (filecmp.cmp(source, output, shallow=False) or not _is_earlier_output(output)):
+            raise Refusal(f"--out would replace {output}, which may be the input. Choose another folder.")
+
+
+def _as_text(name: Any) -> Any:
+    """A name that a spreadsheet will not run as a formula."""
+    is_formula = isinstance(name, str) and (name[:1] in ("\t", "\r") or name.lstrip()[:1] in tuple("=+-@"))
+    return f"'{name}" if is_formula else name
+
+
+def _csv(frame: pd.DataFrame, headings: list[Any]) -> bytes:
+    """``headings`` has one name, or None, for each level of the rows' labels."""
+    labels = ["" if heading is None else _as_text(heading) for heading in headings]
+    text = frame.rename(index=_as_text, columns=_as_text).to_csv(index_label=labels, lineterminator="\r\n")
+    return text.encode("utf-8-sig")  # Without the byte-order mark, Excel would assume a Windows code page.
+
+
+def _png(figure: Any) -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=150, metadata={"Software": SOFTWARE})
+    return image.getvalue()
+
+
+def _contents(result: Any, table: pd.DataFrame, k: int, source: str) -> dict[str, bytes]:
+    from matplotlib import use
+
+    use("agg")
+    view = view_of(result)
+    contents = {"memberships.csv": _csv(table, ["variable"] * table.index.nlevels)}
+    scores = view.scores(k)
+    if scores is not None:
+        contents["scores.csv"] = _csv(scores, list(scores.index.names))
+    if view.tree is None:
+        contents["heatmap.png"] = _png(result.heatmap(k))
+    else:
+        contents["dendrogram.png"] = _png(figure_of(result.plot(k=k)))
+    if len(table) <= MOST_VARIABLES:
+        page = report(result, k=k, title=f"{TITLE} {source}")
+        contents["report.html"] = page.html.encode(errors="xmlcharrefreplace")
+    else:
+        warn(f"report.html was not written: it takes at most {MOST_VARIABLES:,} variables.")
+    return contents
+
+
+def save(result: Any, table: pd.DataFrame, k: int, folder: Path, source: str) -> None:
+    """Write all the outputs and remove what is left of an earlier run, or else change nothing."""
+    contents = _contents(result, table, k, source)
+    unwritten = [name for name in OUTPUTS if name not in contents and (folder / name).is_file()]
+    stale = [name for name in unwritten if _is_earlier_output(folder / name)]
+    replace_files(folder, contents, stale)
+    for name in unwritten:
+        if name in stale:
+            warn(Caution(f"{folder / name} is from an earlier run, and was removed: these options do not write it."))
+        else:
+            warn(Caution(f"{folder / name} is not from this run. It was left alone, as it may be your own."))

@@ -1,0 +1,104 @@
+"""One run of a command: read, cluster, print and write, with errors of one line."""
+
+import argparse
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from clustcore.base.writing import expanded
+from clustcore.decisions.choose_k import choose_k
+from clustcore.front.command.options import Parser, reading_arguments
+from clustcore.front.command.outputs import check_folder, save
+from clustcore.front.command.screening import Needs, usable_table
+from clustcore.front.command.wording import printable
+
+Method = Callable[[pd.DataFrame, argparse.Namespace], Any]
+
+
+def _is_stream(file: str) -> bool:
+    path = expanded(file)
+    return file in ("-", "/dev/stdin") or path.is_fifo() or path.is_char_device()
+
+
+@contextmanager
+def _copy_of_stream(file: str) -> Iterator[Path]:
+    """A stream can be read only once, and a table with faults is read again to try the remedies."""
+    with tempfile.TemporaryDirectory(prefix="clustvar-") as folder:
+        path = Path(folder, "stdin" if file == "-" else Path(file).name)
+        opened = nullcontext(sys.stdin.buffer) if file == "-" else expanded(file).open("rb")
+        with opened as stream, path.open("wb") as copy:
+            shutil.copyfileobj(stream, copy)
+        yield path
+
+
+@contextmanager
+def _stopping_as_if_interrupted() -> Iterator[None]:
+    """Let `kill` or a closed terminal unwind the run as Ctrl-C does, so that it tidies up."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    known = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    fatal = [number for number in known if in_main_thread and signal.getsignal(number) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _work(options: argparse.Namespace, needs: Needs, cluster: Method) -> None:
+    settings = reading_arguments(options)
+    piped = _is_stream(options.file)
+    with _copy_of_stream(options.file) if piped else nullcontext(expanded(options.file)) as path:
+        if options.out is not None:
+            check_folder(options.out, path, piped)
+        table = usable_table(path, settings, needs)
+    result = cluster(table, options)
+    k = options.k
+    if k is None:
+        chosen = choose_k(result)
+        k = chosen.k
+        print(f"Suggested number of clusters: {k}, as {chosen.reason}.\n")
+    memberships = result.to_frame(k)
+    shown = memberships.round(12).sort_values(["cluster", "r2_own"], ascending=[True, False], kind="stable")
+    # Flushed now: once the files are in place, nothing may be left that can fail.
+    print(shown.rename(index=printable).to_string(float_format="{:.3f}".format), flush=True)
+    if options.out is not None:
+        save(result, memberships, k, options.out, path.name)
+
+
+def run(
+    parser: Parser, needs: Callable[[argparse.Namespace], Needs], cluster: Method, arguments: Sequence[str] | None
+) -> int:
+    """Read, cluster and report. ``needs`` says what ``cluster`` asks of the columns. Returns the exit status."""
+    options = parser.options(arguments)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    failure: Exception | None = None
+    try:
+        with _stopping_as_if_interrupted(), warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("default", UserWarning)
+            _work(options, needs(options), cluster)
+    except BrokenPipeError:  # The reader has seen enough.
+        sys.stdout = None
+        return 1
+    except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
+        failure = error
+    except KeyboardInterrupt:
+        parser.say("error", "interrupted")
+        return 130
+    for message in [*(warning.message for warning in caught), *getattr(failure, "__notes__", ())]:
+        parser.say("warning", message)
+    if failure is None:
+        return 0
+    parser.say("error", failure)
+    return 1

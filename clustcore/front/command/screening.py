@@ -1,0 +1,176 @@
+"""Read a table, or refuse it once, with every column that the method cannot use and the options that settle them."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.advice import Advice, Argument, Cause, Refusal
+from clustcore.base.checks import warn
+from clustcore.files.read import read_table
+from clustcore.front.command.wording import as_options, list_of_faults, printable
+from clustcore.tables.factors import NotQualitative
+from clustcore.tables.faults import fault
+from clustcore.tables.frames import holds_numbers
+from clustcore.tables.unusable import numeric_mask, table_faults
+
+DOUBTS = (Cause.NUMBERS_AS_TEXT, Cause.IDENTIFIER)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Needs:
+    """What a method asks of the columns."""
+
+    numbers_only: bool = False
+    ordinal: bool = False  # Booleans and ordered factors count as numbers.
+    must_vary: bool = True
+    least_values: int = 1
+    complete_rows: bool = False  # Rows with a missing value are left out.
+    weights: str | None = None  # The column of weights. Rows without a positive one are left out.
+    matrix: bool = False  # The columns are those of a matrix, which has checks of its own.
+
+
+@dataclass
+class Reading:
+    """One attempt to read the file."""
+
+    table: pd.DataFrame | None
+    faults: list[Advice]
+
+
+def usable_table(path: Path, settings: dict[str, Any], needs: Needs) -> pd.DataFrame:
+    """The table that `read_table` gives with these ``settings``, if the method can use all its columns."""
+    first = _read(path, settings, needs, pass_on_warnings=True)
+    if first.table is not None and not first.faults:
+        return first.table
+    faults = list(first.faults)
+    left = first.table
+    # The remedies are tried before they are offered: one can uncover a fault, such as a constant among codes.
+    while True:
+        try:
+            again = _read(path, _settled(settings, faults), needs)
+        except ValueError:
+            gentle = [advice for advice in faults if advice.columns and advice.remedy != _dropping(advice).remedy]
+            if not gentle:
+                break
+            faults = [_dropping(advice) if advice in gentle else advice for advice in faults]
+            continue
+        left = again.table
+        uncovered = [advice for advice in again.faults if advice not in faults]
+        if not uncovered:
+            break
+        faults += uncovered
+    dropped = _dropped(faults)
+    too_few = left is not None and left.columns.difference([*dropped, needs.weights], sort=False).size < 2
+    # Numbers of columns count those that the user has dropped too, which the table no longer shows.
+    names = None if first.table is None or settings["drop"] else first.table.columns
+    raise Refusal(f"{path.name} has unusable columns: {list_of_faults(faults)} {_remedy(faults, names, too_few)}")
+
+
+def _read(path: Path, settings: dict[str, Any], needs: Needs, pass_on_warnings: bool = False) -> Reading:
+    doubts: list[Advice] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            table = read_table(path, **settings)
+    except Refusal as refusal:
+        if not all(advice.remedy and advice.columns for advice in refusal.advice):
+            raise
+        return Reading(None, list(refusal.advice))
+    finally:
+        for warning in caught:
+            if isinstance(warning.message, NotQualitative):  # Nobody is there to look before the result is printed.
+                doubts += warning.message.advice
+            elif pass_on_warnings:
+                warn(warning.message)
+    return Reading(table, doubts if needs.matrix else _faults(table, doubts, needs))
+
+
+def _faults(table: pd.DataFrame, doubts: list[Advice], needs: Needs) -> list[Advice]:
+    """The ``doubts`` of the reader, and one fault for each other column that the method cannot use."""
+    if needs.weights is not None and needs.weights in table:
+        weights = table[needs.weights]
+        table = table.drop(columns=needs.weights)
+        # Leaving out the weights would settle nothing. What else is wrong with them, the method says.
+        doubts = [advice for advice in doubts if needs.weights not in _dropped([advice])]
+        if holds_numbers(weights) and (weights > 0).sum() > 1:
+            table = table.loc[(weights > 0).to_numpy(dtype=bool, na_value=False)]
+    if len(table) < 2:  # Every column is constant, but the fault is the lack of rows.
+        return doubts
+    faults = doubts + table_faults(_without(table, doubts), "The table", needs.must_vary)
+    table = _without(table, faults)
+    counts = table.count().to_numpy()
+    faults += fault(Cause.EMPTY, table.columns[counts == 0], "")
+    if len(table) >= needs.least_values:
+        faults += fault(Cause.TOO_FEW_VALUES, table.columns[(counts > 0) & (counts < needs.least_values)], "")
+    if needs.numbers_only:
+        table = _without(table, faults)
+        usable = numeric_mask(table)
+        if needs.ordinal:
+            usable |= np.array([getattr(dtype, "ordered", dtype.kind == "b") for dtype in table.dtypes], dtype=bool)
+        faults += fault(Cause.QUALITATIVE, table.columns[~usable], "")
+    if needs.complete_rows:
+        complete = _without(table, faults).dropna()
+        if 1 < len(complete) < len(table):
+            faults += table_faults(complete, "The table")
+    return faults
+
+
+def _without(table: pd.DataFrame, faults: Sequence[Advice]) -> pd.DataFrame:
+    faulty = table.columns.isin([column for advice in faults for column in advice.columns])
+    return table.loc[:, ~faulty] if faulty.any() else table
+
+
+def _dropping(advice: Advice) -> Advice:
+    return replace(advice, remedy=(Argument("drop", list(advice.columns)),))
+
+
+def _dropped(faults: Sequence[Advice]) -> list[Any]:
+    """The columns that the remedies leave out."""
+    drops = [argument.value for advice in faults for argument in advice.remedy if argument.name == "drop"]
+    return list(dict.fromkeys(column for value in drops for column in (value if isinstance(value, list) else [value])))
+
+
+def _other_remedies(faults: Sequence[Advice]) -> list[Argument]:
+    """The remedies for the columns that stay."""
+    dropped = set(_dropped(faults))
+    kept = [advice for advice in faults if not dropped.issuperset(advice.columns)]
+    return [argument for advice in kept for argument in advice.remedy if argument.name != "drop"]
+
+
+def _settled(settings: dict[str, Any], faults: Sequence[Advice]) -> dict[str, Any]:
+    """The settings, as they would be with the remedies added to the command."""
+    settled = settings | {"drop": [*settings["drop"], *_dropped(faults)]}
+    for argument in _other_remedies(faults):
+        value = argument.value
+        if isinstance(settled.get(argument.name), list):
+            value = [*settled[argument.name], *(value if isinstance(value, list) else [value])]
+        settled[argument.name] = value
+    return settled
+
+
+def _easy_to_type(column: Any, names: pd.Index | None) -> Any:
+    """A column's name; or its number if the name has a line break or the like, which shells quote differently."""
+    if names is None or printable(column) == str(column) or column not in names:
+        return column
+    number = names.tolist().index(column) + 1
+    return column if str(number) in names else number
+
+
+def _remedy(faults: Sequence[Advice], names: pd.Index | None, too_few: bool) -> str:
+    """Sentences that end with the options, so that the rest of the line can be pasted."""
+    dropped = [_easy_to_type(column, names) for column in _dropped(faults)]
+    others = _other_remedies(faults)
+    options = " ".join(map(as_options, [*others, Argument("drop", dropped)])).strip()
+    sentences = []
+    if too_few:
+        sentences.append("Fewer than two usable columns remain, so check how the file is read.")
+    if any(advice.cause in DOUBTS for advice in faults):
+        sentences.append("Text that really holds categories can be kept with --factors.")
+    if others:
+        return " ".join([*sentences, f"If those cells stand for missing values, add {options}"])
+    return " ".join([*sentences, f"Leave them out with {options}"])
