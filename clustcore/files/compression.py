@@ -15,6 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from clustcore.base.checks import quoted
+from clustcore.files.limits import BINARY, LINE_LENGTH, LINES, PIPE, TEXT, Allowance, Limit
 
 SIGNATURES = {
     "gzip": rb"\x1f\x8b",
@@ -25,7 +26,15 @@ SIGNATURES = {
 OPENERS: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
 SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
 # RuntimeError is what zipfile raises for a password, or a method that it lacks.
-DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+DAMAGE = (OSError, EOFError, RuntimeError, MemoryError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+
+
+def limited_blocks(stream: Any, allowance: Allowance, limit: Limit) -> Iterator[bytes]:
+    size = 0
+    while block := stream.read(2**20):
+        size += len(block)
+        allowance.check(limit, size)
+        yield block
 
 
 class Source:
@@ -41,6 +50,7 @@ class Source:
             path = self._copied(path)
         with path.open("rb") as file:
             start = file.read(10)
+        self.size = path.stat().st_size
         self.path, self.member, self.is_workbook = path, "", False
         self.compression = next((kind for kind, sign in SIGNATURES.items() if re.match(sign, start)), None)
         if self.compression == "zip":
@@ -61,7 +71,7 @@ class Source:
             weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
             path = Path(folder, pipe.name)
             with path.open("wb") as copy:
-                shutil.copyfileobj(stream, copy)
+                copy.writelines(limited_blocks(stream, Allowance(0), PIPE))
         return path
 
     @contextmanager
@@ -87,9 +97,24 @@ class Source:
                 yield stream
 
     def blocks(self) -> Iterator[bytes]:
+        """The content of a text file, within the limits of reading."""
+        allowance = Allowance(self.size)
+        line_length = 0
         with self.open() as stream:
-            while block := stream.read(2**20):
+            for block in limited_blocks(stream, allowance, TEXT):
+                if self.compression:
+                    allowance.spend(LINES, max(block.count(b"\n"), block.count(b"\r")))
+                    line_length += len(block.partition(b"\n")[0].partition(b"\r")[0])
+                    allowance.check(LINE_LENGTH, line_length)
+                    last_break = max(block.rfind(b"\n"), block.rfind(b"\r"))
+                    if last_break >= 0:
+                        line_length = len(block) - last_break - 1
                 yield block
+
+    def binary_blocks(self) -> Iterator[bytes]:
+        """The content of any other file, within the limits of reading."""
+        with self.open() as stream:
+            yield from limited_blocks(stream, Allowance(self.size), BINARY)
 
 
 def _choose(names: list[str], wanted: str | None) -> str:

@@ -13,7 +13,7 @@ LOGICALS = {"T": True, "TRUE": True, "F": False, "FALSE": False}
 SPELT_OUT = {"true": True, "True": True, "false": False, "False": False}
 INTEGER = re.compile(r"\s*[-+]?[0-9]{1,18}", re.ASCII)
 NUMBER = re.compile(
-    r"\s*(?!NA)[-+]?(?i:(\d+\.?\d*|\.\d+)(e[-+]?\d*)?|0x[\da-f]+(\.[\da-f]*)?(p[-+]?\d{1,3})?|inf(inity)?|nan)\s*",
+    r"\s*(?!NA)[-+]?(?i:(\d++\.?\d*|\.\d+)(e[-+]?\d*)?|0x[\da-f]+(\.[\da-f]*)?(p[-+]?\d{1,3})?|inf(inity)?|nan)\s*",
     re.ASCII,
 )
 LARGEST_INTEGER = 2**31 - 1

@@ -5,14 +5,17 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from clustcore.base.checks import warn
+from clustcore.files.limits import CELLS, Allowance
 from clustcore.files.text.parse_records import ALWAYS_EXACT
 
+MOST_WARNINGS = 10  # About quotes. Each counts the lines above it, so thousands would take minutes.
 QUOTE_REMEDY = 'Correct the file, or pass quote="" if such signs are plain text.'
 
 
@@ -27,6 +30,13 @@ class Dialect:
     na_strings: list[str]
     strip_white: bool
     blank_lines_skip: bool
+
+    @cached_property
+    def _doubts(self) -> Iterator[int]:
+        return count()
+
+    def _may_warn(self) -> bool:
+        return next(self._doubts) < MOST_WARNINGS
 
     @cached_property
     def _special(self) -> re.Pattern[str]:
@@ -65,7 +75,7 @@ class Dialect:
                 fields.append(re.sub(r"(?s)\\(.)", lambda pair: pair[0] if pair[1] == "\\" else pair[1], found[1:-1]))
             elif piece[1]:
                 loose = field.strip() or text[piece.end()] not in self.sep + self.comment + " \n"
-                if loose and ("\n" in found or self.sep in found):
+                if loose and ("\n" in found or self.sep in found) and self._may_warn():
                     warn(
                         f"Line {line_at(text, piece.start())} has a quote inside a field, so {found[:40]!r} "
                         f"was read as part of one value, as in R. {QUOTE_REMEDY}"
@@ -86,13 +96,14 @@ class Dialect:
                 if found in ("\n", self.comment):
                     break
         end = text.index("\n", piece.start()) + 1
-        if not self.sep and text.count("\n", start, end) > 1:
+        if not self.sep and text.count("\n", start, end) > 1 and self._may_warn():
             warn(f"A quote on line {line_at(text, start)} joins several lines in one value, as in R. {QUOTE_REMEDY}")
         return fields, end
 
     def columns(self, text: str, start: int, width: int, nrows: int | None, fill: bool, flush: bool) -> list[Any]:
         """The text of each column, read row by row."""
         rows: list[list[str]] = []
+        allowance = Allowance(len(text))
         for fields, begin, _ in self.records(text, start):
             if len(fields) > width and not flush and fields[width:] != [""]:
                 raise ValueError(
@@ -104,6 +115,8 @@ class Dialect:
                     f"Line {line_at(text, begin)} has {len(fields)} of {width} fields. "
                     "Check sep, quote and comment_char, or pass fill=True to leave the rest blank."
                 )
+            if len(fields) < width:
+                allowance.spend(CELLS, width - len(fields))
             rows.append(fields[:width] + [""] * (width - len(fields)))
             if len(rows) == nrows:
                 break

@@ -10,7 +10,8 @@ one-way ``table``, which becomes one column, or a part of a fit, an environment 
 holes become floats, except for ``integer64`` values that a float would round. haven's labelled columns stay
 numbers, and their user-missing codes, ranges, tagged NAs and empty texts are missing. A matrix or a data frame in
 the column ``m`` is spread over ``m.1``, ``m.2`` or ``m.a``, ``m.b``; a matrix of one column, as from ``scale``,
-stays ``m``. The cells of a list column are lists. ``POSIXct`` times are given in UTC.
+stays ``m``. The cells of a list column are lists, but a matrix of single values, as ``rbind`` makes of lists,
+has ordinary columns. ``POSIXct`` times are given in UTC.
 
 **Labels.** R's automatic row names 1 to n count as no labels. Columns without a name are ``V1``, ``V2`` and so on.
 Text in an encoding that the file does not name is read as UTF-8, or else as Windows-1252 with a warning;
@@ -20,6 +21,8 @@ Text in an encoding that the file does not name is read as UTF-8, or else as Win
 import lzma
 import zlib
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,11 +30,13 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.checks import quoted
+from clustcore.files.limits import LONGEST_R_NAME, Allowance, LimitError, explained
 from clustcore.files.r.serialization import Node, parse
 from clustcore.files.r.tables import describe, dimnames, is_frame, is_vector, table, vector
 from clustcore.files.typed.conversions import check_encoding
 
-DAMAGE = (ValueError, EOFError, OSError, LookupError, AttributeError, TypeError, zlib.error, lzma.LZMAError)
+MALFORMED = (ValueError, LookupError, AttributeError, TypeError, ArithmeticError, RecursionError, MemoryError)
+DAMAGE = (*MALFORMED, EOFError, OSError, zlib.error, lzma.LZMAError)
 CONVERT = "In R, make it a table with as.data.frame() or as.matrix(), and save that with saveRDS()."
 
 
@@ -52,14 +57,20 @@ class Entry(NamedTuple):
         return self.is_table or (is_vector(self.node) and len(self.node.get("dim")) < 2)
 
 
-def _load(path: Path, encoding: str | None = None) -> Node:
-    check_encoding(encoding)
-    content = path.read_bytes()
+class _ChoiceError(ValueError):
+    """The file is sound, but ``name`` does not pick one table from it."""
+
+
+@contextmanager
+def _explaining_damage() -> Iterator[None]:
     try:
-        return parse(content, encoding)
+        yield
+    except (LimitError, _ChoiceError):
+        raise
     except DAMAGE as error:
         raise ValueError(
-            f"The file cannot be read as R data ({error}). Copy it again, or in R save the table with saveRDS()."
+            f"The file cannot be read as R data ({explained(error)}). "
+            "Copy it again, or in R save the table with saveRDS()."
         ) from None
 
 
@@ -85,7 +96,7 @@ def _entries(root: Node) -> list[Entry]:
     found, waiting, visited = [], deque([Entry("", "", root, False)]), set()
     while waiting:
         found.append(entry := waiting.popleft())
-        if entry.node not in visited:  # An environment can hold itself.
+        if entry.node not in visited and len(entry.label) <= LONGEST_R_NAME:  # An environment can hold itself.
             visited.add(entry.node)
             waiting += _parts(entry)
     return found
@@ -130,38 +141,55 @@ def _choose(entries: list[Entry], name: str | None) -> Entry:
     if len(matches) == 1 and matches[0].is_readable:
         return matches[0]
     holds = f"The file holds {_contents(entries)}."
+    if any(len(entry.label) > LONGEST_R_NAME for entry in entries):
+        holds += " Some of its lists are nested too deeply to be searched."
     if entries[0].is_readable:
-        raise ValueError(f"name is {name!r}, but the file's one object has no name. Leave name= out.")
+        raise _ChoiceError(f"name is {name!r}, but the file's one object has no name. Leave name= out.")
     choice = any(entry.is_readable and (entry.is_table or not entry.inner) for entry in entries)
     remedy = "Choose one with name=." if choice else f"There is no data frame or matrix. {CONVERT}"
     if name is None:
-        raise ValueError(f"{holds} {remedy}")
+        raise _ChoiceError(f"{holds} {remedy}")
     if not matches:
-        raise ValueError(f"There is no object named {name!r}. {holds} {remedy}")
+        raise _ChoiceError(f"There is no object named {name!r}. {holds} {remedy}")
     if len(matches) > 1:
-        raise ValueError(f"name={name!r} fits {quoted([entry.label for entry in matches], 20)}. Give one in full.")
+        raise _ChoiceError(f"name={name!r} fits {quoted([entry.label for entry in matches], 20)}. Give one in full.")
     problem = f"{name!r} is not a table or a vector, but R's {describe(matches[0].node)}."
-    raise ValueError(f"{problem} {holds} {'Choose another with name=. Or: ' if choice else ''}{CONVERT}")
+    raise _ChoiceError(f"{problem} {holds} {'Choose another with name=. Or: ' if choice else ''}{CONVERT}")
 
 
-def read_r_table(path: Path, name: str | None = None, encoding: str | None = None) -> pd.DataFrame:
-    """The one table of an R file, or the object called ``name``. Column names may repeat."""
-    entry = _choose(_entries(_load(path, encoding)), name)
+def read_r_table(
+    path: Path, name: str | None = None, encoding: str | None = None, size: int | None = None
+) -> pd.DataFrame:
+    """The one table of an R file, or the object called ``name``. Column names may repeat.
+
+    ``size`` is that of the archive from which the file came, if any. It sets the limits of reading.
+    """
+    check_encoding(encoding)
+    content = path.read_bytes()
+    allowance = Allowance(size or len(content))
+    with _explaining_damage():
+        entry = _choose(_entries(parse(content, encoding, allowance)), name)
+        kind = describe(entry.node)
     try:
-        return table(entry.node, entry.name or "V1")
-    except DAMAGE as error:
-        raise ValueError(f"The {describe(entry.node)} in the file is malformed ({error}). {CONVERT}") from None
+        return table(entry.node, allowance, entry.name or "V1")
+    except LimitError:
+        raise
+    except MALFORMED as error:
+        raise ValueError(f"The {kind} in the file is malformed ({explained(error)}). {CONVERT}") from None
 
 
 def read_r(path: Path) -> Any:
     """The object in an ``.rds`` file, or a dict of those in an ``.rda`` file. Rows are numbered from 1, as in R."""
-    return _plain(_load(path))
+    content = path.read_bytes()
+    allowance = Allowance(len(content))
+    with _explaining_damage():
+        return _plain(parse(content, None, allowance), allowance)
 
 
-def _plain(node: Node) -> Any:
+def _plain(node: Node, allowance: Allowance) -> Any:
     shape = node.get("dim")
     if is_frame(node) or len(shape) == 2:
-        frame = table(node)
+        frame = table(node, allowance)
         return frame.set_axis(frame.index + 1) if is_frame(node) and isinstance(frame.index, pd.RangeIndex) else frame
     if is_vector(node) and len(shape) > 2:
         import xarray
@@ -172,5 +200,5 @@ def _plain(node: Node) -> Any:
     if is_vector(node):
         return vector(node)
     if node.kind in ("list", "pairlist"):
-        return {name or f"[[{place}]]": _plain(part) for place, (name, part) in enumerate(node.members(), 1)}
+        return {name or f"[[{place}]]": _plain(part, allowance) for place, (name, part) in enumerate(node.members(), 1)}
     return None

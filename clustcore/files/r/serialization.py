@@ -7,15 +7,19 @@ writes is therefore understood, if only to be skipped. Nothing in a file is ever
 import bz2
 import codecs
 import gzip
+import io
 import lzma
 import re
 import struct
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from clustcore.files.compression import limited_blocks
+from clustcore.files.limits import BINARY, CELLS, OBJECTS, Allowance
 from clustcore.files.typed.conversions import warn_of_guess, western
 
 # R's numbers for its types, from the manual "R Internals".
@@ -53,6 +57,20 @@ class Node:
         return list(zip(self.tags or self.get("names") or [None] * len(self.values), self.values))
 
 
+class _Compact(Node):
+    """A vector that is written out only when its values are needed: ``1:1e9`` may lie beside the table."""
+
+    def __init__(self, kind: str, expand: Callable[[], Any]) -> None:
+        self.kind = kind
+        self.attributes = {}
+        self.tags = []
+        self.expand = expand
+
+    @cached_property
+    def values(self) -> Any:
+        return self.expand()
+
+
 Steps = Generator[Any, Any, Any]
 
 
@@ -80,13 +98,16 @@ class _Binary:
 class _Ascii:
     """``ascii=TRUE``: one value on each line."""
 
-    def __init__(self, content: bytes) -> None:
-        self.lines = iter(content.splitlines()[1:])
+    def __init__(self, content: bytes, allowance: Allowance) -> None:
+        self.allowance = allowance
+        self.lines = io.BytesIO(content)
+        self._line()
 
     def _line(self) -> bytes:
-        if (line := next(self.lines, None)) is None:
+        line = self.lines.readline()
+        if not line:
             raise EOFError("it ends too soon")
-        return line
+        return line.rstrip(b"\r\n")
 
     def integer(self) -> int:
         line = self._line()
@@ -101,6 +122,7 @@ class _Ascii:
         return np.nan if line == "NA" else float.fromhex(line) if "x" in line else float(line)
 
     def array(self, dtype: str, size: int) -> Any:
+        self.allowance.spend(CELLS, size)
         read = {"i4": self.integer, "f8": self._double, "u1": lambda: int(self._line(), 16)}[dtype]
         return np.array([read() for _ in range(size)], dtype)
 
@@ -114,29 +136,49 @@ def _as_character(number: float, penalty: int) -> str | None:
     return fixed if len(fixed) <= len(scientific) + penalty else scientific
 
 
-def _expanded(description: Node, state: Node) -> Node:
+def _sequence(state: Node, dtype: str, allowance: Allowance) -> Any:
+    size, start, step = state.values
+    allowance.spend(BINARY, 8 * int(size))
+    return (start + step * np.arange(int(size))).astype(dtype)
+
+
+def _spelt_out(state: Node, allowance: Allowance) -> list[str | None]:
+    numbers, penalty = state.values
+    allowance.spend(CELLS, len(numbers.values))
+    if numbers.kind == "integer":
+        return [None if n == NA_INTEGER else str(n) for n in numbers.values.tolist()]
+    return [_as_character(number, int(penalty.values[0])) for number in numbers.values]
+
+
+def _expanded(description: Node, state: Node, allowance: Allowance) -> Node:
     """The ordinary vector for which one of R's compact representations (ALTREP) stands."""
     form, package = (symbol.values for symbol in description.values[:2])
-    if form in ("compact_intseq", "compact_realseq"):
-        size, start, step = state.values
-        values = start + step * np.arange(int(size))
-        return Node("integer", values.astype("i4")) if form == "compact_intseq" else Node("double", values)
+    if form == "compact_intseq":
+        return _Compact("integer", lambda: _sequence(state, "i4", allowance))
+    if form == "compact_realseq":
+        return _Compact("double", lambda: _sequence(state, "f8", allowance))
     if form == "deferred_string":
-        numbers, penalty = state.values
-        if numbers.kind == "integer":
-            return Node("character", [None if n == NA_INTEGER else str(n) for n in numbers.values.tolist()])
-        return Node("character", [_as_character(number, int(penalty.values[0])) for number in numbers.values])
+        return _Compact("character", lambda: _spelt_out(state, allowance))
     if form.startswith("wrap_") or package == "arrow":
         inner = state if package == "arrow" else state.values[0]
-        return Node(inner.kind, inner.values)
+        if inner.kind != "environment":
+            return _Compact(inner.kind, lambda: inner.values)
     return Node(f"vector of the package {package}")
+
+
+def _pairlist(node: Node) -> Node:
+    """An environment in this place could be the one being read, and double itself at each mention."""
+    if node.kind not in ("pairlist", "NULL"):
+        raise ValueError(f"it has an object of type {node.kind} where a pairlist belongs")
+    return node
 
 
 class _Parser:
     """The methods yield what they need read next, so that depth (a long formula) cannot exhaust Python's stack."""
 
-    def __init__(self, source: _Binary | _Ascii, encoding: str | None) -> None:
+    def __init__(self, source: _Binary | _Ascii, encoding: str | None, allowance: Allowance) -> None:
         self.source = source
+        self.allowance = allowance
         self.seen: list[Node] = []
         self.guessed: str | None = None
         version, _, _ = source.integer(), source.integer(), source.integer()
@@ -163,7 +205,11 @@ class _Parser:
 
     def _length(self) -> int:
         size = self.source.integer()
-        return (self.source.integer() << 32) + self.source.integer() % 2**32 if size == -1 else size
+        if size == -1:
+            size = (self.source.integer() << 32) + self.source.integer() % 2**32
+        if size < 0:
+            raise ValueError("it has a vector of negative length")
+        return size
 
     def _string(self, flags: int) -> str | None:
         if (size := self.source.integer()) == -1:
@@ -178,17 +224,20 @@ class _Parser:
             return western(text)
 
     def _strings(self) -> list[str | None]:
-        return [self._string(self.source.integer()) for _ in range(self._length())]
+        size = self._length()
+        self.allowance.spend(CELLS, size)
+        return [self._string(self.source.integer()) for _ in range(size)]
 
     def _remembered(self, node: Node) -> Node:
         self.seen.append(node)
         return node
 
     def _attributes(self) -> Steps:
-        return dict((yield self._item()).members())
+        return dict(_pairlist((yield self._item())).members())
 
     def _item(self, flags: int | None = None) -> Steps:
         flags = self.source.integer() if flags is None else flags
+        self.allowance.spend(OBJECTS, 1)
         code = flags & 255
         if code in CONSTANTS:
             return Node(CONSTANTS[code])
@@ -205,7 +254,7 @@ class _Parser:
         if code == ENVIRONMENT:
             node = yield self._environment()
         elif code == ALTREP:
-            node = _expanded((yield self._item()), (yield self._item()))
+            node = _expanded((yield self._item()), (yield self._item()), self.allowance)
         else:
             node = yield self._body(code, flags)
         if flags & HAS_ATTRIBUTES or code in (ENVIRONMENT, ALTREP):
@@ -259,7 +308,7 @@ class _Parser:
         node = self._remembered(Node("environment", []))
         self.source.integer()  # Whether it is locked.
         _parent, bindings, buckets = (yield self._item()), (yield self._item()), (yield self._item())
-        for chain in (bindings, *buckets.values):
+        for chain in map(_pairlist, (bindings, *buckets.values)):
             node.tags += chain.tags
             node.values += chain.values
         return node
@@ -271,6 +320,7 @@ class _Parser:
             yield self._bytecode() if code == BYTECODE else self._compiled_call(code)
 
     def _compiled_call(self, code: int) -> Steps:
+        self.allowance.spend(OBJECTS, 1)
         while code in CODE_CELLS:
             if code == SHARED_DEFINITION:
                 _place, code = self.source.integer(), self.source.integer()
@@ -285,31 +335,44 @@ class _Parser:
             yield self._item()
 
 
-def _decompressed(content: bytes) -> bytes:
+def _unpacker(content: bytes) -> Any:
+    """A stream of what the content unpacks to, or None if it is not compressed."""
     if content.startswith(b"\x1f\x8b"):
-        return _decompressed(gzip.decompress(content))
+        return gzip.open(io.BytesIO(content))
     if content.startswith(b"BZh"):
-        return bz2.decompress(content)
+        return bz2.open(io.BytesIO(content))
     if content.startswith((b"\xfd7zXZ", b"]\0\0")):
-        return lzma.decompress(content)
+        return lzma.open(io.BytesIO(content))
     if content.startswith(b"\x28\xb5\x2f\xfd"):
         try:
             import pyarrow
         except ImportError:
             raise ImportError("R files compressed with zstd need pyarrow: pip install 'clustvar[parquet]'.") from None
-        return bytes(pyarrow.input_stream(pyarrow.py_buffer(content), compression="zstd").read())
+        return pyarrow.input_stream(pyarrow.py_buffer(content), compression="zstd")
+    return None
+
+
+def _decompressed(content: bytes, allowance: Allowance) -> bytes:
+    for _ in range(3):  # R packs a file, and a user or a server may pack it again.
+        stream = _unpacker(content)
+        if stream is None:
+            break
+        with stream, io.BytesIO() as unpacked:
+            unpacked.writelines(limited_blocks(stream, allowance, BINARY))
+            content = unpacked.getvalue()
     return content
 
 
-def parse(content: bytes, encoding: str | None = None) -> Node:
+def parse(content: bytes, encoding: str | None, allowance: Allowance) -> Node:
     """The object of an ``.rds`` file, or the pairlist of a workspace. ``encoding`` is that of unmarked text."""
-    content = _decompressed(content)
+    content = _decompressed(content, allowance)
     if header := re.match(rb"RD[ABX][23]\r?\n", content):
         content = content[header.end() :]
     if not re.match(rb"[XB]\n|A\r?\n", content):
         raise ValueError("it was not written by saveRDS or save")
-    source = _Ascii(content) if content[:1] == b"A" else _Binary(content, ">" if content[:1] == b"X" else "<")
-    parser = _Parser(source, encoding)
+    order = ">" if content[:1] == b"X" else "<"
+    source = _Ascii(content, allowance) if content[:1] == b"A" else _Binary(content, order)
+    parser = _Parser(source, encoding, allowance)
     node = parser.read()
     if parser.guessed:
         warn_of_guess("The R file", parser.guessed)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from itertools import product
+from math import prod
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from clustcore.files.limits import CELLS, COLUMNS, Allowance
 from clustcore.files.r.serialization import NA_INTEGER, Node
 from clustcore.files.typed.conversions import whole_numbers
 
@@ -93,7 +95,9 @@ def vector(node: Node) -> Any:
 
 def _cell(node: Node) -> list[Any]:
     if is_vector(node):
-        return list(pd.Series(vector(node)).tolist())
+        values = vector(node)
+        plain = isinstance(values, np.ndarray) and values.dtype.kind in "bif"
+        return list((values if plain else pd.Series(values)).tolist())
     if node.kind == "list" and (is_frame(node) or not node.get("class")):
         return [_cell(part) for part in node.values]
     return [] if node.kind == "NULL" else [f"<{describe(node)}>"]
@@ -106,10 +110,28 @@ def _cells(node: Node) -> Any:
     return np.fromiter(map(_cell, parts), dtype=object, count=len(parts))
 
 
+def _unlisted(cells: Any, parts: Any) -> Any:
+    """The cells of a list as an ordinary column, if each of its ``parts`` is one value and all are of one type."""
+    if not all(len(cell) == 1 and is_vector(part) for cell, part in zip(cells, parts)):
+        return cells
+    values = [None if pd.isna(cell[0]) else cell[0] for cell in cells]
+    kind = pd.api.types.infer_dtype(values, skipna=True)
+    if kind in ("mixed", "mixed-integer"):
+        return cells
+    return pd.Series(values, dtype="boolean" if kind == "boolean" and None in values else None)
+
+
+def _column(node: Node, cells: Any, rows: slice) -> Any:
+    """One column of a matrix, which ``rbind`` of lists makes a matrix of lists."""
+    return cells[rows] if is_vector(node) or node.kind != "list" else _unlisted(cells[rows], node.values[rows])
+
+
 def dimnames(node: Node) -> list[list[str | None]]:
     """The labels along each way, empty where there are none."""
     if node.inherits("ftable"):
-        ways = ([part.values for part in node.get(side)] for side in ("row.vars", "col.vars"))
+        ways = [[part.values for part in node.get(side)] for side in ("row.vars", "col.vars")]
+        if sum(prod(map(len, way)) for way in ways) > len(node.values) + 1:
+            raise ValueError("it has more labels than cells")
         return [["_".join(map(str, levels)) for levels in product(*way)] for way in ways]
     return [list(way.values) for way in node.get("dimnames")] or [[] for _ in node.get("dim")]
 
@@ -130,36 +152,46 @@ def _row_names(node: Node) -> pd.Index:
     return pd.RangeIndex(len(labels)) if automatic else pd.Index(labels.tolist())
 
 
-def _matrix_columns(node: Node) -> list[tuple[str | None, Any]]:
+def _matrix_columns(node: Node, allowance: Allowance) -> list[tuple[str | None, Any]]:
     rows, *others = (int(size) for size in node.get("dim"))
-    values, labels = _cells(node), dimnames(node)[1] if len(others) == 1 else []
-    return [(labels[j] if labels else None, values[j * rows : (j + 1) * rows]) for j in range(int(np.prod(others)))]
+    width = prod(others)
+    cells = _cells(node)
+    if min(rows, *others) < 0 or rows * width != len(cells):
+        raise ValueError(f"it claims {rows:,} rows and {width:,} columns, but has {len(cells):,} values")
+    allowance.spend(COLUMNS, width)
+    labels = dimnames(node)[1] if len(others) == 1 else []
+    return [
+        (labels[j] if labels else None, _column(node, cells, slice(j * rows, (j + 1) * rows))) for j in range(width)
+    ]
 
 
-def _frame_columns(node: Node, rows: int) -> Iterator[tuple[str, Any]]:
+def _frame_columns(node: Node, rows: int, allowance: Allowance) -> Iterator[tuple[str, Any]]:
     for place, (name, part) in enumerate(node.members(), 1):
         name = name or f"V{place}"
         if is_frame(part):
-            yield from ((f"{name}.{inner}", values) for inner, values in _frame_columns(part, rows))
+            yield from ((f"{name}.{inner}", values) for inner, values in _frame_columns(part, rows, allowance))
         elif len(part.get("dim")) > 1 and part.get("dim")[0] == rows:
-            columns = _matrix_columns(part)
+            columns = _matrix_columns(part, allowance)
             for j, (inner, values) in enumerate(columns, 1):
                 yield (name if len(columns) == 1 else f"{name}.{inner or j}"), values
         elif len(values := _cells(part)) == rows and not part.inherits("vctrs_rcrd"):
             yield name, values
+        elif part.kind in ATOMIC and (part.inherits("factor", "Date", "POSIXct") or not len(part.get("class"))):
+            raise ValueError(f"it claims {rows:,} rows, but column {name!r} has {len(values):,} values")
         else:  # A class with a storage of its own. As lists it can be dropped, but never taken for data.
+            allowance.spend(CELLS, rows)
             yield name, np.fromiter(([f"<{describe(part)}>"] for _ in range(rows)), dtype=object, count=rows)
 
 
-def table(node: Node, name: str = "V1") -> pd.DataFrame:
+def table(node: Node, allowance: Allowance, name: str = "V1") -> pd.DataFrame:
     """A data frame, a matrix, or a vector as the one column ``name``."""
     shape = node.get("dim")
     if is_frame(node):
         index = _row_names(node)
-        columns = list(_frame_columns(node, len(index)))
+        columns = list(_frame_columns(node, len(index), allowance))
     elif len(shape) == 2:
         index = _index(dimnames(node)[0], int(shape[0]))
-        columns = [(label or f"V{j}", values) for j, (label, values) in enumerate(_matrix_columns(node), 1)]
+        columns = [(label or f"V{j}", values) for j, (label, values) in enumerate(_matrix_columns(node, allowance), 1)]
     else:
         columns = [("Freq" if node.inherits("table") else name, vector(node))]
         labels = dimnames(node)[0] if len(shape) else () if node.kind == "list" else node.get("names")

@@ -61,14 +61,12 @@ def markup_of(content: bytes, name: str) -> Markup:
     if not content.startswith(b"PK"):
         import xlrd
 
-        book = xlrd.open_workbook(file_contents=content, formatting_info=True, on_demand=True, logfile=io.StringIO())
+        book = xlrd.open_workbook(
+            file_contents=content, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
+        )
         return book.sheet_by_name(name).merged_cells, []
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = archive.namelist()
-        return (
-            _ods(archive, name)
-            if "content.xml" in parts
-            else _xlsx(archive, name)
-            if "xl/workbook.xml" in parts
-            else ([], [])
-        )
+        if "content.xml" in parts:
+            return _ods(archive, name)
+        return _xlsx(archive, name) if "xl/workbook.xml" in parts else ([], [])

@@ -1,21 +1,22 @@
 """From a sheet of an Excel or OpenDocument workbook to the layout of its records."""
 
-import io
-import warnings
-from collections.abc import Callable, Collection
-from numbers import Real
+from bisect import bisect_left
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any
-
-import pandas as pd
 
 from clustcore.base.checks import check_count, quoted
 from clustcore.files.compression import Source
 from clustcore.files.headers.layout import Layout
-from clustcore.files.records import BETWEEN, BREAK, STORED, Record
+from clustcore.files.limits import CELLS, COLUMNS, Allowance, LimitError, explained
+from clustcore.files.records import BETWEEN, Record
+from clustcore.files.sheets.cells import Sheet, sheets_of
 from clustcore.files.sheets.markup import Span, markup_of
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-CONTROLS = str.maketrans({"\n": BREAK, "\r": None, "\0": None, BETWEEN: " ", STORED: None})
+WIDEST_GAP = 10  # Empty rows or columns in a run. More would say nothing new about the layout.
+FAR = 1000  # Empty rows or columns, beyond which a cell is out of sight and probably a slip.
 
 
 def is_workbook(source: Source) -> bool:
@@ -24,16 +25,14 @@ def is_workbook(source: Source) -> bool:
     return source.is_workbook or packed or source.start.startswith(b"\xd0\xcf\x11\xe0")
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, Real) and not isinstance(value, bool):
-        return "" if pd.isna(value) else f"{STORED}{value}"
-    return str(value).translate(CONTROLS)
+def _is_table(sheet: Sheet) -> bool:
+    return any(i > 0 for i in sheet) and any(max(row) > 0 for row in sheet.values())
 
 
-def _choose(book: dict[str, pd.DataFrame], sheet: str | int | None) -> str:
+def _choose(book: dict[str, Sheet], sheet: str | int | None) -> str:
     if sheet is None:
-        filled = [name for name, cells in book.items() if cells.size]
-        tables = [name for name in filled if min(book[name].shape) > 1] or filled or list(book)[:1]
+        filled = [name for name, cells in book.items() if cells]
+        tables = [name for name in filled if _is_table(book[name])] or filled or list(book)[:1]
         if len(tables) > 1:
             raise ValueError(f"The workbook has several tables: {quoted(tables, 20)}. Choose one with sheet=.")
         return tables[0]
@@ -64,33 +63,72 @@ def _fill(cells: list[list[str]], span: Span) -> bool:
     return True
 
 
-def _book(content: bytes) -> dict[str, pd.DataFrame]:
+@contextmanager
+def _explaining_damage() -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The .* engine is deprecated|Workbook contains no default style")
-            return pd.read_excel(io.BytesIO(content), sheet_name=None, header=None, dtype=object, na_filter=False)
+        yield
     except ImportError as error:
         raise ImportError(
             f"Reading a workbook needs the extra 'excel': pip install 'clustvar[excel]'. {error}"
         ) from None
+    except LimitError:
+        raise
     except Exception as error:  # Each engine has errors of its own.
         raise ValueError(
-            f"The file is not a workbook that can be read ({error}). Save it again as .xlsx or CSV."
+            f"The file is not a workbook that can be read ({explained(error)}). Save it again as .xlsx or CSV."
         ) from None
+
+
+def _with_short_gaps(filled: Iterable[int]) -> list[int]:
+    """The filled rows or columns, in order, each with a few of the empty ones before it."""
+    kept: list[int] = []
+    for previous, place in pairwise([-1, *sorted(filled)]):
+        kept += range(max(previous + 1, place - WIDEST_GAP), place + 1)
+    return kept
+
+
+def _far_cells(sheet: Sheet, rows: list[int], columns: list[int]) -> list[str]:
+    """The addresses of the cells that lie beyond a very wide gap."""
+    last_row, last_column = (
+        next((place for place, following in pairwise(places) if following - place > FAR), places[-1])
+        for places in (rows, columns)
+    )
+    if (last_row, last_column) == (rows[-1], columns[-1]):
+        return []
+    return [_address(i, j) for i, row in sheet.items() for j in row if i > last_row or j > last_column]
 
 
 def sheet_layout(
     source: Source, sheet: str | int | None, skip: Collection[int], header: Any, say: Callable[[str], None], notes: bool
 ) -> Layout:
-    content = b"".join(source.blocks())
-    book = _book(content)
+    content = b"".join(source.binary_blocks())
+    with _explaining_damage():
+        book = sheets_of(content, Allowance(source.size))
     name = _choose(book, sheet)
-    cells = [list(map(_cell, row)) for row in book[name].to_numpy()]
-    spans, unsaved = markup_of(content, name)
+    with _explaining_damage():
+        spans, unsaved = markup_of(content, name)
+    written = {i: row for i, row in book[name].items() if i + 1 not in skip}
+    rows = _with_short_gaps(book[name])
+    columns = _with_short_gaps(set().union(*book[name].values()))
+    allowance = Allowance(source.size)
+    allowance.check(COLUMNS, len(columns))
+    allowance.check(CELLS, len(rows) * len(columns))
+    cells = [[row.get(j, "") for j in columns] for row in (book[name].get(i, {}) for i in rows)]
 
     def records() -> list[Record]:
-        return [(number, BETWEEN.join(row)) for number, row in enumerate(cells, start=1) if number not in skip]
+        return [(i + 1, BETWEEN.join(row)) for i, row in zip(rows, cells) if i + 1 not in skip]
 
+    def fill(span: Span) -> bool:
+        if span[2] not in book[name].get(span[0], ()):
+            return False
+        top, bottom = (bisect_left(rows, i) for i in span[:2])
+        left, right = (bisect_left(columns, j) for j in span[2:])
+        allowance.spend(CELLS, (bottom - top) * (right - left))
+        return _fill(cells, (top, bottom, left, right))
+
+    far = _far_cells(written, rows, columns) if rows else []
+    if far:
+        say(f"The sheet has cells far from the others: {quoted(far, 3)}. If they are no part of the table, clear them.")
     if formulas := [_address(row, column) for row, column in unsaved if row + 1 not in skip]:
         say(
             f"The formulas in {quoted(formulas, 3)} have no saved result, and are read as missing. "
@@ -98,7 +136,7 @@ def sheet_layout(
         )
     if tall := [span for span in sorted(spans) if span[1] - span[0] > 1]:
         above = Layout(records(), header, list[str]().append).above  # Merged headings are the header's affair.
-        if filled := [_address(span[0], span[2]) for span in tall if span[0] >= above and _fill(cells, span)]:
+        if filled := [_address(span[0], span[2]) for span in tall if span[0] >= above and fill(span)]:
             say(
                 f"The merged cells at {quoted(filled, 3)} give their value to each of their rows. "
                 "If it belongs to one row only, unmerge them."

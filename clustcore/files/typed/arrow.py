@@ -5,10 +5,12 @@ Integers with holes become floats, unless that would round a value. The cells of
 Row names and categorical columns that pandas saved come back.
 
 The files of a folder are stacked in the order of their names, numbers by value. A column that some of them lack is
-missing there, and subfolders such as ``site=Albi`` become columns.
+missing there, and subfolders such as ``site=Albi`` become columns. Files of another kind, such as a README, are left
+out with a warning.
 """
 
 import re
+from json import JSONDecodeError
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -16,9 +18,24 @@ from urllib.parse import unquote
 import numpy as np
 import pandas as pd
 
+from clustcore.base.checks import quoted, warn
+from clustcore.files.limits import BINARY, CELLS, Allowance, LimitError, explained
 from clustcore.files.typed.conversions import whole_numbers
 
 SUFFIXES = (".parquet", ".pq", ".feather", ".arrow")
+# Besides Arrow's own errors: what a damaged description of pandas' columns leads to.
+DAMAGE = (
+    OSError,
+    UnicodeError,
+    JSONDecodeError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    OverflowError,
+    MemoryError,
+    RecursionError,
+)
+STARTS = (b"PAR1", b"ARRO", b"FEA1", b"\xff\xff\xff\xff")
 
 
 def _in_order(file: Path) -> list[Any]:
@@ -30,36 +47,75 @@ def _partition_keys(file: Path) -> dict[str, str | None]:
     return {key: None if value == "__HIVE_DEFAULT_PARTITION__" else value for key, value in pairs}
 
 
-def _folder(path: Path) -> Any:
+def _start(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(4)
+
+
+def _folder(path: Path) -> tuple[Any, Allowance]:
     """Arrow's own reader of folders keeps only the first file's columns, and reads the keys 01 and 1 as one."""
     import pyarrow as pa
 
     found = sorted((file.relative_to(path) for file in path.rglob("*") if file.is_file()), key=_in_order)
     files = [file for file in found if not any(part[0] in "._" and "=" not in part for part in file.parts)]
+    others = [file for file in files if file.suffix.lower() not in SUFFIXES and _start(path / file) not in STARTS]
+    files = sorted(set(files) - set(others), key=_in_order)
     if not files:
         raise ValueError("The folder holds no Parquet file. Pass the path of a file.")
-    parts, keys = [_file(path / file) for file in files], [_partition_keys(file) for file in files]
+    if others:
+        warn(f"{path.name}: {quoted([file.as_posix() for file in others])} is not Parquet, and was left out.")
+    allowance = Allowance(sum((path / file).stat().st_size for file in files))
+    parts = [_file(path / file, allowance) for file in files]
+    keys = [_partition_keys(file) for file in files]
     table = pa.concat_tables(parts, promote_options="permissive")
     owners = np.repeat(range(len(parts)), [part.num_rows for part in parts])
     for key in dict.fromkeys(key for given in keys for key in given if key not in table.column_names):
         texts = [given.get(key) for given in keys]
         whole = all(text is None or re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) for text in texts)
         table = table.append_column(key, pa.array(texts).cast(pa.int64() if whole else pa.string()).take(owners))
+    return table, allowance
+
+
+def _parquet(source: Any, allowance: Allowance) -> Any:
+    from pyarrow import parquet
+
+    file = parquet.ParquetFile(source)
+    groups = [file.metadata.row_group(place) for place in range(file.num_row_groups)]
+    rows = sum(group.num_rows for group in groups)
+    allowance.check(BINARY, 8 * rows * file.metadata.num_columns)
+    allowance.check(BINARY, sum(group.total_byte_size for group in groups))
+    table = file.read()
+    if table.num_columns and table.num_rows != rows:
+        raise OSError(f"it claims {rows:,} rows, but has {table.num_rows:,}")
     return table
 
 
-def _file(path: Path) -> Any:
+def _file(path: Path, allowance: Allowance) -> Any:
     import pyarrow as pa
-    from pyarrow import feather, parquet
+    from pyarrow import feather
 
-    with path.open("rb") as file:
-        start = file.read(4)
+    start = _start(path)
     with pa.OSFile(str(path)) as source:
         if start in (b"ARRO", b"FEA1"):
-            return feather.read_table(source)
-        if start == b"\xff\xff\xff\xff":
-            return pa.ipc.open_stream(source).read_all()
-        return parquet.ParquetFile(source).read()
+            table = feather.read_table(source)
+        elif start == b"\xff\xff\xff\xff":
+            table = pa.ipc.open_stream(source).read_all()
+        else:
+            table = _parquet(source, allowance)
+    # A column of nulls takes no room in Arrow, however long it is.
+    allowance.spend(BINARY, max(table.get_total_buffer_size(), 8 * table.num_rows * table.num_columns))
+    table.validate(full=True)  # Arrow trusts a file's offsets, and a wrong one would crash Python.
+    return table
+
+
+def _periods(values: Any, dtype: str) -> pd.Series:
+    """pandas stores a month or a quarter as its number since 1970."""
+    import pyarrow as pa
+
+    if isinstance(values.type, pa.BaseExtensionType):
+        values = pa.chunked_array([chunk.storage for chunk in values.chunks], pa.int64())
+    ordinals = values.fill_null(pd.NaT.value).to_numpy().copy()
+    return pd.Series(pd.arrays.PeriodArray(ordinals, dtype=pd.api.types.pandas_dtype(dtype)))
 
 
 def _column(values: Any, categorical: bool) -> pd.Series:
@@ -82,13 +138,27 @@ def _column(values: Any, categorical: bool) -> pd.Series:
     return values.to_pandas()
 
 
-def _frame(table: Any) -> pd.DataFrame:
+def _inner_cells(array: Any) -> int:
+    """How many Python objects the cells of a nested array become."""
+    import pyarrow as pa
+
+    if pa.types.is_struct(array.type):
+        return len(array) + sum(map(_inner_cells, array.flatten()))
+    return len(array) + (_inner_cells(array.values) if hasattr(array, "values") else 0)
+
+
+def _frame(table: Any, allowance: Allowance) -> pd.DataFrame:
     saved = table.schema.pandas_metadata or {}
     described = {column.get("field_name", column["name"]): column for column in saved.get("columns", [])}
     columns, names, labels = [], [], []
     for name, values in zip(table.column_names, table.columns):
         about = described.get(name, {})
-        column = _column(values, about.get("pandas_type") == "categorical")
+        if values.type.num_fields:
+            allowance.spend(CELLS, max(map(_inner_cells, values.chunks), default=0))
+        if str(about.get("numpy_type")).startswith("period["):
+            column = _periods(values, about["numpy_type"])
+        else:
+            column = _column(values, about.get("pandas_type") == "categorical")
         if isinstance(column.dtype, pd.CategoricalDtype) and (about.get("metadata") or {}).get("ordered"):
             column = column.cat.as_ordered()
         if name in saved.get("index_columns", []):
@@ -106,17 +176,23 @@ def _frame(table: Any) -> pd.DataFrame:
     return frame
 
 
-def read_arrow(path: Path) -> pd.DataFrame:
-    """The table in a Parquet, Feather or Arrow file, or in a folder of Parquet files. Column names may repeat."""
+def read_arrow(path: Path, size: int | None = None) -> pd.DataFrame:
+    """The table in a Parquet, Feather or Arrow file, or in a folder of Parquet files. Column names may repeat.
+
+    ``size`` is that of the archive from which the file came, if any. It sets the limits of reading.
+    """
     try:
         import pyarrow as pa
     except ImportError:
         raise ImportError("Parquet and Feather need the extra 'parquet': pip install 'clustvar[parquet]'.") from None
     try:
-        return _frame(_folder(path) if path.is_dir() else _file(path))
-    except (FileNotFoundError, PermissionError):
+        if path.is_dir():
+            return _frame(*_folder(path))
+        allowance = Allowance(size or path.stat().st_size)
+        return _frame(_file(path, allowance), allowance)
+    except (FileNotFoundError, PermissionError, LimitError):
         raise
-    except (pa.ArrowException, OSError) as error:
+    except (pa.ArrowException, *DAMAGE) as error:
         raise ValueError(
-            f"It cannot be read as Parquet or Feather ({error}). Copy it again, or export the table as CSV."
+            f"It cannot be read as Parquet or Feather ({explained(error)}). Copy it again, or export the table as CSV."
         ) from None

@@ -1,7 +1,6 @@
 """Formats that store the type of each column: which one a file has, and the arguments applied to its table."""
 
 import re
-import shutil
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -38,10 +37,10 @@ def typed_suffix(source: Source) -> str | None:
 def read_typed(source: Source, suffix: str, name: str | None, encoding: str | None, roles: Roles) -> pd.DataFrame:
     def read(path: Path) -> pd.DataFrame:
         if suffix in R_SUFFIXES:
-            return read_r_table(path, None if name and source.member.endswith(name) else name, encoding)
+            return read_r_table(path, None if name and source.member.endswith(name) else name, encoding, source.size)
         if suffix in arrow.SUFFIXES:
-            return arrow.read_arrow(path)
-        return statistical.read_statistical(path, encoding, [*roles.factors, *roles.drop, roles.row_names])
+            return arrow.read_arrow(path, source.size)
+        return statistical.read_statistical(path, encoding, [*roles.factors, *roles.drop, roles.row_names], source.size)
 
     own = source.path.suffix.lower().replace(".rdata", ".rda")
     if (
@@ -52,8 +51,8 @@ def read_typed(source: Source, suffix: str, name: str | None, encoding: str | No
         return read(source.path)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, source.path.stem + suffix)
-        with source.open() as stream, path.open("wb") as copy:
-            shutil.copyfileobj(stream, copy)
+        with path.open("wb") as copy:
+            copy.writelines(source.binary_blocks())
         return read(path)
 
 
@@ -62,7 +61,10 @@ def _refuse_lists(frame: pd.DataFrame, names: pd.Index, places: list[int]) -> No
     nested = [names[j] for j in objects if any(map(pd.api.types.is_list_like, frame[j]))]
     if nested:
         advice = nested[0] if len(nested) == 1 else nested
-        raise ValueError(f"Column {quoted(nested)} holds lists, not one value in each row. Pass drop={advice!r}.")
+        raise ValueError(
+            f"Column {quoted(nested)} holds lists, not one value in each row. Pass drop={advice!r}. "
+            "If each list has one value, unlist the column and save the table again."
+        )
 
 
 def arranged(frame: pd.DataFrame, roles: Roles, missing: Missing) -> tuple[pd.DataFrame, set[Any]]:

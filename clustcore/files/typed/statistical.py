@@ -7,18 +7,24 @@ Codes that have value labels stay numbers, which suits rating scales; ``factors=
 marks such a variable as nominal, and it has more than two values, a warning names it. Stata and SAS have no such
 mark.
 
+A time of more than a day, or below zero, makes its column one of durations. A date outside the years 1 to 9999 is
+missing, with a warning.
+
 SAS transport files and those of Stata 13 and before name no encoding, and others may name a wrong one. Their text
 is read as UTF-8, or else as Windows-1252 with a warning; ``encoding=`` settles it. A transport file must hold one
 data set.
 """
 
+import re
 from collections.abc import Collection
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from clustcore.base.checks import quoted, warn
+from clustcore.files.limits import BINARY, Allowance, LimitError, explained
 from clustcore.files.typed.conversions import check_encoding, warn_of_guess, western
 
 FORMATS = {
@@ -30,6 +36,20 @@ FORMATS = {
     ".xpt": ("SAS transport", "read_xport"),
 }
 SUFFIXES = tuple(FORMATS)
+# For each program: the first day of its calendar, and the seconds in one unit of each of its formats for dates.
+CALENDARS = {
+    "SPSS": ("1582-10-14", {"[AEJS]?DATE|YMDHMS": 1.0}),
+    "Stata": ("1960-01-01", {"%-?t[cC]": 0.001, "%-?t?d": 86400.0}),
+    "SAS": (
+        "1960-01-01",
+        {
+            "DATETIME|DATEAMPM|MDYAMPM|(E|B|IS)8601D[TN]": 1.0,
+            "(WEEK)?DATE|MMDDYY|DDMMYY|YYMMDD|(E|B|IS)8601DA": 86400.0,
+        },
+    ),
+}
+TIME_FORMATS = "D?TIME|HHMM|TOD|(E|B|IS)8601TM"
+FIRST_SECOND, LAST_SECOND = -62135596800, 253402300799  # Of the years 1 and 9999, counted from 1970.
 
 
 def _plain(column: pd.Series) -> pd.Series:
@@ -77,7 +97,47 @@ def _recoded(frame: pd.DataFrame, encoding: str | None, where: str) -> pd.DataFr
     return frame.rename(columns=decoded)
 
 
-def _load(path: Path, bytewise: bool) -> tuple[pd.DataFrame, Any, bool]:
+def _durations(seconds: pd.Series) -> Any:
+    return (seconds.where(seconds.abs() < 9e12) * 1e6).round().to_numpy(float).astype("timedelta64[us]")
+
+
+def _with_dates(frame: pd.DataFrame, about: Any, program: str, where: str) -> pd.DataFrame:
+    """Convert the dates and times of a table that was read with their bare numbers."""
+    first_day, units = CALENDARS[program.split()[0]]
+    for name in frame:
+        form = about.original_variable_types.get(name) or ""
+        unit = next((seconds for pattern, seconds in units.items() if re.match(pattern, form)), None)
+        if re.match(TIME_FORMATS, form):
+            frame[name] = _durations(frame[name].astype(float))
+        elif unit:
+            seconds = frame[name].astype(float) * unit + pd.Timestamp(first_day).timestamp()
+            far = (seconds < FIRST_SECOND) | (seconds > LAST_SECOND)
+            if far.any():
+                warn(f"{where} column {name!r} has dates outside the years 1 to 9999, which were read as missing.")
+            frame[name] = _durations(seconds.mask(far)).view("datetime64[us]")
+    return frame
+
+
+def _read(read: Any, program: str, where: str, allowance: Allowance) -> tuple[pd.DataFrame, Any]:
+    """pyreadstat makes room for the rows that a file claims, fails on one far date, and wraps times at 24 hours."""
+    _, about = read(metadataonly=True)
+    allowance.check(BINARY, 8 * (about.number_rows or 0) * about.number_columns)
+    try:
+        frame, about = read()
+    except (OverflowError, ValueError):
+        frame, about = read(disable_datetime_conversion=True)
+        return _with_dates(frame, about, program, where), about
+    times = [name for name, column in frame.items() if pd.api.types.infer_dtype(column, skipna=True) == "time"]
+    if times and program != "Stata":  # Stata's times are moments, of which only the clock is shown.
+        bare, _ = read(disable_datetime_conversion=True)
+        for name in times:
+            seconds = bare[name].astype(float)
+            if ((seconds < 0) | (seconds >= 86400)).any():
+                frame[name] = _durations(seconds)
+    return frame, about
+
+
+def _load(path: Path, bytewise: bool, size: int | None) -> tuple[pd.DataFrame, Any, bool]:
     """The table, pyreadstat's description of it, and whether its text was read byte for byte."""
     program, reader = FORMATS[path.suffix.lower()]
     try:
@@ -87,13 +147,16 @@ def _load(path: Path, bytewise: bool) -> tuple[pd.DataFrame, Any, bool]:
     try:
         if reader == "read_xport":
             _check_transport(path.read_bytes())
-        frame, about = getattr(pyreadstat, reader)(str(path), **({"encoding": "ISO-8859-1"} if bytewise else {}))
+        read = partial(getattr(pyreadstat, reader), str(path), **({"encoding": "ISO-8859-1"} if bytewise else {}))
+        frame, about = _read(read, program, path.name, Allowance(size or path.stat().st_size))
+    except LimitError:
+        raise
     except Exception as error:  # The types of pyreadstat's errors differ between its versions.
         of_text = isinstance(error, UnicodeError) or "encoding" in str(error) or "character set" in str(error)
         if of_text and not bytewise and reader != "read_por":
-            return _load(path, True)
+            return _load(path, True, size)
         raise ValueError(
-            f"The file cannot be read as {program} data ({error}). Save the table again, on its own or as CSV."
+            f"The file cannot be read as {program} data ({explained(error)}). Save the table again, on its own or as CSV."
         ) from None
     return frame, about, bytewise
 
@@ -116,11 +179,16 @@ def _warn_of_nominal_codes(frame: pd.DataFrame, about: Any, where: str, settled:
         )
 
 
-def read_statistical(path: Path, encoding: str | None = None, settled: Collection[Any] = ()) -> pd.DataFrame:
-    """The table in a file of SPSS, Stata or SAS. ``settled`` names or numbers columns that need no warning."""
+def read_statistical(
+    path: Path, encoding: str | None = None, settled: Collection[Any] = (), size: int | None = None
+) -> pd.DataFrame:
+    """The table in a file of SPSS, Stata or SAS. ``settled`` names or numbers columns that need no warning.
+
+    ``size`` is that of the archive from which the file came, if any. It sets the limits of reading.
+    """
     check_encoding(encoding)
     portable = path.suffix.lower() == ".por"  # It carries its own table of characters.
-    frame, about, bytewise = _load(path, _names_no_encoding(path) or (bool(encoding) and not portable))
+    frame, about, bytewise = _load(path, _names_no_encoding(path) or (bool(encoding) and not portable), size)
     if bytewise:
         frame = _recoded(frame, encoding, path.name)
     frame = pd.DataFrame({name: _plain(column) for name, column in frame.items()})

@@ -5,6 +5,7 @@ import sys
 from decimal import Decimal
 from pathlib import Path
 
+import made_files as made
 import numpy as np
 import pandas as pd
 import pytest
@@ -279,3 +280,52 @@ def test_the_keys_of_a_parquet_folder_are_never_altered(pa, tmp_path):
 def test_an_unknown_encoding_is_refused(file):
     with pytest.raises(ValueError, match=r"encoding must be.*'nope'"):
         read_table(FILES / file, encoding="nope")
+
+
+def test_a_parquet_folder_names_the_files_that_it_leaves_out(pa, tmp_path):
+    pa.parquet.write_table(pa.table({"x": [1, 2]}), tmp_path / "part-0")
+    (tmp_path / "README.txt").write_text("About")
+    with pytest.warns(UserWarning, match="README.txt"):
+        assert cells(read_arrow(tmp_path)) == {"x": [1, 2]}
+    (tmp_path / "part-1.parquet").write_text("damaged")
+    with pytest.warns(UserWarning, match="README.txt"), pytest.raises(ValueError, match="cannot be read"):
+        read_arrow(tmp_path)
+
+
+def test_periods_are_not_read_as_numbers(pa, tmp_path):
+    frame = pd.DataFrame(
+        {"p": pd.PeriodIndex(["2020-01", None], freq="M")}, pd.period_range("2020", periods=2, freq="Q")
+    )
+    frame.to_parquet(tmp_path / "a.parquet")
+    pd.testing.assert_frame_equal(read_arrow(tmp_path / "a.parquet"), frame)
+
+
+@pytest.mark.parametrize(("file", "writer"), [("a.sav", "write_sav"), ("a.xpt", "write_xport")])
+def test_a_duration_is_not_wrapped_at_a_day(file, writer, stats, tmp_path):
+    frame = pd.DataFrame({"t": [3600.0, 90000.0, -60.0, None]}).assign(x=1.0)
+    getattr(stats, writer)(frame, str(tmp_path / file), variable_format={"t": "TIME8"})
+    assert cells(read_statistical(tmp_path / file))["t"] == [HOUR, 25 * HOUR, -HOUR / 60, None]
+
+
+@pytest.mark.parametrize(
+    ("file", "writer", "form", "day", "expected"),
+    [
+        ("a.sav", "write_sav", "DATE11", 86400.0, "1582-10-15"),
+        ("a.dta", "write_dta", "%td", 1.0, "1960-01-02"),
+        ("a.dta", "write_dta", "%tc", 864e5, "1960-01-02"),
+        ("a.xpt", "write_xport", "DATE9", 1.0, "1960-01-02"),
+        ("a.xpt", "write_xport", "DATETIME20", 86400.0, "1960-01-02"),
+    ],
+)
+def test_one_far_date_does_not_lose_the_file(file, writer, form, day, expected, stats, tmp_path):
+    frame = pd.DataFrame({"t": [day, 1e8 * day], "x": [1.5, 2.5]})
+    getattr(stats, writer)(frame, str(tmp_path / file), variable_format={"t": form})
+    with pytest.warns(UserWarning, match="'t' has dates outside"):
+        assert cells(read_statistical(tmp_path / file)) == {"t": [T(expected), None], "x": [1.5, 2.5]}
+
+
+def test_a_matrix_of_single_values_from_rbind_is_a_table(tmp_path):
+    parts = [made.integers(1), made.doubles(2.5), made.strings("x"), made.strings("y")]
+    parts += [made.doubles(1), made.doubles(2, 3)]
+    (tmp_path / "a.rds").write_bytes(made.rds(made.r_list(*parts, dim=made.integers(2, 3))))
+    assert cells(read_r_table(tmp_path / "a.rds")) == {"V1": [1, 2.5], "V2": ["x", "y"], "V3": [[1], [2, 3]]}
