@@ -19,7 +19,7 @@ class Limit(NamedTuple):
     per_byte: int
 
 
-TEXT = Limit("bytes of text", 2**27, 200)
+TEXT = Limit("bytes of text", 2**26, 200)
 BINARY = Limit("bytes of data", 2**29, 200)
 PIPE = Limit("bytes from a pipe", 2**33, 0)
 # These are handled one at a time, which is far slower.

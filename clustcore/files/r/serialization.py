@@ -271,7 +271,9 @@ class _Parser:
             return Node("character", self._strings() if code == STRINGS else [self._string(flags)])
         if code in LISTS:
             parts = []
-            for _ in range(self._length()):
+            size = self._length()
+            self.allowance.check(OBJECTS, size)
+            for _ in range(size):
                 parts.append((yield self._item()))
             return Node(LISTS[code], parts)
         if code in PRIMITIVES:

@@ -156,7 +156,8 @@ def _load(path: Path, bytewise: bool, size: int | None) -> tuple[pd.DataFrame, A
         if of_text and not bytewise and reader != "read_por":
             return _load(path, True, size)
         raise ValueError(
-            f"The file cannot be read as {program} data ({explained(error)}). Save the table again, on its own or as CSV."
+            f"The file cannot be read as {program} data ({explained(error)}). "
+            "Save the table again, on its own or as CSV."
         ) from None
     return frame, about, bytewise
 
