@@ -1,6 +1,8 @@
 """`read_table`: the one way in for every format."""
 
 import os
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +13,30 @@ from clustcore.files.columns import Roles
 from clustcore.files.compression import Source
 from clustcore.files.headers.layout import Layout
 from clustcore.files.missing import Missing
-from clustcore.files.records import skipped_lines
+from clustcore.files.records import NOTHING, skipped_lines
 from clustcore.files.sheets.workbook import is_workbook, sheet_layout
 from clustcore.files.suspects import warn_of_suspects
 from clustcore.files.table_from_records import Grid
+from clustcore.files.text.arff import is_arff, read_arff
 from clustcore.files.text.delimited import TextFile
-from clustcore.files.typed.arrow import read_arrow
-from clustcore.files.typed.formats import arranged, read_typed, typed_suffix
+from clustcore.files.text.json_rows import is_json, read_json
+from clustcore.files.text.lines import Lines
+from clustcore.files.text.markdown import markdown_header, markdown_records
+from clustcore.files.typed import arrow
+from clustcore.files.typed.formats import R_SUFFIXES, arranged, read_typed, typed_suffix
+
+# By format, the arguments that it can use, apart from those that suit them all.
+FOR_CELLS = ("decimal", "header", "skip", "literal", "notes")
+USABLE = {
+    "delimited text": (*FOR_CELLS, "encoding", "sep"),
+    "Markdown": (*FOR_CELLS, "encoding"),
+    "a workbook": (*FOR_CELLS, "sheet"),
+    "ARFF": ("encoding", "skip"),
+    "JSON": ("encoding", "skip"),
+    "an R file": ("encoding", "name"),
+    "a file of SPSS, Stata or SAS": ("encoding",),
+    "Parquet or Feather": (),
+}
 
 
 def read_table(
@@ -38,6 +57,8 @@ def read_table(
     notes: bool = True,
 ) -> pd.DataFrame:
     """Read a table from text, a workbook, or a file of R, SPSS, Stata, SAS, Parquet or Feather.
+
+    Text may be delimited, or in Markdown, ARFF or JSON lines. An argument that the format cannot use is an error.
 
     What the file shows is detected: compression, byte-order marks and UTF-16, the separator, each column's
     decimal mark, a title above the header, the header rows of a survey export, padding, spellings of missing,
@@ -61,7 +82,8 @@ def read_table(
         How many lines to leave out at the top, as in R; or a list of the lines to leave out, from 1.
     row_names : str, int or False, optional
         The column of row names (its number counts from 1), or False for none. In text and workbooks it is by
-        default the first, if that has no heading or holds a different text in each row.
+        default the first, if that has no heading or holds a different text in each row. If the header is one name
+        short, 1 says that the first column lacks it, and False that the last does.
     na_values : str, number, sequence or dict, optional
         More codes for missing, such as ``-99``, which also matches ``-99.00``. A dict gives them by column.
     factors, drop : sequence, optional
@@ -74,7 +96,8 @@ def read_table(
         Columns in which ``NA`` and the other usual spellings of missing are text, as for North America.
         Empty cells and ``na_values`` are still missing.
     notes : bool, default True
-        Whether lines of one cell below the table may be notes, which are skipped. False keeps them as rows.
+        Whether lines of one cell below the table, or above one without names, may be notes, which are skipped.
+        False keeps them as rows.
 
     Returns
     -------
@@ -94,34 +117,113 @@ def read_table(
     """
     path = Path(path).expanduser()
     decimal = None if decimal is None else check_choice(decimal, "decimal", (".", ","))
-    roles, missing, skipped = Roles(row_names, factors, drop), Missing(na_values, decimal, literal), skipped_lines(skip)
-    guesses: list[str] = []
-    layout = None
+    reading = _Reading(
+        roles=Roles(row_names, factors, drop),
+        missing=Missing(na_values, decimal, literal),
+        skip=skipped_lines(skip),
+        sep=sep,
+        encoding=encoding,
+        header=header,
+        sheet=sheet,
+        name=name,
+        notes=notes,
+    )
     try:
-        if path.is_dir():
-            frame, settled = arranged(read_arrow(path), roles, missing)
-        elif is_workbook(source := Source(path, name)):
-            layout = sheet_layout(source, sheet, skipped, header, guesses.append, notes)
-            frame, settled = Grid(layout, missing, roles).table(guesses.append)
-        elif suffix := typed_suffix(source):
-            if skipped:
-                raise ValueError("This format has no lines to leave out: skip= is for text files and workbooks.")
-            frame, settled = arranged(read_typed(source, suffix, name, encoding, roles), roles, missing)
-        else:
-            text = TextFile(source, encoding, sep, skipped, decimal)
-            layout = Layout(text, header, guesses.append, notes)
-            frame, settled = Grid(layout, missing, roles).table(guesses.append)
-            guesses += [
-                f"Line {line} opens a quote, so the lines up to its end were read as one cell, though they look "
-                "like rows. If they are, remove the quote."
-                for line in sorted(text.splitter.doubts)[:3]
-            ]
+        frame, settled = reading.table(path)
     except ValueError as error:
         refusal = ValueError(f"{path.name}: {str(error).removeprefix(f'{path.name}: ')}")
-        for guess in dict.fromkeys(guesses):  # One of them may be the cause.
+        for guess in dict.fromkeys(reading.guesses):  # One of them may be the cause.
             refusal.add_note(f"{path.name}: {guess}")
         raise refusal from None
-    for guess in dict.fromkeys(guesses):  # A file that is read twice reports twice.
+    for guess in dict.fromkeys(reading.guesses):  # A file that is read twice reports twice.
         warn(f"{path.name}: {guess}")
-    warn_of_suspects(frame, settled, path.name, layout.last if layout else None)
+    warn_of_suspects(frame, settled, path.name, reading.last_line)
     return frame
+
+
+@dataclass
+class _Reading:
+    """The arguments of one call, and what was guessed on the way."""
+
+    roles: Roles
+    missing: Missing
+    skip: Collection[int]
+    sep: str | None
+    encoding: str | None
+    header: int | bool | None
+    sheet: str | int | None
+    name: str | None
+    notes: bool
+    guesses: list[str] = field(default_factory=list)
+    last_line: int | None = None
+
+    def table(self, path: Path) -> tuple[pd.DataFrame, set[Any]]:
+        """The table, and the names of its columns that are already settled or warned of."""
+        if path.is_dir():
+            self._check_arguments("Parquet or Feather", None)
+            return arranged(arrow.read_arrow(path), self.roles, self.missing)
+        source = Source(path, self.name)
+        if is_workbook(source):
+            self._check_arguments("a workbook", source)
+            layout = sheet_layout(source, self.sheet, self.skip, self.header, self.guesses.append, self.notes)
+            return self._from_layout(layout)
+        suffix = typed_suffix(source)
+        if suffix:
+            return self._from_typed(source, suffix)
+        return self._from_text(Lines(source, self.encoding, self.skip))
+
+    def _check_arguments(self, kind: str, source: Source | None) -> None:
+        stated = {
+            "sep": self.sep is not None and (kind, self.sep) != ("Markdown", "|"),
+            "decimal": self.missing.decimal is not None,
+            "encoding": self.encoding is not None,
+            "header": self.header is not None,
+            "skip": bool(self.skip),
+            "sheet": self.sheet is not None,
+            "name": self.name is not None and not (source and source.member),  # It chose from a zip archive.
+            "literal": bool(self.missing.literal),
+            "notes": not self.notes,
+        }
+        unusable = [f"{argument}=" for argument in stated if stated[argument] and argument not in USABLE[kind]]
+        if unusable:
+            raise ValueError(
+                f"This is {kind}, which has no use for {' or '.join(unusable)}. "
+                f"Leave {'it' if len(unusable) == 1 else 'them'} out."
+            )
+
+    def _from_typed(self, source: Source, suffix: str) -> tuple[pd.DataFrame, set[Any]]:
+        if suffix in R_SUFFIXES:
+            self._check_arguments("an R file", source)
+        elif suffix in arrow.SUFFIXES:
+            self._check_arguments("Parquet or Feather", source)
+        else:
+            self._check_arguments("a file of SPSS, Stata or SAS", source)
+        return arranged(read_typed(source, suffix, self.name, self.encoding, self.roles), self.roles, self.missing)
+
+    def _from_text(self, lines: Lines) -> tuple[pd.DataFrame, set[Any]]:
+        for kind, matches, read in (("ARFF", is_arff, read_arff), ("JSON", is_json, read_json)):
+            if matches(lines):
+                self._check_arguments(kind, lines.source)
+                return arranged(read(lines), self.roles, self.missing)
+        say = self.guesses.append
+        top = markdown_header(lines)
+        if top:
+            self._check_arguments("Markdown", lines.source)
+            records = markdown_records(lines, top, say)
+            has_names = bool(records[0][1].strip(NOTHING))
+            header = (top if has_names else False) if self.header is None else self.header
+            return self._from_layout(Layout(records if has_names else records[1:], header, say, self.notes))
+        self._check_arguments("delimited text", lines.source)
+        text = TextFile(lines, self.sep, self.missing.decimal)
+        table = self._from_layout(Layout(text, self.header, say, self.notes, row_names=self.roles.row_names))
+        for line in sorted(text.splitter.doubts)[:3]:
+            say(
+                f"Line {line} opens a quote, so the lines up to its end were read as one cell, though they look "
+                "like rows. If they are, remove the quote."
+            )
+        return table
+
+    def _from_layout(self, layout: Layout) -> tuple[pd.DataFrame, set[Any]]:
+        table = Grid(layout, self.missing, self.roles).table(self.guesses.append)
+        self.last_line = layout.last
+        return table

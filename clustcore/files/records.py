@@ -5,14 +5,15 @@ without ever being split in Python.
 """
 
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from clustcore.base.checks import check_count
+from clustcore.base.checks import check_count, quoted
 
 Record: TypeAlias = tuple[int, str]  # The number of its first line, from 1, and its cells.
+Say: TypeAlias = Callable[[str], None]  # Takes the report of a guess.
 
 BETWEEN = "\x1f"  # Between two cells.
 BREAK = "\x1e"  # A line break inside a cell.
@@ -40,6 +41,10 @@ def head_of(records: Iterable[Record]) -> list[Record]:
         if len(head) == 200 or (len(head) >= 8 and size > 2**19):
             break
     return head
+
+
+def lines_named(numbers: list[int]) -> str:
+    return f"Line{'s' * (len(numbers) > 1)} {quoted(numbers)}"
 
 
 def skipped_lines(skip: Any) -> Collection[int]:

@@ -13,22 +13,13 @@ import pandas as pd
 from clustcore.files.cell_values import TextColumn, is_number
 from clustcore.files.columns import Roles, numeric_blocks, replaced
 from clustcore.files.headers.layout import Layout
+from clustcore.files.headers.names import column_names, doubt_unnamed
+from clustcore.files.headers.row_names import CORNERS, names_the_rows
 from clustcore.files.missing import Codes, Missing
 from clustcore.files.text.decimals import decimal_marks
 from clustcore.files.text.delimited import TextFile
 from clustcore.files.text.parse_file import parse_directly
 from clustcore.files.text.parse_records import SMALL, Sample, parse
-from clustcore.tables.factors import NUMBER_LIKE
-
-
-def _names(headings: list[str]) -> pd.Index:
-    taken, names = set(headings), []
-    for j, heading in enumerate(headings):
-        name = heading or f"V{j + 1}"
-        while not heading and name in taken:
-            name += "_"
-        names.append(name)
-    return pd.Index(names)
 
 
 class Grid:
@@ -36,7 +27,7 @@ class Grid:
 
     def __init__(self, layout: Layout, missing: Missing, roles: Roles) -> None:
         file = layout.records if isinstance(layout.records, TextFile) else None
-        sep, exact = file.sep if file else None, file is None or file.source.path.stat().st_size < SMALL
+        sep, exact = file.sep if file else None, file is None or file.lines.source.path.stat().st_size < SMALL
         self.layout, self.sep, self.roles, self.decimal = layout, sep, roles, missing.decimal
         words = [text for text in missing.common.texts if not is_number(text)]
         self.sample = Sample(layout.sample, layout.width, self.decimal, sep, words)
@@ -52,7 +43,7 @@ class Grid:
         blank = {j for j in text if not layout.names[j] and not any(map(str.strip, self.cells[j]))}
         self.used = [j for j in range(layout.width) if j not in blank]
         self.headings = [layout.names[j] for j in self.used]
-        self.names = _names(self.headings)
+        self.names = pd.Index(column_names(self.headings))
         self.codes: dict[int, Codes] = dict(zip(self.used, missing.of_columns(self.names)))
         self.name_of = dict(zip(self.used, self.names.tolist()))
         self.texts: dict[int, TextColumn] = {}
@@ -71,15 +62,19 @@ class Grid:
             return roles.labels(self.names)
         if self.names[0] in (*roles.factors, *roles.drop):
             return None
-        if self.headings[0] in ("", "Unnamed: 0"):
+        if self.headings[0] in CORNERS:
             return 0
         if len(self.used) == 1 or (first not in self.cells and self.frame[first].dtype.kind in "iuf"):
             return None
         self._read_text({first})
-        column = self.texts[first]
-        distinct = len(set(column.cells)) == len(column.codes) > 3 and None not in column.cells
-        amounts = (is_number(word) or bool(NUMBER_LIKE.fullmatch(word)) for word in column.words)
-        return 0 if distinct and sum(amounts) < 0.5 * len(column.words) else None
+        return 0 if names_the_rows(self.texts[first]) else None
+
+    def _unnamed(self, places: list[int]) -> list[str]:
+        """The names of those columns that have no heading, unless the arguments account for them."""
+        unnamed = [j for j in places if not self.layout.names[j] and j != self.used[0]]
+        if self.layout.header is not None:  # The names are as stated, so only a few stray cells are suspect.
+            unnamed = [j for j in unnamed if 2 * (self.cells[j].str.strip() == "").sum() > len(self.frame)]
+        return [self.name_of[j] for j in unnamed]
 
     def _inspect_numbers(self) -> tuple[set[int], dict[int, Any]]:
         """The columns whose numbers are not to be trusted, and those with codes for missing, without them."""
@@ -121,6 +116,7 @@ class Grid:
         place = self._labels()
         kept, factors = ([self.used[j] for j in places] for places in self.roles.places(self.names, place))
         labels = [] if place is None else [self.used[place]]
+        doubt_unnamed(self._unnamed([j for j in kept if j not in factors]), say)
         doubtful, columns = self._inspect_numbers()
         doubtful.update(j for j in kept if self.codes[j].literal)
         self._read_text((doubtful | set(self.cells)).intersection(kept).union(factors, labels))

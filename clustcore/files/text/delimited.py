@@ -1,16 +1,14 @@
 """From delimited text to records: the separator, and quotes."""
 
-import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import dropwhile
 
 from clustcore.files.cell_values import ALWAYS_MISSING, NUMBER, is_number, is_text
-from clustcore.files.compression import Source
-from clustcore.files.records import BETWEEN, BREAK, NOTHING, Record, head_of
-from clustcore.files.text.encoding import find_encoding
+from clustcore.files.records import BETWEEN, BREAK, NOTHING, Record
+from clustcore.files.text.lines import Lines
 
 SEPARATORS = ("\t", ";", "|", ",", " ")  # By preference: a comma or a space may also be part of a number.
 DOUBLED, ESCAPED = r'(?:[^"]++|"")*+', r'(?:[^"\\]++|\\"?)*+'  # Inside quotes; write.table has the second kind.
@@ -150,17 +148,16 @@ def _may_be_one_column(lines: list[Record]) -> bool:
 
 
 class TextFile:
-    """The records of a text file. Each iteration reads it again, so that it is never all in memory."""
+    """The records of delimited text. Each iteration reads the file again."""
 
-    def __init__(
-        self, source: Source, encoding: str | None, sep: str | None, skip: Collection[int], decimal: str | None = None
-    ) -> None:
-        self.source, self.skip, self.hint = source, skip, ""
-        self.encoding, self.errors = find_encoding(source, encoding)
-        head = head_of(self._lines())
+    def __init__(self, lines: Lines, sep: str | None, decimal: str | None = None) -> None:
+        self.lines = lines
+        head = lines.head
         if head and re.match(r"(?i)\s*<(!doctype|html|\?xml|table)", head[0][1]):
             raise ValueError("This is a web page or XML, not a table. Open it in a spreadsheet, and save it as CSV.")
-        if sep is None and not self.hint and decimal != "." and _may_be_one_column(head):
+        # The words of a comment say nothing of what separates the cells below it.
+        uncommented = list(dropwhile(lambda line: line[1].startswith("# "), head))
+        if sep is None and not lines.stated_sep and decimal != "." and _may_be_one_column(head):
             if decimal is None:
                 raise ValueError(
                     "The file may be one column with decimal commas. "
@@ -168,22 +165,16 @@ class TextFile:
                 )
             sep = ";"
         if sep is None:
-            sep = self.hint or max(SEPARATORS, key=lambda candidate: _regularity(head, candidate))
+            sep = lines.stated_sep or max(SEPARATORS, key=lambda candidate: _regularity(uncommented or head, candidate))
         self.sep = {"\\t": "\t", "tab": "\t", "": " ", "space": " "}.get(sep, sep)
         if not isinstance(self.sep, str) or len(self.sep) != 1:
             raise ValueError(f"sep must be one character, or ' ' for any run of blanks, not {sep!r}.")
         self.splitter = Splitter(self.sep)
 
-    def _lines(self) -> Iterator[Record]:
-        with self.source.open() as stream, io.TextIOWrapper(stream, self.encoding, self.errors) as text:
-            for number, line in enumerate(text, start=1):
-                line = line.rstrip("\n\0\x1a").lstrip("\ufeff")
-                if number == 1 and (hint := re.fullmatch(r'(?i)"?sep=(.)"?[,;\t]*', line)):  # Excel's.
-                    self.hint = hint[1]
-                elif number not in self.skip:
-                    if "\0" in line:
-                        raise ValueError(f"Line {number} is not text. Correct it, or pass skip=[{number}].")
-                    yield number, line
+    def start_with_quotes(self, numbers: Iterable[int]) -> bool:
+        """Whether these lines, which are among the first, all do."""
+        head = dict(self.lines.head)
+        return all(head.get(number, "").startswith('"') for number in numbers)
 
     def __iter__(self) -> Iterator[Record]:
-        return self.splitter.records(self._lines())
+        return self.splitter.records(self.lines)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import Counter
 
 from clustcore.base.checks import warn
 from clustcore.files.compression import Source
@@ -16,6 +17,7 @@ MARKS = {
 LATIN = ["cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850"]
 OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949"]
 WORD = re.compile(rb"(?<![^\x00-\x2f;|])[^\x00-\x2f;|\x80-\xff]*+[\x80-\xff][^\x00-\x2f;|]*")
+ASCII = bytes(range(128))
 NOT_TEXT = "This is not a text table, nor in another format that can be read. Save it as CSV, or pass encoding=."
 
 STRAYS = "clustvar-cp1252"
@@ -108,10 +110,14 @@ def _guess_code_page(source: Source, line: int) -> tuple[str, str]:
     words = _foreign_words(source)
     everything = b" ".join(words)
     candidates = [page for page in LATIN + OTHERS if _reads(everything, page)]
+    accents = Counter[bool]()  # Bytes beyond ASCII, by whether their word is UTF-8.
+    for word in words:
+        accents[_reads(word, "utf-8")] += len(word.translate(None, ASCII))
+    mostly_utf8 = accents[True] > 3 * accents[False]
     words = sorted(words, key=lambda word: _reads(word, "utf-8"))[:2000]
     sample = b" ".join(words)
     western = sum(byte > 127 for byte in sample) < 0.5 * len(sample) or len(sample) < 5
-    if western and any(len(word) > 3 and _reads(word, "utf-8") for word in words):
+    if mostly_utf8 or (western and any(len(word) > 3 and _reads(word, "utf-8") for word in words)):
         warn(
             f"{source.path.name}: Line {line} is not UTF-8, though other text is. What is not was read as cp1252, "
             f"as in {words[0].decode('utf-8', STRAYS)[:40]!r}. If that is wrong, correct the file or pass encoding=."

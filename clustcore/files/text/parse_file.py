@@ -10,8 +10,9 @@ from typing import BinaryIO
 import numpy as np
 import pandas as pd
 
-from clustcore.files.headers.layout import SUMMARY, Layout
-from clustcore.files.records import BETWEEN, NOTHING
+from clustcore.files.headers.layout import Layout
+from clustcore.files.headers.totals import SUMMARY
+from clustcore.files.records import BETWEEN, NOTHING, STORED
 from clustcore.files.text.delimited import TextFile
 from clustcore.files.text.parse_records import BLOCK, Findings, Sample, read_csv
 
@@ -68,29 +69,30 @@ def _ordinary_rows(block: bytes, sep: str, layout: Layout, headers: tuple[str, .
 def parse_directly(
     file: TextFile, layout: Layout, sample: Sample, text: Collection[int]
 ) -> tuple[pd.DataFrame, Findings] | None:
-    """What `bulk.parse` would return, or None if the file is not regular."""
+    """What `parse_records.parse` would return, or None if the file is not regular."""
     if (
-        file.source.compression
-        or (file.encoding, file.errors) != ("utf-8", "strict")
+        file.lines.source.compression
+        or (file.lines.encoding, file.lines.errors) != ("utf-8", "strict")
         or file.sep not in ",;\t|"
         or file.sep == sample.mark
     ):
         return None
     findings, rows = Findings(layout.width, sample.mark, file.sep), 0
     headers = tuple(header[:12] for header in layout.repeats)
-    with file.source.path.open("rb") as stream:
+    with file.lines.source.path.open("rb") as stream:
         top = list(islice(stream, layout.start - 1))
         spaced = any(not line.strip(b'" \r\n' + file.sep.encode()) for line in top[layout.above :])
-        if spaced or _lone_return(b"".join(top)) or any(line >= layout.start for line in file.skip):
+        if spaced or _lone_return(b"".join(top)) or any(line >= layout.start for line in file.lines.skip):
             return None
         for block in _blocks(stream):
-            plain = b"\0" not in block and not _lone_return(block) and _quotes_are_simple(block, findings.sep)
+            is_text = b"\0" not in block and STORED.encode() not in block
+            plain = is_text and not _lone_return(block) and _quotes_are_simple(block, findings.sep)
             if not plain or not (count := _ordinary_rows(block, file.sep, layout, headers)):
                 return None
             rows += count
             findings.inspect(block)
     try:
-        frame = read_csv(str(file.source.path), sample, text, False, sep=file.sep, skiprows=layout.start - 1)
+        frame = read_csv(str(file.lines.source.path), sample, text, False, sep=file.sep, skiprows=layout.start - 1)
     except ValueError:  # pandas may count the lines above the data in another way.
         return None
     return (frame, findings) if frame.shape == (rows, layout.width) else None

@@ -37,7 +37,6 @@ SAVED = {
     "write.csv": CLEAN.to_csv(quoting=csv.QUOTE_NONNUMERIC, na_rep="NA").encode(),
     "write.csv2": CLEAN.to_csv(sep=";", decimal=",", na_rep="NA").encode(),
     "write.table": R_TABLE.encode(),
-    "tabs without a corner": CLEAN.to_csv(sep="\t", index_label=False).encode(),
     "quoted decimal commas": CLEAN.to_csv(decimal=",").encode(),
     "byte-order mark": TEXT.encode("utf-8-sig"),
     "utf-16": CLEAN.to_csv(sep="\t").encode("utf-16"),

@@ -1,0 +1,113 @@
+"""Below the header: the rows of data, apart from notes, empty rows and repeats of the header."""
+
+from collections.abc import Iterable, Iterator
+
+from clustcore.files.cell_values import is_text
+from clustcore.files.headers.totals import SUMMARY, doubt_summaries
+from clustcore.files.records import BETWEEN, NOTHING, STORED, Record, Say, cells_of, lines_named, tidy
+
+
+def repeatable(header: list[Record], body: list[list[str]]) -> set[str]:
+    """The header's records, which may recur on each page, unless they could be rows of data."""
+    if len(header) == 1:
+        names = cells_of(header[0][1])
+        columns = zip(*(cells for cells in body if cells != names and len(cells) == len(names)))
+        seen = [name in cells for name, cells in zip(names, columns)]
+        if not any(map(is_text, names)) or (seen and all(seen)):
+            return set()
+    return {record for _, record in header}
+
+
+class Body:
+    """The records below line ``above``. The table starts after ``indent`` empty cells."""
+
+    def __init__(
+        self, records: Iterable[Record], above: int, width: int, indent: int, repeats: set[str], notes: bool, say: Say
+    ) -> None:
+        self.records = records
+        self.above = above
+        self.width = width
+        self.indent = indent
+        self.repeats = repeats
+        self.notes = notes
+        self.say = say
+        self.last: int | None = None  # The line of the last row, once `rows` has come to it.
+
+    def rows(self) -> Iterator[str]:
+        """The records of data, all of the table's width."""
+        notes: list[Record] = []
+        empty: list[int] = []
+        repeated: list[int] = []
+        summaries: dict[int, str] = {}
+        last = 0
+        gaps = self.width - 1
+        for number, record in self.records:
+            if number <= self.above:
+                continue
+            content = record.strip(NOTHING)
+            if not content:
+                if record.count(BETWEEN) >= gaps:
+                    empty.append(number)
+            elif record in self.repeats:
+                repeated.append(number)
+            elif last and BETWEEN not in content and self._may_be_note(record, content):
+                notes.append((number, record))
+            else:
+                if notes:  # More data follows, so they were rows.
+                    yield from (self._fitted(*note) for note in notes)
+                    notes.clear()
+                label = SUMMARY.match(record)
+                if label:
+                    summaries[number] = label[1]
+                last = number
+                yield record if record.count(BETWEEN) == gaps else self._fitted(number, record)
+        if not last:
+            raise ValueError("The file has no rows of data below its header.")
+        count = self._rows_among(notes)
+        for last, record in notes[:count]:
+            yield self._fitted(last, record + BETWEEN * (gaps - record.count(BETWEEN)))
+        self.last = last
+        self._report_notes(notes[count:])
+        self._report_skipped([number for number in empty if number < last], "every cell is empty")
+        self._report_skipped(repeated, "a repeat of the header")
+        doubt_summaries(summaries, self.say)
+
+    def _fitted(self, number: int, record: str) -> str:
+        cells = record.split(BETWEEN)
+        if len(cells) < self.width or "".join(cells[self.width :]).strip(NOTHING):
+            raise ValueError(
+                f"Line {number} has {len(cells)} cells, but the table has {self.width}. Correct that line, "
+                f"leave it out with skip=[{number}], or pass sep= or header= if they were misjudged."
+            )
+        return BETWEEN.join(cells[: self.width])
+
+    def _may_be_note(self, record: str, content: str) -> bool:
+        margin = record[: record.index(content)].count(BETWEEN) <= self.indent
+        narrow = self.width - self.indent <= 2 and record.count(BETWEEN) + 1 >= self.width
+        return margin and not narrow and is_text(content)
+
+    def _rows_among(self, notes: list[Record]) -> int:
+        """How many of the last lines, which have one cell each, are rows: up to the last that holds a level."""
+        if not notes or not self.notes:
+            return len(notes)
+        seen = {
+            cell
+            for number, record in self.records
+            if self.above < number < notes[0][0] and record not in self.repeats
+            for cell in enumerate(map(tidy, record.split(BETWEEN, self.indent + 1)[: self.indent + 1]))
+        }
+        levels = [any(cell[1] and cell in seen for cell in enumerate(cells_of(record))) for _, record in notes]
+        return max((count for count, level in enumerate(levels, 1) if level), default=0)
+
+    def _report_notes(self, notes: list[Record]) -> None:
+        if notes:
+            text = notes[0][1].strip(NOTHING + STORED)
+            several = len(notes) > 1
+            self.say(
+                f"{lines_named([number for number, _ in notes])}: {len(notes)} line{'s' * several} skipped as a note, "
+                f"{text!r}. Pass notes=False to keep {'them as rows' if several else 'it as a row'}."
+            )
+
+    def _report_skipped(self, lines: list[int], reason: str) -> None:
+        if lines:
+            self.say(f"{lines_named(lines)}: skipped, as {reason}. Pass skip={lines[:50]} to say so.")

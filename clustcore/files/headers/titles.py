@@ -1,0 +1,118 @@
+"""Lines above the table: titles, and comments."""
+
+import re
+
+from clustcore.base.checks import quoted
+from clustcore.files.cell_values import is_number, is_text
+from clustcore.files.headers.evidence import Row, column_of, filled, weigh
+from clustcore.files.headers.surveys import survey_header
+from clustcore.files.records import Say
+
+
+def uncomment_names(rows: list[Row], width: int) -> list[Row]:
+    """NumPy writes the names as the last comment above its numbers: ``# a b c``, whatever separates the cells."""
+    place = next((k for k, (_, cells) in enumerate(rows) if not cells[0].startswith("#")), 0)
+    if not place:
+        return rows
+    number, cells = rows[place - 1]
+    body = [below for _, below in rows[place : place + 20]]
+    is_own_heading = len(cells) == width and not re.match(r"# (?!of )", cells[0])  # Such as "#" or "# of rooms".
+    if is_own_heading or weigh(body[0], body[1:]).headings or not any(is_number(cell) for row in body for cell in row):
+        return rows
+    if len(cells) == width and any(is_text(cell) for row in body for cell in row):
+        return rows
+    first = cells[0].lstrip("# ")
+    as_cells = [first, *cells[1:]] if first else cells[1:]
+    as_words = re.findall(r"[^,;\s]+", " ".join(as_cells))
+    for names in (as_words, as_cells):
+        if len(names) == width and not all(map(is_number, names)):
+            return [*rows[: place - 1], (number, names), *rows[place:]]
+    return rows
+
+
+def _heads_every_column(cells: list[str], below: list[Row]) -> bool:
+    """Whether its only empty cells stand above columns that are mostly empty too, as beside a table."""
+    body = [row for _, row in below]
+    columns = (column_of(body, place) for place, cell in enumerate(cells) if not cell)
+    return filled(cells) > 1 and all(2 * filled(column) < len(column) for column in columns)
+
+
+def _is_title(cells: list[str], below: list[Row], width: int, fullest: int) -> bool:
+    if cells[0].startswith("#") and len(cells) != width:
+        return True
+    if (len(cells) == width - 1 or cells[0].startswith("# ")) and len(below) > 1 and len(below[0][1]) == width:
+        # It could be a header, such as write.table's, if the true one did not follow.
+        evidence = weigh(below[0][1], [row for _, row in below[1:]])
+        if evidence.headings and not evidence.numbers and not evidence.holes:
+            return True
+    if len(cells) == width == filled(cells) + 1 and not cells[0]:
+        return False
+    if len(cells) < width - 1:
+        return True
+    return filled(cells) <= min(fullest / 2, fullest - 1) and not _heads_every_column(cells, below)
+
+
+def _stands_apart(rows: list[Row]) -> bool:
+    """Whether a blank line parts the first row from a fuller one of names, which the data follows at once."""
+    if len(rows) < 3:
+        return False
+    (first, title), (second, names), (third, _) = rows
+    fuller = bool(title[0]) and filled(title) < len(names) - names[1:].count("")
+    return fuller and second - first > third - second and all(map(is_text, filter(None, names)))
+
+
+def _starts_survey(rows: list[Row], width: int) -> bool:
+    cells = rows[0][1]
+    return filled(cells) > 1 and survey_header(rows, width, guess=len(cells) == width) is not None
+
+
+def _could_be_row(cells: list[str], width: int) -> bool:
+    if len(cells) == width and (filled(cells) > 1 or any(map(is_number, cells))):
+        return True
+    return len(cells) > 1 and not any(map(is_text, cells))
+
+
+def count_titles_above_names(rows: list[Row], width: int, say: Say) -> int:
+    """A title goes without a word only if it could be neither a row nor the names."""
+    fullest = max(filled(cells) for _, cells in rows[:50])
+    for count, (_, cells) in enumerate(rows):
+        if _stands_apart(rows[count : count + 3]):
+            continue
+        if not _is_title(cells, rows[count + 1 : count + 30], width, fullest) or _starts_survey(rows[count:], width):
+            break
+    else:
+        return 0
+    if not count:
+        return 0
+    names_are_clear = weigh(rows[count][1], [cells for _, cells in rows[count + 1 :]]).shows_names
+    for number, cells in rows[:count]:
+        if _could_be_row(cells, width) or (len(cells) > 1 and not names_are_clear):
+            say(
+                f"Line {number} was skipped as a title: {quoted(filter(None, cells), 3)}. "
+                f"Pass skip={rows[count][0] - 1} if it is one, header={number} if it has the names, "
+                "or header=False if the table has none."
+            )
+            break
+    return count
+
+
+def count_titles_above_data(rows: list[Row], width: int, notes: bool, say: Say) -> int:
+    """In a table without names. If ``notes`` is False, a line with enough cells is always a row."""
+    fullest = max(filled(cells) for _, cells in rows[:50])
+    for count, (_, cells) in enumerate(rows):
+        if len(cells) < width or (cells[0].startswith("#") and len(cells) > width):
+            continue
+        if not notes or fullest < 3 or filled(cells) > 1 or not is_text(cells[0]):
+            break
+        if weigh(cells[:1], [row for _, row in rows[count + 1 :]]).levels:
+            break
+    else:
+        return 0
+    if count:
+        number, cells = rows[0]
+        other = ", or notes=False if it is a row" if len(cells) == width else ""
+        say(
+            f"Line {number} was skipped as a title: {quoted(filter(None, cells), 3)}. "
+            f"Pass skip={rows[count][0] - 1} if it is one{other}."
+        )
+    return count
