@@ -24,6 +24,7 @@ from clustvarlv._criteria.complete import Directional, Latent, Local, Method, cl
 from clustvarlv._criteria.composite import PartlyBounded
 from clustvarlv._criteria.filling import MAX_ITER as MAX_ITER
 from clustvarlv._criteria.filling import Variables, first_components, means, variance
+from clustvarlv._criteria.ordered import LaterLast
 from clustvarlv._criteria.patterns import PatternFinder, Rows, Stack
 
 TALL = 100  # From so many rows on, it can pay to sort them by pattern of holes,
@@ -156,7 +157,8 @@ class Incomplete(Method):
                 scores[chosen] = homogeneity(members[chosen])
             return scores
 
-        general = MemberCriterion(allowed if most_holes < self.n else homogeneity, cells, self.alone(), self.n >= TALL)
+        kind = LaterLast if self.directional else MemberCriterion
+        general = kind(allowed if most_holes < self.n else homogeneity, cells, self.alone(), self.n >= TALL)
         complete = self.seen[:-1].all(axis=1)
         if complete.sum() < 2:
             return general

@@ -1,10 +1,11 @@
 """CLV with missing values, against the method written out plainly for one cluster at a time."""
 
 import pickle
+from functools import cache
+from itertools import combinations
 
 import numpy as np
 import pytest
-from oracle import greedy_tree
 
 from clustvarlv._criteria.missing import Incomplete
 
@@ -87,6 +88,22 @@ def homogeneity_of(table, directional, most_holes=np.inf):
     return homogeneity
 
 
+def ordered_tree(homogeneity, leaves):
+    """Try every pair at every step. As in R, the members of the cluster that was formed later come last."""
+    value = cache(lambda members: homogeneity(list(members)))
+    clusters = {(leaf,): value((leaf,)) for leaf in range(leaves)}  # In the order in which they were formed.
+    merges = []
+    while len(clusters) > 1:
+        pairs = sorted(combinations(clusters, 2), key=sorted)
+        costs = np.array([clusters[a] + clusters[b] - value(a + b) for a, b in pairs])
+        best = np.argmax(costs <= costs.min() + 1e-11)
+        a, b = pairs[best]
+        merges.append((*sorted([a[0], b[0]]), costs[best]))
+        del clusters[a], clusters[b]
+        clusters[tuple(sorted(a + b))] = value(a + b)
+    return merges
+
+
 def assert_same_tree(merges, expected):
     assert list(zip(merges.low, merges.high)) == [step[:2] for step in expected]
     np.testing.assert_allclose(merges.cost, [step[2] for step in expected], rtol=1e-8, atol=1e-9)
@@ -99,7 +116,7 @@ def test_tree_is_that_of_solving_every_pair(holes, n, planted, unscaled, directi
     table = table_with(holes, n, 11, planted, 0, unscaled)
     merges, apart = Incomplete(table, directional, max_holes=1).tree()
     assert apart is None
-    assert_same_tree(merges, greedy_tree(homogeneity_of(table, directional), 11))
+    assert_same_tree(merges, ordered_tree(homogeneity_of(table, directional), 11))
 
 
 @pytest.mark.parametrize("directional", [True, False])
@@ -108,7 +125,7 @@ def test_tree_is_that_of_solving_every_pair(holes, n, planted, unscaled, directi
 def test_tree_under_the_rule_on_holes(holes, n, directional):
     table = table_with(holes, n, 12, True, 1)
     merges, apart = Incomplete(table, directional).tree()
-    assert_same_tree(merges, greedy_tree(homogeneity_of(table, directional, 0.2 * n), 12))
+    assert_same_tree(merges, ordered_tree(homogeneity_of(table, directional, 0.2 * n), 12))
     assert apart is not None or holes == "ballots"
 
 
@@ -116,7 +133,7 @@ def test_tree_under_the_rule_on_holes(holes, n, directional):
 def test_many_complete_variables_beside_a_few_with_holes(directional):
     table = 1000 * table_with("few columns", 120, 40, True, 2)
     merges, _ = Incomplete(table, directional).tree()
-    assert_same_tree(merges, greedy_tree(homogeneity_of(table, directional), 40))
+    assert_same_tree(merges, ordered_tree(homogeneity_of(table, directional), 40))
 
 
 @pytest.mark.parametrize("directional", [True, False])
@@ -172,6 +189,10 @@ def test_wide_clusters(n, holes):
     method, expected = Incomplete(table, True), variance(component_of(table, True))
     assert method.summarise(np.zeros(140, dtype=int), 1).total == pytest.approx(expected, rel=1e-10)
     merges, _ = method.tree()
+    parts = {leaf: [leaf] for leaf in range(140)}  # In the order in which they were formed.
+    for low, high in zip(merges.low[:-1], merges.high[:-1]):
+        parts[low] = sorted(parts.pop(low) + parts.pop(high))
+    expected = variance(component_of(table[np.concatenate(list(parts.values()))], True))
     assert method.alone().sum() - merges.cost.sum() == pytest.approx(expected, rel=1e-10)
 
 
