@@ -10,7 +10,7 @@ from clustcore.base.arrays import Floats
 from clustcore.base.checks import quoted
 from clustcore.numerics.moments import Moments
 from clustcore.tables.faults import MOST_NAMED, fault
-from clustcore.tables.frames import as_frame, check_shape, numbers
+from clustcore.tables.frames import as_frame, check_shape, numbers_and_faults
 from clustcore.tables.matching import columns_of, numbers_each
 
 
@@ -40,7 +40,9 @@ def scale(x: Any, center: Any = True, scale: Any = True) -> pd.DataFrame:
     """
     frame = as_frame(x, "x")
     check_shape(frame.shape, "x", rows=1, columns=1)
-    values = numbers(frame, "x")
+    values, faults = numbers_and_faults(frame, "x")
+    if faults:  # The constants would be refused next, so the same error names them.
+        refuse(numbers_and_faults(frame, "x", must_vary=center is True and scale is True)[1])
 
     def given(value: Any, name: str) -> Floats:
         return numbers_each(value, name, columns_of(x, frame))

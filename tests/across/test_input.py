@@ -284,3 +284,9 @@ def test_levels_that_mostly_tell_rows_apart_are_pointed_out(counts):
     (advice,) = pickle.loads(pickle.dumps(caught[0].message)).advice
     assert (advice.columns, advice.cause, advice.remedy) == (("who",), Cause.IDENTIFIER, (Argument("drop", ["who"]),))
     splitmix(pd.DataFrame({"region": [f"name{j % 25}" for j in range(100)]}))
+
+
+def test_scale_names_text_and_constants_together():
+    with pytest.raises(Refusal) as caught:
+        scale(Q.assign(text="x", one=1))
+    assert caught.value.columns == ["text", "one"]

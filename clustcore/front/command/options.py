@@ -37,7 +37,7 @@ class Parser(argparse.ArgumentParser):
         self.package = package
         self.add_argument(
             "file",
-            help="a table: text, a workbook, or a file of R, SPSS, Stata, SAS, Parquet or Feather; - for standard input",
+            help="a table: text, a workbook, or a file of R, SPSS, Stata, SAS, Parquet or Feather; - for a pipe",
         )
         self.add_argument("-k", type=int, help="the number of clusters (default: the suggested one)")
         self.add_argument(
