@@ -44,12 +44,21 @@ ax = result.plot()
 # How much does the number of kept variables depend on it?
 
 # %%
-kept = {threshold: len(prune(X, threshold).kept) for threshold in (0.5, 0.6, 0.7, 0.8, 0.9, 1)}
-pd.DataFrame(kept, index=["kept"]).rename_axis(columns="threshold")
+results = {threshold: prune(X, threshold) for threshold in (0.5, 0.6, 0.7, 0.8, 0.9, 1)}
+counts = {threshold: [len(result.kept), result.n_spared] for threshold, result in results.items()}
+pd.DataFrame(counts, index=["kept", "pairs spared"]).rename_axis(columns="threshold")
 
 # %% [markdown]
-# A great deal. At 1 all 29 stay, since none is an exact copy, and at 0.7 only nine do. The count need not fall at every
-# step: variables are chosen one at a time, and 0.5 happens to leave one more than 0.6.
+# A great deal. At 1 all 29 stay, since none is an exact copy, and at 0.7 only nine do. Below that, some pairs are
+# *spared*: they reach the threshold, but with 21 wines chance or a single wine could explain it, so neither variable
+# may stand for the other. Which are they?
+
+# %%
+results[0.6].spared.head()
+
+# %% [markdown]
+# They all involve the soil. A factor has a mean for each level to fit with, so it reaches 0.6 by luck more
+# easily than a score does.
 #
 # ## Keeping the useful ones
 #
@@ -95,7 +104,7 @@ errors.round(2)
 #
 # ## Exercises
 #
-# 1. Check the first guarantee: find the largest correlation of two numeric columns of `X[result.kept]`, and compare it
+# 1. Check a guarantee: find the largest correlation of two numeric columns of `X[result.kept]`, and compare it
 #    with `result.summary()`.
 # 2. Add a column that is `10 - 2 * X["Acidity"]`, and prune at 1. Which copy stays? What if one has missing values?
 # 3. Prune `scores.corr("spearman")` at 0.8. Do the ranks lead to the same variables as the scores?

@@ -6,29 +6,44 @@ from typing import TypeAlias
 import numpy as np
 
 from clustcore.base.arrays import Bools, Floats, Ints, slices
+from clustvar._prune.sparing import Sparing
 
 Between: TypeAlias = Callable[[Ints, Ints], Floats]  # A new block of associations, for two sorted sets of variables.
 
 ROUNDING = 1e-12  # An association this close to the threshold has reached it.
 TILE = 1024  # A multiple of 8, so that tiles start at whole bytes.
+MOST_VARIABLES = 200_000  # One bit for each pair is then 5 GB.
 
 
 def from_matrix(matrix: Floats) -> Between:
     return lambda a, b: matrix[np.ix_(a, b)]
 
 
-def choose(between: Between, threshold: float, merit: Floats, observed: Floats) -> tuple[Bools, Ints, Floats]:
+def too_wide(p: int) -> ValueError:
+    return ValueError(
+        f"X has too many columns to prune at once: comparing {p:,} needs {p * p / 8e9:,.1f} GB of memory. "
+        "Prune blocks of some 20,000 columns, and then the columns that those keep."
+    )
+
+
+def choose(
+    between: Between, threshold: float, merit: Floats, observed: Floats, sparing: Sparing | None
+) -> tuple[Bools, Ints, Floats]:
     """Which variables are kept; and for each variable the closest other kept one (or -1), with their association.
 
     Variables are kept by ``merit``, then by how many undecided ones they stand for, then by how much of them is
-    ``observed``, then by the sum of their strong associations, and last by position.
+    ``observed``, then by the sum of their strong associations, and last by position. A pair that is spared
+    counts as not associated.
     """
     p = len(merit)
     everything = np.arange(p)
     if 0 < p <= TILE:  # Read a tall table only once.
         upper = np.triu(between(everything, everything), 1)
         between = from_matrix(upper + upper.T)
-    links, degree, strength = _graph(between, p, threshold)
+    links, degree, strength = _graph(between, p, threshold, sparing)
+    while sparing is not None and sparing.tighten():
+        del links
+        links, degree, strength = _graph(between, p, threshold, sparing)
     last_resort = np.argsort(np.lexsort((-everything, strength.round(9), observed.round(11))))
     priority = (np.unique(merit.round(11), return_inverse=True)[1] * p + degree) * p + last_resort
     kept, undecided = degree == 0, degree > 0
@@ -38,7 +53,7 @@ def choose(between: Between, threshold: float, merit: Floats, observed: Floats) 
         kept[best], undecided[settled] = True, False
         for run in slices(len(settled), TILE):
             priority -= p * _unpacked(links[settled[run]], p).sum(axis=0)
-    closest, association = _closest(between, kept)
+    closest, association = _closest(between, kept, links, threshold)
     return kept, closest, np.where(kept, association, np.maximum(association, threshold))
 
 
@@ -46,18 +61,32 @@ def _unpacked(bits: Ints, count: int) -> Bools:
     return np.unpackbits(bits, axis=-1, count=count).view(bool)
 
 
-def _graph(between: Between, p: int, threshold: float) -> tuple[Ints, Ints, Floats]:
-    """One bit for each pair that reaches the threshold; and the number and sum of each variable's links."""
-    links, degree, strength = np.zeros((p, -(-p // 8)), dtype=np.uint8), np.zeros(p, dtype=np.int64), np.zeros(p)
+def _reaches(block: Floats, threshold: float) -> Bools:
+    return block >= max(threshold - ROUNDING, threshold / 2)
+
+
+def _graph(between: Between, p: int, threshold: float, sparing: Sparing | None) -> tuple[Ints, Ints, Floats]:
+    """One bit for each strong pair that is not spared; and the number and sum of each variable's links."""
+    try:
+        links = np.zeros((p, -(-p // 8)), dtype=np.uint8)
+    except MemoryError:
+        raise too_wide(p) from None
+    degree = np.zeros(p, dtype=np.int64)
+    strength = np.zeros(p)
     everything, tiles = np.arange(p), list(slices(p, TILE))
     for i, down in enumerate(tiles):
         for across in tiles[i:]:
             block = between(everything[down], everything[across])
-            strong = block >= max(threshold - ROUNDING, threshold / 2)
+            strong = _reaches(block, threshold)
             if down == across:
                 strong = np.triu(strong, 1)
             if not strong.any():
                 continue
+            if sparing is not None:
+                for run in slices(len(strong), TILE // 8):  # The evidence takes more room than the block.
+                    a, b = np.nonzero(strong[run])
+                    a += run.start
+                    strong[a, b] = ~sparing.spares(a + down.start, b + across.start, block[a, b])
             block *= strong
             for rows, columns, bits, values in ((down, across, strong, block), (across, down, strong.T, block.T)):
                 links[rows, columns.start // 8 : -(-columns.stop // 8)] |= np.packbits(bits, axis=1)
@@ -66,13 +95,18 @@ def _graph(between: Between, p: int, threshold: float) -> tuple[Ints, Ints, Floa
     return links, degree, strength
 
 
-def _closest(between: Between, kept: Bools) -> tuple[Ints, Floats]:
+def _closest(between: Between, kept: Bools, links: Ints, threshold: float) -> tuple[Ints, Floats]:
+    """For each variable, the closest other kept one with which it was not spared, and their association."""
     everything, candidates = np.arange(len(kept)), np.flatnonzero(kept)
     closest, association = np.full(len(kept), -1), np.full(len(kept), -0.5)
     for down in slices(len(kept), TILE):
         for across in slices(len(candidates), TILE):
             block = between(everything[down], candidates[across])
             block[everything[down, None] == candidates[across]] = -1.0
+            a, b = np.nonzero(_reaches(block, threshold))
+            partner = candidates[across][b]
+            spared = links[a + down.start, partner // 8] & (128 >> partner % 8) == 0
+            block[a[spared], b[spared]] = -1.0
             top = block.max(axis=1)
             first = (block >= top[:, None] - ROUNDING).argmax(axis=1)
             better = top > association[down] + ROUNDING

@@ -11,16 +11,20 @@ from clustcore.results.calls import noting_call, this_call
 from clustcore.tables.frames import as_frame
 from clustvar._prune.choice import choose
 from clustvar._prune.inputs import Candidates, is_matrix, of_matrix, of_rows
-from clustvar._prune.result import Pruning
+from clustvar._prune.observations import observations
+from clustvar._prune.result import SPARED_COLUMNS, Pruning
+from clustvar._prune.sparing import Sparing
 
 
 @noting_call
 def prune(X: Any, threshold: float, *, target: Any = None, matrix: bool = False, weights: Any = None) -> Pruning:
     """Drop the variables that others stand for.
 
-    No two kept variables are associated by ``threshold`` or more, every dropped one is so with a kept one, and
-    the order of the columns does not matter. The variable that stands for the most others is kept first and those
-    others are dropped; the rest are then pruned in the same way.
+    Every dropped variable is associated by ``threshold`` or more with a kept one. No two kept ones are, unless
+    chance or a few rows explain their association: such a pair is *spared*, and listed in the result. Copies and
+    recodings are never spared, nor is anything in a matrix, which has no rows to judge by. The order of the columns
+    does not matter. The variable that stands for the most others is kept first and those others are dropped; the
+    rest are then pruned in the same way.
 
     The association is the absolute correlation, or with a qualitative variable the root of
     :func:`clustofvar.mixedVarSim`. Each pair is measured on the rows where both are known, as by ``X.corr()``;
@@ -44,7 +48,8 @@ def prune(X: Any, threshold: float, *, target: Any = None, matrix: bool = False,
     Returns
     -------
     Pruning
-        The names ``kept``, ``dropped`` and ``constant``, and the ``table`` of who stands for whom.
+        The names ``kept``, ``dropped`` and ``constant``, the ``table`` of who stands for whom, and the pairs
+        that were ``spared``.
 
     Examples
     --------
@@ -74,14 +79,21 @@ def checked_threshold(threshold: Any) -> float:
     return float(threshold)
 
 
+def _spared_table(listed: np.ndarray, labels: np.ndarray) -> pd.DataFrame:
+    reasons = np.where(listed["few_rows"], "few rows", "chance").astype(object)
+    values = [labels[listed["a"]], labels[listed["b"]], listed["association"], reasons]
+    return pd.DataFrame(dict(zip(SPARED_COLUMNS, [*values, listed["without"], listed["chance"]])))
+
+
 def pruned(candidates: Candidates, threshold: float, call: str) -> Pruning:
     """Choose among checked variables, and label the choice."""
     names, places, pairs, merit = candidates.names, candidates.places, candidates.pairs, candidates.merit
     p = len(places)
     gappy = pairs if pairs is not None and pairs.gaps.any() else None
     observed = np.ones(p) if gappy is None else np.array([(gappy.weights * gappy.known(j)).mean() for j in range(p)])
+    sparing = None if pairs is None else Sparing(observations(pairs.data, candidates.weights), threshold)
     kept, closest, association = choose(
-        candidates.between, threshold, np.zeros(p) if merit is None else merit, observed
+        candidates.between, threshold, np.zeros(p) if merit is None else merit, observed, sparing
     )
 
     def column(values: Floats, otherwise: Any, dtype: Any = None) -> pd.Series:
@@ -108,6 +120,9 @@ def pruned(candidates: Candidates, threshold: float, call: str) -> Pruning:
                 f"{quoted(dict.fromkeys(labels[closest[thin]]))}. Remove or fill in those, and prune again."
             )
     result = Pruning(call, threshold, None if pairs is None else pairs.data.n, pd.DataFrame(columns))
+    if sparing is not None and sparing.n_spared:
+        result.n_spared = sparing.n_spared
+        result._spared = _spared_table(sparing.listed, labels)
     if result.constant:
         warn(f"X has constant or empty columns, which are left out: {quoted(result.constant)}.")
     return result

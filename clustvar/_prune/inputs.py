@@ -16,7 +16,9 @@ from clustcore.tables.factors import checked_factor
 from clustcore.tables.frames import check_shape, holds_numbers, numbers
 from clustcore.tables.matching import Axis, column_for, has_column_names, row_weights, rows_of
 from clustcore.tables.matrices import is_labelled_matrix, symmetric_matrix, warn_if_matrix
-from clustvar._prune.choice import TILE, Between, from_matrix
+from clustvar._prune.choice import MOST_VARIABLES, TILE, Between, from_matrix, too_wide
+from clustvar._prune.evidence import Examiner
+from clustvar._prune.observations import observations
 from clustvar._prune.ordering import column_order, matrix_order
 from clustvar._prune.pairs import LEAST_ROWS, Pairs
 
@@ -30,6 +32,7 @@ class Candidates:
     between: Between
     merit: Floats | None = None  # The association with the target.
     pairs: Pairs | None = None  # Only if there are rows.
+    weights: Floats | None = None  # Of the rows, on the user's scale.
 
 
 def is_matrix(X: Any, frame: pd.DataFrame) -> bool:
@@ -78,6 +81,8 @@ def of_matrix(X: Any, frame: pd.DataFrame, target: Any, weights: Any) -> Candida
 
 
 def of_rows(X: Any, frame: pd.DataFrame, target: Any, weights: Any, weights_name: str = "weights") -> Candidates:
+    if frame.shape[1] > MOST_VARIABLES:
+        raise too_wide(frame.shape[1])
     rows = rows_of(X, frame)
     if isinstance(target, str):
         _place_of(target, frame.columns)
@@ -102,8 +107,9 @@ def of_rows(X: Any, frame: pd.DataFrame, target: Any, weights: Any, weights_name
     first, second = ordered(values, of_numbers, ~constant_columns(values.T)), ordered(codes, of_factors, n_levels > 1)
     values = np.ascontiguousarray(values[first]).T
     pairs = Pairs(Mixed(values, codes[second], n_levels[second], weights))
-    merit = None if target is None else _with_target(pairs.data, target)
-    return Candidates(frame.columns, np.append(of_numbers[first], of_factors[second]), pairs.between, merit, pairs)
+    merit = None if target is None else _with_target(pairs.data, target, weights)
+    places = np.append(of_numbers[first], of_factors[second])
+    return Candidates(frame.columns, places, pairs.between, merit, pairs, weights)
 
 
 def _factors(frame: pd.DataFrame, name: str) -> tuple[Ints, Ints]:
@@ -115,7 +121,8 @@ def _factors(frame: pd.DataFrame, name: str) -> tuple[Ints, Ints]:
     return codes, n_levels
 
 
-def _with_target(data: Mixed, target: pd.Series) -> Floats:
+def _with_target(data: Mixed, target: pd.Series, weights: Floats | None) -> Floats:
+    """Each variable's association with the target, less what chance or a few rows explain."""
     values, codes, n_levels = data.numbers, data.codes, data.n_levels
     if holds_numbers(target):
         column = numbers(target.to_frame(), "target")
@@ -127,4 +134,5 @@ def _with_target(data: Mixed, target: pd.Series) -> Floats:
         raise ValueError("target is constant or missing, so nothing is associated with it.")
     pairs, others = Pairs(Mixed(values, codes, n_levels, data.weights)), np.delete(np.arange(data.p + 1), place)
     parts = [pairs.between(others[run], np.array([place]))[:, 0] for run in slices(data.p, TILE)]
-    return np.concatenate([np.empty(0), *parts])
+    examiner = Examiner(observations(pairs.data, weights))
+    return examiner.trusted_with(place, others, np.concatenate([np.empty(0), *parts]))

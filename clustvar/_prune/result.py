@@ -19,6 +19,8 @@ from clustcore.results.result import Result
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+SPARED_COLUMNS = ["first", "second", "association", "reason", "without_few_rows", "p_value"]
+
 
 @dataclass(repr=False, eq=False)
 class PruningSummary(Result):
@@ -30,8 +32,11 @@ class PruningSummary(Result):
         For each kept variable: how many it ``stands_for``, its ``weakest`` association with those, and their names.
     strongest_left, weakest_dropped : float
         The highest association of two kept variables, and the lowest of a dropped one with its closest; or NaN.
+        Spared pairs are left out.
     constant : list
         The columns that were set apart.
+    n_spared : int
+        The number of pairs that reach the threshold through chance or a few rows.
     """
 
     call: str
@@ -39,6 +44,7 @@ class PruningSummary(Result):
     strongest_left: float
     weakest_dropped: float
     constant: list[Any]
+    n_spared: int = 0
 
     _title = "Summary of the pruning"
 
@@ -48,6 +54,8 @@ class PruningSummary(Result):
             "weakest association of a dropped variable with its closest kept one": self.weakest_dropped,
         }
         lines = [f"{text}: {value:.4f}" for text, value in figures.items() if not np.isnan(value)]
+        if self.n_spared:
+            lines.append(f"pairs spared, and left out of these figures: {self.n_spared:,}")
         named = self.groups.loc[self.groups["stands_for"] > 0, "dropped"].iloc[:20]
         lines += [f"{kept} stands for {shorten(names, 600, placeholder=' ...')}" for kept, names in named.items()]
         return lines + ([f"constant: {quoted(self.constant, 20)}"] if self.constant else [])
@@ -66,18 +74,23 @@ class Pruning(Result):
     threshold : float
     n : int or None
         The number of rows used; None for a matrix.
+    n_spared : int
+        The number of pairs that reach the threshold through chance or a few rows.
     """
 
     call: str
     threshold: float
     n: int | None
     _variables: pd.DataFrame
+    n_spared: int = 0
+    _spared: pd.DataFrame | None = None
 
     _title = "Pruning of redundant variables"
     _described = {
         "kept": "the names to keep, as in X[result.kept]",
         "dropped": "the names that a kept variable stands for",
         "table": "who stands for whom",
+        "spared": "the pairs that reach the threshold through chance or a few rows",
     }
 
     def _with_status(self, status: str) -> pd.DataFrame:
@@ -109,6 +122,15 @@ class Pruning(Result):
         dropped = self._with_status("dropped").drop(columns=["status", "stands_for"])
         return dropped.rename(columns={"closest": "represented_by"})
 
+    @property
+    def spared(self) -> pd.DataFrame:
+        """The pairs that reach the threshold, but of which neither may stand for the other: the strongest 100,000.
+
+        The ``reason`` is "few rows", with the association that is left ``without_few_rows``; or "chance", with the
+        ``p_value`` of a test of independence, which is not adjusted for the number of pairs.
+        """
+        return pd.DataFrame(columns=SPARED_COLUMNS) if self._spared is None else self._spared.copy()
+
     def to_frame(self) -> pd.DataFrame:
         """Tabulate all the variables.
 
@@ -117,7 +139,8 @@ class Pruning(Result):
         DataFrame
             Each variable's ``status``; the ``closest`` kept variable other than itself, and their ``association``;
             and the number of dropped ones that it ``stands_for``. With a target, ``target`` is the association with
-            it. With missing values, ``rows`` counts those that it shares with the closest.
+            it, less what chance or a few rows explain. With missing values, ``rows`` counts those that it shares
+            with the closest. The two variables of a spared pair are never each other's closest.
         """
         return self._variables.copy()
 
@@ -139,17 +162,20 @@ class Pruning(Result):
         index = pd.Index(list(members), tupleize_cols=False)
         groups = pd.DataFrame(rows, index=index, columns=["stands_for", "weakest", "dropped"])
         strongest, weakest = self._with_status("kept")["association"].max(), self.table["association"].min()
-        return PruningSummary(self.call, groups, float(strongest), float(weakest), self.constant)
+        return PruningSummary(self.call, groups, float(strongest), float(weakest), self.constant, self.n_spared)
 
     def _facts(self) -> list[str]:
         kept, rows = self.kept, [] if self.n is None else [f"number of observations: {self.n}"]
         if "rows" in self._variables:
             rows.append("missing values: each pair is measured on the rows where both are known")
+        if self.n_spared:
+            rows.append(f"pairs spared, since chance or a few rows explain their association: {self.n_spared:,}")
         constant = [f"constant: {quoted(self.constant)}"] if self.constant else []
         return [*rows, f"kept {len(kept)} of {len(self._variables)} variables: {quoted(kept, 20)}", *constant]
 
     def _tables(self) -> Mapping[str, Any]:
-        return {"Dropped": self.table} if self.dropped else {}
+        tables = {"Dropped": self.table, "Spared": self.spared}
+        return {title: table for title, table in tables.items() if len(table)}
 
     @drawing
     def plot(

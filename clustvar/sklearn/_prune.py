@@ -27,7 +27,8 @@ class Prune(SelectorMixin, BaseEstimator):
     """Keep columns that are not strongly associated with each other, and that stand for the rest.
 
     Frames may be mixed and have missing values, as in :func:`clustvar.prune`. Arrays are numeric.
-    Constant columns are left out, with a warning.
+    Constant columns are left out, with a warning. No column is dropped for an association that chance or a few rows
+    explain: ``result_.spared`` lists those pairs.
 
     Parameters
     ----------

@@ -35,11 +35,15 @@ def oracle(X):
 
 def check(result, matrix, threshold):
     kept = result.kept
+    matrix = matrix.copy()
+    for pair in result.spared.itertuples():
+        assert threshold <= pair.association == pytest.approx(matrix.loc[pair.first, pair.second], abs=1e-10)
+        matrix.loc[pair.first, pair.second] = matrix.loc[pair.second, pair.first] = -1.0
     assert kept == [name for name in matrix.columns if name not in result.dropped]
     assert (np.triu(matrix.loc[kept, kept], 1) < threshold).all()
     for name, row in result.to_frame().iterrows():
         others = matrix.loc[name, [other for other in kept if other != name]]
-        if len(others):
+        if (others >= 0).any():
             assert [row["association"], others[row["closest"]]] == pytest.approx([others.max()] * 2, abs=1e-10)
         assert name in kept or others.max() >= threshold - 1e-12
 
@@ -128,9 +132,10 @@ def test_rows_that_a_pair_does_not_share_cannot_spoil_it():
 def test_pairs_with_few_rows():
     X = pd.DataFrame({"a": [1, 2, 4, 3, None, None], "b": [None, None, 1, 2, 5, 3]})
     assert prune(X, 0.5).kept == ["a", "b"]
-    sparse = pd.DataFrame({"full": Q["Spice"], "rare": Q["Flower"].iloc[:4], "y": Q["Flower"]})
+    sparse = pd.DataFrame({"full": Q["Spice"], "rare": Q["Spice"].iloc[:10] + 0.1 * Q["Flower"].iloc[:10]})
+    sparse["y"] = sparse["rare"].fillna(0.0)
     with pytest.warns(UserWarning, match="'full'.* missing on most of their rows: 'rare'"):
-        assert prune(sparse, 0.01, target="y").table["rows"].tolist() == [4]
+        assert prune(sparse, 0.8, target="y").table["rows"].tolist() == [10]
 
 
 def test_constant_columns_are_reported():
