@@ -59,8 +59,8 @@ class Result:
         stored = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else vars(self)
         derived = [name for name in dir(kind) if isinstance(getattr(kind, name), property | cached_property)]
         # Reading a cached property stores its value, which must not move it among the fields.
-        stored = [name for name in stored if not isinstance(getattr(kind, name, None), cached_property)]
-        names = [name for name in dict.fromkeys([*stored, *derived]) if not name.startswith("_")]
+        fixed = [name for name in stored if not isinstance(getattr(kind, name, None), cached_property)]
+        names = [name for name in dict.fromkeys([*fixed, *derived]) if not name.startswith("_")]
         return list(dict.fromkeys([*(name for name in self._numbered() if name in names), *names]))
 
     def _numbered(self) -> list[str]:
