@@ -15,7 +15,7 @@ from clustcore.base.advice import Advice, Cause, Refusal, refuse
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import dimensions, quoted
 from clustcore.numerics.rounding import constant_columns, level_constants
-from clustcore.tables.faults import about_cells, cell_faults, constant_faults, empty_faults, fault
+from clustcore.tables.faults import MOST_NAMED, about_cells, cell_faults, constant_faults, empty_faults, fault
 
 
 def _from_columnar(data: Any, ordered_enums: bool) -> Any:
@@ -242,8 +242,14 @@ def _flat_faults(values: Floats, among: Bools, columns: pd.Index, name: str) -> 
     """The empty and the constant columns of ``values`` (n, p), of those marked in ``among`` (p,)."""
     suspects = np.flatnonzero(among & constant_columns(values[:32]))  # The first rows clear most.
     flat = suspects[constant_columns(values[:, suspects])]
-    empty = np.isnan(values[:, flat]).all(axis=0)
-    return empty_faults(columns[flat[empty]], name) + constant_faults(columns[flat[~empty]], name)
+    observed = np.count_nonzero(~np.isnan(values[:, flat]), axis=0)
+    single = columns[flat[observed == 1]]
+    message = f"{name} has constant columns, with fewer than two observed values: {quoted(single, MOST_NAMED)}."
+    return [
+        *empty_faults(columns[flat[observed == 0]], name),
+        *fault(Cause.TOO_FEW_VALUES, single, f"{message} Drop them."),
+        *constant_faults(columns[flat[observed > 1]], name),
+    ]
 
 
 def refuse_cells(wrong: Any, frame: pd.DataFrame, problem: str, remedy: str) -> None:
