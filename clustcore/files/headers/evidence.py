@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import TypeAlias
 
 from clustcore.files.cell_values import NUMBER, is_number, is_text, plain
@@ -68,13 +69,17 @@ def weigh(cells: list[str], body: list[list[str]]) -> Evidence:
     others = [row for row in body if row != cells] or body
     for place, cell in enumerate(cells[:MOST_COLUMNS]):
         counts = Counter(column_of(others, place))
+        is_name = is_text(cell) or cell == "Na"  # Sodium.
+        if is_name and cell not in counts and len(counts) > 20 and all(map(is_number, islice(counts, 20))):
+            evidence.headings.append(cell)  # The usual case, which needs no look at the other values.
+            continue
         texts = Counter({word: count for word, count in counts.items() if is_text(word)})
         n_numbers = sum(count for word, count in counts.items() if word not in texts and is_number(word))
         numeric = n_numbers > 0 and n_numbers >= texts.total()
         if is_number(cell):
             if n_numbers or not texts:
                 evidence.numbers[place] = cell
-        elif not is_text(cell):
+        elif not is_name:
             evidence.holes += numeric
         elif cell in texts:
             evidence.levels.append(cell)

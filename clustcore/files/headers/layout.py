@@ -61,7 +61,7 @@ class Layout:
             self.names = [f"V{j + 1}" for j in range(self.width)]
             n_headers = 0
         else:
-            rows = uncomment_names(rows, self.width)
+            rows = uncomment_names(rows, self.width, say if header is None else list[str]().append)
             n_titles = 0 if header_line else count_titles_above_names(rows, self.width, say)
             self.names, n_headers = self._header(rows[n_titles:], row_names)
         first = n_titles + n_headers

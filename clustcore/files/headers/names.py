@@ -61,16 +61,24 @@ def _numbers_may_be_data(row: Row, evidence: Evidence, body: list[list[str]]) ->
     return bool(evidence.holes - has_corner > 0 or evidence.levels) or _could_be_values(evidence.numbers, body)
 
 
+def _outweighs_headings(evidence: Evidence, body: list[list[str]]) -> bool:
+    """An odd cell, such as "refused" or <0.1, does not make names of a row of values."""
+    words = [heading for heading in evidence.headings if not heading.startswith(("<", ">"))]
+    if len(evidence.values) < max(len(words), 1):
+        return False
+    if evidence.levels:
+        return True
+    numbers = [number_in(cell) for cell in evidence.numbers.values()]
+    steps = {b - a for a, b in pairwise(numbers)}
+    evenly_spaced = len(numbers) > 4 and len(steps) == 1 and min(steps) > 0  # As years and wavelengths are.
+    return not evenly_spaced and _could_be_values(evidence.numbers, body)
+
+
 def doubt_names(row: Row, evidence: Evidence, body: list[list[str]], say: Say) -> None:
     """Refuse or report a header that could be the first row of a table without one."""
     number, names = row
     if evidence.headings:
-        # One odd cell, such as <0.1, does not make names of a row of numbers.
-        numbers = [number_in(cell) for cell in evidence.numbers.values()]
-        in_order = len(numbers) > 3 and (np.diff(numbers) > 0).all()
-        doubtful = len(evidence.values) >= len(evidence.headings) and not in_order
-        if doubtful and numbers and not evidence.levels:
-            doubtful = _could_be_values(evidence.numbers, body)
+        doubtful = _outweighs_headings(evidence, body)
     elif evidence.numbers:
         doubtful = _numbers_may_be_data(row, evidence, body)
     else:

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate
 from typing import NamedTuple
 
 from clustcore.files.cell_values import is_number, is_text
@@ -114,7 +113,10 @@ def _two_levels(rows: list[Row]) -> Header | None:
 
 def _spread(cells: list[str]) -> list[str]:
     """A merged heading stands above the first of its columns only."""
-    return list(accumulate(cells, lambda heading, cell: cell or heading))
+    spread = cells[:1]
+    for cell in cells[1:]:
+        spread.append(cell or spread[-1])
+    return spread
 
 
 def _is_level(cells: list[str], body: list[list[str]], unlabelled: bool) -> bool:

@@ -4,30 +4,47 @@ import re
 
 from clustcore.base.checks import quoted
 from clustcore.files.cell_values import is_number, is_text
-from clustcore.files.headers.evidence import Row, column_of, filled, weigh
+from clustcore.files.headers.evidence import Row, column_of, could_label_rows, filled, weigh
 from clustcore.files.headers.surveys import survey_header
 from clustcore.files.records import Say
 
 
-def uncomment_names(rows: list[Row], width: int) -> list[Row]:
+def _names_in_comment(cells: list[str], width: int) -> list[str] | None:
+    """One name for each column, if the comment has as many words or cells."""
+    first = cells[0].lstrip("# ")
+    as_cells = [first, *cells[1:]] if first else cells[1:]
+    as_words = re.findall(r"[^,;\s]+", " ".join(as_cells))
+    return next((names for names in (as_words, as_cells) if len(names) == width and any(map(is_text, names))), None)
+
+
+def uncomment_names(rows: list[Row], width: int, say: Say) -> list[Row]:
     """NumPy writes the names as the last comment above its numbers: ``# a b c``, whatever separates the cells."""
     place = next((k for k, (_, cells) in enumerate(rows) if not cells[0].startswith("#")), 0)
     if not place:
         return rows
     number, cells = rows[place - 1]
     body = [below for _, below in rows[place : place + 20]]
-    is_own_heading = len(cells) == width and not re.match(r"# (?!of )", cells[0])  # Such as "#" or "# of rooms".
-    if is_own_heading or weigh(body[0], body[1:]).headings or not any(is_number(cell) for row in body for cell in row):
+    values = [cell for row in body for cell in row]
+    if weigh(body[0], body[1:]).headings or not any(map(is_number, values)):
         return rows
-    if len(cells) == width and any(is_text(cell) for row in body for cell in row):
+    if len(cells) == width:
+        if cells[0] == "#" and not could_label_rows(column_of(body, 0)):
+            say(
+                f"Line {number} was read as the names, with '#' as the first. "
+                f"Pass header={number} if so, or header=False if it is a comment."
+            )
+        if not re.match(r"# (?!of )", cells[0]) or any(map(is_text, values)):  # A heading, such as "# of rooms".
+            return rows
+    names = _names_in_comment(cells, width)
+    if names is None:
         return rows
-    first = cells[0].lstrip("# ")
-    as_cells = [first, *cells[1:]] if first else cells[1:]
-    as_words = re.findall(r"[^,;\s]+", " ".join(as_cells))
-    for names in (as_words, as_cells):
-        if len(names) == width and not all(map(is_number, names)):
-            return [*rows[: place - 1], (number, names), *rows[place:]]
-    return rows
+    rivals = [line for line, comment in rows[: place - 1] if _names_in_comment(comment, width)]
+    if rivals:
+        say(
+            f"Line {number} was read as the names: {quoted(names, 3)}. Pass header={number} if so, "
+            f"or skip=[{number}] if a comment above it has them."
+        )
+    return [*rows[: place - 1], (number, names), *rows[place:]]
 
 
 def _heads_every_column(cells: list[str], below: list[Row]) -> bool:

@@ -97,6 +97,8 @@ def test_a_short_header_moves_no_name_in_silence(saved):
         "3,-,7\n" + NUMBERS,
         "2,3,4\n" + NUMBERS,
         "3,<0.1,7\n" + NUMBERS,
+        "<0.2,<0.1,7\n" + NUMBERS,
+        "# a b\n1.5 2 3\n4.5 5 6\n",
         "NA,NA,NA\n" + NUMBERS,
         "a,1.5,2.5\nb,NA,NA\na,2.5,1.5\nb,3.5,4.5\n",
         "Ann,,\nBob,1,2\nCy,2,3\n",
@@ -120,6 +122,7 @@ def test_a_first_row_of_data_is_pointed_out(content, saved):
         ("x,y,finished\n1.5,2,finished\n2.5,3,open\n0.5,7,finished\n", ["x", "y", "finished"]),
         ("age,dose,outcome\n34,,Response\n41,3,Stable\n52,2,Stable\n", ["age", "dose", "outcome"]),
         ("respondent_id,a,b\n,2,3\n7,3,1\n8,1,1\n", ["respondent_id", "a", "b"]),
+        ("name,Na\nA,1\nB,2\n", ["name", "Na"]),
         ("# of rooms,a,b\n" + NUMBERS, ["# of rooms", "a", "b"]),
     ],
 )
@@ -175,6 +178,12 @@ def test_numpy_names(header, delimiter, tmp_path):
     values = np.random.default_rng(0).normal(size=(3, 3))
     np.savetxt(tmp_path / "t.txt", values, header=header, delimiter=delimiter)
     pd.testing.assert_frame_equal(read_table(tmp_path / "t.txt"), pd.DataFrame(values, columns=list("abc")))
+
+
+def test_two_comments_that_could_be_the_names(saved):
+    path = saved("# a b c\n# m kg s\n1 2 3\n4 5 6\n")
+    assert "skip=[2]" in heard(path)[1]
+    assert list(read_table(path, skip=[2])) == list("abc") and list(read_table(path, header=2)) == ["m", "kg", "s"]
 
 
 def test_stray_bytes_stay_in_their_cells(saved):
