@@ -22,7 +22,8 @@ from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.engines.agglomerate import agglomerate
 from clustcore.engines.eigen_criterion import EigenCriterion
-from clustcore.numerics.linalg import factor_symmetric
+from clustcore.engines.matrix_criterion import matrix_criterion
+from clustcore.engines.precision import warn_if_copies_blur
 from clustcore.numerics.tree_layout import Merges, merge_matrix, sorted_sides
 from clustcore.results.calls import noting_call, this_call
 from clustcore.results.result import numbered
@@ -240,10 +241,9 @@ def hclustvar2(x: Any, init: Any = None, *, n: float | None = None) -> VariableT
     n = getattr(x, "attrs", {}).get("n") if n is None else n
     n = None if n is None else check_number(n, "n", low=1)
     leaf_of, labels = _leaves(init, Axis(names, has_column_names(x)), "x")
-    vectors, shift = factor_symmetric(matrix)
-    merges = agglomerate(EigenCriterion(vectors, leaf_of))
-    # The shift adds to every first eigenvalue, and so once to every cost.
-    heights = np.maximum(merges.cost - shift, 0.0)
+    merges = agglomerate(matrix_criterion(matrix, leaf_of))
+    warn_if_copies_blur(merges, np.bincount(leaf_of, np.diag(matrix)), labels, "pass correlations")
+    heights = np.maximum(merges.cost, 0.0)  # A cost is negative if the matrix implies a correlation beyond 1.
     call = this_call()
     tree = VariableTree(
         r_merge(merges),

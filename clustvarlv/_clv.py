@@ -17,6 +17,7 @@ from clustcore.base.checks import (
     warn,
 )
 from clustcore.base.random_stream import stream_for
+from clustcore.engines.precision import warn_if_copies_blur, warn_if_scales_blur
 from clustcore.engines.relocate import Fit, best_run
 from clustcore.numerics.tree_layout import Merges, merge_matrix
 from clustcore.results.calls import noting_call, this_call
@@ -55,11 +56,22 @@ def _warn_if_unconverged(solutions: dict[int, Solution]) -> None:
         warn(f"A component did not converge for K = {quoted(moving)}: drop the columns with most missing values.")
 
 
+def _warn_if_imprecise(study: Study, merges: Merges) -> None:
+    tables, remedy = study.tables, "pass sX=True"
+    if tables.X.scaled:
+        return
+    if tables.incomplete or tables.Xu is not None:
+        warn_if_scales_blur(tables.X.sd**2 if tables.directional else tables.X.sd, study.names, remedy)
+    else:
+        warn_if_copies_blur(merges, tables.method.alone(), study.names, remedy)
+
+
 def grow(study: Study, nmax: int) -> Merges:
     """The tree, to be cut into up to ``nmax`` clusters, with errors and warnings in the user's terms."""
     check_leaves(len(study.names), "X", "Use CLV_kmeans, or kmeansvar and then hclustvar(init=).")
     check_comparisons(len(study.names), nmax, "nmax")
     merges, kept_apart = study.tables.method.tree()
+    _warn_if_imprecise(study, merges)
     if kept_apart is not None and study.tables.max_holes is None:
         warn(
             f"R's rule on missing values changed the tree: it kept {quoted(study.names[kept_apart])} from merging, as "

@@ -4,7 +4,15 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from clustcore.base.arrays import Floats, Ints
+from clustcore.base.arrays import Bools, Floats, Ints
+
+ZERO = 1e-13  # A cost below this share of the weaker cluster's homogeneity is rounding.
+LOPSIDED = 1e-4  # Below this share of its partner's H, a cluster loses too many digits in H(A) + H(B) - H(A ∪ B).
+
+
+def is_lopsided(one: Floats, other: Floats) -> Bools:
+    """Which pairs of homogeneities are so unequal that their cost needs a form free of cancellation."""
+    return np.minimum(one, other) < LOPSIDED * np.maximum(one, other)
 
 
 class Criterion(ABC):

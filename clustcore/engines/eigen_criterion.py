@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from clustcore.base.arrays import Floats, Ints, ratio, slices
-from clustcore.engines.criterion import Criterion
+from clustcore.base.arrays import Bools, Floats, Ints, ratio, slices
+from clustcore.engines.criterion import ZERO, Criterion, is_lopsided
 from clustcore.engines.pair_links import Spectra, links_from_gram, links_of_vectors, tight_bounds
 from clustcore.numerics.linalg import (
     factor_gram,
@@ -18,13 +18,14 @@ from clustcore.numerics.linalg import (
     small_gram,
     submatrix,
     top_of_two,
+    unit,
 )
 from clustcore.numerics.stacks import PADDING, Members, padded
 from clustcore.numerics.threads import in_threads, one_thread
 
 ROUNDING = 1e-12  # Taken off each bound, relative to the eigenvalues.
 TIE = 1e-9  # Added to each ceiling, relative to itself: more than the costs of tied pairs can differ.
-ZERO = 1e-13  # A cost or a second eigenvalue below this share of the first eigenvalue is zero.
+SINGLE_RANGE = 1e-10  # Below this share of the largest eigenvalue, products of two underflow in single precision.
 MOST_KEPT = 2**26  # Tight bounds that may be stored: 256 MiB, enough for 4,096 leaves.
 LONG_VECTOR = 150  # From this length on, looking inner products up beats computing them,
 MOST_LOOKED_UP, LOOKUP_RATIO = 8192, 25  # for up to so many vectors (512 MiB), and so many times their length.
@@ -47,6 +48,8 @@ class EigenCriterion(Criterion):
     """Cost ``λ(A) + λ(B) - λ(A ∪ B)``, where λ is the squared first singular value of a set of vectors.
 
     ``leaf_of`` gives each vector's leaf: a qualitative variable, or a cluster to start from, has several.
+
+    Every shortcut leaves eigenvalues and axes right to about ``ZERO``, a tenth of the room in the bounds.
     """
 
     def __init__(self, vectors: Floats, leaf_of: Ints | None = None) -> None:
@@ -74,15 +77,23 @@ class EigenCriterion(Criterion):
             self.loadings = np.zeros(self.n_given)  # With `gram`: each axis in its members, laid out as their pool.
             leaves = np.arange(self.leaves)
             self._describe(leaves)
-            # The gap bound is most of the work, so it runs in single precision unless that blurs copies or ties.
-            self._set_precision(np.float32)
-            sample = self.bounds(leaves[:: self.leaves // 16 + 1], leaves)
-            nearest = np.partition(sample, 1, axis=1)[:, 1:2] if self.leaves > 1 else 0.0  # After the leaf itself.
-            if (sample <= nearest + 4 * self.slack * np.median(self.first[leaves])).sum(axis=1).mean() > BLURRED:
+            self.fits_single = not ((self.first > 0) & (self.first < SINGLE_RANGE)).any()
+            # The gap bound is most of the work, so it runs in single precision where it can.
+            self._set_precision(np.float32 if self.fits_single else np.float64)
+            if self.fits_single and self._is_blurred():
                 self._set_precision(np.float64)
+
+    def _is_blurred(self) -> bool:
+        """Whether the bounds are too coarse to tell near copies or ties apart, judged by a sample of the leaves."""
+        leaves = np.arange(self.leaves)
+        sample = self.bounds(leaves[:: self.leaves // 16 + 1], leaves)
+        nearest = np.partition(sample, 1, axis=1)[:, 1:2] if self.leaves > 1 else 0.0  # After the leaf itself.
+        alike = sample <= nearest + 4 * self.slack * np.median(self.first[leaves])
+        return bool(alike.sum(axis=1).mean() > BLURRED)
 
     def _set_precision(self, kind: type[np.floating[Any]]) -> None:
         self.slack = float(np.finfo(kind).eps) / 3 * (self.dimension + 20) + ROUNDING
+        self.underflow = 10 * float(np.sqrt(np.finfo(kind).tiny))  # What a square that underflows can hide.
         self.gap_axis = np.zeros(self.axis.shape, dtype=kind)
         self.half_gap, self.safe_half_gap = np.zeros((2, len(self.axis)), dtype=kind)
         self._measure_gaps(np.arange(self.leaves))
@@ -93,7 +104,7 @@ class EigenCriterion(Criterion):
         for part in slices(len(slots), CACHED_CELLS // self.dimension):
             self.gap_axis[slots[part]] = self.axis[slots[part]] * np.sqrt(gap[part])[:, None]
         self.half_gap[slots] = gap / 2
-        self.safe_half_gap[slots] = gap / 2 - self.slack * self.first[slots] - 1e-18
+        self.safe_half_gap[slots] = gap / 2 - self.slack * self.first[slots] - self.underflow
 
     def _grams(self, members: Ints) -> Floats:
         if self.gram is None or members.shape[1] > self.dimension or members.max() >= self.n_given:
@@ -170,7 +181,8 @@ class EigenCriterion(Criterion):
         """The pairs that need an eigenproblem. One cluster that is as strong as the whole spares it."""
         hard = np.maximum(self.second[a], self.second[b]) > 0
         if self.whole < np.inf:
-            hard &= np.maximum(self.first[a], self.first[b]) < self.whole * (1 - ROUNDING)
+            first_a, first_b = self.first[a], self.first[b]
+            hard &= (np.maximum(first_a, first_b) < self.whole * (1 - ZERO)) | is_lopsided(first_a, first_b)
         return np.flatnonzero(hard)
 
     def is_dear(self, a: Ints, b: Ints) -> bool:
@@ -198,7 +210,7 @@ class EigenCriterion(Criterion):
                     self.first, self.second, self.trace, self.members.size, self.slack if chosen is direct else ROUNDING
                 )
                 tighter[hard[some]] = tight_bounds(clusters, table, a[some], b[some], tighter[hard[some]])
-        if self.tight is None and len(hard) > WEAK_BOUND * self.leaves and slots**2 <= MOST_KEPT:
+        if self.tight is None and self.fits_single and len(hard) > WEAK_BOUND * self.leaves and slots**2 <= MOST_KEPT:
             self.tight = np.zeros((slots, slots), dtype=np.float32)
         if self.tight is not None:
             self.tight[a, b] = self.tight[b, a] = tighter[hard] * (1 - 2e-7)
@@ -214,6 +226,11 @@ class EigenCriterion(Criterion):
     def costs(self, a: Ints, b: Ints) -> Floats:
         first_a, first_b = self.first[a], self.first[b]
         costs, hard = self._on_first_axes(a, b), self._hard(a, b)
+        lopsided = is_lopsided(first_a[hard], first_b[hard])
+        if lopsided.any():
+            pairs = hard[lopsided]
+            costs[pairs] = np.minimum(costs[pairs], self._lopsided_costs(*self._by_strength(a[pairs], b[pairs])))
+            hard = hard[~lopsided]
 
         def solve(batch: Ints, members: Ints) -> None:
             pairs = hard[batch]
@@ -222,6 +239,64 @@ class EigenCriterion(Criterion):
 
         self._each_stack(solve, a[hard], b[hard])
         return np.where(costs > ZERO * np.minimum(first_a, first_b), costs, 0.0)
+
+    def _by_strength(self, a: Ints, b: Ints) -> tuple[Ints, Ints]:
+        """The cluster of each pair with the larger eigenvalue, and the other."""
+        a_leads = self.first[a] >= self.first[b]
+        return np.where(a_leads, a, b), np.where(a_leads, b, a)
+
+    def _lopsided_costs(self, strong: Ints, weak: Ints) -> Floats:
+        """The cost as what each cluster loses by following the union's axis, in terms of the weak one's size."""
+        costs = np.empty(len(strong))
+
+        def solve(batch: Ints, members: Ints) -> None:
+            blocks = self.vectors.take(members, axis=0)
+            in_strong = np.arange(members.shape[1]) < self.members.size[strong[batch], None]
+
+            def followed(axes: Floats, chosen: Bools) -> Floats:
+                return lengths((blocks @ axes[:, :, None])[:, :, 0] * chosen) ** 2
+
+            own_axis = self.axis[strong[batch]]
+            union_axis = first_axes(blocks)[1]
+            tilt = union_axis - own_axis * np.einsum("bi,bi->b", union_axis, own_axis)[:, None]
+            strong_loss = np.maximum(self.first[strong[batch]] * lengths(tilt) ** 2 - followed(tilt, in_strong), 0.0)
+            # Where the true tilt is smaller than rounding, the strong cluster's own axis is the better one.
+            rise = np.maximum(followed(union_axis, ~in_strong) - strong_loss, followed(own_axis, ~in_strong))
+            costs[batch] = self.first[weak[batch]] - rise
+
+        self._each_stack(solve, strong, weak)
+        return costs
+
+    def _join_copies(self, strong: Ints, weak: Ints, into: Ints, costs: Floats) -> Bools:
+        """Describe the unions that are of rank one without an eigenproblem, and say which they are."""
+        copies = costs == 0
+        if not copies.any():
+            return copies
+        first = self.first[strong] + self.first[weak] - self._on_first_axes(strong, weak)
+        copies &= self.trace[into] - first <= ZERO * first  # By the trace, so that small remainders cannot add up.
+        strong, weak, into = strong[copies], weak[copies], into[copies]
+        # Copies can be at an angle of √ZERO. One step of power iteration leaves its cube.
+        pull = np.einsum("ij,ij->i", self.axis[strong], self.axis[weak]) * ratio(self.first[weak], self.first[strong])
+        self.axis[into] = unit(self.axis[strong] + pull[:, None] * self.axis[weak])
+        self.first[into] = first[copies]
+        self.second[into] = 0.0
+        return copies
+
+    def _join_level(self, strong: Ints, weak: Ints, into: Ints, costs: Floats) -> Bools:
+        """The same for the unions whose first eigenvalue is repeated and does not rise, as among balanced dummies."""
+        first = self.first[strong]
+        level = (self.second[strong] > first * (1 - ZERO)) & (costs >= self.first[weak] - ZERO * first)
+        if not level.any():
+            return level
+        level &= ~is_lopsided(first, self.first[weak])
+        for pair in np.flatnonzero(level):  # The axis stays only if the weak cluster does not pull at it.
+            pull = self.vectors[self.members.of(weak[[pair]])] @ self.axis[strong[pair]]
+            level[pair] = lengths(pull) <= ZERO * np.sqrt(first[pair])
+        self.axis[into[level]] = self.axis[strong[level]]
+        self.first[into[level]] = self.second[into[level]] = first[level]
+        if self.whole == np.inf and level.any():
+            self.whole = float(first_axes(self.vectors[None, : self.n_given])[0][0])
+        return level
 
     def merge(self, a: Ints, b: Ints, into: Ints, costs: Floats) -> None:
         self.members.join(a, b, into)
@@ -232,20 +307,11 @@ class EigenCriterion(Criterion):
             self.tight[reused] = self.tight[:, reused] = 0
         for slot in into[self.members.size[into] > 2 * self.dimension]:
             self._compress(np.array([slot]))
-        # The stronger part's axis stays if the two are copies, or if its eigenvalue is repeated and does not rise.
-        strong, weak = np.where(self.first[a] >= self.first[b], (a, b), (b, a))
-        first, second = self.first[strong], self.second[strong]
-        copies = (costs == 0) & (second == 0) & (self.second[weak] == 0)
-        level = (second > first * (1 - ROUNDING)) & (costs >= self.first[weak] - ROUNDING * first)
-        known = copies | level
-        if known.any():
-            self.axis[into[known]], self.second[into[known]] = self.axis[strong[known]], second[known]
-            self.first[into[known]] = (first + copies * self.first[weak])[known]
-            self._describe(into[known], known=True)
+        strong, weak = self._by_strength(a, b)
+        known = self._join_copies(strong, weak, into, costs) | self._join_level(strong, weak, into, costs)
+        self._describe(into[known], known=True)
         self._describe(into[~known])
         self._measure_gaps(into)
-        if self.whole == np.inf and level.any():
-            self.whole = float(first_axes(self.vectors[None, : self.n_given])[0][0])
 
     def _compress(self, slot: Ints) -> None:
         """Replace a large cluster's vectors by at most ``dimension`` others with the same scatter."""

@@ -1,13 +1,13 @@
-"""Two general criteria for the agglomeration loop: cost ``H(A) + H(B) - H(A ∪ B)`` for a given H."""
+"""General criteria for the agglomeration loop: cost ``H(A) + H(B) - H(A ∪ B)`` for a given H."""
 
 from collections.abc import Callable
 from itertools import islice
 
 import numpy as np
 
-from clustcore.base.arrays import Floats, Ints, slices
-from clustcore.engines.criterion import Criterion
-from clustcore.numerics.linalg import lengths
+from clustcore.base.arrays import Floats, Ints, ratio, slices
+from clustcore.engines.criterion import ZERO, Criterion, is_lopsided
+from clustcore.numerics.linalg import lengths, unit
 from clustcore.numerics.stacks import STACK_CELLS, Members
 from clustcore.numerics.threads import in_threads
 
@@ -18,7 +18,7 @@ def _loss(first: Floats, second: Floats, union: Floats) -> Floats:
     loss = first + second - union
     least = np.minimum(first, second)
     size = np.where(least > 0, least, first + second)  # A constant variable has no scale of its own.
-    return np.where(np.abs(loss) < 1e-13 * size, 0.0, loss)
+    return np.where(np.abs(loss) < ZERO * size, 0.0, loss)
 
 
 class SumCriterion(Criterion):
@@ -50,6 +50,26 @@ class SumCriterion(Criterion):
     def merge(self, a: Ints, b: Ints, into: Ints, costs: Floats) -> None:
         self.sums[into] = self.sums[a] + self.sums[b]
         self.value[into] = self.homogeneity(self.sums[into])
+
+
+class LengthCriterion(SumCriterion):
+    """H is the length of the sum of a cluster's ``vectors``. Costs keep their digits however unequal the lengths."""
+
+    def __init__(self, vectors: Floats) -> None:
+        super().__init__(vectors, lengths, vectors.shape[1], lengths(vectors))
+
+    def costs(self, a: Ints, b: Ints) -> Floats:
+        costs = super().costs(a, b)
+        lopsided = np.flatnonzero(is_lopsided(self.value[a], self.value[b]))
+        for part in slices(len(lopsided), STACK_CELLS // self.leading):
+            pairs = lopsided[part]
+            one, other = self.sums[a[pairs]], self.sums[b[pairs]]
+            length_one, length_other = self.value[a[pairs]], self.value[b[pairs]]
+            # |x| + |y| - |x + y|, multiplied and divided by |x| + |y| + |x + y|.
+            apart = lengths(unit(one) - unit(other)) ** 2
+            apart[apart < 2 * ZERO] = 0.0
+            costs[pairs] = ratio(length_one * length_other * apart, length_one + length_other + lengths(one + other))
+        return costs
 
 
 class MemberCriterion(Criterion):

@@ -2,6 +2,9 @@
 
 A search has three steps: `_candidates` by the cheap bound, a block at a time; `_narrow` by the tight bound; and
 `_settle` by the exact costs. The last also finds the merges that were made too early.
+
+A lower bound that exceeds a ceiling or a cost proves that rounding outgrew its room. Each step then discards nothing
+on the word of those bounds.
 """
 
 from collections.abc import Iterator
@@ -20,6 +23,7 @@ FAMILY_ROWS = 128  # Rows in a block of small trees, whose columns are those of 
 WAVE = 8  # Blocks that are searched side by side.
 THREAD_CELLS = 2**19  # Fewer bounds than this are not worth a second thread.
 MOST_CANDIDATES = 2**17  # Pairs gathered from the blocks before they are settled.
+TIE_ROOM = 1e-9  # More than the costs of tied pairs can differ, relative to themselves.
 FEW_CANDIDATES = 100  # Fewer pairs are solved sooner than their bounds are tightened, unless they are large.
 
 Pairs: TypeAlias = tuple[Ints, Ints, Floats]  # Rows, columns and lower bounds. Pairs of one row are adjacent.
@@ -69,7 +73,7 @@ def _recall(forest: Forest, shortlists: Shortlists, stale: Ints) -> Ints:
     wanted[stale] = True
     own = np.flatnonzero(wanted[a])
     forest.time[stale], unreached = np.inf, np.full(len(wanted), -np.inf)
-    limit = shortlists.floor - 1e-9 * np.abs(np.nan_to_num(shortlists.floor))  # Less what counts as a tie.
+    limit = shortlists.floor - TIE_ROOM * np.abs(np.nan_to_num(shortlists.floor))
     _settle(forest, *_worth_solving(forest, (a[own], b[own], bound[own]), unreached, limit), unreached)
     return stale[~(forest.time[stale].real < limit[stale])]
 
@@ -84,7 +88,7 @@ def _search(forest: Forest, live: Ints, fresh: Ints, stale: Ints) -> bool:
         merged_later = (forest.parent != NOBODY) & (forest.time > forest.checked[fresh].min())
         columns = np.concatenate([live, np.flatnonzero(merged_later)])
     # Rows search for themselves; any other cluster must be told of a pair that beats its own, or belongs on its list.
-    reach = forest.time.real.copy()
+    reach = forest.time.real + TIE_ROOM * np.abs(np.nan_to_num(forest.time.real))  # Times are rounded costs.
     if (shortlists := forest.shortlists) is not None:
         reach[live] = np.maximum(reach[live], shortlists.floor[live])
         shortlists.floor[rows] = -np.inf
@@ -160,9 +164,11 @@ def _in_tile(forest: Forest, rows: Ints, columns: Ints, reach: Floats, limit: Fl
         least = bounds[np.arange(len(rows)), guess]
         if len(better := np.flatnonzero((least < lowest) & np.isfinite(least))):
             a, b, lowest[better] = rows[better], columns[guess[better]], least[better]
-            latest = np.maximum(forest.criterion.ceilings(a, b), np.maximum(forest.born[a].real, forest.born[b].real))
+            ceilings = forest.criterion.ceilings(a, b)
+            latest = np.maximum(ceilings, np.maximum(forest.born[a].real, forest.born[b].real))
             margin = 0.0 if forest.shortlists is None else forest.shortlists.margin
-            limit[a] = np.minimum(limit[a], latest + margin * np.abs(latest))
+            crossed = ceilings < least[better]
+            limit[a] = np.minimum(limit[a], np.where(crossed, np.inf, latest + margin * np.abs(latest)))
 
     close = bounds <= np.minimum(limit[rows, None], largest).astype(bounds.dtype)
     close[:, n_live:] = False
@@ -187,7 +193,10 @@ def _narrow(forest: Forest, pairs: Pairs, reach: Floats, limit: Floats) -> tuple
         return a, b
     starts = np.flatnonzero(np.diff(a, prepend=NOBODY))
     forest.region[a[starts]] = np.minimum(forest.region[a[starts]], np.minimum.reduceat(forest.region[b], starts))
-    bound = forest.criterion.tighten(a, b, bound)
+    tighter = forest.criterion.tighten(a, b, bound)
+    # The pair whose ceiling set a row's limit is within it, unless the bounds have crossed.
+    sound = np.logical_or.reduceat((tighter <= limit[a]) & forest.live[b], starts)
+    bound = tighter if sound.all() else np.where(np.repeat(sound, np.diff(starts, append=len(a))), tighter, bound)
     keep = np.flatnonzero((bound <= limit[a]) | ((bound <= reach[b]) & forest.fresh[a]))
     a, b, bound = a[keep], b[keep], bound[keep]
     if forest.shortlists is not None:
@@ -210,6 +219,9 @@ def _worth_solving(forest: Forest, pairs: Pairs, reach: Floats, limit: Floats) -
     for_column = forest.fresh[a] & (reach[b] > -np.inf) & ~_earlier(forest.time[b], forest.key[b], time, key)
     for_row[best] = True
     needed = for_row | for_column
+    crossed = best[best_key[a[best]].real < key[best].real]
+    if len(crossed):
+        needed |= np.isin(a, a[crossed]) & (forest.live[b] | forest.fresh[a])
     return a[needed], b[needed]
 
 

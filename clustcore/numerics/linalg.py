@@ -50,7 +50,7 @@ def leading_eigenpairs(grams: Floats, values_only: bool = False) -> tuple[Floats
     With ``values_only`` the squaring runs in single precision: an error in the vector enters the value squared.
     """
     if grams.shape[1] >= LANCZOS_SIZE:
-        values, vectors = map(np.array, zip(*(_lanczos(gram, 1e-8 if values_only else 1e-12) for gram in grams)))
+        values, vectors = map(np.array, zip(*(_lanczos(gram, 1e-10 if values_only else 1e-13) for gram in grams)))
         return values, vectors
     if _lapack_is_cheaper(grams, 1500):
         values, vectors = np.linalg.eigh(grams)
@@ -83,14 +83,15 @@ def _dominant_column(power: Floats, steps: int) -> Floats:
 
 def _lanczos(gram: Floats, tolerance: float, seed: int = 0) -> tuple[float, Floats]:
     """First eigenpair of one large matrix, to a residual of ``tolerance`` times the value."""
+    scale = np.abs(np.diag(gram)).max() or 1.0  # ARPACK's tolerance is not relative for tiny values.
     # The transpose is in the order BLAS wants, and a symmetric product reads only half of it.
-    operator = LinearOperator(gram.shape, matvec=lambda v: blas.dsymv(1.0, gram.T, v), dtype=float)
+    operator = LinearOperator(gram.shape, matvec=lambda v: blas.dsymv(1 / scale, gram.T, v), dtype=float)
     try:
         start = np.random.default_rng(seed).standard_normal(len(gram))
         values, vectors = eigsh(operator, k=1, which="LA", v0=start, tol=tolerance, maxiter=60)
     except ArpackError:
-        values, vectors = np.linalg.eigh(gram)
-    return float(values[-1]), vectors[:, -1]
+        values, vectors = np.linalg.eigh(gram / scale)
+    return float(values[-1] * scale), vectors[:, -1]
 
 
 def first_values(blocks: Floats) -> Floats:
@@ -128,10 +129,18 @@ def first_axes_and_seconds(blocks: Floats, grams: Floats | None = None) -> tuple
     first, vectors = leading_eigenpairs(grams)
     if order < LANCZOS_SIZE:
         second = np.linalg.eigvalsh(grams)[:, -2]
-    else:  # From another start: the first one has no part along a second copy of a repeated eigenvalue.
-        rests = grams - first[:, None, None] * vectors[:, :, None] * vectors[:, None, :]
-        second = np.array([_lanczos(rest, 1e-7, seed=1)[0] for rest in rests])
+    else:
+        second = np.array([_second_from_above(*problem) for problem in zip(grams, first, vectors)])
     return first, _as_axes(vectors, blocks), np.clip(second, 0.0, first)
+
+
+def _second_from_above(gram: Floats, first: float, vector: Floats) -> float:
+    """The second eigenvalue of a large matrix, given its first eigenpair. It can be a little too high, not too low."""
+    tolerance = 1e-7
+    # From another start: the first one has no part along a second copy of a repeated eigenvalue.
+    second = _lanczos(gram - first * np.outer(vector, vector), tolerance, seed=1)[0] * (1 + tolerance)
+    # Only an exact value can tell whether the first is repeated.
+    return second if second < first * (1 - tolerance) else float(np.linalg.eigvalsh(gram)[-2])
 
 
 def factor_gram(gram: Floats) -> Floats:
@@ -152,13 +161,16 @@ def shorten(vectors: Floats) -> Floats:
 
 
 def factor_symmetric(matrix: Floats) -> tuple[Floats, float]:
-    """Rows whose inner products are ``matrix + shift * I``, and the least shift that allows it."""
+    """Rows whose inner products are ``matrix + shift * I``, and the least shift that allows it.
+
+    With no shift, each product is right at the scale of its own two rows; otherwise, at that of the whole matrix.
+    """
     rows = factor_gram(matrix)
     scale = np.sqrt(np.diag(matrix))
     if (np.abs(rows @ rows.T - matrix) <= 1e-11 * np.outer(scale, scale)).all():
         return rows, 0.0
     values, vectors = np.linalg.eigh(matrix)
-    shift = max(-float(values[0]), 0.0)
+    shift = float(max(-values[0], np.finfo(float).eps * values[-1]))
     return vectors * np.sqrt(values + shift), shift
 
 

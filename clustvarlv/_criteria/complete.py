@@ -14,7 +14,7 @@ from clustcore.engines.agglomerate import agglomerate
 from clustcore.engines.cluster_axes import axes_by_cluster, side_by_side
 from clustcore.engines.criterion import Criterion
 from clustcore.engines.eigen_criterion import EigenCriterion
-from clustcore.engines.general_criteria import SumCriterion
+from clustcore.engines.general_criteria import LengthCriterion
 from clustcore.engines.relocate import Fit, Model
 from clustcore.numerics.linalg import lengths, shorten, unit
 from clustcore.numerics.rounding import without_cancelled
@@ -203,7 +203,7 @@ class Local(Method):
     directional = False
 
     def criterion(self) -> Criterion:
-        return SumCriterion(self.vectors, lengths, self.vectors.shape[1], self.alone())
+        return LengthCriterion(self.vectors)
 
     def summarise(self, labels: Ints, k: int) -> Fit:
         sums = sums_of(self.vectors, labels, k, self.sd)

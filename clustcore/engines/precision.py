@@ -1,0 +1,51 @@
+"""Warnings for the trees of unscaled variables that double precision cannot settle.
+
+``alone`` is the homogeneity of each leaf, ``names`` are the leaves' labels, and ``remedy`` says how to standardise.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from clustcore.base.arrays import Floats
+from clustcore.base.checks import quoted, warn
+from clustcore.engines.criterion import ZERO
+from clustcore.numerics.tree_layout import Merges
+
+TOLERATED = 1e-6  # The share of a height that may be rounding.
+PLAIN_RANGE = 1e8  # The ratio of homogeneities up to which H(A) + H(B) - H(A ∪ B) keeps that many digits.
+FULL_RANGE = 1e60  # The ratio up to which their fourth powers, which the bounds take, do not underflow.
+
+
+def _smallest(alone: Floats) -> int:
+    """The weakest leaf that is not constant."""
+    return int(np.where(alone > 0, alone, np.inf).argmin())
+
+
+def warn_if_scales_blur(alone: Floats, names: Any, remedy: str, widest: float = PLAIN_RANGE) -> None:
+    """For a criterion whose costs are right only at the scale of the stronger cluster."""
+    large, small = int(alone.argmax()), _smallest(alone)
+    if alone[large] > widest * alone[small]:
+        warn(
+            f"Precision was lost: the spread of {quoted([names[large]])} is so much larger than that of "
+            f"{quoted([names[small]])} that rounding may decide some merges and heights. Rescale them, or {remedy}."
+        )
+
+
+def warn_if_copies_blur(merges: Merges, alone: Floats, names: Any, remedy: str) -> None:
+    """For one whose costs are right at the scale of the weaker: only near copies can then hide a small variable."""
+    warn_if_scales_blur(alone, names, remedy, FULL_RANGE)
+    small = _smallest(alone)
+    if ZERO * alone.sum() <= TOLERATED * alone[small]:
+        return
+    homogeneity = alone.copy()
+    for low, high, cost in zip(merges.low, merges.high, merges.cost):
+        rounding = ZERO * min(homogeneity[low], homogeneity[high])
+        if rounding > TOLERATED * max(abs(cost), alone[small]):
+            warn(
+                f"Precision was lost: {quoted([names[low], names[high]])} are nearly copies, and their spread is so "
+                f"much larger than that of {quoted([names[small]])} that rounding may decide the height and the turn "
+                f"of their merge. Drop one of the two, rescale them, or {remedy}."
+            )
+            return
+        homogeneity[low] += homogeneity[high] - cost
