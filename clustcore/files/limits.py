@@ -25,8 +25,8 @@ PIPE = Limit("bytes from a pipe", 2**33, 0)
 # These are handled one at a time, which is far slower.
 LINES = Limit("lines", 2_000_000, 20)
 LINE_LENGTH = Limit("bytes in one line", 1_000_000, 20)
-CELLS = Limit("cells", 4_000_000, 20)
-TAGS = Limit("XML tags", 2_000_000, 20)
+CELLS = Limit("cells", 2_000_000, 20)
+TAGS = Limit("XML tags", 500_000, 20)
 OBJECTS = Limit("R objects", 500_000, 5)
 COLUMNS = Limit("columns", 100_000, 1)
 

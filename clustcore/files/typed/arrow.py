@@ -94,16 +94,22 @@ def _file(path: Path, allowance: Allowance) -> Any:
     import pyarrow as pa
     from pyarrow import feather
 
+    def counted(part: Any) -> Any:
+        # A column of nulls takes no room in Arrow, however long it is.
+        allowance.spend(BINARY, max(part.get_total_buffer_size(), 8 * part.num_rows * part.num_columns))
+        return part
+
     start = _start(path)
     with pa.OSFile(str(path)) as source:
-        if start in (b"ARRO", b"FEA1"):
-            table = feather.read_table(source)
+        if start == b"ARRO":
+            reader = pa.ipc.open_file(source)
+            batches = map(reader.get_batch, range(reader.num_record_batches))
+            table = pa.Table.from_batches(map(counted, batches), reader.schema)
         elif start == b"\xff\xff\xff\xff":
-            table = pa.ipc.open_stream(source).read_all()
+            reader = pa.ipc.open_stream(source)
+            table = pa.Table.from_batches(map(counted, reader), reader.schema)
         else:
-            table = _parquet(source, allowance)
-    # A column of nulls takes no room in Arrow, however long it is.
-    allowance.spend(BINARY, max(table.get_total_buffer_size(), 8 * table.num_rows * table.num_columns))
+            table = counted(feather.read_table(source) if start == b"FEA1" else _parquet(source, allowance))
     table.validate(full=True)  # Arrow trusts a file's offsets, and a wrong one would crash Python.
     return table
 
