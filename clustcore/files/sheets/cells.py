@@ -4,10 +4,8 @@ import datetime
 import io
 import math
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing
 from typing import Any, TypeAlias
 from xml.etree import ElementTree
 
@@ -38,7 +36,9 @@ def _cell(value: Any) -> str:
 
 def _check_archive(archive: zipfile.ZipFile, allowance: Allowance) -> None:
     """zipfile never unpacks more than the size that a part declares."""
-    allowance.check(BINARY, sum(part.file_size for part in archive.infolist()))
+    # OpenDocument's cells have no addresses, so an ordinary sheet of it shrinks several hundred times.
+    limit = BINARY if "content.xml" in archive.namelist() else TEXT
+    allowance.check(limit, sum(part.file_size for part in archive.infolist()))
     for part in archive.infolist():
         with archive.open(part) as stream:
             while block := stream.read(2**20):
@@ -47,22 +47,37 @@ def _check_archive(archive: zipfile.ZipFile, allowance: Allowance) -> None:
                     raise ValueError("it defines XML entities, which no spreadsheet does")
 
 
+def _date_styles(archive: zipfile.ZipFile) -> dict[str, Any]:
+    """Which styles make a number a date or a duration."""
+    from openpyxl.styles.stylesheet import Stylesheet
+
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = Stylesheet.from_tree(ElementTree.fromstring(archive.read("xl/styles.xml")))
+    return {"date_formats": styles.date_formats, "timedelta_formats": styles.timedelta_formats}
+
+
 def _xlsx(content: bytes) -> Iterator[tuple[str, Sheet]]:
-    from openpyxl import load_workbook
+    """openpyxl's parser is used directly, since its worksheets pad each row with every empty cell."""
+    from openpyxl.reader.excel import ExcelReader
     from openpyxl.worksheet._reader import WorkSheetParser
 
-    with closing(load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)) as book:
-        styles = {"date_formats": book._date_formats, "timedelta_formats": book._timedelta_formats}
-        for page in book.worksheets:
-            sheet: Sheet = {}
-            # openpyxl's public rows are padded with every empty cell up to the last one.
-            with page._get_source() as stream:
-                parser = WorkSheetParser(stream, page._shared_strings, data_only=True, epoch=book.epoch, **styles)
-                for number, cells in parser.parse():
-                    for cell in cells:
-                        if cell["value"] not in (None, "") and cell["data_type"] != "e":
-                            sheet.setdefault(number - 1, {})[cell["column"] - 1] = cell["value"]
-            yield page.title, sheet
+    reader = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False)
+    reader.read_manifest()
+    reader.read_strings()
+    reader.read_workbook()
+    styles = _date_styles(reader.archive)
+    for page, link in reader.parser.find_sheets():
+        if "chartsheet" in link.Type or link.target not in reader.valid_files:
+            continue
+        sheet: Sheet = {}
+        with reader.archive.open(link.target) as stream:
+            parser = WorkSheetParser(stream, reader.shared_strings, data_only=True, epoch=reader.wb.epoch, **styles)
+            for number, cells in parser.parse():
+                for cell in cells:
+                    if cell["value"] not in (None, "") and cell["data_type"] != "e":
+                        sheet.setdefault(number - 1, {})[cell["column"] - 1] = cell["value"]
+        yield page.name, sheet
 
 
 def _xls_value(kind: int, value: Any, datemode: int) -> Any:
@@ -179,9 +194,7 @@ def _sheets(content: bytes, allowance: Allowance) -> Iterator[tuple[str, Sheet]]
 
 def sheets_of(content: bytes, allowance: Allowance) -> dict[str, Sheet]:
     """The sheets of an .xlsx, .xls or .ods file, by name."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Workbook contains no default style")
-        book = {name: _as_text(sheet, allowance) for name, sheet in _sheets(content, allowance)}
+    book = {name: _as_text(sheet, allowance) for name, sheet in _sheets(content, allowance)}
     if not book:
         raise ValueError("it has no sheet")
     return book

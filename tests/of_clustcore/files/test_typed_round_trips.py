@@ -101,3 +101,15 @@ def test_r_files(tmp_path):
     for seed in SEEDS:
         for suffix in ("rds", "RData"):
             assert_reads_back(tmp_path / f"{seed}.{suffix}", random_table(seed))
+
+
+@pytest.mark.parametrize(("suffix", "library"), [(".xlsx", "openpyxl"), (".ods", "odf")])
+def test_each_kind_of_cell_in_a_workbook(suffix, library, tmp_path):
+    pytest.importorskip(library)
+    days = pd.to_datetime(["2024-01-02 00:00", "1999-12-31 03:04"])
+    frame = pd.DataFrame({"x": [0.1, -2e-9], "n": [1, 2], "text": ["a  b", "c\nd"], "day": days})
+    frame.to_excel(tmp_path / f"a{suffix}", index=False)
+    with pytest.warns(UserWarning, match="dates"):
+        table = read_table(tmp_path / f"a{suffix}")
+    assert table.drop(columns="day").to_dict("list") == frame.drop(columns="day").to_dict("list")
+    assert list(pd.to_datetime(table["day"])) == list(days)
