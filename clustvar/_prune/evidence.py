@@ -64,7 +64,7 @@ class Examiner:
         stacked = np.flatnonzero(numeric & doubtful)
         for run in slices(len(stacked), max(CELLS // self.data.n, 1)):
             self._numbers(a[stacked[run]], b[stacked[run]], stacked[run], evidence)
-        for place in np.flatnonzero(~numeric):
+        for place in np.flatnonzero(~numeric).tolist():
             self._with_factor(min(a[place], b[place]), max(a[place], b[place]), place, evidence)
         return evidence
 

@@ -97,6 +97,13 @@ def without_few_rows(scores: Scores, weights: Floats) -> tuple[Floats, Floats]:
         trusted[active[lower]] = rest[lower]
         support[active[lower]] = left[lower]
         leans[active[lower]] = True
+        # A pair that has fallen is finished once no further rows could make it fall again.
+        again = may_collapse(rest, share_of_few(x, left), share_of_few(y, left), effective_rows(left))
+        unfinished = ~lower | again
+        active = active[unfinished]
+        x = x[unfinished]
+        y = y[unfinished]
+        left = left[unfinished]
     return trusted, support
 
 
