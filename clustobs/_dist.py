@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, ratio
-from clustcore.base.checks import check_choice, check_memory, check_number, dimensions, quoted
+from clustcore.base.checks import check_choice, check_memory, check_number, dimensions, quoted, warn
 from clustcore.numerics.rounding import without_tiny_negatives
 from clustcore.results.result import Result
 from clustcore.tables.frames import as_frame, check_shape, numbers, refuse_cells
 from clustcore.tables.matching import Axis, check_weights, columns_of, common_axis, has_column_names, has_row_labels
+from clustcore.tables.triangles import empty_half
 
 METHODS = ("euclidean", "maximum", "manhattan", "canberra", "binary", "minkowski", "matching", "jaccard", "cosine")
 IN_SCIPY = {"euclidean": "euclidean", "maximum": "chebyshev", "manhattan": "cityblock", "minkowski": "minkowski"}
@@ -212,7 +213,7 @@ def as_dist(m: Any) -> Dist:
     Parameters
     ----------
     m : table of shape (n, n)
-        The diagonal is ignored. The upper triangle may be missing; otherwise it must mirror the lower.
+        The diagonal is ignored. One triangle may be blank or zero; otherwise it must mirror the other.
 
     Returns
     -------
@@ -232,6 +233,11 @@ def as_dist(m: Any) -> Dist:
             f"m must be a square matrix of at least 2 rows, not of shape {frame.shape}. For data, use dist."
         )
     matrix, lower = numbers(frame, "m"), np.tri(len(frame), k=-1, dtype=bool)
+    half = empty_half(matrix)
+    if half is not None and half[1, 0]:
+        if (matrix[half] == 0).any():
+            warn("m has only zeros below its diagonal, so the dissimilarities are taken from above it.")
+        matrix = matrix.T
     refuse_cells(np.isnan(matrix) & lower, frame, "m has a missing value", "Give every dissimilarity.")
     if has_row_labels(m) and has_column_names(m) and set(frame.index) == set(frame.columns):
         common_axis(Axis(frame.index), Axis(frame.columns), "its rows", "The columns of m")

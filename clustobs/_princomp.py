@@ -27,6 +27,7 @@ from clustcore.tables.matching import (
     rows_of,
     select_columns,
 )
+from clustcore.tables.triangles import mirrored
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -134,7 +135,7 @@ def _of_rows(frame: pd.DataFrame, cor: bool) -> tuple[Princomp, Floats]:
 
 
 def _covariances(given: Any) -> tuple[Floats, pd.Index]:
-    frame = as_frame(given, "covmat")
+    frame = mirrored(as_frame(given, "covmat"), "covmat")
     if frame.shape[0] != frame.shape[1] or frame.empty:
         raise ValueError(f"covmat must be a square matrix, not of shape {frame.shape}. Pass data as x.")
     if has_row_labels(given) and has_column_names(given) and set(frame.index) == set(frame.columns):

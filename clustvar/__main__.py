@@ -14,6 +14,7 @@ from clustcore.front.command.screening import Needs
 from clustcore.tables.coding import split_columns
 from clustcore.tables.frames import holds_numbers
 from clustcore.tables.matrices import symmetric_matrix
+from clustcore.tables.triangles import mirrored
 from clustofvar import hclustvar, hclustvar2
 from clustvar import __version__, correlations, varclus
 from clustvarlv.__main__ import CLV_DEFAULTS, add_clv_options, cluster_by_clv, needs_of_clv
@@ -37,6 +38,7 @@ def _matrix(table: pd.DataFrame, options: argparse.Namespace) -> pd.DataFrame:
             raise ValueError(f"--{name} needs rows, but --matrix says that the file is a matrix. Leave one out.")
     if table.shape[1] == len(table) + 1 and not holds_numbers(table.iloc[:, 0]):
         table = table.set_index(table.columns[0])
+    table = mirrored(table, options.file)
     symmetric_matrix(table, options.file, "leave --matrix out")
     return table
 

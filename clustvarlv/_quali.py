@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.checks import check_choice, check_memory, quoted
-from clustcore.tables.factors import checked_factor
+from clustcore.base.advice import refuse
+from clustcore.base.checks import check_choice, check_memory
+from clustcore.tables.factors import checked_factors, warn_if_suspect
 from clustcore.tables.frames import as_frame, check_shape
 
 
@@ -37,9 +38,10 @@ def stand_quali(X_quali: Any, metric: str = "chisq") -> pd.DataFrame:
     check_choice(metric, "metric", ("chisq",))
     frame = as_frame(X_quali, "X_quali")
     check_shape(frame.shape, "X_quali", rows=1, columns=1)
-    factors = [checked_factor(column, "X_quali", keep_order=True) for _, column in frame.items()]
-    if constant := [name for name, (_, levels) in zip(frame.columns, factors) if len(levels) < 2]:
-        raise ValueError(f"X_quali has constant columns: {quoted(constant)}. Drop them.")
+    factors, faults = checked_factors(frame, "X_quali", keep_order=True)
+    refuse(faults)
+    for (_, column), factor in zip(frame.items(), factors):
+        warn_if_suspect(column, "X_quali", *factor)
     names = [f"{name}.{level}" for name, (_, levels) in zip(frame.columns, factors) for level in levels]
     check_memory(len(frame) * len(names), "The indicators of X_quali", "Group rare levels, or use hclustvar.")
     indicators = np.hstack([codes[:, None] == np.arange(len(levels)) for codes, levels in factors])

@@ -149,12 +149,12 @@ def centred_table(
     frame: pd.DataFrame, name: str, scaled: bool, missing: str | None = None, by_row: bool = False
 ) -> Centred:
     """Check, centre and scale a table. Constant columns are refused if they must be scaled."""
-    centred = Centred(numbers(frame, name, RECODE, missing), scaled, by_row)
+    centred = Centred(numbers(frame, name, RECODE, missing, must_vary=scaled), scaled, by_row)
     moments = centred.moments
     if (moments.count < 2).any():
         empty = quoted(frame.columns[moments.count < 2])
         raise ValueError(f"{name} has columns with fewer than two observed values: {empty}. Drop them.")
-    if scaled or moments.constant.all():
+    if moments.constant.all():
         moments.refuse_constant(frame.columns, name)
     elif moments.constant.any() and name == "X":
         warn(f"X has constant columns, which fit any cluster equally: {quoted(frame.columns[moments.constant])}.")

@@ -16,6 +16,7 @@ from clustcore.tables.factors import checked_factor
 from clustcore.tables.frames import check_shape, holds_numbers, numbers
 from clustcore.tables.matching import Axis, column_for, has_column_names, row_weights, rows_of
 from clustcore.tables.matrices import is_labelled_matrix, symmetric_matrix, warn_if_matrix
+from clustcore.tables.triangles import mirrored
 from clustvar._prune.choice import MOST_VARIABLES, TILE, Between, from_matrix, too_wide
 from clustvar._prune.evidence import Examiner
 from clustvar._prune.observations import observations
@@ -39,7 +40,7 @@ def is_matrix(X: Any, frame: pd.DataFrame) -> bool:
     """Whether a table is square and symmetric, with the same labels on both axes. Warns if it only comes close."""
     if is_labelled_matrix(X, frame):
         return True
-    remedy = "call prune with matrix=True, both triangles filled and any names as the labels of its rows and columns"
+    remedy = "call prune with matrix=True and any names as the labels of its rows and columns"
     warn_if_matrix(frame, "X", remedy)
     return False
 
@@ -56,6 +57,7 @@ def of_matrix(X: Any, frame: pd.DataFrame, target: Any, weights: Any) -> Candida
     if target is not None and not isinstance(target, str):
         raise ValueError("X is a matrix, so target must be the name of one of its variables. Or pass the rows as X.")
     check_shape(frame.shape, "X", 1, 1)
+    frame = mirrored(frame, "X")
     names, varies = frame.columns, np.ones(frame.shape[1], dtype=bool)
     if frame.shape[0] == frame.shape[1]:  # A constant has a line of NaN in X.corr(), and of zeros in X.cov().
         filled = np.nan_to_num(numbers(frame, "X"), copy=False) != 0

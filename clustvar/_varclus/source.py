@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import refuse
 from clustcore.base.arrays import Bools, Floats, Ints, ratio
 from clustcore.base.checks import check_number, dimensions, listed, quoted, warn
 from clustcore.numerics.linalg import as_correlations, factor_symmetric
@@ -15,6 +16,7 @@ from clustcore.tables.coding import Coding, prepare
 from clustcore.tables.frames import as_frame, check_shape, numbers
 from clustcore.tables.matching import Axis, common_axis, has_column_names, rows_of, select_columns
 from clustcore.tables.matrices import symmetric_matrix, warn_if_matrix
+from clustcore.tables.unusable import table_faults
 from clustvar._varclus.rows import Sample, missing_cells, numeric_columns, sample
 from clustvar._varclus.space import Space
 
@@ -177,7 +179,13 @@ def from_rows(X: Any, cov: bool, centroid: bool, partial: Any, weights: Any, fre
         common_axis(rows, rows_of(partial, tables["partial"]), "the rows of X", "The rows of partial")
     elif names:
         tables["partial"] = whole[names]
-    used = sample(tables, rows, **per_row)
+    try:
+        used = sample(tables, rows, **per_row)
+    except ValueError:  # Dates or an empty column may be the cause: name them with all the other faults.
+        if len(whole) < 2:
+            raise
+        refuse(fault for name, table in tables.items() for fault in table_faults(table, name))
+        raise
     coding, fixed = replace(_code(tables["X"], "X", used, 2), rows=rows.keeping(used.kept)), None
     for option, given in {"cov": cov, "centroid": centroid, "partial": "partial" in tables}.items():
         if given and coding.levels:

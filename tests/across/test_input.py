@@ -24,6 +24,7 @@ from clustofvar import (
     stability,
     summary,
 )
+from clustvar import varclus
 from clustvarlv import (
     CLV,
     CLV3W,
@@ -290,3 +291,10 @@ def test_scale_names_text_and_constants_together():
     with pytest.raises(Refusal) as caught:
         scale(Q.assign(text="x", one=1))
     assert caught.value.columns == ["text", "one"]
+
+
+@pytest.mark.parametrize(("call", "table"), [(lambda X: CLV(X, method=1), Q), (varclus, WINE), (stand_quali, C)])
+def test_the_other_methods_list_every_unusable_column_too(call, table):
+    with pytest.raises(Refusal) as caught:
+        call(table.assign(day=pd.Timestamp("2020-01-01"), same=True, empty=np.nan))
+    assert set(caught.value.columns) == {"day", "same", "empty"}

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from clustcore.tables.matrices import symmetric_matrix
+from clustobs import as_dist, princomp
 from clustofvar import data, hclustvar, hclustvar2
 from clustvar import prune, varclus
 
@@ -82,3 +83,20 @@ def test_every_method_takes_a_triangle():
 def test_a_triangle_taken_as_rows_warns():
     with pytest.warns(UserWarning, match="looks like a correlation or covariance matrix"):
         hclustvar(triangle(ROWS.cov(), blank=0))
+
+
+@pytest.mark.parametrize("lower", [True, False])
+def test_princomp_and_as_dist_take_a_triangle(lower):
+    np.testing.assert_allclose(princomp(covmat=triangle(R, lower)).sdev, princomp(covmat=R).sdev)
+    np.testing.assert_allclose(as_dist(triangle(1 - R, lower, diagonal=False)).values, as_dist(1 - R).values)
+
+
+def test_as_dist_says_when_it_ignores_zeros_below_the_diagonal():
+    with pytest.warns(UserWarning, match="taken from above"):
+        np.testing.assert_allclose(as_dist(np.triu(1 - R)).values, as_dist(1 - R).values)
+
+
+def test_prune_takes_a_triangle_without_its_empty_row_and_column():
+    with pytest.warns(UserWarning, match="with 1"):
+        kept = prune(triangle(R, diagonal=False).iloc[1:, :-1], 0.5, matrix=True).kept
+    assert list(kept) == list(prune(R, 0.5).kept)

@@ -75,7 +75,7 @@ def test_subset_and_signs():
 
 @pytest.mark.parametrize(
     ("covmat", "message"),
-    [(X, "square"), ([[1, 0.5], [0, 1]], "symmetric"), ([[1, 2], [2, 1]], "negative eigenvalue"), (None, "Pass x")],
+    [(X, "square"), ([[1, 0.5], [0.1, 1]], "symmetric"), ([[1, 2], [2, 1]], "negative eigenvalue"), (None, "Pass x")],
 )
 def test_a_wrong_covmat_is_refused(covmat, message):
     with pytest.raises(ValueError, match=message):
