@@ -22,7 +22,7 @@ ARRAYS_ONLY += tuple(
     f"clustvar.{folder}.{name}"
     for folder, names in {
         "_correlations": "bivariate latent pearson spearman",
-        "_prune": "choice pairs",
+        "_prune": "chance choice evidence few_rows observations pairs sparing",
         "_support": "matching multiscale",
         "_varclus": "divide reassign space",
         "rbase": "_weighted",
