@@ -93,6 +93,14 @@ def test_no_package_touches_anothers_underscore_names():
     assert not [item for item in touched if item[2][0] == "_" != item[2][1:2] and item[2] not in defined[item[1]]]
 
 
+def test_a_library_whose_private_modules_are_used_has_an_upper_bound():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    groups = [project["dependencies"], *project["optional-dependencies"].values()]
+    bounded = {re.split(r"[<>=\[]", line)[0] for group in groups for line in group if "<" in line}
+    private = {name.partition(".")[0] for names in IMPORTS.values() for name in names if re.search(r"\._[a-z]", name)}
+    assert private - PACKAGES <= bounded
+
+
 def test_every_folder_is_installed_and_no_vignette_shadows_one():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
     folders = {
