@@ -30,6 +30,7 @@ class Cause(Enum):
     TOO_MANY_LEVELS = auto()
     NUMERIC = auto()
     QUALITATIVE = auto()
+    MIXED_MARKS = auto()
 
 
 @dataclass(frozen=True)

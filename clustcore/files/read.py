@@ -1,13 +1,14 @@
 """`read_table`: the one way in for every format."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from clustcore.base.advice import Refusal
 from clustcore.base.checks import check_choice, warn
 from clustcore.files.columns import Roles
 from clustcore.files.compression import Source
@@ -45,7 +46,7 @@ def read_table(
     sep: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    header: int | bool | None = None,
+    header: int | Sequence[int] | bool | None = None,
     skip: Any = None,
     row_names: str | int | bool | None = None,
     na_values: Any = (),
@@ -69,15 +70,16 @@ def read_table(
     ----------
     path : path
         A local file, which may be compressed with gzip, bzip2, xz or zip, or a folder of Parquet files.
-        Workbooks need the extra ``excel``; SPSS, Stata and SAS need ``stats``; Parquet and Feather need ``parquet``.
+        Excel files need the extra ``excel``; SPSS, Stata and SAS need ``stats``; Parquet and Feather need ``parquet``.
     sep : str, optional
         The separator; ``" "`` is any run of blanks.
     decimal : {".", ","}, optional
         The decimal mark; the other one may then separate thousands.
     encoding : str, optional
         Such as ``"cp1250"``.
-    header : int or bool, optional
-        The line of the names, from 1 at the top of the file, or False if there is none.
+    header : int, sequence of int or bool, optional
+        The line of the names, from 1 at the top of the file, or False if there is none. For a header of several
+        rows, such as a survey's, a list of their lines.
     skip : int or sequence of int, optional
         How many lines to leave out at the top, as in R; or a list of the lines to leave out, from 1.
     row_names : str, int or False, optional
@@ -108,7 +110,7 @@ def read_table(
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "wines.csv")
-    ...     _ = path.write_text("Tasting 2024\\n;acid;soil\\nA;2,5;clay\\nB;NA;sand\\n")
+    ...     _ = path.write_text(";acid;soil\\nA;2,5;clay\\nB;NA;sand\\n")
     ...     wines = read_table(path)
     >>> wines
        acid  soil
@@ -131,7 +133,7 @@ def read_table(
     try:
         frame, settled = reading.table(path)
     except ValueError as error:
-        refusal = ValueError(f"{path.name}: {str(error).removeprefix(f'{path.name}: ')}")
+        refusal = _naming_file(error, path.name)
         for guess in dict.fromkeys(reading.guesses):  # One of them may be the cause.
             refusal.add_note(f"{path.name}: {guess}")
         raise refusal from None
@@ -139,6 +141,14 @@ def read_table(
         warn(f"{path.name}: {guess}")
     warn_of_suspects(frame, settled, path.name, reading.last_line)
     return frame
+
+
+def _naming_file(error: ValueError, name: str) -> ValueError:
+    """The error after the file's name. One about columns keeps its parts, so that the command can list them."""
+    start = f"{name}: "
+    if isinstance(error, Refusal) and error.columns:
+        return Refusal(*(advice.after(start) for advice in error.advice))
+    return ValueError(start + str(error).removeprefix(start))
 
 
 @dataclass
@@ -150,7 +160,7 @@ class _Reading:
     skip: Collection[int]
     sep: str | None
     encoding: str | None
-    header: int | bool | None
+    header: int | Sequence[int] | bool | None
     sheet: str | int | None
     name: str | None
     notes: bool

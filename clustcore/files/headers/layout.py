@@ -8,16 +8,19 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from clustcore.base.checks import check_count
+from clustcore.files.cell_values import is_text
 from clustcore.files.headers.body import Body, repeatable
-from clustcore.files.headers.evidence import Evidence, Row, filled, weigh
+from clustcore.files.headers.evidence import MOST_COLUMNS, Evidence, Row, filled, weigh
 from clustcore.files.headers.names import doubt_names, doubt_units, place_short_names
-from clustcore.files.headers.surveys import survey_header
+from clustcore.files.headers.surveys import report_header, stated_names, survey_header
 from clustcore.files.headers.titles import count_titles_above_data, count_titles_above_names, uncomment_names
 from clustcore.files.records import Record, Say, cells_of, head_of
 from clustcore.files.text.delimited import TextFile
 
-MOST_CELLS = 200_000  # How far down a header is compared with its columns, if their first rows leave it in doubt.
+MOST_CELLS = 200_000  # So many show what the columns hold, if their first rows do not.
 
 
 def _usual_width(rows: list[Row]) -> int:
@@ -26,6 +29,13 @@ def _usual_width(rows: list[Row]) -> int:
         rows = uncommented
     widths = Counter(len(cells) for _, cells in reversed(rows) if filled(cells) > 1)
     return (widths or Counter(len(cells) for _, cells in rows)).most_common(1)[0][0]
+
+
+def _stated_lines(header: Any) -> list[int]:
+    if header is None or isinstance(header, bool):
+        return []
+    lines = list(header) if np.iterable(header) and not isinstance(header, str) else []
+    return [check_count(line, "header") for line in lines or [header]]
 
 
 def _head_from(line: int | None, records: Iterable[Record]) -> list[Record]:
@@ -40,6 +50,23 @@ def _head_from(line: int | None, records: Iterable[Record]) -> list[Record]:
     return head
 
 
+def _rows_sharing_text(names: list[str], records: Iterable[str]) -> list[list[str]]:
+    """For each text among the names, the first row that has it in the same column. Copies of the names do not count."""
+    unseen = {place: name for place, name in enumerate(names[:MOST_COLUMNS]) if is_text(name)}
+    sharing = []
+    for record in records:
+        if not unseen:
+            break
+        if not any(map(record.__contains__, unseen.values())):
+            continue
+        cells = cells_of(record)
+        shared = [place for place, name in unseen.items() if cells[place : place + 1] == [name]]
+        if shared and cells != names:
+            sharing.append(cells)
+            unseen = {place: name for place, name in unseen.items() if place not in shared}
+    return sharing
+
+
 class Layout:
     """A table's ``names``, a ``sample`` of its rows, and all its `rows`. What is guessed goes to ``say``.
 
@@ -52,7 +79,8 @@ class Layout:
         self.records = records
         self.header = header
         self.say = say
-        header_line = None if header is None or isinstance(header, bool) else check_count(header, "header")
+        self.stated_lines = _stated_lines(header)
+        header_line = min(self.stated_lines, default=None)
         head = _head_from(header_line, records)
         rows = [(number, cells_of(record)) for number, record in head]
         self.width = _usual_width(rows)
@@ -91,10 +119,17 @@ class Layout:
         number, names = rows[0]
         body = [cells for _, cells in rows[1:]]
         too_long = any(names[self.width :])
-        survey = None if too_long else survey_header(rows, self.width, guess=self.header is None)
+        n_stated = len(self.stated_lines)
+        if n_stated > 1 and not too_long:
+            if [line for line, _ in rows[:n_stated]] != self.stated_lines:
+                raise ValueError(
+                    f"header is {self.stated_lines}, but its lines must follow each other, and none may be empty. "
+                    "Leave out those between them with skip=."
+                )
+            return stated_names(rows, self.width, n_stated), n_stated
+        survey = None if too_long or n_stated else survey_header(rows, self.width, guess=self.header is None)
         if survey:
-            if survey.doubt:
-                self.say(survey.doubt)
+            report_header(survey, rows, self.say)
             return survey.names, survey.n_rows
         is_short = len(names) == self.width - 1
         if is_short:
@@ -111,8 +146,13 @@ class Layout:
         return names[: self.width], 1
 
     def _weigh(self, names: list[str], rows: list[Row]) -> Evidence:
-        evidence = weigh(names, [cells for _, cells in rows[1:]])
-        if evidence.shows_names or evidence.values:
+        """Compare the names with the first rows; unless these leave no doubt, with their whole columns."""
+        body = [cells for _, cells in rows[1:]]
+        evidence = weigh(names, body)
+        # One word above numbers, or the same in several columns, could be an answer such as "refused".
+        if len(set(evidence.headings)) > 1 + len(evidence.values) + evidence.holes:
             return evidence
-        below = (cells_of(record) for number, record in self.records if number > rows[0][0])
-        return weigh(names, list(islice(below, max(len(rows), MOST_CELLS // self.width))))
+        below = (record for number, record in self.records if number > rows[-1][0])
+        if not evidence.shows_names and not evidence.values:
+            body += map(cells_of, islice(below, MOST_CELLS // self.width))
+        return weigh(names, body + _rows_sharing_text(names, below))

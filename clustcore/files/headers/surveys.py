@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from clustcore.base.checks import quoted
 from clustcore.files.cell_values import is_number, is_text
 from clustcore.files.headers.evidence import Row, filled, weigh
+from clustcore.files.records import Say, lines_named
 
 QUALTRICS_FIELDS = {
     "startdate", "enddate", "recordeddate", "responseid", "ipaddress", "durationinseconds", "userlanguage",
@@ -19,7 +21,8 @@ MONKEY_ANSWERS = {"Response", "Open-Ended Response"}
 class Header(NamedTuple):
     names: list[str]
     n_rows: int
-    doubt: str = ""  # What to report. It is empty if the tool left its own mark, so that nothing is guessed.
+    joined: bool = True  # Otherwise the rows after the first only describe the columns.
+    marked: bool = False  # Whether a survey tool left its own mark on it.
 
 
 def _key(name: str) -> str:
@@ -61,35 +64,33 @@ def _numeric(cells: Sequence[str]) -> bool:
 
 
 def _qualtrics(rows: list[Row]) -> Header | None:
-    (top, names), (number, second) = rows[:2]
+    names = rows[0][1]
+    second = rows[1][1]
     imports = [place for place, (_, cells) in enumerate(rows[1:3], start=2) if _is_import_row(cells)]
     count = imports[0] if imports else 2
     if names[0] == "V1" and _key(second[0]) == "responseid":  # The older layout numbers its own fields.
         worded = [text if re.fullmatch(r"V\d+", name) else name for name, text in zip(names, second)]
-        return Header(_distinct(worded), count)
+        return Header(_distinct(worded), count, marked=True)
     if imports:
-        return Header(_distinct(names), count)
+        return Header(_distinct(names), count, joined=False, marked=True)
     body = [cells for _, cells in rows[2:]]
     fields = [b for a, b in zip(names[:20], second) if _key(a) == _key(b) and _key(a) in QUALTRICS_FIELDS]
     questions = [j for j, name in enumerate(names[:200]) if re.match(r"Q(ID)?\d", name)]
     if names == second or not (fields or questions) or not weigh(second, body).may_be_names:
         return None
     if len(fields) > 1:
-        return Header(_distinct(names), 2)
+        return Header(_distinct(names), 2, joined=False, marked=True)
     columns = [[cells[j] for cells in body] for j in questions]
     all_worded = all(is_text(second[j]) and second[j] not in cells for j, cells in zip(questions, columns))
     closed = any(_numeric(cells) or 2 * len(set(cells)) <= len(cells) for cells in columns)
     if (len(questions) > 1 and len(body) > 1 and all_worded and closed) or (fields and weigh(second, body).headings):
-        doubt = (
-            f"Line {number} was skipped as the wording of the questions: {second[(questions or [0])[0]]!r}. "
-            f"Pass skip=[{number}] if it is, or header={top} if it is data."
-        )
-        return Header(_distinct(names), 2, doubt)
+        return Header(_distinct(names), 2, joined=False)
     return None
 
 
 def _two_levels(rows: list[Row]) -> Header | None:
-    (top, questions), (number, items) = rows[:2]
+    questions = rows[0][1]
+    items = rows[1][1]
     body = [cells for _, cells in rows[2:]]
     own_fields = [item for question, item in zip(questions[:5], items) if _key(question) in MONKEY_FIELDS]
     answers = [j for j, item in enumerate(items) if item in MONKEY_ANSWERS and questions[j]]
@@ -100,14 +101,13 @@ def _two_levels(rows: list[Row]) -> Header | None:
     recurring = any(cells[j] in MONKEY_ANSWERS for j in answers for cells in body)
     answered = bool(answers) and not recurring and evidence.may_be_names
     if own_fields and not any(own_fields) and (answered or gaps):
-        return Header(_joined(questions, items), 2)
-    doubt = f"Lines {top} and {number} were joined into one header. If only one has the names, pass it as header=."
+        return Header(_joined(questions, items), 2, marked=True)
     if answered and not (all(items) and all(questions)):
-        return Header(_joined(questions, items), 2, doubt)
+        return Header(_joined(questions, items), 2)
     if not gaps or not questions[0] or items[0] or not any(questions[1:]) or not evidence.may_be_names:
         return None
     if all(is_text(items[j]) and all(cells[j] != items[j] for cells in body) for j in gaps):
-        return Header(_joined(questions, items), 2, doubt)
+        return Header(_joined(questions, items), 2)
     return None
 
 
@@ -117,6 +117,11 @@ def _spread(cells: list[str]) -> list[str]:
     for cell in cells[1:]:
         spread.append(cell or spread[-1])
     return spread
+
+
+def _joined_levels(table: list[list[str]]) -> list[str]:
+    levels = [*map(_spread, table[:-1]), table[-1]]
+    return [" - ".join(filter(None, parts)) for parts in zip(*levels)]
 
 
 def _is_level(cells: list[str], body: list[list[str]], unlabelled: bool) -> bool:
@@ -140,27 +145,49 @@ def _stacked(rows: list[Row]) -> Header | None:
     for count in range(2, min(5, len(table))):
         if not _is_level(table[count - 1], body, not table[0][0]):
             return None
-        levels = [*map(_spread, table[: count - 1]), table[count - 1]]
-        names = [" - ".join(filter(None, parts)) for parts in zip(*levels)]
+        names = _joined_levels(table[:count])
         if repeats(names):
             continue
-        doubt = (
-            f"Lines {rows[0][0]} to {rows[count - 1][0]} were joined into one header. "
-            "If only one has the names, pass it as header=."
-        )
         labels = table[count][: max(1, names.count(""))]
         if all(map(is_text, labels)) and not any(table[count][len(labels) :]):  # The heading of the row names.
-            return Header([*labels, *names[len(labels) :]], count + 1, doubt)
+            return Header([*labels, *names[len(labels) :]], count + 1)
         if all(cells[0] == str(k) for k, cells in enumerate(table[count:])):  # Above these stand the levels' names.
             names[0] = ""
-        return Header(names, count, doubt)
+        return Header(names, count)
     return None
+
+
+def _padded(rows: list[Row], width: int) -> list[Row]:
+    return [(number, (cells + [""] * width)[:width]) for number, cells in rows]
 
 
 def survey_header(rows: list[Row], width: int, *, guess: bool) -> Header | None:
     """The header, if these rows start an export. Without ``guess``, only one that bears its tool's mark."""
     if len(rows) < 2:
         return None
-    padded = [(number, (cells + [""] * width)[:width]) for number, cells in rows]
+    padded = _padded(rows, width)
     header = _qualtrics(padded) or _two_levels(padded) or _stacked(padded[:30])
-    return header if header and (guess or not header.doubt) else None
+    return header if header and (guess or header.marked) else None
+
+
+def stated_names(rows: list[Row], width: int, n_rows: int) -> list[str]:
+    """The names of a header that is known to take the first ``n_rows``."""
+    header = survey_header(rows, width, guess=True)
+    if header and header.n_rows == n_rows:
+        return header.names
+    return _joined_levels([cells for _, cells in _padded(rows[:n_rows], width)])
+
+
+def report_header(header: Header, rows: list[Row], say: Say) -> None:
+    lines = [number for number, _ in rows[: header.n_rows]]
+    if header.joined:
+        say(
+            f"Lines {lines[0]} {'and' if len(lines) == 2 else 'to'} {lines[-1]} were joined into one header. "
+            f"Pass header={lines} if so. If only one has the names, pass it as header=."
+        )
+    else:
+        say(
+            f"{lines_named(lines[1:])}: skipped as the wording of the questions, "
+            f"{quoted(filter(None, rows[1][1]), 2)}. "
+            f"Pass header={lines} or skip={lines[1:]} if so, or header={lines[0]} if it is data."
+        )

@@ -90,7 +90,7 @@ def _could_be_row(cells: list[str], width: int) -> bool:
 
 
 def count_titles_above_names(rows: list[Row], width: int, say: Say) -> int:
-    """A title goes without a word only if it could be neither a row nor the names."""
+    """They are reported, except comments that could be neither a row nor the names."""
     fullest = max(filled(cells) for _, cells in rows[:50])
     for count, (_, cells) in enumerate(rows):
         if _stands_apart(rows[count : count + 3]):
@@ -103,7 +103,8 @@ def count_titles_above_names(rows: list[Row], width: int, say: Say) -> int:
         return 0
     names_are_clear = weigh(rows[count][1], [cells for _, cells in rows[count + 1 :]]).shows_names
     for number, cells in rows[:count]:
-        if _could_be_row(cells, width) or (len(cells) > 1 and not names_are_clear):
+        is_comment = cells[0].startswith("#")
+        if not is_comment or _could_be_row(cells, width) or (len(cells) > 1 and not names_are_clear):
             say(
                 f"Line {number} was skipped as a title: {quoted(filter(None, cells), 3)}. "
                 f"Pass skip={rows[count][0] - 1} if it is one, header={number} if it has the names, "

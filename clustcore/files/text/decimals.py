@@ -3,8 +3,10 @@
 import re
 from collections.abc import Callable, Iterable
 
+from clustcore.base.advice import Advice, Cause, refuse
 from clustcore.files.cell_values import NUMBER, SPACERS, TextColumn, is_number
 from clustcore.files.records import STORED
+from clustcore.tables.faults import fault
 
 CHOICES = re.compile(r"([1-9]\d?)(?:,([1-9]\d?))?")
 
@@ -19,13 +21,15 @@ def _marked(column: TextColumn) -> str:
     return next((word for word in column.typed if "." in word or "," in word), "")
 
 
-def _refuse_mixed(column: TextColumn) -> None:
-    if not column.marks and all(map(is_number, column.typed)):
-        one, other = (next(word for word in column.typed if not form.fullmatch(word)) for form in NUMBER.values())
-        raise ValueError(
-            f"Column {column.name!r} mixes decimal marks: {one!r} and {other!r}. "
-            f"Correct the file, or pass drop={column.name!r} or factors={column.name!r}."
-        )
+def _mixed_marks(column: TextColumn) -> list[Advice]:
+    if column.marks or not all(map(is_number, column.typed)):
+        return []
+    examples = [next(word for word in column.typed if not form.fullmatch(word)) for form in NUMBER.values()]
+    message = (
+        f"Column {column.name!r} mixes decimal marks: {examples[0]!r} and {examples[1]!r}. "
+        f"Correct the file, or pass drop={column.name!r} or factors={column.name!r}."
+    )
+    return fault(Cause.MIXED_MARKS, [column.name], message, examples)
 
 
 def _commas_prevail(commas: list[TextColumn], unsure: list[TextColumn]) -> bool:
@@ -47,8 +51,7 @@ def decimal_marks(
     columns: list[TextColumn], proven: set[str], sep: str | None, say: Callable[[str], None]
 ) -> list[str | None]:
     """A mark for each column, or None for text. ``proven`` are the marks of the file's other columns."""
-    for column in columns:
-        _refuse_mixed(column)
+    refuse(advice for column in columns for advice in _mixed_marks(column))
     settled = [column for column in columns if len(column.marks) == 1]
     proven = proven | {min(column.marks) for column in settled if not may_be_choices(column.words)}
     unsure = [column for column in columns if len(column.marks) == 2 and "." in _marked(column)]

@@ -7,12 +7,14 @@ from typing import Any
 
 import pandas as pd
 
+from clustcore.base.advice import Cause, refuse
 from clustcore.base.checks import quoted
 from clustcore.files.columns import Roles, replaced
 from clustcore.files.compression import Source
 from clustcore.files.missing import Missing
 from clustcore.files.r.objects import read_r_table
 from clustcore.files.typed import arrow, statistical
+from clustcore.tables.faults import fault
 
 R_SUFFIXES = (".rds", ".rda", ".rdata")
 SIGNATURES = {
@@ -61,10 +63,11 @@ def _refuse_lists(frame: pd.DataFrame, names: pd.Index, places: list[int]) -> No
     nested = [names[j] for j in objects if any(map(pd.api.types.is_list_like, frame[j]))]
     if nested:
         advice = nested[0] if len(nested) == 1 else nested
-        raise ValueError(
+        message = (
             f"Column {quoted(nested)} holds lists, not one value in each row. Pass drop={advice!r}. "
             "If each list has one value, unlist the column and save the table again."
         )
+        refuse(fault(Cause.COLLECTIONS, nested, message))
 
 
 def arranged(frame: pd.DataFrame, roles: Roles, missing: Missing) -> tuple[pd.DataFrame, set[Any]]:

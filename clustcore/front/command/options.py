@@ -14,7 +14,7 @@ READING = {
     "sep": "the separator",
     "decimal": "the decimal mark: . or ,",
     "encoding": "such as cp1250",
-    "header": "the line of the names, from 1, or False",
+    "header": "the line of the names, from 1; several, such as 1,2; or False",
     "row_names": "the column of row names, or False",
     "sheet": "the sheet of a workbook",
     "name": "the table in an R file, or the file in a zip archive",
@@ -120,4 +120,6 @@ def reading_arguments(options: argparse.Namespace) -> dict[str, Any]:
             settings[name] = False
         elif value.isdecimal():
             settings[name] = int(value)
+        elif name == "header" and re.fullmatch(r"\d+(,\d+)+", value):
+            settings[name] = [int(line) for line in value.split(",")]
     return settings

@@ -80,6 +80,9 @@ def _read(path: Path, settings: dict[str, Any], needs: Needs, pass_on_warnings: 
     except Refusal as refusal:
         if not all(advice.remedy and advice.columns for advice in refusal.advice):
             raise
+        if pass_on_warnings:
+            for guess in getattr(refusal, "__notes__", ()):
+                warn(guess)
         return Reading(None, list(refusal.advice))
     finally:
         for warning in caught:

@@ -21,6 +21,7 @@ CAUSES = {
     Cause.COMPLEX: ("{} holds complex numbers", "{} hold complex numbers"),
     Cause.COLLECTIONS: ("{} holds lists", "{} hold lists"),
     Cause.NUMBERS_AS_TEXT: ("{} holds numbers as text", "{} hold numbers as text"),
+    Cause.MIXED_MARKS: ("{} mixes decimal marks", "{} mix decimal marks"),
     Cause.IDENTIFIER: ("{} looks like an identifier", "{} look like identifiers"),
     Cause.TOO_MANY_LEVELS: ("{} has too many levels", "{} have too many levels"),
     Cause.NUMERIC: ("{} is numeric", "{} are numeric"),
@@ -61,6 +62,8 @@ def as_options(argument: Argument) -> str:
         return flag(name)
     if name == "decimal":
         return f"--decimal '{value}'"
+    if name == "header" and isinstance(value, list):
+        return "--header " + ",".join(map(str, value))
     if name == "skip" and isinstance(value, list):
         return f"--skip {value[0]}-{value[0]}" if len(value) == 1 else "--skip " + ",".join(map(str, value))
     if isinstance(value, list):

@@ -185,3 +185,30 @@ def test_a_command_that_fails_prints_its_warnings_first(last, text, capsys):
     assert command([str(text("Survey,wave 1,\n\na,b,c\n" + NUMBERS + last)), "-k", "9"]) == 1
     warning, error = capsys.readouterr().err.splitlines()
     assert "warning: t.csv: Line 1 was skipped" in warning and "error:" in error
+
+
+@pytest.mark.parametrize(
+    ("content", "fault"),
+    [
+        ("a;b;c;d;e;f\n1,5;2,5;1;4;2;5\n2.5;3.5;1;2;7;1\n3;4;1;9;3;2\n", "'b' mixes decimal marks"),
+        (
+            "".join(f'{{"a": [1], "b": [2], "c": 1, "d": {k}, "e": {k * k}, "f": {k % 2}}}\n' for k in range(4)),
+            "hold lists",
+        ),
+    ],
+)
+def test_columns_that_stop_the_reader_join_the_one_refusal(content, fault, tmp_path, capsys):
+    (tmp_path / "t.txt").write_text(content)
+    path = str(tmp_path / "t.txt")
+    assert command([path]) == 1
+    said = capsys.readouterr().err
+    assert fault in said and said.endswith("--drop a --drop b --drop c\n")
+    assert command([path, "-k", "2", "--drop", "a", "--drop", "b", "--drop", "c"]) == 0
+
+
+def test_the_command_takes_the_header_lines_that_it_suggests(saved, capsys):
+    path = str(saved("a,a,b\nx,y,x\n" + NUMBERS))
+    assert command([path, "-k", "2"]) == 0
+    assert "--header 1,2 " in capsys.readouterr().err
+    assert command([path, "-k", "2", "--header", "1,2"]) == 0
+    assert "joined" not in capsys.readouterr().err

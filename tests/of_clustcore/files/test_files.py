@@ -63,6 +63,7 @@ def saved(tmp_path):
 
 
 @pytest.mark.parametrize("form", SAVED)
+@pytest.mark.filterwarnings("ignore:.*skipped as a title")
 def test_every_form_gives_the_clean_table(form, saved):
     pd.testing.assert_frame_equal(read_table(saved(SAVED[form])), CLEAN)
 
@@ -76,6 +77,7 @@ def test_a_code_page_is_guessed_aloud(encoding, name, saved):
     pd.testing.assert_frame_equal(read_table(path, encoding=encoding), table)
 
 
+@pytest.mark.filterwarnings("ignore:.*skipped as a title")
 def test_excel(tmp_path):
     with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
         CLEAN.to_excel(book, sheet_name="wines", startrow=2, startcol=1)

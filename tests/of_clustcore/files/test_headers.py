@@ -190,3 +190,29 @@ def test_stray_bytes_stay_in_their_cells(saved):
     table, said = heard(saved(b"name,a\nDa\xeb " + "Sütô,1\n".encode()))
     assert table["name"][0] == "Daë Sütô" and "encoding=" in said
     assert heard(saved("a,b\n1,2\n\x02x,3\n4,5\n"))[0]["a"].tolist() == ["1", "␂x", "4"]
+
+
+def test_a_plain_title_is_reported_until_it_is_stated(saved):
+    path = saved("Tasting\n\na,b,c\n" + NUMBERS)
+    table, said = heard(path)
+    assert "Line 1 was skipped as a title" in said and "skip=2" in said
+    assert read_table(path, skip=2).equals(table) and read_table(path, header=3).equals(table)
+
+
+def test_one_stated_line_keeps_the_second_header_of_a_survey(saved):
+    path = saved("Progress,Finished,Q1\nProgress,Finished,Why?\n" + NUMBERS)
+    assert len(heard(path)[0]) == 4
+    assert len(heard(path, header=1)[0]) == 5
+
+
+def test_stated_lines_are_joined(saved):
+    path = saved("a,b,c\nkg,m,s\n" + NUMBERS)
+    assert list(read_table(path, header=[1, 2])) == ["a - kg", "b - m", "c - s"]
+    assert "must follow each other" in heard(path, header=[1, 3])[1]
+
+
+def test_a_word_that_recurs_far_down_is_no_name(saved):
+    path = saved("refused,unsure,2\n" + NUMBERS * 500 + "refused,1,1\n1,unsure,1\n")
+    table, said = heard(path)
+    assert table is None or "looks like the rows below" in said
+    assert "header=False" in said

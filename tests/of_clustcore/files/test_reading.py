@@ -10,6 +10,7 @@ import shlex
 import sys
 import warnings
 import zipfile
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -87,12 +88,15 @@ def test_any_table_in_any_text_form_reads_back_equal(seed, saved):
         lineterminator=one("\n", "\r\n"),
         index=not isinstance(table.index, pd.RangeIndex),
     )
-    content = (one("", "A title\n\n") + text).encode(one("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32"))
+    title = one("", "A title\n\n")
+    content = (title + text).encode(one("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32"))
     path = saved(one(bytes, *PACK.values())(content))
-    pd.testing.assert_frame_equal(read_table(path), table, check_exact=True)
+    with pytest.warns(UserWarning, match="title") if title else nullcontext():
+        pd.testing.assert_frame_equal(read_table(path), table, check_exact=True)
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.filterwarnings("ignore:.*skipped as a title")
 def test_the_short_cut_for_large_files_changes_nothing(seed, saved, monkeypatch):
     rng = np.random.default_rng(seed)
     table = random_table(rng).map(lambda cell: re.sub(r"\W", " ", cell) if isinstance(cell, str) else cell)
@@ -258,13 +262,20 @@ def exported(name, without, suffix, folder):
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 @pytest.mark.parametrize("without", [None, 2, 3])
 def test_qualtrics(without, suffix, tmp_path):
-    table = read_table(exported("qualtrics_labels.csv", without, suffix, tmp_path), drop=["StartDate", "ResponseId"])
+    path = exported("qualtrics_labels.csv", without, suffix, tmp_path)
+    own_fields = ["StartDate", "ResponseId"]
+    with pytest.warns(UserWarning, match="wording of the questions"):
+        table = read_table(path, drop=own_fields)
+    assert read_table(path, drop=own_fields, header=[1, 2] if without else [1, 2, 3]).equals(table)
     assert table.shape == (12, 4) and set(table["Q1"]) == {"Agree", "Neutral", "Disagree"}
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_surveymonkey(suffix, tmp_path):
-    table = read_table(exported("surveymonkey_grid.csv", None, suffix, tmp_path), row_names="Respondent ID")
+    path = exported("surveymonkey_grid.csv", None, suffix, tmp_path)
+    with pytest.warns(UserWarning, match=r"joined.*header=\[1, 2\]"):
+        table = read_table(path, row_names="Respondent ID")
+    assert read_table(path, row_names="Respondent ID", header=[1, 2]).equals(table)
     assert list(table)[:3] == ["Your age", "Rate the drinks - Tea", "Rate the drinks - Coffee"]
     assert len(table) == 12 and table.loc[1140001].tolist() == [30, 1, 3, 1, 3, 4, 3]
 
