@@ -7,6 +7,9 @@ from clustcore.numerics.mixed_coding import Mixed
 from clustvar._prune.chance import RISK, tolerated_chance
 from clustvar._prune.evidence import Examiner
 
+# Two numeric columns with so many rows, in a table with at most so many columns per row, go by the threshold alone.
+ORDINARY_ROWS = 30
+ORDINARY_WIDTH = 2
 MOST_LISTED = 100_000  # A short, wide table can have many millions of spared pairs.
 SPARED = np.dtype(
     [("a", np.intp), ("b", np.intp), ("association", float), ("few_rows", bool), ("without", float), ("chance", float)]
@@ -24,6 +27,8 @@ class Sparing:
         self._examiner = Examiner(data)
         self._threshold = threshold
         self._n_variables = data.p
+        self._n_numeric = data.p1
+        self._ordinary_rows = max(ORDINARY_ROWS, data.p / ORDINARY_WIDTH)
         self._n_pairs = data.p * (data.p - 1) // 2
         self._start(tolerated_chance(self._n_pairs, data.p))
 
@@ -47,7 +52,9 @@ class Sparing:
         evidence = self._examiner.examine(a, b, measured)
         fallen = evidence.leans & ~evidence.copy & (evidence.association < self._threshold - 1e-12)
         own_chance = np.full(len(a), np.nan)
-        tested = np.flatnonzero(~fallen & ~evidence.copy)
+        numeric = np.maximum(a, b) < self._n_numeric
+        ordinary = numeric & ~evidence.leans & (evidence.rows > self._ordinary_rows - 1e-9)
+        tested = np.flatnonzero(~fallen & ~evidence.copy & ~ordinary)
         own_chance[tested] = evidence.chance_of(evidence.association[tested], tested)
         unproven = np.flatnonzero(own_chance * self._n_pairs > RISK)
         reach = np.maximum(evidence.chance_of(self._threshold, unproven), own_chance[unproven])

@@ -137,6 +137,13 @@ def test_nothing_is_spared_in_ordinary_tables(name, threshold):
     assert result.n_spared == 0 and result.spared.empty
 
 
+@pytest.mark.parametrize(("n", "p"), [(30, 10), (30, 30), (40, 20), (60, 100)])
+def test_ordinary_numbers_go_by_the_threshold_alone(n, p):
+    for seed in range(5):
+        X = noise(seed, n, p)
+        assert prune(X, 0.5).kept == prune(X.corr(), 0.5, matrix=True).kept
+
+
 def test_the_order_of_the_rows_does_not_matter():
     X = noise(0, 60, 8).assign(many=factor(0, 60, 40), few=factor(1, 60, 3))
     X.iloc[0, :4] = -99.0
