@@ -33,10 +33,6 @@ class Criterion(ABC):
         costs = self.costs(a, b)
         return costs + 1e-9 * np.abs(costs)
 
-    def is_dear(self, a: Ints, b: Ints) -> bool:
-        """Whether these few pairs take so long to solve that it pays to try and rule some out."""
-        return False
-
     def tighten(self, a: Ints, b: Ints, bounds: Floats) -> Floats:
         """Better bounds for some pairs, if that is cheaper than solving them."""
         return bounds

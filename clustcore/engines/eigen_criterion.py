@@ -16,7 +16,6 @@ from clustcore.numerics.linalg import (
     leading_eigenvalues,
     lengths,
     small_gram,
-    submatrix,
     top_of_two,
     unit,
 )
@@ -29,7 +28,6 @@ SINGLE_RANGE = 1e-10  # Below this share of the largest eigenvalue, products of 
 MOST_KEPT = 2**26  # Tight bounds that may be stored: 256 MiB, enough for 4,096 leaves.
 LONG_VECTOR = 150  # From this length on, looking inner products up beats computing them,
 MOST_LOOKED_UP, LOOKUP_RATIO = 8192, 25  # for up to so many vectors (512 MiB), and so many times their length.
-LARGE_BLOCK = 100  # Above this order, a block of inner products is gathered faster by itself than in a stack.
 CACHED_CELLS = 2**16  # Numbers that stay in the processor's cache.
 CALL_WORK, CHEAP_WORK = 100, 100_000  # In cells of a Gram matrix: the overhead of a pair, and that of the tight bound.
 THREAD_WORK = 200_000  # The cells of Gram matrices that are worth a second thread.
@@ -109,8 +107,6 @@ class EigenCriterion(Criterion):
     def _grams(self, members: Ints) -> Floats:
         if self.gram is None or members.shape[1] > self.dimension or members.max() >= self.n_given:
             return small_gram(self.vectors.take(members, axis=0))
-        if members.shape[1] > LARGE_BLOCK:
-            return np.array([submatrix(self.gram, row, row) for row in members % len(self.gram)])
         return self.gram[members[:, :, None], members[:, None, :]]
 
     def _each_stack(self, work: Callable[[Ints, Ints], None], a: Ints, b: Ints | None) -> None:
@@ -147,13 +143,6 @@ class EigenCriterion(Criterion):
         row_half, column_half = self.half_gap[rows, None], self.half_gap[columns]
         row_part, column_part = self.safe_half_gap[rows, None], self.safe_half_gap[columns]
         bounds = self.gap_axis[rows] @ self.gap_axis.take(columns, axis=0).T
-        if not np.ptp(column_half) and not np.ptp(column_part):  # Single standardised variables spare three passes.
-            spread = (row_half - column_half[0]) ** 2
-            if spread.any():
-                np.sqrt(np.add(np.square(bounds, out=bounds), spread, out=bounds), out=bounds)
-            else:
-                np.abs(bounds, out=bounds)
-            return np.subtract(row_part + column_part[0], bounds, out=bounds)
         for part in slices(len(rows), CACHED_CELLS // len(columns)):  # In pieces that stay in the cache.
             piece = bounds[part]
             spread = row_half[part] - column_half
@@ -185,7 +174,8 @@ class EigenCriterion(Criterion):
             hard &= (np.maximum(first_a, first_b) < self.whole * (1 - ZERO)) | is_lopsided(first_a, first_b)
         return np.flatnonzero(hard)
 
-    def is_dear(self, a: Ints, b: Ints) -> bool:
+    def _is_dear(self, a: Ints, b: Ints) -> bool:
+        """Whether these pairs take so long to solve that it pays to try and rule some out."""
         size, few = self.members.size, slice(CHEAP_WORK // CALL_WORK)
         return bool((np.minimum(size[a[few]] + size[b[few]], self.dimension) ** 2 + CALL_WORK).sum() >= CHEAP_WORK)
 
@@ -194,7 +184,7 @@ class EigenCriterion(Criterion):
         tighter, hard, slots = np.maximum(bounds, 0.0, dtype=float), self._hard(a, b), len(self.first)
         if self.whole < np.inf:
             tighter = np.maximum(tighter, self.first[a] + self.first[b] - self.whole * (1 + 3 * ROUNDING))
-        if not self.is_dear(a[hard[:CHEAP_WORK]], b[hard[:CHEAP_WORK]]):
+        if not self._is_dear(a[hard[:CHEAP_WORK]], b[hard[:CHEAP_WORK]]):
             return tighter
         if self.tight is not None:
             known = self.tight.take(a[hard] * slots + b[hard])

@@ -47,9 +47,6 @@ class IndefiniteCriterion(Criterion):
     def ceilings(self, a: Ints, b: Ints) -> Floats:
         return self._unshifted(self.shifted.ceilings(a, b)) + self.room + 1e-9 * self.shift
 
-    def is_dear(self, a: Ints, b: Ints) -> bool:
-        return self.shifted.is_dear(a, b)
-
     def tighten(self, a: Ints, b: Ints, bounds: Floats) -> Floats:
         return self._unshifted(self.shifted.tighten(a, b, (bounds + self.shift) / self.shifted.unit)) - self.room
 

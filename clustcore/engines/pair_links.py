@@ -11,12 +11,11 @@ from itertools import pairwise
 import numpy as np
 
 from clustcore.base.arrays import Floats, Ints, ranges, ratio, slices
-from clustcore.numerics.linalg import submatrix, top_of_two
-from clustcore.numerics.stacks import Members, sums_by_cluster
+from clustcore.numerics.linalg import top_of_two
+from clustcore.numerics.stacks import Members
 from clustcore.numerics.threads import in_threads
 
 RUN_VECTORS = 128  # Vectors on the left of one product.
-MANY_PARTNERS = 400  # From here on, a sparse product sums over their members sooner.
 ROOM = 1e-9  # Taken off the bound, relative to the eigenvalues.
 THREAD_PAIRS = 20_000  # Fewer pairs of small clusters are not worth a second thread.
 
@@ -96,10 +95,7 @@ def links_of_vectors(
 
     with_members, starts = squares(across), np.cumsum(sizes) - sizes
     links = np.empty((2, len(columns), 2 * n_rows), dtype=kind)
-    if len(sizes) < MANY_PARTNERS:
-        links[1] = np.add.reduceat(with_members, starts)
-    else:
-        links[1] = sums_by_cluster(with_members, np.repeat(np.arange(len(sizes)), sizes), len(sizes))
+    links[1] = np.add.reduceat(with_members, starts)
     links[0] = links[1] * ratio(1.0, trace[columns])[:, None]  # A single member is its own axis.
     links[0, several] = squares(axis.take(columns[several], axis=0).astype(kind, copy=False))
     return links.reshape(2, len(columns), 2, n_rows).transpose(2, 0, 3, 1)
@@ -108,7 +104,7 @@ def links_of_vectors(
 def links_from_gram(gram: Floats, loadings: Floats, members: Members, rows: Ints, columns: Ints) -> Floats:
     """The same from the vectors' inner products. An axis is its members times their ``loadings``."""
     down, across, sizes = members.places(rows), members.places(columns), members.size[columns]
-    block = submatrix(gram, members.pool[down], members.pool[across])
+    block = gram.take(members.pool[down, None] * len(gram) + members.pool[across])
     by_row = np.repeat(np.eye(len(rows)), members.size[rows], axis=1)
     with_axes = _totals(block * loadings[across], sizes)
     to_axes = by_row * loadings[down]

@@ -24,7 +24,6 @@ WAVE = 8  # Blocks that are searched side by side.
 THREAD_CELLS = 2**19  # Fewer bounds than this are not worth a second thread.
 MOST_CANDIDATES = 2**17  # Pairs gathered from the blocks before they are settled.
 TIE_ROOM = 1e-9  # More than the costs of tied pairs can differ, relative to themselves.
-FEW_CANDIDATES = 100  # Fewer pairs are solved sooner than their bounds are tightened, unless they are large.
 
 Pairs: TypeAlias = tuple[Ints, Ints, Floats]  # Rows, columns and lower bounds. Pairs of one row are adjacent.
 
@@ -187,8 +186,6 @@ def _in_tile(forest: Forest, rows: Ints, columns: Ints, reach: Floats, limit: Fl
 def _narrow(forest: Forest, pairs: Pairs, reach: Floats, limit: Floats) -> tuple[Ints, Ints]:
     """Drop candidates by tighter bounds, and then by exact costs."""
     a, b, bound = pairs
-    if len(a) < FEW_CANDIDATES and forest.shortlists is None and not forest.criterion.is_dear(a, b):
-        return a, b
     if not len(a):
         return a, b
     starts = np.flatnonzero(np.diff(a, prepend=NOBODY))

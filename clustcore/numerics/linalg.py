@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from clustcore.base.arrays import Floats, Ints, ratio, slices
+from clustcore.base.arrays import Floats, ratio, slices
 from clustcore.numerics.threads import in_threads
 
 LANCZOS_SIZE = 300  # From this order on, a few products with a vector beat any dense method.
@@ -40,31 +40,31 @@ def _lapack_is_cheaper(grams: Floats, budget: int) -> bool:
     return order < 4 or (order < LANCZOS_SIZE and count * (order**2 + 30) < budget)
 
 
-def leading_eigenpairs(grams: Floats, values_only: bool = False) -> tuple[Floats, Floats]:
+def leading_eigenpairs(grams: Floats, tolerance: float = 1e-13) -> tuple[Floats, Floats]:
     """First eigenvalue and unit eigenvector of each positive semi-definite matrix of a stack.
 
     Squaring a matrix squares the ratio of its second eigenvalue to its first, so a few stacked
     products leave it nearly of rank one. Unlike power iteration this needs no starting vector, and it
     proves its own convergence: once ``trace(M²) > 0.75 trace(M)²``, that ratio is below 0.03 for M².
 
-    With ``values_only`` the squaring runs in single precision: an error in the vector enters the value squared.
+    Large matrices go to Lanczos instead, which stops at a residual of ``tolerance`` times the value.
     """
     if grams.shape[1] >= LANCZOS_SIZE:
-        values, vectors = map(np.array, zip(*(_lanczos(gram, 1e-10 if values_only else 1e-13) for gram in grams)))
+        values, vectors = map(np.array, zip(*(_lanczos(gram, tolerance) for gram in grams)))
         return values, vectors
     if _lapack_is_cheaper(grams, 1500):
         values, vectors = np.linalg.eigh(grams)
         return values[:, -1], vectors[:, :, -1]
     vectors = np.empty(grams.shape[:2])
     waiting, traces = np.arange(len(grams)), np.einsum("bii->b", grams)
-    power = (grams / np.where(traces > 0, traces, 1.0)[:, None, None]).astype("f" if values_only else "d", copy=False)
-    for _ in range(9 if values_only else 13):
+    power = grams / np.where(traces > 0, traces, 1.0)[:, None, None]
+    for _ in range(13):
         power = power @ (power.swapaxes(1, 2) if power.shape[1] > 56 else power)  # A symmetric product, where it pays.
         traces = np.einsum("bii->b", power)
         power *= (1 / np.maximum(traces, 1e-9))[:, None, None]
         done = traces > 0.75
         if 3 * np.count_nonzero(done) >= 2 * len(done):
-            vectors[waiting] = _dominant_column(power, 4 if values_only else 9)
+            vectors[waiting] = _dominant_column(power)
             if done.all():
                 break
             waiting, power = waiting[~done], power[~done]
@@ -74,9 +74,9 @@ def leading_eigenpairs(grams: Floats, values_only: bool = False) -> tuple[Floats
     return np.einsum("bi,bi->b", (grams @ vectors[:, :, None])[:, :, 0], vectors), vectors
 
 
-def _dominant_column(power: Floats, steps: int) -> Floats:
+def _dominant_column(power: Floats) -> Floats:
     column = power[np.arange(len(power)), np.einsum("bii->bi", power).argmax(axis=1)][:, :, None]
-    for _ in range(steps):
+    for _ in range(9):
         column = power @ column
     return column[:, :, 0]
 
@@ -103,7 +103,7 @@ def leading_eigenvalues(grams: Floats) -> Floats:
     """First eigenvalue of each positive semi-definite matrix of a stack."""
     if _lapack_is_cheaper(grams, 3000):
         return np.linalg.eigvalsh(grams)[:, -1]
-    return leading_eigenpairs(grams, values_only=True)[0]
+    return leading_eigenpairs(grams, tolerance=1e-10)[0]  # An error in the vector enters the value squared.
 
 
 def first_axes(blocks: Floats) -> tuple[Floats, Floats]:
@@ -189,10 +189,3 @@ def inner_products(vectors: Floats) -> Floats:
 
     in_threads(fill, list(slices(len(vectors), 256))[::-1])
     return gram
-
-
-def submatrix(matrix: Floats, rows: Ints, columns: Ints) -> Floats:
-    """``matrix[np.ix_(rows, columns)]``, sooner."""
-    if 8 * len(columns) > matrix.shape[1]:
-        return np.concatenate([matrix.take(rows[part], axis=0).take(columns, axis=1) for part in slices(len(rows), 16)])
-    return matrix.take(rows[:, None] * matrix.shape[1] + columns)

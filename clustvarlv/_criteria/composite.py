@@ -27,10 +27,6 @@ class PartlyBounded(Criterion):
     def ceilings(self, a: Ints, b: Ints) -> Floats:
         return self.bounded.ceilings(a, b) * self.bounded.unit
 
-    def is_dear(self, a: Ints, b: Ints) -> bool:
-        both = self._both(a, b)
-        return self.bounded.is_dear(a[both], b[both])
-
     def tighten(self, a: Ints, b: Ints, bounds: Floats) -> Floats:
         tighter, unit = bounds.copy(), self.bounded.unit
         if (both := self._both(a, b)).any():

@@ -67,12 +67,12 @@ def test_eigenvalue_tree_is_exact(kind, seed):
 @pytest.mark.parametrize("lookup", [False, True])
 @pytest.mark.parametrize("kind", TABLES)
 def test_the_ways_of_large_tables_are_exact_on_any_number_of_threads(kind, lookup, monkeypatch):
-    small = {"BLOCK_CELLS": 64, "BLOCK_ROWS": 8, "MOST_CANDIDATES": 50, "THREAD_CELLS": 1, "FEW_CANDIDATES": 1}
+    small = {"BLOCK_CELLS": 64, "BLOCK_ROWS": 8, "MOST_CANDIDATES": 50, "THREAD_CELLS": 1}
     settings = {
         partner_search: small,
         forest: {"SHORTLISTED": 1},
         shortlists: {"LENGTH": 4},
-        eigen_criterion: {"LONG_VECTOR": 1 if lookup else 10**6, "CHEAP_WORK": 100, "THREAD_WORK": 1, "LARGE_BLOCK": 6},
+        eigen_criterion: {"LONG_VECTOR": 1 if lookup else 10**6, "CHEAP_WORK": 100, "THREAD_WORK": 1},
         pair_links: {"RUN_VECTORS": 9, "THREAD_PAIRS": 1},
     }
     for module, constants in settings.items():

@@ -84,6 +84,14 @@ def test_large_trees_at_the_real_thresholds(table, n, p):
     certify(vectors @ vectors.T, agglomerate(EigenCriterion(vectors, leaf_of)), leaf_of, vectors=vectors)
 
 
+def test_a_chain_of_copies_needs_no_eigenproblem(monkeypatch):
+    """Copies merge one at a time, so each would otherwise cost an eigenproblem as large as the chain."""
+    criterion = EigenCriterion(np.tile(noise(np.random.default_rng(0), 100, 1)[0], (100, 1)))
+    monkeypatch.delattr(eigen_criterion, "first_axes_and_seconds")
+    monkeypatch.delattr(eigen_criterion, "leading_eigenvalues")
+    assert agglomerate(criterion).cost.tolist() == [0.0] * 99
+
+
 def test_a_large_local_tree():
     vectors = rounded_copies(np.random.default_rng(0), 30, 2000)[0]
     certify(vectors @ vectors.T, agglomerate(LengthCriterion(vectors)), local=True)
@@ -106,14 +114,14 @@ def test_the_certificate_refuses_a_wrong_tree(local):
         certify(matrix, Merges(right.low[order], right.high[order], right.cost[order]), local=local)
 
 
-TIGHT = [(partner_search, "FEW_CANDIDATES", 1), (eigen_criterion, "CHEAP_WORK", 100)]
+TIGHT = [(eigen_criterion, "CHEAP_WORK", 100)]
 PATHS = {
     "plain": [],
     "single precision": [*TIGHT, (eigen_criterion, "BLURRED", 10**6)],
     "double precision": [*TIGHT, (eigen_criterion, "BLURRED", -1)],
-    "looked up": [*TIGHT, (eigen_criterion, "LONG_VECTOR", 1), (eigen_criterion, "LARGE_BLOCK", 4)],
+    "looked up": [*TIGHT, (eigen_criterion, "LONG_VECTOR", 1)],
     "stored bounds": [*TIGHT, (eigen_criterion, "WEAK_BOUND", 0)],
-    "short runs": [*TIGHT, (pair_links, "RUN_VECTORS", 5), (pair_links, "MANY_PARTNERS", 1)],
+    "short runs": [*TIGHT, (pair_links, "RUN_VECTORS", 5)],
     "shortlists": [*TIGHT, (forest, "SHORTLISTED", 1), (shortlists, "LENGTH", 3)],
     "tiles": [(partner_search, "BLOCK_CELLS", 64), (partner_search, "BLOCK_ROWS", 8), (forest, "MOST_REMEMBERED", 5)],
     "squaring": [(linalg, "_lapack_is_cheaper", lambda grams, budget: grams.shape[1] < 2)],
@@ -172,7 +180,6 @@ def test_bounds_that_cross_discard_no_pair(fault, monkeypatch):
     criterion = EigenCriterion(vectors)
     wrong = {"ceilings": lambda a, b: np.full(len(a), -99.0), "tighten": lambda a, b, bounds: bounds + 99.0}
     monkeypatch.setattr(criterion, fault, wrong[fault])
-    monkeypatch.setattr(partner_search, "FEW_CANDIDATES", 1)
     merges = agglomerate(criterion)
     expected = greedy_tree(lambda members: first_eigenvalue(vectors[members]), 25)
     assert list(zip(merges.low, merges.high)) == [step[:2] for step in expected]
