@@ -103,6 +103,27 @@ def column_for(values: Any, name: str, rows: Axis, what: str = "the rows of X") 
     return series
 
 
+def take_column(value: Any, name: str, *frames: Any, among: str = "X") -> tuple[Any, ...]:
+    """The values of the argument ``name``, then the ``frames`` (of pandas or Dask) that hold the variables.
+
+    A text names a column, which then leaves the variables. Anything else comes back as it is, with the whole frames.
+    ``among`` is the argument that the frames came from.
+
+    >>> weights, frame = take_column("w", "weights", pd.DataFrame({"a": [5, 7], "w": [1, 2]}))
+    >>> weights.tolist(), list(frame)
+    ([1, 2], ['a'])
+    """
+    if not isinstance(value, str):
+        return value, *frames
+    holders = [frame for frame in frames if value in frame.columns]
+    if not holders:
+        columns = quoted(column for frame in frames for column in frame.columns)
+        raise ValueError(f"{name} names {value!r}, which is not among the columns of {among}: {columns}.")
+    if len(holders) > 1:
+        raise ValueError(f"{name} names {value!r}, but {among} has two such columns. Rename one of them.")
+    return holders[0][value], *(frame.drop(columns=value) if frame is holders[0] else frame for frame in frames)
+
+
 def _names_all(series: pd.Series, items: Axis) -> bool:
     """Whether a user's Series has an entry under each item's name. The row numbers of an array are not names."""
     nameless = not items.given and types.is_integer_dtype(items.labels)
