@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import operator
 import os
 import sys
 import warnings
@@ -41,8 +42,19 @@ def dimensions(value: Any, name: str) -> int:
         raise ValueError(f"{name} has parts of different lengths. Pass a flat list, or rows of one length.") from None
 
 
+def _as_integer(value: Any) -> Any:
+    """The integer that an object stands for, such as the result of ``choose_k``. Anything else is left as it is."""
+    if isinstance(value, bool | np.bool_):
+        return value
+    try:
+        return operator.index(value)
+    except TypeError:
+        return value
+
+
 def listed(value: Any, name: str) -> list[Any]:
     """One value or several, as a flat list."""
+    value = _as_integer(value)
     if isinstance(value, Set | Iterator):
         value = list(value)
     dimensions(value, name)
@@ -63,6 +75,7 @@ def check_count(value: Any, name: str, low: float = 1, high: float = math.inf, r
     """A whole number in a range. ``3.0`` passes, as it does in R."""
     if value is None:
         raise ValueError(f"{name} is missing: pass {name}, a whole number.")
+    value = _as_integer(value)
     if not _is_number(value) or value != int(value):
         raise ValueError(f"{name} must be a whole number, not {value!r}.")
     _check_range(int(value), name, low, high, remedy)

@@ -33,7 +33,7 @@ EVIDENCE = {
 
 @dataclass(repr=False, eq=False)
 class ChosenK(Result):
-    """The result of :func:`choose_k`.
+    """The result of :func:`choose_k`. It can be passed wherever a number of clusters is asked for.
 
     Attributes
     ----------
@@ -54,6 +54,12 @@ class ChosenK(Result):
 
     _title = "Number of clusters of variables"
     _digits = 3
+
+    def __index__(self) -> int:
+        return self.k
+
+    def __int__(self) -> int:
+        return self.k
 
     def summary(self) -> pd.DataFrame:
         """The evidence."""
