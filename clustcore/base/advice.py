@@ -1,7 +1,7 @@
 """Errors and warnings that carry their parts, so that Python and the commands each word them in their own terms.
 
 A message is a sequence of words. Plain text, which may quote the user's names, is shown as it is everywhere; only an
-`Argument` or a `Wording` changes with the reader.
+`Argument`, an `ArgumentName` or a `Wording` changes with the reader.
 
 >>> advice = Advice.of("Column 'sep=' has -99. Pass ", Argument("na_values", -99), " or ", Argument("drop", "a"), ".")
 >>> print(Refusal(advice))
@@ -15,7 +15,7 @@ from typing import Any, Self
 
 
 class Cause(Enum):
-    """Why a column cannot be used, or is in doubt."""
+    """Why a column cannot be used, or what is in doubt."""
 
     EMPTY = auto()
     TOO_FEW_VALUES = auto()
@@ -31,6 +31,8 @@ class Cause(Enum):
     NUMERIC = auto()
     QUALITATIVE = auto()
     MIXED_MARKS = auto()
+    ONE_VALUE_AND_BLANKS = auto()
+    RESAMPLES_REDRAWN = auto()
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,18 @@ class Argument:
 
 
 @dataclass(frozen=True)
+class ArgumentName:
+    """An argument that a sentence is about: ``nmax`` in Python and ``--nmax`` in a command."""
+
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
 class Wording:
-    """Words that differ by reader, such as ``Wording("raise nmax", "raise --nmax")``."""
+    """Words that differ by reader, such as ``Wording("Drop it", "Leave it out with --drop")``."""
 
     python: str
     command: str
@@ -55,7 +67,7 @@ class Wording:
         return self.python
 
 
-Word = str | Argument | Wording
+Word = str | Argument | ArgumentName | Wording
 
 
 @dataclass(frozen=True)
@@ -102,6 +114,11 @@ class Advised(Exception):
         # Pickle calls this with the text alone, and then restores `advice`.
         self.advice = tuple(Advice.of(item) if isinstance(item, str) else item for item in advice)
         super().__init__("\n".join(map(str, self.advice)))
+
+    @classmethod
+    def of(cls, *words: Word, **parts: Any) -> Self:
+        """With one piece of advice, from its words and the other fields of `Advice`."""
+        return cls(Advice(words, **parts))
 
     @property
     def columns(self) -> list[Any]:

@@ -7,6 +7,8 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import wraps
 from numbers import Real
 from types import FrameType
@@ -14,13 +16,42 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from clustcore.base.advice import ArgumentName, Cause, Caution, Refusal, Word
+
 T = TypeVar("T")
 Function = TypeVar("Function", bound=Callable[..., Any])
 PACKAGES = ("clustcore", "clustofvar", "clustvarlv", "clustobs", "clustvar")
 
+# For each open `collecting_cautions`, innermost first: its list, and the causes that it silences.
+_collectors: ContextVar[tuple[tuple[list[Caution], tuple[Cause, ...]], ...]] = ContextVar("collectors", default=())
+
+
+@contextmanager
+def collecting_cautions(*silenced: Cause) -> Iterator[list[Caution]]:
+    """Collect what this thread passes to `warn`, whatever the warning filters.
+
+    A caution with one of the ``silenced`` causes goes no further: it is not shown, nor kept by a result.
+
+    >>> with collecting_cautions(Cause.CONSTANT) as cautions:
+    ...     warn(Caution.of("'a' is constant.", columns=("a",), cause=Cause.CONSTANT))
+    >>> cautions[0].columns
+    ['a']
+    """
+    cautions: list[Caution] = []
+    token = _collectors.set(((cautions, silenced), *_collectors.get()))
+    try:
+        yield cautions
+    finally:
+        _collectors.reset(token)
+
 
 def warn(message: str | Warning, category: type[Warning] = UserWarning) -> None:
     """Warn, and attribute the warning to the first caller outside the library."""
+    caution = message if isinstance(message, Caution) else Caution(str(message))
+    for cautions, silenced in _collectors.get():
+        cautions.append(caution)
+        if all(advice.cause in silenced for advice in caution.advice):
+            return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in PACKAGES:
@@ -65,19 +96,25 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
-def _check_range(value: float, name: str, low: float, high: float, remedy: str) -> None:
+def _refusal(name: Word, *words: Word) -> Refusal:
+    """An error that starts with an argument's name, or with a phrase such as "Each end of xlim"."""
+    is_argument = isinstance(name, str) and name.isidentifier()
+    return Refusal.of(ArgumentName(str(name)) if is_argument else name, *words)
+
+
+def _check_range(value: float, name: Word, low: float, high: float, remedy: str) -> None:
     if not low <= value <= high:
         allowed = f"at least {low}" if high == math.inf else f"between {low} and {high}"
-        raise ValueError(f"{name} must be {allowed}, not {value}.{' ' + remedy if remedy else ''}")
+        raise _refusal(name, f" must be {allowed}, not {value}.{' ' + remedy if remedy else ''}")
 
 
-def check_count(value: Any, name: str, low: float = 1, high: float = math.inf, remedy: str = "") -> int:
+def check_count(value: Any, name: Word, low: float = 1, high: float = math.inf, remedy: str = "") -> int:
     """A whole number in a range. ``3.0`` passes, as it does in R."""
     if value is None:
-        raise ValueError(f"{name} is missing: pass {name}, a whole number.")
+        raise _refusal(name, f" is missing: pass {name}, a whole number.")
     value = _as_integer(value)
     if not _is_number(value) or value != int(value):
-        raise ValueError(f"{name} must be a whole number, not {value!r}.")
+        raise _refusal(name, f" must be a whole number, not {value!r}.")
     _check_range(int(value), name, low, high, remedy)
     return int(value)
 
@@ -85,7 +122,7 @@ def check_count(value: Any, name: str, low: float = 1, high: float = math.inf, r
 def check_number(value: Any, name: str, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite number in a range."""
     if not _is_number(value):
-        raise ValueError(f"{name} must be a finite number, not {value!r}.")
+        raise _refusal(name, f" must be a finite number, not {value!r}.")
     _check_range(float(value), name, low, high, "")
     return float(value)
 
@@ -93,7 +130,7 @@ def check_number(value: Any, name: str, low: float = -math.inf, high: float = ma
 def check_flag(value: Any, name: str) -> bool:
     """True or False. Text such as ``"FALSE"`` would silently count as true."""
     if not isinstance(value, bool | int | np.bool_ | np.integer) or value not in (0, 1):
-        raise ValueError(f"{name} must be True or False, not {value!r}.")
+        raise _refusal(name, f" must be True or False, not {value!r}.")
     return bool(value)
 
 
@@ -105,13 +142,13 @@ def check_choice(value: Any, name: str, allowed: Sequence[T]) -> T:
             matches = [choice for choice in allowed if isinstance(choice, str) and choice.startswith(value)]
         if len(matches) == 1:
             return matches[0]
-    raise ValueError(f"{name} must be one of {quoted(allowed, most=20)}, not {value!r}.")
+    raise _refusal(name, f" must be one of {quoted(allowed, most=20)}, not {value!r}.")
 
 
 def same_k(given: Any, k: int, name: str = "K") -> None:
     """A single partition has its number of clusters, which an argument can only confirm."""
     if given is not None and check_count(given, name) != k:
-        raise ValueError(f"{name} is {given}, but this result has {k} clusters: leave {name} out, or cluster again.")
+        raise _refusal(name, f" is {given}, but this result has {k} clusters: leave {name} out, or cluster again.")
 
 
 def check_type(value: Any, name: str, kind: Any, source: str) -> None:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from clustcore.base.advice import Advice, Advised, Argument, Cause, Word, Wording
+from clustcore.base.advice import Advice, Advised, Argument, ArgumentName, Cause, Word, Wording
 from clustcore.base.checks import quoted
 from clustcore.front.command.prose import words_of
 
@@ -83,6 +83,8 @@ def _several(value: Any) -> list[Any]:
 def _in_command(word: Word) -> str:
     if isinstance(word, Argument):
         return as_options(word)
+    if isinstance(word, ArgumentName):
+        return flag(word.name)
     return word.command if isinstance(word, Wording) else word
 
 
