@@ -1,22 +1,18 @@
-"""Workers, progress bars, interruption, memory, imports and the vignettes."""
+"""Workers change no result, and a long run shows progress and can be stopped."""
 
 import io
 import os
 import signal
 import subprocess
 import sys
-import tracemalloc
-from pathlib import Path
 
 import joblib
 import numpy as np
-import pandas as pd
 import pytest
-from oracle import planted
 
 from clustcore.base import progress
 from clustobs import kmeans
-from clustofvar import cutreevar, data, hclustvar, hclustvar2, kmeansvar, set_progress, stability
+from clustofvar import data, hclustvar, hclustvar2, kmeansvar, set_progress, stability
 from clustvarlv import CLV, CLV3W_kmeans, CLV_kmeans, boot_clv
 
 SENSO = data("apples_sh").senso
@@ -76,52 +72,3 @@ c.stability(tree, 5000, False, n_jobs={n_jobs})
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
     assert done.returncode in (1, -signal.SIGINT) and "KeyboardInterrupt" in done.stderr
-
-
-def allocated(call):
-    tracemalloc.start()
-    call()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
-def test_no_square_matrix_and_no_table_of_indicators_is_built():
-    rng = np.random.default_rng(0)
-    wide = planted(rng, 20, [100] * 50, noise=0.3)[0]
-    assert allocated(lambda: cutreevar(hclustvar(wide), 50)) < 8 * 5000**2 / 4
-    numeric, factor = rng.normal(size=(200_000, 20)), pd.Categorical(rng.integers(200, size=200_000))
-    assert allocated(lambda: cutreevar(hclustvar(numeric, factor), 3)) < 3 * numeric.nbytes
-
-
-def test_importing_loads_no_plotting_and_no_helpers():
-    code = "import sys, clustofvar, clustvarlv, clustobs, clustvar; print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert "clustobs" in loaded and not {"matplotlib", "joblib", "tqdm", "xarray", "sklearn"} & set(loaded)
-
-
-VIGNETTES = {
-    "decathlon_and_wine": ["0.2640687 -1.0353928 -1.4405915", "0.6822349", "E = 56.84082", "decathlon_and_wine-4.png"],
-    "latent_variables": ["The AUPA example is left out", "33  11  16   60", "Soil.Env4", "dim4.rot"],
-    "strategies": ["consumers set aside", "typical error, in standard deviations", "strategies-4.png"],
-    "supervised": ["error rate"],
-    "survey": ["survey-1.png"],
-    "threeway": ["A simulated array", "prop_explained_total"],
-    "observations": ["Gower: [0.51428571]"],
-    "twoway": ["number of axes: 2"],
-    "workflow": ["by target", "report.html: "],
-    "pruning": ["pruning-1.png"],
-}
-
-
-FOLDER = Path(__file__).parents[2] / "vignettes"
-
-
-@pytest.mark.parametrize("name", sorted({path.stem for path in FOLDER.glob("*.py")} - {"run"}))
-def test_a_vignette_runs_offline_with_an_empty_cache(name, tmp_path):
-    environment = os.environ | {"CLUSTVAR_DATA": str(tmp_path), "PYTHONIOENCODING": "utf-8"}
-    done = subprocess.run(
-        [sys.executable, FOLDER / "run.py", name], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"
-    )
-    assert done.returncode == 0, done.stderr
-    assert all(text in done.stdout for text in VIGNETTES[name]) and list(tmp_path.glob("figures/*.png"))

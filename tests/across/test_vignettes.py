@@ -1,0 +1,32 @@
+"""The vignettes run offline."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+VIGNETTES = {
+    "decathlon_and_wine": ["0.2640687 -1.0353928 -1.4405915", "0.6822349", "E = 56.84082", "decathlon_and_wine-4.png"],
+    "latent_variables": ["The AUPA example is left out", "33  11  16   60", "Soil.Env4", "dim4.rot"],
+    "strategies": ["consumers set aside", "typical error, in standard deviations", "strategies-4.png"],
+    "supervised": ["error rate"],
+    "survey": ["survey-1.png"],
+    "threeway": ["A simulated array", "prop_explained_total"],
+    "observations": ["Gower: [0.51428571]"],
+    "twoway": ["number of axes: 2"],
+    "workflow": ["by target", "report.html: "],
+    "pruning": ["pruning-1.png"],
+}
+FOLDER = Path(__file__).parents[2] / "vignettes"
+
+
+@pytest.mark.parametrize("name", sorted({path.stem for path in FOLDER.glob("*.py")} - {"run"}))
+def test_a_vignette_runs_offline_with_an_empty_cache(name, tmp_path):
+    environment = os.environ | {"CLUSTVAR_DATA": str(tmp_path), "PYTHONIOENCODING": "utf-8"}
+    done = subprocess.run(
+        [sys.executable, FOLDER / "run.py", name], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"
+    )
+    assert done.returncode == 0, done.stderr
+    assert all(text in done.stdout for text in VIGNETTES[name]) and list(tmp_path.glob("figures/*.png"))
