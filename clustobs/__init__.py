@@ -9,19 +9,19 @@ from clustcore.results.cutting import cut_dendrogram, cutree, rect_hclust, to_li
 from clustcore.results.result import Record, plot, predict, summary
 from clustcore.results.tree import Tree
 from clustcore.tables.scaling import scale
-from clustobs._ca import CA, CAResult
-from clustobs._cophenetic import cophenetic
-from clustobs._daisy import daisy
-from clustobs._diana import Diana, diana
-from clustobs._dist import Dist, as_dist, dist
-from clustobs._hierarchy import Agnes, HClust, agnes, hclust
-from clustobs._kmeans import KMeans, KMeansStep, kmeans
+from clustobs._axes.correspondence import CA, CAResult
+from clustobs._axes.princomp import Princomp, loadings, plot_clusters, princomp
+from clustobs._distances.daisy import daisy
+from clustobs._distances.dist import Dist, as_dist, dist
+from clustobs._distances.silhouette import Silhouette, silhouette
+from clustobs._means.kmeans import KMeans, KMeansStep, kmeans
 from clustobs._nbclust.choose import NbClust
 from clustobs._nbclust.result import NbClustResult
-from clustobs._princomp import Princomp, loadings, plot_clusters, princomp
-from clustobs._scree import Scree
-from clustobs._silhouette import Silhouette, silhouette
-from clustobs._twoway import TwoWay, twoway
+from clustobs._trees.cophenetic import cophenetic
+from clustobs._trees.diana import Diana, diana
+from clustobs._trees.hierarchy import Agnes, HClust, agnes, hclust
+from clustobs._twoway.clustering import TwoWay, twoway
+from clustobs._twoway.scree import Scree
 
 __all__ = [
     "CA",

@@ -12,10 +12,9 @@ from clustcore.base.random_stream import set_seed, stream_for
 from clustcore.results.tree import layout_of
 from clustcore.tables.frames import as_frame, check_shape, numbers
 from clustcore.tables.matching import common_axis, rows_of
-from clustobs._dist import METHODS as DISTANCES
-from clustobs._dist import Dist, checked_dist, dist
-from clustobs._hierarchy import METHODS, hclust
-from clustobs._kmeans import kmeans, random_centres
+from clustobs._distances.dist import METHODS as DISTANCES
+from clustobs._distances.dist import Dist, checked_dist, dist
+from clustobs._means.kmeans import kmeans, random_centres
 from clustobs._nbclust.catalogue import (
     CRITICAL,
     INDICES,
@@ -26,10 +25,11 @@ from clustobs._nbclust.catalogue import (
     check_indices,
     proposal,
 )
-from clustobs._nbclust.pairs import Pairs
+from clustobs._nbclust.pairs import PairIndices
 from clustobs._nbclust.result import NbClustResult
 from clustobs._nbclust.scatter import Scatter
 from clustobs._nbclust.testing import Gap, Splits, Verdict
+from clustobs._trees.hierarchy import METHODS, hclust
 
 
 def _points(frame: pd.DataFrame) -> Floats:
@@ -213,7 +213,7 @@ def NbClust(
     scatter = None if points is None else Scatter(points, cuts, max_nc)
     makers: dict[str, Callable[[], Any]] = {
         "scatter": lambda: scatter,
-        "pairs": lambda: Pairs(np.asarray(given), cuts, scatter),
+        "pairs": lambda: PairIndices(np.asarray(given), cuts, scatter),
         "gap": lambda: Gap(points, cuts, lambda line: _cuts(line, None, method, needed)),
     }
     if method != "kmeans":

@@ -11,7 +11,7 @@ from clustcore.numerics.stacks import sums_by_cluster
 from clustobs._nbclust.scatter import Scatter
 
 
-class Pairs:
+class PairIndices:
     """Condensed dissimilarities, read once and summarised by cell: the points that no partition separates."""
 
     def __init__(self, values: Floats, cuts: Mapping[int, Ints], scatter: Scatter | None) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 from clustcore.base.arrays import Floats, Ints, ratio
 from clustcore.engines.relocate import Fit
 from clustcore.numerics.stacks import sums_by_cluster
-from clustobs._margins import squared_distances
-from clustobs._means import Lloyd
+from clustobs._means.algorithms import Lloyd
+from clustobs._means.margins import squared_distances
 
 SINGULAR = 1e-12  # A share of the largest value that cannot be told from rounding.
 

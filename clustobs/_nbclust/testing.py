@@ -7,7 +7,7 @@ import numpy as np
 
 from clustcore.base.arrays import Floats, Ints, ratio
 from clustcore.base.random_stream import Stream
-from clustobs._means import Lloyd
+from clustobs._means.algorithms import Lloyd
 
 STANDARD_SCORE = 3.2  # The best for Duda and Hart's test, in Milligan and Cooper (1985).
 REFERENCES = 10

@@ -1,4 +1,4 @@
-"""Pickles made by the first release open, and give what new results give."""
+"""Pickles made by each release open, and give what new results give."""
 
 import io
 import os
@@ -7,13 +7,15 @@ import shutil
 import subprocess
 import sys
 import tarfile
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
 
-FIRST_RELEASE = "5b8d04a"
 SETUP = """
+from importlib import import_module
 import numpy as np
 from clustobs import *
 from clustofvar import *
@@ -46,48 +48,74 @@ PROGRAMS = [
     ("dist(Q)", "NbClust(Q, x, None, 2, 4, 'average', 'ch').All_index"),
     ("princomp(Q)", "plot_clusters(x, y > 1.8).lines[2].get_xydata()"),
     ("twoway(Q, axes=2)", "x.plot(2, 2, threshold=0).axes[0].images[0].get_array()"),
+    ("twoway(Q, seed=1)", "x.scree.observed"),
+    ("hclust(dist(Q))", "to_linkage(x)"),
+    ("daisy(wine, 'gower')", "x.values"),
+    ("kmeans(Q, 2, seed=1, keep_steps=True)", "x.centers"),
+    ("CA(Q, graph=False)", "x.row.coord"),
+    ("NbClust(Q, None, 'euclidean', 2, 4, 'average', 'ch')", "x.All_index"),
     ("ClustOfVar(3).fit(wine)", "x.transform(wine)"),
     ("ClustVarLV(3).fit(Q)", "x.fit(Q).transform(Q)"),
 ]
+# What the first release did not have. It had no package clustvar for SETUP to import.
+LATER_PROGRAMS = [
+    ("diana(Q)", "to_linkage(x)"),
+    ("silhouette(cutree(agnes(Q), 3), dist(Q))", "x.sil_width"),
+    ("summary(silhouette(cutree(agnes(Q), 3), dist(Q)))", "x.avg_width"),
+    ("import_module('clustvar').varclus(Q, maxclusters=3)", "np.r_[x.to_frame(2).r2_own, x.predict(Q).iloc[0]]"),
+    ("import_module('clustvar').prune(Q, 0.7)", "Q.columns.isin(x.kept)"),
+    ("import_module('clustvar').support(hclustvar(Q), B=5, seed=1)", "x.variables(2).select_dtypes('number')"),
+]
+RELEASES = {"5b8d04a": PROGRAMS, "b7b5fa2": PROGRAMS + LATER_PROGRAMS}
 # Each result is used before it is stored, so that its caches are stored too.
 RECORD = f"""{SETUP}
 import pickle, sys, clustofvar
-stored = []
-for make, use in {PROGRAMS!r}:
+stored = {{}}
+for make, use in pickle.load(sys.stdin.buffer):
     x = eval(make)
-    stored.append((np.asarray(eval(use), dtype=float), pickle.dumps(x)))
+    stored[make, use] = np.asarray(eval(use), dtype=float), pickle.dumps(x)
 pickle.dump((clustofvar.__file__, stored), open("stored.pkl", "wb"))
 """
 
 
-@pytest.fixture(scope="module")
-def stored(tmp_path_factory):
-    command = ["git", "-C", Path(__file__).parents[2], "archive", FIRST_RELEASE]
-    if not shutil.which("git") or (archive := subprocess.run(command, capture_output=True)).returncode:
-        pytest.skip("needs git, and the project's history")
-    folder = tmp_path_factory.mktemp("release")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
-    (folder / "datasets").rename(folder / "clustdata")
-    subprocess.run([sys.executable, "-c", RECORD], cwd=folder, env=os.environ | {"PYTHONPATH": str(folder)}, check=True)
-    source, results = pickle.loads((folder / "stored.pkl").read_bytes())
-    assert Path(source).resolve().is_relative_to(folder.resolve())
+@cache
+def stored(commit):
+    """For each program of a release: what that release computed, and its pickle."""
+    if not shutil.which("git"):
+        pytest.skip("needs git")
+    archive = subprocess.run(["git", "-C", Path(__file__).parents[2], "archive", commit], capture_output=True)
+    if archive.returncode:
+        pytest.skip("needs the project's history")
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
+        (folder / "datasets").rename(folder / "clustdata")
+        programs = pickle.dumps(RELEASES[commit])
+        environment = os.environ | {"PYTHONPATH": str(folder)}
+        subprocess.run([sys.executable, "-c", RECORD], input=programs, cwd=folder, env=environment, check=True)
+        source, results = pickle.loads((folder / "stored.pkl").read_bytes())
+        assert Path(source).resolve().is_relative_to(folder.resolve())
     return results
 
 
-@pytest.mark.parametrize("place", range(len(PROGRAMS)), ids=[make for make, _ in PROGRAMS])
-def test_an_old_pickle_opens_whole(place, stored):
-    expected, content = stored[place]
+@pytest.mark.parametrize(
+    ("commit", "program"),
+    [pytest.param(commit, program, id=f"{commit}-{program[0]}") for commit in RELEASES for program in RELEASES[commit]],
+)
+def test_an_old_pickle_opens_whole(commit, program):
+    expected, content = stored(commit)[program]
     names = {"x": pickle.loads(pickle.dumps(pickle.loads(content)))}
     exec(SETUP, names)
-    np.testing.assert_allclose(np.asarray(eval(PROGRAMS[place][1], names), dtype=float), expected, atol=1e-9)
+    np.testing.assert_allclose(np.asarray(eval(program[1], names), dtype=float), expected, atol=1e-9)
     assert repr(names["x"])
 
 
-def test_an_old_pickle_opens_before_anything_is_imported(stored):
+@pytest.mark.parametrize("commit", RELEASES)
+@pytest.mark.parametrize("first", ["choose_k", "lm_CLV", "dist"])
+def test_an_old_pickle_opens_before_anything_is_imported(commit, first):
     code = "import pickle, sys; print([repr(pickle.loads(x)) for x in pickle.load(sys.stdin.buffer)])"
-    contents = pickle.dumps([stored[place][1] for place in (5, 12, 13, 0)])
-    assert (
-        b"Number of clusters"
-        in subprocess.run([sys.executable, "-c", code], input=contents, capture_output=True).stdout
-    )
+    programs = sorted(stored(commit), key=lambda program: not program[0].startswith(first))
+    contents = pickle.dumps([stored(commit)[program][1] for program in programs])
+    opened = subprocess.run([sys.executable, "-c", code], input=contents, capture_output=True, check=True)
+    assert b"Number of clusters" in opened.stdout

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from clustobs import _means, kmeans
-from clustobs._margins import WatchedTransfers
+from clustobs import kmeans
+from clustobs._means import algorithms
+from clustobs._means.margins import WatchedTransfers
 
 
 def points_of(kind, n, rng):
@@ -25,9 +26,9 @@ def test_every_sweep_ends_as_the_plain_one_does(kind, n, k):
     if kind == "ratings":
         n = max(n, 600)  # In tiny clusters of whole numbers, rounding chooses among tied centres.
     points = points_of(kind, n, np.random.default_rng(n))
-    model = _means.HartiganWong(points)
+    model = algorithms.HartiganWong(points)
     fit = model.fit(model.nearest(points[:k]), k)
-    plain, watched = _means._Transfers(points, fit, exact=True), WatchedTransfers(points, fit)
+    plain, watched = algorithms._Transfers(points, fit, exact=True), WatchedTransfers(points, fit)
     for to_runner_up in 3 * ([False] + 8 * [True]):
         assert watched.sweep(to_runner_up) == plain.sweep(to_runner_up)
         np.testing.assert_array_equal(watched.labels, plain.labels)
@@ -39,7 +40,7 @@ def test_every_sweep_ends_as_the_plain_one_does(kind, n, k):
 def test_kmeans_is_the_same_either_way(k, monkeypatch):
     points = np.random.default_rng(0).normal(size=(3000, 4))
     watched = kmeans(points, k, seed=1)
-    monkeypatch.setattr(_means, "margins_pay", lambda *_: False)
+    monkeypatch.setattr(algorithms, "margins_pay", lambda *_: False)
     plain = kmeans(points, k, seed=1)
     assert watched.cluster.equals(plain.cluster)
     assert watched.iter == plain.iter

@@ -5,7 +5,7 @@ import numpy as np
 from clustcore.base.arrays import Floats, Ints
 from clustcore.engines.relocate import Fit, Model, refilled
 from clustcore.numerics.stacks import sums_by_cluster
-from clustobs._margins import GAIN, WatchedTransfers, margins_pay, squared_distances
+from clustobs._means.margins import GAIN, WatchedTransfers, margins_pay, squared_distances
 
 
 class Lloyd(Model):

@@ -12,7 +12,7 @@ from clustcore.base.checks import check_choice, check_flag, check_number, quoted
 from clustcore.tables.factors import encode, warn_if_suspect
 from clustcore.tables.frames import holds_numbers, numbers, refuse_dates
 from clustcore.tables.matching import Axis, check_weights, columns_of, has_row_labels, one_each, positions
-from clustobs._dist import Dist, category_codes, check_metric, dist, observations, row_by_row
+from clustobs._distances.dist import Dist, category_codes, check_metric, dist, observations, row_by_row
 
 TYPES = ("asymm", "symm", "factor", "ordered", "ordratio", "logratio", "numeric")
 SCALED = ("numeric", "ordered", "ordratio", "logratio")

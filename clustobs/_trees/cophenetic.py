@@ -7,7 +7,7 @@ import numpy as np
 from clustcore.results.cutting import tree_of
 from clustcore.results.tree import layout_of
 from clustcore.tables.matching import is_labelled
-from clustobs._dist import Dist, check_distances
+from clustobs._distances.dist import Dist, check_distances
 
 
 def cophenetic(x: Any) -> Dist:

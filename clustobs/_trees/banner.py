@@ -13,8 +13,8 @@ from clustcore.draw.finishing import drawing
 from clustcore.numerics.tree_layout import Layout
 from clustcore.results.tree import Tree
 from clustcore.tables.frames import as_frame, numbers
-from clustobs._daisy import daisy, standardised
-from clustobs._dist import Dist, as_dist, checked_dist
+from clustobs._distances.daisy import daisy, standardised
+from clustobs._distances.dist import Dist, as_dist, checked_dist
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

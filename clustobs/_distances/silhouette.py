@@ -12,7 +12,7 @@ from clustcore.draw import canvas, palette
 from clustcore.draw.finishing import drawing
 from clustcore.results.result import Record, Result
 from clustcore.tables.matching import column_for, is_labelled
-from clustobs._dist import as_dist, checked_dist
+from clustobs._distances.dist import as_dist, checked_dist
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,9 +9,9 @@ import pandas as pd
 from clustcore.base.checks import check_flag, check_memory
 from clustcore.results.calls import noting_call, this_call
 from clustcore.results.tree import Tree
-from clustobs._banner import BannerTree, coefficient, dissimilarities
-from clustobs._dist import Dist
-from clustobs._splitting import divide, merge_of_banner
+from clustobs._distances.dist import Dist
+from clustobs._trees.banner import BannerTree, coefficient, dissimilarities
+from clustobs._trees.splitting import divide, merge_of_banner
 
 
 @dataclass(repr=False, eq=False)

@@ -16,10 +16,10 @@ from clustcore.results.result import Record, Result
 from clustcore.results.tree import Tree, layout_of
 from clustcore.tables.frames import refuse_cells
 from clustcore.tables.matching import Axis, columns_of, numbers_each
-from clustobs._ca import CAResult, analyse, counts
-from clustobs._dist import check_distances, dist
-from clustobs._hierarchy import hclust
-from clustobs._scree import Scree, doubled, permutation_scree
+from clustobs._axes.correspondence import CAResult, analyse, counts
+from clustobs._distances.dist import check_distances, dist
+from clustobs._trees.hierarchy import hclust
+from clustobs._twoway.scree import Scree, doubled, permutation_scree
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,9 +14,9 @@ from clustcore.engines.relocate import Fit, Run, best_run, relocate
 from clustcore.results.result import Result
 from clustcore.tables.frames import as_frame, check_shape, numbers
 from clustcore.tables.matching import check_partition, has_column_names, rows_of, select_columns
-from clustobs._margins import squared_distances
-from clustobs._means import HartiganWong, Lloyd, MacQueen
-from clustobs._princomp import plot_clusters, princomp
+from clustobs._axes.princomp import plot_clusters, princomp
+from clustobs._means.algorithms import HartiganWong, Lloyd, MacQueen
+from clustobs._means.margins import squared_distances
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

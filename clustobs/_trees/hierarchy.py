@@ -12,9 +12,9 @@ from clustcore.numerics.tree_layout import Layout, merge_matrix, sorted_sides
 from clustcore.results.calls import noting_call, this_call
 from clustcore.results.tree import Tree
 from clustcore.tables.matching import check_weights
-from clustobs._banner import BannerTree, coefficient, dissimilarities
-from clustobs._dist import Dist, checked_dist
-from clustobs._linkage import UPDATES, Update, link, nest
+from clustobs._distances.dist import Dist, checked_dist
+from clustobs._trees.banner import BannerTree, coefficient, dissimilarities
+from clustobs._trees.linkage import UPDATES, Update, link, nest
 
 METHODS = ("ward.D2", *UPDATES)
 AGNES_METHODS = {

@@ -14,7 +14,7 @@ from clustcore.draw.finishing import drawing
 from clustcore.numerics.linalg import small_gram
 from clustcore.numerics.threads import one_thread
 from clustcore.results.result import Result
-from clustobs._ca import residuals
+from clustobs._axes.correspondence import residuals
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

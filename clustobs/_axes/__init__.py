@@ -1,0 +1,1 @@
+"""Principal axes: princomp and correspondence analysis."""

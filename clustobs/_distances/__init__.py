@@ -1,0 +1,1 @@
+"""Distances between observations, and the silhouettes that they give a partition."""

@@ -1,0 +1,1 @@
+"""Trees of observations: hclust, agnes and diana."""
