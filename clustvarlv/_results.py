@@ -7,12 +7,12 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
+from clustcore.association.correlation import pair_moments
 from clustcore.base.arrays import Bools, Floats, members_of
 from clustcore.base.checks import check_comparisons, either_k, quoted, same_k, warn
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.numerics.linalg import lengths, unit
-from clustcore.numerics.moments import pairwise_moments
 from clustcore.numerics.rounding import without_cancelled
 from clustcore.results.result import Printed, Record, Result, numbered
 from clustcore.results.tree import Tree
@@ -73,7 +73,7 @@ class Partition(Result, Grouped, HeatMapped):
     def _correlations(self) -> Floats:
         """Of every variable with every component."""
         check_comparisons(len(self._study.names), self._k, "K")
-        return pairwise_moments(self._study.tables.X.values.T, self._components.T)[1]
+        return pair_moments(self._study.tables.X.values, self._components).correlations
 
     @property
     def _discarded(self) -> Bools:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.association.correlation import pair_moments
 from clustcore.base.arrays import Floats, Ints, descending, members_of, ratio
 from clustcore.base.checks import quoted, warn
-from clustcore.numerics.moments import pairwise_moments
 from clustcore.numerics.rounding import CANCELLED
 from clustcore.results.result import Printed, Result, numbered
 from clustvarlv._study import Study
@@ -75,7 +75,7 @@ def _alpha(items: Floats) -> float:
     count = len(items)
     if count < 2:
         return np.nan
-    covariances = pairwise_moments(items, items)[0] if np.isnan(items).any() else None
+    covariances = pair_moments(items.T).covariances if np.isnan(items).any() else None
     total = (items.sum(axis=0) ** 2).sum() if covariances is None else covariances.sum()
     separate = (items**2).sum() if covariances is None else np.trace(covariances)
     return float(count / (count - 1) * (1 - separate / total)) if total > CANCELLED**2 * count * separate else np.nan
@@ -107,8 +107,10 @@ def summarise(study: Study, labels: Ints, components: Floats, correlations: Floa
         alphas.append(_alpha(values.T[variables] * np.where(directional & (inside < 0), -1, 1)[:, None]))
 
     sizes: dict[Any, int] = {"zero loading" if sparse else "noise cluster": len(discarded)} if len(discarded) else {}
-    covariances, between = pairwise_moments(components.T, components.T)
-    explained, variances = np.diag(covariances), study.tables.method.sd**2
+    moments = pair_moments(components)
+    between = moments.correlations
+    explained = np.diag(moments.covariances)
+    variances = study.tables.method.sd**2
     within = ratio(explained, np.array([variances[variables].sum() for variables in clusters]))
     left_out = pd.Series(discarded + 1, index=study.names[discarded]) if len(discarded) else None
     return CLVSummary(

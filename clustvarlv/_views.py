@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.association.correlation import pair_moments
 from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import unit
 from clustcore.numerics.mixed_coding import Mixed
-from clustcore.numerics.moments import pairwise_moments
 from clustcore.numerics.resampling import Resampler
 from clustcore.results.view import Vectors, View, describes
 from clustcore.tables.matching import Axis
@@ -78,7 +78,7 @@ class StudyView(_OfPartitions):
         return self.tables.method.sd**2
 
     def correlations(self) -> Floats:
-        return pairwise_moments(self.tables.X.values.T, self.tables.X.values.T)[1]
+        return pair_moments(self.tables.X.values).correlations
 
     def stability(self, kmax: int, B: int, seed: int | None, n_jobs: int | None) -> Floats:
         return resample(self.result, True, B, kmax, seed, n_jobs).ARI.mean(axis=1).to_numpy()
@@ -102,7 +102,7 @@ class ThreeWayView(_OfPartitions):
 
     def correlations(self) -> Floats:
         slices = self.result._cube.values.swapaxes(0, 1).reshape(len(self.names), -1)
-        return pairwise_moments(slices, slices)[1]
+        return pair_moments(slices.T).correlations
 
     def explained(self, k: int, r2_own: Floats) -> Floats:
         solution = self.result._partition(k)._solution

@@ -13,16 +13,22 @@ import pytest
 import clustvar
 
 ROOT = Path(__file__).parents[1]
-CORE = ["base", "numerics", "tables", "draw", "engines", "results", "files", "decisions", "front"]
+CORE = ["base", "numerics", "association", "tables", "draw", "engines", "results", "files", "decisions", "front"]
 FLOORS = {f"clustcore.{name}": level for level, name in enumerate(CORE)}
 FLOORS |= dict.fromkeys(["clustofvar", "clustvarlv", "clustobs"], len(CORE)) | {"clustvar": len(CORE) + 1}
 PACKAGES = {floor.partition(".")[0] for floor in FLOORS}
-ARRAYS_ONLY = ("clustcore.base", "clustcore.numerics", "clustcore.engines", "clustvarlv._criteria")
+ARRAYS_ONLY = (
+    "clustcore.base",
+    "clustcore.numerics",
+    "clustcore.association",
+    "clustcore.engines",
+    "clustvarlv._criteria",
+)
 ARRAYS_ONLY += tuple(
     f"clustvar.{folder}.{name}"
     for folder, names in {
-        "_correlations": "bivariate latent pearson spearman",
-        "_prune": "chance choice evidence few_rows observations pairs sparing",
+        "_correlations": "bivariate latent spearman",
+        "_prune": "chance choice evidence few_rows observations sparing",
         "_support": "matching multiscale",
         "_varclus": "divide reassign space",
         "rbase": "_weighted",

@@ -6,35 +6,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.association.strength import associations_with
 from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of, own, ratio
 from clustcore.base.checks import check_choice, check_comparisons, either_k, one_count
 from clustcore.base.shortening import shortened
-from clustcore.numerics.mixed_coding import Mixed
+from clustcore.decisions.target import with_target
 from clustcore.results.result import method_of
 from clustcore.results.view import View, view_of
-from clustcore.tables.factors import checked_factor
-from clustcore.tables.frames import holds_numbers, numbers
 from clustcore.tables.matching import column_for
 
 
 def _associations(view: View, target: Any) -> Floats:
-    """Each variable's similarity with the target, over the rows where that is known."""
-    if (data := view.data()) is None or view.rows is None:
+    """Each variable's association with the target, over the rows where both are known."""
+    data = view.data()
+    if data is None or view.rows is None:
         raise ValueError('by="target" needs a two-way table: use by="loading" or by="ratio".')
     series = column_for(target, "target", view.rows, "the rows of the data")
-    if holds_numbers(series):
-        series = pd.Series(numbers(series.to_frame(), "target")[:, 0])
-    known = series.notna().to_numpy()
-    if series.nunique() < 2:
-        raise ValueError("target is constant or missing, so nothing is associated with it.")
-    values, codes, n_levels = data.numbers[known], data.codes[:, known], data.n_levels
-    if holds_numbers(series):
-        values, place = np.hstack([values, series.to_numpy()[known, None]]), data.p1
-    else:
-        classes, levels = checked_factor(series[known], "target")
-        codes, n_levels, place = np.vstack([codes, classes]), np.append(n_levels, len(levels)), data.p
-    variables = np.delete(np.arange(data.p + 1), place)
-    return Mixed(values, codes, n_levels, data.weights_of(known)).similarities(variables, np.array([place]))[:, 0]
+    return associations_with(*with_target(data, series))
 
 
 def members_in_order(view: View, labels: Ints, count: int) -> list[Ints]:
@@ -166,7 +154,8 @@ def representatives(
         The highest R² with the cluster's component (the default without ``target``), the lowest
         1-R² ratio, or the strongest association with ``target``.
     target : sequence of n values, optional
-        Numeric or qualitative; the association is that of ``mixedVarSim``, on the rows where it is known.
+        Numeric or qualitative; the association is that of ``prune``: the root of ``mixedVarSim``, on the rows
+        where both the variable and the target are known.
 
     Returns
     -------

@@ -7,13 +7,13 @@ With weights on the rows, every mean, frequency and product is weighted.
 """
 
 from functools import cached_property
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from clustcore.base.arrays import Bools, Floats, Ints, ratio
+from clustcore.numerics.cross_tables import cross_tables
 from clustcore.numerics.linalg import factor_gram
 from clustcore.numerics.moments import Moments, row_chunks, spread
 from clustcore.numerics.rounding import constant_columns
@@ -147,22 +147,12 @@ class Mixed:
 
     def _joint_counts(self) -> Floats:
         """How often each two levels occur together."""
-        if self.n_levels.mean() < 10:  # With few levels, one dense product beats a table per pair of factors.
-            counts = np.zeros((len(self.frequency),) * 2)
-            for rows in row_chunks(self.n, len(self.frequency)):
-                block = self._indicators(self.codes[:, rows]).astype(np.float32).toarray()
-                block = self.rooted(block, rows)  # Only plain counts are exact in single precision.
-                counts += block.T @ block
-            return counts
         counts = np.diag(self.frequency * self.n)
-        spans = [
-            slice(start, start + size) for start, size in zip(self.first_column[self.p1 :] - self.p1, self.n_levels)
-        ]
-        for a, b in combinations(range(len(self.codes)), 2):
-            height, width = self.n_levels[[a, b]] + 1
-            cells = self.codes[a].astype(np.intp) * width + self.codes[b] + width + 1
-            table = np.bincount(cells, self.weights, height * width).reshape(height, width)[1:, 1:]
-            counts[spans[a], spans[b]], counts[spans[b], spans[a]] = table, table.T
+        starts = self.first_column[self.p1 :] - self.p1
+        for a, b, tables in cross_tables(self.codes, self.n_levels, self.weights, np.arange(len(self.codes))):
+            down = starts[a, None, None] + np.arange(tables.shape[1])[:, None]
+            across = starts[b, None, None] + np.arange(tables.shape[2])
+            counts[down, across] = counts[across, down] = tables
         return counts
 
     def columns_of(self, variables: Ints) -> Ints:

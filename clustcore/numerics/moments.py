@@ -92,17 +92,3 @@ def spread(squares: Floats, sums: Floats, count: Floats) -> Floats:
     """The root of the centred sum of squares; zero if that is within the rounding of ``squares``."""
     centred = squares - ratio(sums**2, count)
     return np.sqrt(np.where(centred > 1e-13 * squares, centred, 0.0))
-
-
-def pairwise_moments(a: Floats, b: Floats) -> tuple[Floats, Floats]:
-    """Covariances and correlations of the rows of ``a`` with those of ``b``, where both are observed.
-
-    The rows should be near centred. A correlation with something constant is 0.
-    """
-    seen_a, seen_b = (~np.isnan(a)).astype(float), (~np.isnan(b)).astype(float)
-    a, b = np.nan_to_num(a), np.nan_to_num(b)
-    count, sum_a, sum_b = seen_a @ seen_b.T, a @ seen_b.T, seen_a @ b.T
-    products = a @ b.T - ratio(sum_a * sum_b, count)
-    norm_a, norm_b = spread(a**2 @ seen_b.T, sum_a, count), spread(seen_a @ (b**2).T, sum_b, count)
-    products = np.where(norm_a * norm_b > 0, products, 0.0)
-    return ratio(products, np.maximum(count - 1, 0.0)), np.clip(ratio(products, norm_a * norm_b), -1, 1)

@@ -1,12 +1,11 @@
 """Correlations between the normal variables that are taken to lie behind ordinal ones."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from clustcore.base.arrays import Bools, Floats, Ints, slices
+from clustcore.association.correlation import pair_moments
+from clustcore.base.arrays import Bools, Floats, Ints
+from clustcore.numerics.cross_tables import cross_tables
 from clustvar._correlations.bivariate import LIMIT, fit_tables, thresholds
-from clustvar._correlations.pearson import pair_moments
 from clustvar._correlations.spearman import level_codes
 
 MOST_VALUES = 10
@@ -19,30 +18,12 @@ def few_whole_numbers(values: Floats) -> Bools:
     return whole
 
 
-def _blocks(levels: Ints) -> Iterator[Ints]:
-    """Sets of columns with the same number of levels, so that their tables stack, and few enough to fit in memory."""
-    for size in np.unique(levels):
-        columns = np.flatnonzero(levels == size)
-        yield from (columns[part] for part in slices(len(columns), 512 // size))
-
-
-def _indicators(codes: Ints, size: int) -> Floats:
-    return (codes[:, None, :] == np.arange(1, size + 1)[:, None]).reshape(-1, codes.shape[1]).astype(float)
-
-
 def polychoric(codes: Ints, weights: Floats) -> Floats:
     """The matrix for ordinal columns, given as their ``level_codes``."""
-    levels, matrix = codes.max(axis=1), np.eye(len(codes))
-    blocks = list(_blocks(levels))
-    for place, first in enumerate(blocks):
-        for second in blocks[place:]:
-            r, c = levels[first[0]], levels[second[0]]
-            crossed = np.zeros((len(first) * r, len(second) * c))
-            for rows in slices(len(weights), 4096):
-                crossed += (_indicators(codes[first, rows], r) * weights[rows]) @ _indicators(codes[second, rows], c).T
-            i, j = np.nonzero((first[:, None] < second) | (first is not second))
-            tables = crossed.reshape(len(first), r, len(second), c)[i, :, j, :]
-            matrix[first[i], second[j]] = matrix[second[j], first[i]] = fit_tables(tables)
+    matrix = np.eye(len(codes))
+    uneven = weights if np.ptp(weights) else None
+    for i, j, tables in cross_tables(codes - 1, codes.max(axis=1), uneven, np.arange(len(codes))):
+        matrix[i, j] = matrix[j, i] = fit_tables(tables)
     return matrix
 
 
@@ -56,7 +37,7 @@ def _polyserial_factors(margins: Floats) -> Floats:
 def polyserial(codes: Ints, others: Floats, weights: Floats) -> Floats:
     """The correlations of ordinal columns (rows of the result) with continuous ones."""
     numbered = np.where(codes > 0, codes, np.nan).T
-    matrix = pair_moments(np.hstack([numbered, others]), weights).correlations[: len(codes), len(codes) :]
+    matrix = pair_moments(numbered, others, weights=weights).correlations
     present = ~np.isnan(others) * weights[:, None]
     for i, column in enumerate(codes):
         margins = np.array([present[column == level].sum(axis=0) for level in range(1, column.max() + 1)]).T

@@ -6,12 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from clustcore.association.correlation import PairMoments
+from clustcore.association.merging import merge, part_moments
 from clustcore.base.arrays import slices
 from clustcore.base.checks import quoted
 from clustcore.tables.frames import as_frame
 from clustcore.tables.matching import Axis, column_for, own_name, row_weights
 from clustvar._correlations.columns import TO_ORDER, check_width, ordered_levels, split_weights, usable_rows
-from clustvar._correlations.pearson import PairMoments, merge, pair_moments
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def _summarise(partition: pd.DataFrame, weights: Any, complete: bool) -> Summary
     if weights.notna().all() and (weights == 0).all():  # No fault in one partition of many.
         return None
     values, weights = usable_rows(frame, row_weights(weights, rows), complete)
-    return Summary(pair_moments(values, weights), frame.columns, ordered_levels(frame)) if len(values) else None
+    return Summary(part_moments(values, weights), frame.columns, ordered_levels(frame)) if len(values) else None
 
 
 def _combine(*summaries: Summary | None) -> Summary | None:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.association.correlation import LEAST_ROWS, PairMoments, pair_moments
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import check_choice, check_memory, quoted, warn
 from clustcore.tables.frames import as_frame
@@ -14,10 +15,8 @@ from clustvar._correlations.bivariate import LIMIT
 from clustvar._correlations.columns import check_width, declared_ordinal, split_weights, usable_rows
 from clustvar._correlations.latent import few_whole_numbers, latent_correlations
 from clustvar._correlations.lazy import is_dask, lazy_moments
-from clustvar._correlations.pearson import PairMoments, pair_moments
 from clustvar._correlations.spearman import spearman
 
-FEWEST_ROWS = 3  # Two points always lie on a line.
 USES = {"pairwise.complete.obs": False, "complete.obs": True}
 
 
@@ -86,7 +85,7 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
     check_width(len(names))
     weights = np.ones(len(frame)) if weights is None else row_weights(weights, rows_of(X, frame))
     values, weights = usable_rows(frame, weights, complete)
-    moments = _check_pairs(pair_moments(values, weights) if len(values) else None, names, complete)
+    moments = _check_pairs(pair_moments(values, weights=weights) if len(values) else None, names, complete)
     matrix, weights = moments.correlations, weights / weights.max()
     if method == "spearman":
         matrix = spearman(values, weights)
@@ -108,22 +107,22 @@ def _first_pair(wrong: Bools) -> tuple[int, int, str]:
 
 def _check_pairs(moments: PairMoments | None, names: pd.Index, complete: bool) -> PairMoments:
     rows = 0 if moments is None else int(moments.count.max())
-    if complete and rows < FEWEST_ROWS:
+    if complete and rows < LEAST_ROWS:
         raise ValueError(
-            f"X has too few complete rows: {rows}, and at least {FEWEST_ROWS} are needed. "
+            f"X has too few complete rows: {rows}, and at least {LEAST_ROWS} are needed. "
             "Pass use='pairwise', or drop the columns with the most missing values."
         )
     if moments is None:
         raise ValueError("X has no rows, or none with a weight above zero.")
     apart = ~np.eye(len(names), dtype=bool)
-    if (few := (moments.count < FEWEST_ROWS) & apart).any():
+    if (few := (moments.count < LEAST_ROWS) & apart).any():
         i, j, more = _first_pair(few)
         sparser = min((j, i), key=lambda column: moments.count[column, column])
         raise ValueError(
             f"X has too few rows with both {quoted(names[[i]])} and {quoted(names[[j]])}: {moments.count[i, j]:.0f}, "
-            f"and at least {FEWEST_ROWS} are needed{more}. Drop one of the two, such as {quoted(names[[sparser]])}."
+            f"and at least {LEAST_ROWS} are needed{more}. Drop one of the two, such as {quoted(names[[sparser]])}."
         )
-    if (constant := moments.constant & apart).any():
+    if (constant := moments.down.constant & apart).any():
         i, j, more = _first_pair(constant)
         raise ValueError(
             f"X has no correlation between {quoted(names[[i]])} and {quoted(names[[j]])}, because the first is "

@@ -1,7 +1,7 @@
 """Which variables to keep: a greedy independent set of the graph of strong associations. Arrays only."""
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -26,13 +26,19 @@ def too_wide(p: int) -> ValueError:
     )
 
 
-def choose(
-    between: Between, threshold: float, merit: Floats, observed: Floats, sparing: Sparing | None
-) -> tuple[Bools, Ints, Floats]:
-    """Which variables are kept; and for each variable the closest other kept one (or -1), with their association.
+class Choice(NamedTuple):
+    """Which variables are ``kept``; and each one's ``closest`` other kept one (or -1), with their ``association``."""
 
-    Variables are kept by ``merit``, then by how many undecided ones they stand for, then by how much of them is
-    ``observed``, then by the sum of their strong associations, and last by position. A pair that is spared
+    kept: Bools
+    closest: Ints
+    association: Floats
+
+
+def choose(between: Between, threshold: float, merit: Floats, observed: Floats, sparing: Sparing | None) -> Choice:
+    """Keep the best undecided variable and drop those that it stands for, until none is left.
+
+    The best has the highest ``merit`` (p,), then stands for the most undecided ones, then has the highest share
+    ``observed`` (p,), then the highest sum of strong associations, and last comes first. A pair that is spared
     counts as not associated.
     """
     p = len(merit)
@@ -42,19 +48,27 @@ def choose(
         between = from_matrix(upper + upper.T)
     links, degree, strength = _graph(between, p, threshold, sparing)
     while sparing is not None and sparing.tighten():
-        del links
+        del links  # Two graphs may not fit in memory.
         links, degree, strength = _graph(between, p, threshold, sparing)
-    last_resort = np.argsort(np.lexsort((-everything, strength.round(9), observed.round(11))))
-    priority = (np.unique(merit.round(11), return_inverse=True)[1] * p + degree) * p + last_resort
-    kept, undecided = degree == 0, degree > 0
+
+    # Values that differ by rounding alone are tied.
+    merit_rank = np.unique(merit.round(11), return_inverse=True)[1]
+    worst_first = np.lexsort((-everything, strength.round(9), observed.round(11)))
+    last_resort = np.argsort(worst_first)
+    # One integer sorts by merit, then degree, then last resort: each is below p. A lost link takes p off it.
+    priority = (merit_rank * p + degree) * p + last_resort
+    kept = degree == 0
+    undecided = ~kept
     while undecided.any():
         best = np.where(undecided, priority, -1).argmax()
-        settled = np.append(np.flatnonzero(undecided & _unpacked(links[best], p)), best)
-        kept[best], undecided[settled] = True, False
+        dropped = np.flatnonzero(undecided & _unpacked(links[best], p))
+        settled = np.append(dropped, best)
+        kept[best] = True
+        undecided[settled] = False
         for run in slices(len(settled), TILE):
             priority -= p * _unpacked(links[settled[run]], p).sum(axis=0)
     closest, association = _closest(between, kept, links, threshold)
-    return kept, closest, np.where(kept, association, np.maximum(association, threshold))
+    return Choice(kept, closest, np.where(kept, association, np.maximum(association, threshold)))
 
 
 def _unpacked(bits: Ints, count: int) -> Bools:

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Floats
+from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.base.checks import check_flag, check_number, quoted, warn
+from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.calls import noting_call, this_call
 from clustcore.tables.frames import as_frame
-from clustvar._prune.choice import choose
+from clustvar._prune.choice import Choice, choose
 from clustvar._prune.inputs import Candidates, is_matrix, of_matrix, of_rows
 from clustvar._prune.observations import observations
 from clustvar._prune.result import SPARED_COLUMNS, Pruning
@@ -85,41 +86,51 @@ def _spared_table(listed: np.ndarray, labels: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(SPARED_COLUMNS, [*values, listed["without"], listed["chance"]])))
 
 
+def _known(data: Mixed) -> Bools:
+    """Where each variable is known: (p, n)."""
+    return np.vstack([~np.isnan(data.numbers.T), data.codes >= 0])
+
+
+def _shared_rows(known: Bools, choice: Choice, labels: np.ndarray) -> Ints:
+    """How many rows each variable shares with its closest (p,). Warns where a dropped one shares under half."""
+    shared = np.count_nonzero(known & known[choice.closest], axis=1) * (choice.closest >= 0)
+    thin = ~choice.kept & (2 * shared < np.count_nonzero(known, axis=1))
+    if thin.any():
+        warn(
+            f"Some variables ({quoted(labels[thin])}) were dropped for others, missing on most of their rows: "
+            f"{quoted(dict.fromkeys(labels[choice.closest[thin]]))}. Remove or fill in those, and prune again."
+        )
+    return shared
+
+
 def pruned(candidates: Candidates, threshold: float, call: str) -> Pruning:
     """Choose among checked variables, and label the choice."""
-    names, places, pairs, merit = candidates.names, candidates.places, candidates.pairs, candidates.merit
-    p = len(places)
-    gappy = pairs if pairs is not None and pairs.gaps.any() else None
-    observed = np.ones(p) if gappy is None else np.array([(gappy.weights * gappy.known(j)).mean() for j in range(p)])
-    sparing = None if pairs is None else Sparing(observations(pairs.data, candidates.weights), threshold)
-    kept, closest, association = choose(
-        candidates.between, threshold, np.zeros(p) if merit is None else merit, observed, sparing
-    )
+    data = candidates.data
+    p = len(candidates.places)
+    known = np.ones((p, 1), dtype=bool) if data is None else _known(data)
+    weights = None if data is None else data.weights
+    observed = known.mean(axis=1) if weights is None else np.array([weights[rows].sum() / len(rows) for rows in known])
+    merit = np.zeros(p) if candidates.merit is None else candidates.merit
+    sparing = None if data is None else Sparing(observations(data, candidates.weights), threshold)
+    choice = choose(candidates.between, threshold, merit, observed, sparing)
 
-    def column(values: Floats, otherwise: Any, dtype: Any = None) -> pd.Series:
-        full = np.full(len(names), otherwise, dtype=dtype)
-        full[places] = values
-        return pd.Series(full, index=names, dtype=dtype)
+    def column(values: Floats, for_constants: Any, dtype: Any = None) -> pd.Series:
+        full = np.full(len(candidates.names), for_constants, dtype=dtype)
+        full[candidates.places] = values
+        return pd.Series(full, index=candidates.names, dtype=dtype)
 
-    labels = names.to_numpy(dtype=object)[places]
+    labels = candidates.names.to_numpy(dtype=object)[candidates.places]
     columns = {
-        "status": column(np.where(kept, "kept", "dropped"), "constant", object),
-        "closest": column(np.where(closest < 0, np.array(None), labels[closest]), None, object),
-        "association": column(association, np.nan),
-        "stands_for": column(np.bincount(closest[~kept], minlength=p), 0),
+        "status": column(np.where(choice.kept, "kept", "dropped"), "constant", object),
+        "closest": column(np.where(choice.closest < 0, np.array(None), labels[choice.closest]), None, object),
+        "association": column(choice.association, np.nan),
+        "stands_for": column(np.bincount(choice.closest[~choice.kept], minlength=p), 0),
     }
-    if merit is not None:
+    if candidates.merit is not None:
         columns["target"] = column(merit, np.nan)
-    if gappy is not None:
-        shared = np.array([(gappy.known(j) & gappy.known(k)).sum() if k >= 0 else 0 for j, k in enumerate(closest)])
-        columns["rows"] = column(shared, 0)
-        thin = [j for j in np.flatnonzero(~kept).tolist() if 2 * shared[j] < gappy.known(j).sum()]
-        if thin:
-            warn(
-                f"Some variables ({quoted(labels[thin])}) were dropped for others, missing on most of their rows: "
-                f"{quoted(dict.fromkeys(labels[closest[thin]]))}. Remove or fill in those, and prune again."
-            )
-    result = Pruning(call, threshold, None if pairs is None else pairs.data.n, pd.DataFrame(columns))
+    if not known.all():
+        columns["rows"] = column(_shared_rows(known, choice, labels), 0)
+    result = Pruning(call, threshold, None if data is None else data.n, pd.DataFrame(columns))
     if sparing is not None and sparing.n_spared:
         result.n_spared = sparing.n_spared
         result._spared = _spared_table(sparing.listed, labels)

@@ -1,27 +1,30 @@
 """From a user's table or matrix to the variables that can be pruned."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Floats, Ints, slices
+from clustcore.association.correlation import LEAST_ROWS
+from clustcore.association.strength import associations, associations_with
+from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import quoted
+from clustcore.decisions.target import CONSTANT_TARGET, with_target
 from clustcore.numerics.linalg import as_correlations
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.rounding import constant_columns
 from clustcore.tables.coding import split_columns
 from clustcore.tables.factors import checked_factor
-from clustcore.tables.frames import check_shape, holds_numbers, numbers
+from clustcore.tables.frames import check_shape, numbers
 from clustcore.tables.matching import Axis, column_for, has_column_names, row_weights, rows_of
 from clustcore.tables.matrices import is_labelled_matrix, symmetric_matrix, warn_if_matrix
 from clustcore.tables.triangles import mirrored
-from clustvar._prune.choice import MOST_VARIABLES, TILE, Between, from_matrix, too_wide
+from clustvar._prune.choice import MOST_VARIABLES, Between, from_matrix, too_wide
 from clustvar._prune.evidence import Examiner
 from clustvar._prune.observations import observations
 from clustvar._prune.ordering import column_order, matrix_order
-from clustvar._prune.pairs import LEAST_ROWS, Pairs
 
 
 @dataclass
@@ -32,7 +35,7 @@ class Candidates:
     places: Ints
     between: Between
     merit: Floats | None = None  # The association with the target.
-    pairs: Pairs | None = None  # Only if there are rows.
+    data: Mixed | None = None  # Only if there are rows.
     weights: Floats | None = None  # Of the rows, on the user's scale.
 
 
@@ -75,7 +78,7 @@ def of_matrix(X: Any, frame: pd.DataFrame, target: Any, weights: Any) -> Candida
     merit = None
     if target is not None:
         if not varies[place := _place_of(target, names)]:
-            raise ValueError("target is constant or missing, so nothing is associated with it.")
+            raise ValueError(CONSTANT_TARGET)
         order = order[places[order] != place]
         merit = matrix[np.searchsorted(places, place), order]
         names, places = names.delete(place), places - (places > place)
@@ -108,10 +111,10 @@ def of_rows(X: Any, frame: pd.DataFrame, target: Any, weights: Any, weights_name
     of_numbers, of_factors = np.flatnonzero(numeric), np.flatnonzero(~numeric)
     first, second = ordered(values, of_numbers, ~constant_columns(values.T)), ordered(codes, of_factors, n_levels > 1)
     values = np.ascontiguousarray(values[first]).T
-    pairs = Pairs(Mixed(values, codes[second], n_levels[second], weights))
-    merit = None if target is None else _with_target(pairs.data, target, weights)
+    data = Mixed(values, codes[second], n_levels[second], weights)
+    merit = None if target is None else _merit(data, target, weights)
     places = np.append(of_numbers[first], of_factors[second])
-    return Candidates(frame.columns, places, pairs.between, merit, pairs, weights)
+    return Candidates(frame.columns, places, partial(associations, data), merit, data, weights)
 
 
 def _factors(frame: pd.DataFrame, name: str) -> tuple[Ints, Ints]:
@@ -123,18 +126,9 @@ def _factors(frame: pd.DataFrame, name: str) -> tuple[Ints, Ints]:
     return codes, n_levels
 
 
-def _with_target(data: Mixed, target: pd.Series, weights: Floats | None) -> Floats:
-    """Each variable's association with the target, less what chance or a few rows explain."""
-    values, codes, n_levels = data.numbers, data.codes, data.n_levels
-    if holds_numbers(target):
-        column = numbers(target.to_frame(), "target")
-        values, place, constant = np.hstack([values, column]), data.p1, constant_columns(column)[0]
-    else:
-        classes, size = _factors(target.to_frame(), "target")
-        codes, n_levels, place, constant = np.vstack([codes, classes]), np.append(n_levels, size), data.p, size[0] < 2
-    if constant:
-        raise ValueError("target is constant or missing, so nothing is associated with it.")
-    pairs, others = Pairs(Mixed(values, codes, n_levels, data.weights)), np.delete(np.arange(data.p + 1), place)
-    parts = [pairs.between(others[run], np.array([place]))[:, 0] for run in slices(data.p, TILE)]
-    examiner = Examiner(observations(pairs.data, weights))
-    return examiner.trusted_with(place, others, np.concatenate([np.empty(0), *parts]))
+def _merit(data: Mixed, target: pd.Series, weights: Floats | None) -> Floats:
+    """Each variable's association with the target (p,), less what chance or a few rows explain."""
+    joined, place = with_target(data, target)
+    others = np.delete(np.arange(joined.p), place)
+    examiner = Examiner(observations(joined, weights))
+    return examiner.trusted_with(place, others, associations_with(joined, place))

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from clustcore.association.correlation import LEAST_ROWS
 from clustcore.base.arrays import Bools
 from clustcore.base.checks import check_flag
 from clustcore.results.calls import this_call
@@ -13,7 +14,6 @@ from clustcore.tables.frames import as_frame, holds_numbers
 from clustcore.tables.matching import Axis, common_axis, has_column_names
 from clustvar._prune.fit import checked_threshold, pruned
 from clustvar._prune.inputs import is_matrix, of_rows
-from clustvar._prune.pairs import LEAST_ROWS
 
 try:
     from sklearn.base import BaseEstimator

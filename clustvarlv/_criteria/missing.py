@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from clustcore.association.correlation import pair_moments
 from clustcore.base.arrays import Bools, Floats, Ints, members_of, own, ratio, slices
 from clustcore.engines.agglomerate import agglomerate
 from clustcore.engines.criterion import Criterion
 from clustcore.engines.general_criteria import MemberCriterion
 from clustcore.engines.relocate import Fit
 from clustcore.numerics.linalg import first_axes
-from clustcore.numerics.moments import pairwise_moments, spread
+from clustcore.numerics.moments import spread
 from clustcore.numerics.rounding import CANCELLED
 from clustcore.numerics.stacks import PADDING, STACK_CELLS, cluster_stacks, padded
 from clustcore.numerics.threads import one_thread
@@ -242,7 +243,7 @@ class Incomplete(Method):
         return self._moments(*self._standardised(components), variables)[0]
 
     def scatter(self, variables: Ints, weights: Floats) -> Floats:
-        return pairwise_moments(self.table[variables], self.table[variables])[0] @ weights
+        return pair_moments(self.table[variables].T).covariances @ weights
 
     def signs(self, fit: Fit) -> Floats:
         correlations = own(self._moments(*self._standardised(fit.components), slice(None))[1], fit.labels)
