@@ -12,6 +12,7 @@ import clustofvar
 import clustvarlv
 from clustofvar import data
 
+RECORDED_PRECISION = 1e-12  # The files hold 13 significant digits.
 CASES = [
     case
     for file in sorted(Path(__file__).with_name("r_answers").glob("*.json"))
@@ -52,7 +53,10 @@ def run(case, load=load):
 
 
 def compare(actual, check):
-    expected, how, what = check["expected"], check["how"], check["python"]
+    """Judge each cell on its own: a large value excuses no error in another."""
+    expected = check["expected"]
+    how = check["how"]
+    what = check["python"]
     if how == "any_order":
         assert sorted(map(str, actual.index)) == sorted(expected["index"]), what
         actual = actual.rename(str).loc[expected["index"]]
@@ -62,14 +66,12 @@ def compare(actual, check):
     if wanted.dtype.kind == "U":
         assert [str(value) for value in np.ravel(actual)] == wanted.ravel().tolist(), what
         return
-    wanted, got = np.squeeze(wanted.astype(float)), np.squeeze(np.asarray(actual, dtype=float))
+    wanted = np.squeeze(wanted.astype(float))
+    got = np.squeeze(np.asarray(actual, dtype=float))
     assert got.shape == wanted.shape, what
-    allowed = check["tol"] * max(1.0, np.abs(np.nan_to_num(wanted)).max())
     if how == "partition":
         assert np.array_equal(got[:, None] == got, wanted[:, None] == wanted), what
         assert np.array_equal(got == 0, wanted == 0), what
-    elif how == "at_most":
-        assert (got <= wanted + allowed).all(), what
     else:
         signs = np.where((got * wanted).sum(axis=0) < 0, -1, 1) if how == "column_signs" else 1
-        np.testing.assert_allclose(got * signs, wanted, rtol=0, atol=allowed, err_msg=what)
+        np.testing.assert_allclose(got * signs, wanted, rtol=RECORDED_PRECISION, atol=check["tol"], err_msg=what)

@@ -17,6 +17,14 @@ def test_recorded_case(case):
     recorded.run(case)
 
 
+def test_a_large_cell_excuses_no_error_in_a_small_one():
+    check = {"python": "x", "how": "equal", "tol": 1e-3, "expected": {"values": [300.0, 1.0]}}
+    recorded.compare([300.0005, 1.0005], check)
+    for wrong in ([300.0, 1.002], [300.002, 1.0], [300.0, np.nan]):
+        with pytest.raises(AssertionError):
+            recorded.compare(wrong, check)
+
+
 def test_the_stream_is_rs():
     np.testing.assert_allclose(Stream(1).uniform(3), [0.2655087, 0.3721239, 0.5728534], atol=5e-8)
     assert (Stream(42).choose(10, 10) + 1).tolist() == [1, 5, 10, 8, 2, 4, 6, 9, 7, 3]
