@@ -1,4 +1,4 @@
-"""ClustOfVar against brute force and its definitions, and where R is wrong."""
+"""Trees of variables and their cuts, against brute force and the paper."""
 
 import numpy as np
 import pandas as pd
@@ -6,27 +6,7 @@ import pytest
 from oracle import first_eigenvalue, greedy_tree, planted
 from scipy.cluster.hierarchy import fcluster, is_valid_linkage
 
-from clustofvar import (
-    PCAmix,
-    _partition,
-    cutree,
-    cutreevar,
-    data,
-    descript,
-    getnnsvar,
-    hclustvar,
-    hclustvar2,
-    kmeansvar,
-    mixedVarSim,
-    predict,
-    rand,
-    recod,
-    selvar,
-    splitmix,
-    stability,
-    summary,
-    to_linkage,
-)
+from clustofvar import cutree, cutreevar, data, getnnsvar, hclustvar, hclustvar2, rand, selvar, stability, to_linkage
 
 X = data("decathlon").iloc[:, :10]
 WINE = data("wine")
@@ -82,68 +62,6 @@ def test_init_keeps_names_and_can_be_resampled():
     assert list(stability(tree, B=3, graph=False, seed=1).meanCR.index) == ["P2", "P3", "P4"]
 
 
-def test_rand_of_trivial_partitions_is_one():
-    for labels in ([1, 2, 3, 4], [1, 1, 1, 1]):
-        assert {rand(labels, labels, symmetric, adj) for symmetric in (True, False) for adj in (True, False)} == {1.0}
-
-
-def test_stability_redraws_and_warns_once():
-    tree = hclustvar(X.assign(rare=[1.0] + [0.0] * 40))
-    with pytest.warns(UserWarning, match=r"drawn again.*'rare' \(\d+\)") as caught:
-        result = stability(tree, B=20, graph=False, seed=1)
-    assert len(caught) == 1 and result.matCR.notna().all(axis=None)
-    with pytest.raises(ValueError, match="Almost every resample"):
-        stability(hclustvar(np.eye(30)), B=2, graph=False, seed=1)
-
-
-def test_kmeansvar_refills_an_empty_cluster():
-    table, _ = planted(np.random.default_rng(0), 100, [4, 4], noise=0.3)
-    result = kmeansvar(table, init=[1, 1, 1, 3, 2, 2, 2, 3])
-    assert result.k == 3 and result.size.min() == 1
-    assert kmeansvar(np.tile(table[:, [0, 4]], 3), init=4, seed=1).size.min() >= 1
-
-
-def test_kmeansvar_says_when_it_stops_early():
-    with pytest.warns(UserWarning, match="raise iter_max"):
-        assert kmeansvar(Q, C, init=np.arange(29) % 4 + 1, iter_max=1).iter == 1
-
-
-def test_predict_is_the_same_alone_in_a_batch_and_in_any_column_order():
-    numeric, factors = mixed_table(np.random.default_rng(0), 40, 4)
-    P = cutreevar(hclustvar(numeric, factors), 3)
-    pd.testing.assert_frame_equal(predict(P, numeric, factors), P.scores)
-    for i in range(0, 40, 7):
-        alone = P.predict(numeric.iloc[[i], ::-1], factors.iloc[[i], ::-1].astype(object))
-        np.testing.assert_allclose(alone.iloc[0], P.scores.iloc[i], atol=1e-13)
-    np.testing.assert_allclose(P.predict(numeric.iloc[3], factors.iloc[3]).iloc[0], P.scores.iloc[3], atol=1e-13)
-
-
-def test_predict_treats_an_unseen_level_as_missing():
-    P = cutreevar(hclustvar(Q, C), 6)
-    with pytest.warns(UserWarning, match="'Soil'.*'Chalk'"):
-        unseen = P.predict(Q.iloc[:2], C.iloc[:2].assign(Soil="Chalk"))
-    pd.testing.assert_frame_equal(unseen, P.predict(Q.iloc[:2], C.iloc[:2].assign(Soil=None)))
-
-
-def test_coefficients_and_coordinates_follow_their_definitions():
-    P = cutreevar(hclustvar(Q, C), 6)
-    coef, score = P.coef["cluster1"], P.scores["cluster1"]
-    np.testing.assert_allclose(P.rec.Y[coef.index[1:]] @ coef.iloc[1:] + coef["const"], score)
-    assert P.coord_quanti["cluster1"]["Spice"] == pytest.approx(score.corr(Q["Spice"]))
-    assert P.coord_levels["cluster1"]["Soil=Env4"] == pytest.approx(
-        score[C["Soil"] == "Env4"].mean() / score.std(ddof=0)
-    )
-    assert P.var["cluster1"].loc["Soil", "squared loading"] == pytest.approx(mixedVarSim(C["Soil"], score))
-    assert pytest.approx(summary(P).E) == descript(P.cluster, recod(Q, C)).E
-
-
-def test_a_tall_partition_needs_no_svd(monkeypatch):
-    tree = hclustvar(*mixed_table(np.random.default_rng(0), 500, 5))
-    expected = cutreevar(tree, 3)
-    monkeypatch.setattr(_partition, "SVD_CELLS", 0)
-    np.testing.assert_allclose(cutreevar(tree, 3).scores.abs(), expected.scores.abs(), atol=1e-10)
-
-
 def test_hclustvar2_takes_a_matrix_that_is_not_positive_definite():
     matrix = Q.iloc[:, :12].mask(np.random.default_rng(0).random((21, 12)) < 0.3).corr().to_numpy()
     assert np.linalg.eigvalsh(matrix)[0] < -0.05
@@ -167,15 +85,3 @@ def test_cuts_follow_the_order_of_merges_when_heights_decrease():
     step = np.diff(tree.height).argmin()
     assert cutree(tree, h=tree.height[step : step + 2].mean()).max() >= 12 - step
     assert tree.plot().get_ylim()[1] > tree.height.max()
-
-
-def test_pcamix_predicts_its_own_rows_and_levels_may_share_names():
-    answers = pd.DataFrame({"a": Q["Spice"] > Q["Spice"].median(), "b": Q["Fruity"] > Q["Fruity"].median()})
-    result = PCAmix(Q, answers, graph=False)
-    assert list(result.levels.coord.index) == ["a=False", "a=True", "b=False", "b=True"]
-    pd.testing.assert_frame_equal(result.predict(Q, answers), result.ind.coord)
-
-
-def test_splitmix_keeps_names_and_every_column():
-    parts = splitmix(X.assign(order=pd.Categorical(X["100m"] > 11, ordered=True), flag=X["400m"] > 49))
-    assert parts.X_quanti.columns[0] == "100m" and parts.col_qual.tolist() == [11, 12]
