@@ -21,7 +21,7 @@ def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> HClustVar:
 
 def _main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser("clustofvar", "Cluster the numeric and qualitative columns of a table, and print the clusters.")
-    return run(parser, lambda options: Needs(), _cluster, arguments)
+    return run(parser, lambda options: Needs(least_columns=3), _cluster, arguments)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from clustcore.base.checks import check_count, quoted
+from clustcore.front.command.clv_options import CLV_DEFAULTS, add_clv_options, clv_arguments, needs_of_clv
 from clustcore.front.command.options import Parser
 from clustcore.front.command.run import run
 from clustcore.front.command.screening import Needs
@@ -17,7 +18,7 @@ from clustcore.tables.matrices import symmetric_matrix
 from clustcore.tables.triangles import mirrored
 from clustofvar import hclustvar, hclustvar2
 from clustvar import __version__, correlations, varclus
-from clustvarlv.__main__ import CLV_DEFAULTS, add_clv_options, cluster_by_clv, needs_of_clv
+from clustvarlv import CLV, stand_quali
 
 __all__: list[str] = []
 
@@ -49,14 +50,17 @@ def _needs(options: argparse.Namespace) -> Needs:
         return needs_of_clv(options)
     if options.matrix:
         return Needs(matrix=True)
+    least_columns = 3 if options.method == "hclustvar" else 2
     if options.correlation is not None:
-        return Needs(weights=options.weights, numbers_only=True, ordinal=True, least_values=3)
-    return Needs(weights=options.weights, complete_rows=options.method == "varclus")
+        return Needs(
+            weights=options.weights, numbers_only=True, ordinal=True, least_values=3, least_columns=least_columns
+        )
+    return Needs(weights=options.weights, complete_rows=options.method == "varclus", least_columns=least_columns)
 
 
 def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
     if options.method == "clv":
-        return cluster_by_clv(table, options)
+        return CLV(**clv_arguments(table, options, stand_quali))
     if options.matrix:
         table = _matrix(table, options)
     weights, is_matrix = None, options.matrix or options.correlation is not None
@@ -67,7 +71,7 @@ def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
     if options.correlation is not None:
         table, weights = correlations(table, options.correlation, weights=weights), None
     if options.method == "varclus":
-        most = None if options.k is None else check_count(options.k, "-k", high=table.shape[1])
+        most = None if options.k is None else check_count(options.k, "k", high=table.shape[1])
         result = varclus(table, maxclusters=most, weights=weights, matrix=is_matrix)
         if options.k is None:
             print(f"Number of clusters: {result.k}, after which no cluster has a second eigenvalue above 1.\n")

@@ -126,12 +126,19 @@ class Advised(Exception):
         return list(dict.fromkeys(column for advice in self.advice for column in advice.columns))
 
 
-class Refusal(Advised, ValueError):
-    """Input that cannot be used."""
-
-
 class Caution(Advised, UserWarning):
     """Input that is used, but may not be what was meant."""
+
+
+class Refusal(Advised, ValueError):
+    """Input that cannot be used. Its ``cautions`` are guesses, made on the way, that may be the cause."""
+
+    cautions: tuple[Caution, ...] = ()
+
+    def add_caution(self, caution: Caution) -> None:
+        """Keep a caution, and show it below the error in a traceback."""
+        self.cautions += (caution,)
+        self.add_note(str(caution))
 
 
 def refuse(faults: Iterable[Advice]) -> None:

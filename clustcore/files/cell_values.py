@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.files.records import STORED, tidy
+from clustcore.base.advice import Argument
+from clustcore.files.records import STORED, Say, tidy
 
 EXCEL_ERRORS = {"#n/a", "#na", "#div/0!", "#value!", "#null!", "#num!", "#ref!", "#name?"}
 ALWAYS_MISSING = {"", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "\\n", ".", "?"} | EXCEL_ERRORS
@@ -66,15 +67,18 @@ class TextColumn:
     def _texts(self) -> list[Any]:
         return [np.nan if cell is None else cell.removeprefix(STORED) for cell in self.cells]
 
-    def doubt_missing(self, say: Callable[[str], None]) -> None:
+    def doubt_missing(self, say: Say) -> None:
         """Report a spelling of missing that has the form of the column's levels."""
         for cell, value in zip(self.distinct, self.cells):
             if value is None and cell in ALSO_CODES and not self.is_code(cell):
                 alike = [word for word in self.words if re.fullmatch(ALSO_CODES[cell], word)]
                 if 2 * len(alike) > len(self.words) and not {word.lower() for word in alike} <= ANSWERS:
                     say(
-                        f"Column {self.name!r} has {cell!r}, read as missing, among codes such as {alike[0]!r}. "
-                        f"Pass literal={self.name!r} if it is one of them, or na_values={ {self.name: cell} } if not."
+                        f"Column {self.name!r} has {cell!r}, read as missing, among codes such as {alike[0]!r}. Pass ",
+                        Argument("literal", self.name),
+                        " if it is one of them, or ",
+                        Argument("na_values", {self.name: cell}),
+                        " if not.",
                     )
 
     def as_labels(self) -> pd.Index:
@@ -93,7 +97,7 @@ class TextColumn:
         codes = np.array([places[convert(text)] if text in levels else -1 for text in texts])
         return pd.Series(pd.Categorical.from_codes(codes[self.codes], categories))
 
-    def converted(self, mark: str | None, codes: Collection[float], say: Callable[[str], None]) -> Any:
+    def converted(self, mark: str | None, codes: Collection[float], say: Say) -> Any:
         """Numbers if the cells are such with this decimal mark; otherwise booleans or text."""
         if mark is not None and mark in self.marks and (self.words or not any(self.cells)):
             return self._numbers(mark, codes, say)
@@ -102,18 +106,19 @@ class TextColumn:
             return pd.Series(truths, dtype="boolean" if None in self.cells else bool)
         return pd.Series(self._spread(self._texts()))
 
-    def _numbers(self, mark: str, codes: Collection[float], say: Callable[[str], None]) -> Any:
+    def _numbers(self, mark: str, codes: Collection[float], say: Say) -> Any:
         known = {word: plain(word, mark) for word in self.words}
         values = np.array([float(known.get(cell or "", "nan")) for cell in self.cells])
         values[np.isin(values, list(codes))] = np.nan
-        holes, advice = np.isnan(values), f"If they are codes, pass factors={self.name!r} or drop={self.name!r}."
+        holes = np.isnan(values)
+        remedy = ("If they are codes, pass ", Argument("factors", self.name), " or ", Argument("drop", self.name), ".")
         if padded := next((word for word in self.typed if re.fullmatch(r"0\d+", word)), None):
-            say(f"Column {self.name!r} has leading zeros, as in {padded!r}, but is read as numbers. {advice}")
+            say(f"Column {self.name!r} has leading zeros, as in {padded!r}, but is read as numbers. ", *remedy)
         if not all(text.lstrip("+-").isdigit() for text in known.values()):
             return values[self.codes]
         largest = np.abs(values[~holes]).max(initial=0)
         if largest >= 2.0**63:
-            say(f"Column {self.name!r} has integers of 19 digits or more, which are read rounded. {advice}")
+            say(f"Column {self.name!r} has integers of 19 digits or more, which are read rounded. ", *remedy)
         if largest >= 2.0**63 or (holes.any() and largest < 2**53):
             return values[self.codes]
         exact = np.array([0 if hole else int(known[cell or ""]) for cell, hole in zip(self.cells, holes)], np.int64)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Argument, Refusal
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import quoted
 from clustcore.tables.matching import positions
@@ -41,12 +42,22 @@ class Roles:
         )
         kept = [j for j in others.tolist() if j not in drop]
         if not kept:
-            raise ValueError("The table has no column left. Check drop=, row_names= and sep=.")
+            raise Refusal.of(
+                "The table has no column left. Check ",
+                Argument("drop"),
+                ", ",
+                Argument("row_names"),
+                " and ",
+                Argument("sep"),
+                ".",
+            )
         if (copies := np.array(kept)[names[kept].duplicated()]).size:
             numbers = (others.searchsorted(copies) + 1).tolist()
-            raise ValueError(
-                f"The table has duplicate column names: {quoted(names[copies].unique())}. Rename them in the file, "
-                f"or keep the first of each with drop={[*self.drop, *numbers]!r}."
+            raise Refusal.of(
+                f"The table has duplicate column names: {quoted(names[copies].unique())}. Rename them in the file, or "
+                "keep the first of each with ",
+                Argument("drop", [*self.drop, *numbers]),
+                ".",
             )
         return kept, factors - drop
 

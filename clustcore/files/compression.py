@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from clustcore.base.advice import Argument, Refusal
 from clustcore.base.checks import quoted
 from clustcore.files.limits import BINARY, LINE_LENGTH, LINES, PIPE, TEXT, Allowance, Limit
 
@@ -37,7 +38,7 @@ def limited_blocks(stream: Any, allowance: Allowance, limit: Limit) -> Iterator[
         yield block
 
 
-class Source:
+class InputFile:
     """A file that can be read as a stream, as often as needed. ``suffix`` is that of its content.
 
     A pipe can be read only once, so ``path`` is then that of a copy, which lasts as long as this object.
@@ -124,5 +125,7 @@ def _choose(names: list[str], wanted: str | None) -> str:
         raise ValueError("The zip file is empty.")
     chosen = files if len(files) == 1 else [name for name in files if wanted in (name, PurePosixPath(name).name)]
     if len(chosen) != 1:
-        raise ValueError(f"The zip file holds several files: {quoted(files, 20)}. Choose one with name=.")
+        raise Refusal.of(
+            f"The zip file holds several files: {quoted(files, 20)}. Choose one with ", Argument("name"), "."
+        )
     return chosen[0]

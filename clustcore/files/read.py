@@ -8,16 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.base.advice import Refusal
+from clustcore.base.advice import Advice, Argument, Caution, Refusal, Word
 from clustcore.base.checks import check_choice, warn
 from clustcore.files.columns import Roles
-from clustcore.files.compression import Source
-from clustcore.files.headers.layout import Layout
+from clustcore.files.compression import InputFile
+from clustcore.files.headers.layout import TablePlan
 from clustcore.files.missing import Missing
 from clustcore.files.records import NOTHING, skipped_lines
 from clustcore.files.sheets.workbook import is_workbook, sheet_layout
 from clustcore.files.suspects import warn_of_suspects
-from clustcore.files.table_from_records import Grid
+from clustcore.files.table_from_records import ParsedColumns
 from clustcore.files.text.arff import is_arff, read_arff
 from clustcore.files.text.delimited import TextFile
 from clustcore.files.text.json_rows import is_json, read_json
@@ -130,25 +130,19 @@ def read_table(
         name=name,
         notes=notes,
     )
+    start = f"{path.name}: "
     try:
         frame, settled = reading.table(path)
     except ValueError as error:
-        refusal = _naming_file(error, path.name)
-        for guess in dict.fromkeys(reading.guesses):  # One of them may be the cause.
-            refusal.add_note(f"{path.name}: {guess}")
+        faults = error.advice if isinstance(error, Refusal) else [Advice.of(str(error))]
+        refusal = Refusal(*(advice.after(start) for advice in faults))
+        for guess in reading.guesses:  # One of them may be the cause.
+            refusal.add_caution(Caution(guess.after(start)))
         raise refusal from None
-    for guess in dict.fromkeys(reading.guesses):  # A file that is read twice reports twice.
-        warn(f"{path.name}: {guess}")
+    for guess in reading.guesses:
+        warn(Caution(guess.after(start)))
     warn_of_suspects(frame, settled, path.name, reading.last_line)
     return frame
-
-
-def _naming_file(error: ValueError, name: str) -> ValueError:
-    """The error after the file's name. One about columns keeps its parts, so that the command can list them."""
-    start = f"{name}: "
-    if isinstance(error, Refusal) and error.columns:
-        return Refusal(*(advice.after(start) for advice in error.advice))
-    return ValueError(start + str(error).removeprefix(start))
 
 
 @dataclass
@@ -164,25 +158,30 @@ class _Reading:
     sheet: str | int | None
     name: str | None
     notes: bool
-    guesses: list[str] = field(default_factory=list)
+    guesses: list[Advice] = field(default_factory=list)
     last_line: int | None = None
+
+    def say(self, *words: Word) -> None:
+        """Note a guess once, even if the file is read twice."""
+        if Advice(words) not in self.guesses:
+            self.guesses.append(Advice(words))
 
     def table(self, path: Path) -> tuple[pd.DataFrame, set[Any]]:
         """The table, and the names of its columns that are already settled or warned of."""
         if path.is_dir():
             self._check_arguments("Parquet or Feather", None)
             return arranged(arrow.read_arrow(path), self.roles, self.missing)
-        source = Source(path, self.name)
+        source = InputFile(path, self.name)
         if is_workbook(source):
             self._check_arguments("a workbook", source)
-            layout = sheet_layout(source, self.sheet, self.skip, self.header, self.guesses.append, self.notes)
+            layout = sheet_layout(source, self.sheet, self.skip, self.header, self.say, self.notes)
             return self._from_layout(layout)
         suffix = typed_suffix(source)
         if suffix:
             return self._from_typed(source, suffix)
         return self._from_text(Lines(source, self.encoding, self.skip))
 
-    def _check_arguments(self, kind: str, source: Source | None) -> None:
+    def _check_arguments(self, kind: str, source: InputFile | None) -> None:
         stated = {
             "sep": self.sep is not None and (kind, self.sep) != ("Markdown", "|"),
             "decimal": self.missing.decimal is not None,
@@ -194,14 +193,13 @@ class _Reading:
             "literal": bool(self.missing.literal),
             "notes": not self.notes,
         }
-        unusable = [f"{argument}=" for argument in stated if stated[argument] and argument not in USABLE[kind]]
+        unusable = [Argument(argument) for argument in stated if stated[argument] and argument not in USABLE[kind]]
         if unusable:
-            raise ValueError(
-                f"This is {kind}, which has no use for {' or '.join(unusable)}. "
-                f"Leave {'it' if len(unusable) == 1 else 'them'} out."
-            )
+            alternatives = [word for argument in unusable for word in (" or ", argument)]
+            remedy = "Leave it out." if len(unusable) == 1 else "Leave them out."
+            raise Refusal.of(f"This is {kind}, which has no use for ", *alternatives[1:], f". {remedy}")
 
-    def _from_typed(self, source: Source, suffix: str) -> tuple[pd.DataFrame, set[Any]]:
+    def _from_typed(self, source: InputFile, suffix: str) -> tuple[pd.DataFrame, set[Any]]:
         if suffix in R_SUFFIXES:
             self._check_arguments("an R file", source)
         elif suffix in arrow.SUFFIXES:
@@ -215,25 +213,24 @@ class _Reading:
             if matches(lines):
                 self._check_arguments(kind, lines.source)
                 return arranged(read(lines), self.roles, self.missing)
-        say = self.guesses.append
         top = markdown_header(lines)
         if top:
             self._check_arguments("Markdown", lines.source)
-            records = markdown_records(lines, top, say)
+            records = markdown_records(lines, top, self.say)
             has_names = bool(records[0][1].strip(NOTHING))
             header = (top if has_names else False) if self.header is None else self.header
-            return self._from_layout(Layout(records if has_names else records[1:], header, say, self.notes))
+            return self._from_layout(TablePlan(records if has_names else records[1:], header, self.say, self.notes))
         self._check_arguments("delimited text", lines.source)
         text = TextFile(lines, self.sep, self.missing.decimal)
-        table = self._from_layout(Layout(text, self.header, say, self.notes, row_names=self.roles.row_names))
+        table = self._from_layout(TablePlan(text, self.header, self.say, self.notes, row_names=self.roles.row_names))
         for line in sorted(text.splitter.doubts)[:3]:
-            say(
+            self.say(
                 f"Line {line} opens a quote, so the lines up to its end were read as one cell, though they look "
                 "like rows. If they are, remove the quote."
             )
         return table
 
-    def _from_layout(self, layout: Layout) -> tuple[pd.DataFrame, set[Any]]:
-        table = Grid(layout, self.missing, self.roles).table(self.guesses.append)
+    def _from_layout(self, layout: TablePlan) -> tuple[pd.DataFrame, set[Any]]:
+        table = ParsedColumns(layout, self.missing, self.roles).table(self.say)
         self.last_line = layout.last
         return table

@@ -5,21 +5,31 @@ without ever being split in Python.
 """
 
 import unicodedata
-from collections.abc import Callable, Collection, Iterable
-from typing import Any, TypeAlias
+from collections.abc import Collection, Iterable
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
+from clustcore.base.advice import Word, Wording
 from clustcore.base.checks import check_count, quoted
 
-Record: TypeAlias = tuple[int, str]  # The number of its first line, from 1, and its cells.
-Say: TypeAlias = Callable[[str], None]  # Takes the report of a guess.
+NumberedRecord: TypeAlias = tuple[int, str]  # The number of its first line, from 1, and its cells.
 
 BETWEEN = "\x1f"  # Between two cells.
 BREAK = "\x1e"  # A line break inside a cell.
 STORED = "\x02"  # Before what a workbook stores as a number, to which no decimal mark applies.
 BLANKS = " \t\r\n\x00\x1a\u00a0\u2009\u200b\u202f\u3000\ufeff" + BREAK
 NOTHING = BLANKS + BETWEEN
+
+
+class Say(Protocol):
+    """Takes the report of a guess, word by word."""
+
+    def __call__(self, *words: Word) -> None: ...
+
+
+def say_nothing(*words: Word) -> None:
+    """The `Say` for a guess that needs no report."""
 
 
 def tidy(cell: str) -> str:
@@ -31,7 +41,7 @@ def cells_of(record: str) -> list[str]:
     return [tidy(cell) for cell in record.replace(STORED, "").split(BETWEEN)]
 
 
-def head_of(records: Iterable[Record]) -> list[Record]:
+def head_of(records: Iterable[NumberedRecord]) -> list[NumberedRecord]:
     """The first records that hold anything: 200, or fewer if they are very long."""
     head, size = [], 0
     for record in records:
@@ -53,4 +63,5 @@ def skipped_lines(skip: Any) -> Collection[int]:
         return ()
     if isinstance(skip, str) or not np.iterable(skip):
         return range(1, check_count(skip, "skip", low=0) + 1)
-    return {check_count(line, "Each line in skip", remedy="Lines count from 1.") for line in skip}
+    name = Wording("Each line in skip", "Each line in --skip")
+    return {check_count(line, name, remedy="Lines count from 1.") for line in skip}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Argument, Caution
 from clustcore.base.checks import quoted, warn
 from clustcore.files.columns import numeric_blocks
 from clustcore.files.headers.row_names import numbers_the_rows
@@ -23,8 +24,13 @@ def _warn_of_codes(frame: pd.DataFrame, where: str) -> None:
             holders.setdefault(code, []).append(name)
     for code, names in sorted(holders.items()):
         warn(
-            f"{where} column {quoted(names)} has {code}. If that stands for missing, pass na_values='{code}', "
-            f"or na_values={ {names[0]: code} } for one column."
+            Caution.of(
+                f"{where} column {quoted(names)} has {code}. If that stands for missing, pass ",
+                Argument("na_values", str(code)),
+                ", or ",
+                Argument("na_values", {names[0]: code}),
+                " for one column.",
+            )
         )
 
 
@@ -41,12 +47,16 @@ def warn_of_suspects(frame: pd.DataFrame, settled: Container[Any], where: str, l
         sums += grade_sums(values).tolist()
         rounded += [names[places[k]] for k in single_precision_noise(values)]
     if ends_in_unlabelled_total(frame, sums):
-        remedy = f"pass skip=[{last_line}]" if last_line else "remove that row"
-        warn(f"{where} ends with a row that is the sum of the others. If it is a total, {remedy}.")
+        remedy = ("pass ", Argument("skip", [last_line])) if last_line else ("remove that row",)
+        warn(Caution.of(f"{where} ends with a row that is the sum of the others. If it is a total, ", *remedy, "."))
     if rounded:
         warn(
-            f"{where} column {quoted(rounded)} varies only by the rounding of single precision, as a total of shares "
-            f"does. If it is a constant, pass drop={rounded[0] if len(rounded) == 1 else rounded!r}."
+            Caution.of(
+                f"{where} column {quoted(rounded)} varies only by the rounding of single precision, as a total of "
+                "shares does. If it is a constant, pass ",
+                Argument("drop", rounded[0] if len(rounded) == 1 else rounded),
+                ".",
+            )
         )
     for j in np.flatnonzero(unseen) if len(frame) else ():
         name = names[j]
@@ -54,14 +64,21 @@ def warn_of_suspects(frame: pd.DataFrame, settled: Container[Any], where: str, l
         if name in settled:
             continue
         if holds_dates(column):
-            warn(f"{where} column {name!r} holds dates. Pass drop={name!r}, or make it a number.")
+            warn(
+                Caution.of(
+                    f"{where} column {name!r} holds dates. Pass ", Argument("drop", name), ", or make it a number."
+                )
+            )
         elif holds_numbers(column):
             may_have_codes[j] = True
         else:
             warn_if_suspect(column, where, *encode(column), typed=last_line is None)
     if names and numbers_the_rows(frame.iloc[:, 0]):
         warn(
-            f"{where} column {names[0]!r} looks like an identifier, "
-            f"but is read as a number. If it is one, pass row_names={names[0]!r}."
+            Caution.of(
+                f"{where} column {names[0]!r} looks like an identifier, but is read as a number. If it is one, pass ",
+                Argument("row_names", names[0]),
+                ".",
+            )
         )
     _warn_of_codes(frame.loc[:, may_have_codes], where)

@@ -4,7 +4,6 @@ pandas parses the columns that look like plain numbers in the first rows. Any of
 again as text, so a cell means the same wherever it stands in the file.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,25 +11,26 @@ import pandas as pd
 
 from clustcore.files.cell_values import TextColumn, is_number
 from clustcore.files.columns import Roles, numeric_blocks, replaced
-from clustcore.files.headers.layout import Layout
+from clustcore.files.headers.layout import TablePlan
 from clustcore.files.headers.names import column_names, doubt_unnamed
 from clustcore.files.headers.row_names import CORNERS, names_the_rows
 from clustcore.files.missing import Codes, Missing
+from clustcore.files.records import Say
 from clustcore.files.text.decimals import decimal_marks
 from clustcore.files.text.delimited import TextFile
 from clustcore.files.text.parse_file import parse_directly
-from clustcore.files.text.parse_records import SMALL, Sample, parse
+from clustcore.files.text.parse_records import SMALL, TypeGuess, parse
 
 
-class Grid:
+class ParsedColumns:
     """The columns of a layout, by place: as pandas parsed them, and as text where that is needed."""
 
-    def __init__(self, layout: Layout, missing: Missing, roles: Roles) -> None:
+    def __init__(self, layout: TablePlan, missing: Missing, roles: Roles) -> None:
         file = layout.records if isinstance(layout.records, TextFile) else None
         sep, exact = file.sep if file else None, file is None or file.lines.source.path.stat().st_size < SMALL
         self.layout, self.sep, self.roles, self.decimal = layout, sep, roles, missing.decimal
         words = [text for text in missing.common.texts if not is_number(text)]
-        self.sample = Sample(layout.sample, layout.width, self.decimal, sep, words)
+        self.sample = TypeGuess(layout.sample, layout.width, self.decimal, sep, words)
         named = {item for item in (*roles.factors, roles.row_names) if isinstance(item, str)}
         text = self.sample.text | {j for j, name in enumerate(layout.names) if name in named or not name}
         parsed = parse_directly(file, layout, self.sample, text) if file and not exact else None
@@ -96,7 +96,7 @@ class Grid:
                     doubtful.add(j)
         return doubtful, cleaned
 
-    def _marks(self, places: list[int], say: Callable[[str], None]) -> dict[int, str | None]:
+    def _marks(self, places: list[int], say: Say) -> dict[int, str | None]:
         """The decimal mark of each of these columns that is held as text."""
         if self.decimal:
             return {j: self.decimal for j in places if j in self.texts}
@@ -111,7 +111,7 @@ class Grid:
         proven = {mark} if proving else set()
         return dict(zip(held, decimal_marks([self.texts[j] for j in held], proven, self.sep, say)))
 
-    def table(self, say: Callable[[str], None]) -> tuple[pd.DataFrame, set[Any]]:
+    def table(self, say: Say) -> tuple[pd.DataFrame, set[Any]]:
         """The table, and the names of its columns that are already settled or warned of."""
         place = self._labels()
         kept, factors = ([self.used[j] for j in places] for places in self.roles.places(self.names, place))

@@ -1,4 +1,4 @@
-"""The call that made a result, as text."""
+"""What a result keeps of the call that made it: the call as text, and its cautions."""
 
 import inspect
 from contextvars import ContextVar
@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from clustcore.base.checks import Function
+from clustcore.base.checks import Function, collecting_cautions
 from clustcore.results.result import Result
 
 _call: ContextVar[str] = ContextVar("call", default="")
@@ -26,8 +26,29 @@ def _shown(value: Any) -> str:
     return repr(value) if value is None or np.isscalar(value) else f"<{type(value).__name__}>"
 
 
+def keeping_cautions(function: Function) -> Function:
+    """Let the function's result keep the cautions of the call, and those of a result that is its first argument."""
+    first = next(iter(inspect.signature(function).parameters))
+
+    @wraps(function)
+    def wrapper(*args: Any, **kwargs: Any) -> Any:
+        with collecting_cautions() as cautions:
+            result = function(*args, **kwargs)
+        source = args[0] if args else kwargs.get(first)
+        inherited = source.cautions if isinstance(source, Result) else []
+        raised = [str(advice) for caution in cautions for advice in caution.advice]
+        if isinstance(result, Result) and (inherited or raised):
+            vars(result)["_raised"] = (*inherited, *raised)  # A frozen dataclass would refuse an assignment.
+        return result
+
+    return cast(Function, wrapper)
+
+
 def noting_call(function: Function) -> Function:
-    """Let `this_call` give the function's name and every argument that it was passed. Tables show as their shape."""
+    """Let `this_call` give the function's name and every argument that it was passed. Tables show as their shape.
+
+    The function is also `keeping_cautions`.
+    """
     names = list(inspect.signature(function).parameters)
 
     @wraps(function)
@@ -39,7 +60,7 @@ def noting_call(function: Function) -> Function:
         finally:
             _call.reset(token)
 
-    return cast(Function, wrapper)
+    return keeping_cautions(cast(Function, wrapper))
 
 
 def this_call() -> str:

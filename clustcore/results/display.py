@@ -49,6 +49,11 @@ def _fitted(parts: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
     return [(title, fit_all(part) if isinstance(part, tables) and _long_texts(part) else part) for title, part in parts]
 
 
+def fitted(table: pd.DataFrame) -> pd.DataFrame:
+    """A table with its long names shortened, so that one name does not widen every row."""
+    return _fitted([("", table)])[0][1]
+
+
 def as_text(parts: Iterable[tuple[str, Any]], digits: int = 4) -> list[str]:
     with _options(digits):
         return [

@@ -52,6 +52,16 @@ class Result:
     _described: ClassVar[Mapping[str, str]] = {}  # The fields that printing explains.
     _digits: ClassVar[int] = 4
     _r_names: ClassVar[str] = ""  # R's `names()` in its order, with blanks between, also those that are not ported.
+    _raised: tuple[str, ...] = ()  # The cautions that `keeping_cautions` heard. Old pickles have none.
+
+    @property
+    def cautions(self) -> list[str]:
+        """The warnings raised while this result was made, as sentences, whatever the warning filters."""
+        return list(dict.fromkeys([*self._raised, *self._own_cautions()]))
+
+    def _own_cautions(self) -> list[str]:
+        """Further cautions that a result draws from its fields."""
+        return []
 
     def keys(self) -> list[str]:
         """The names of the fields, in the order of R's ``names``. Fields that R lacks come last."""
@@ -60,6 +70,7 @@ class Result:
         derived = [name for name in dir(kind) if isinstance(getattr(kind, name), property | cached_property)]
         # Reading a cached property stores its value, which must not move it among the fields.
         fixed = [name for name in stored if not isinstance(getattr(kind, name, None), cached_property)]
+        derived = [name for name in derived if name != "cautions"]  # It would move the numbers of the others.
         names = [name for name in dict.fromkeys([*fixed, *derived]) if not name.startswith("_")]
         return list(dict.fromkeys([*(name for name in self._numbered() if name in names), *names]))
 
@@ -93,7 +104,8 @@ class Result:
 
     def _lines(self) -> list[str]:
         call = getattr(self, "call", None)
-        return ([f"Call: {call}"] if call else []) + self._facts()
+        cautions = [f"Caution: {caution}" for caution in self.cautions]
+        return ([f"Call: {call}"] if call else []) + self._facts() + cautions
 
     def __repr__(self) -> str:
         blocks = ["\n".join([self._title or type(self).__name__, *self._lines()])]

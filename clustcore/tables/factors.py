@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import Advice, Argument, Cause, Caution, Refusal, Wording
+from clustcore.base.advice import Advice, Argument, Cause, Caution, Refusal, Word, Wording
 from clustcore.base.arrays import Ints
 from clustcore.base.checks import gibibytes, quoted, warn
 from clustcore.base.collation import english_order
-from clustcore.tables.faults import constant_faults, fault
+from clustcore.tables.faults import DROP_IT, constant_faults, fault, tick_box_faults
 from clustcore.tables.frames import date_faults, holds_dates, holds_numbers
 
 MAX_LEVELS = 5000
@@ -64,8 +64,8 @@ def recode(codes: Ints, names: list[str], levels: list[str]) -> Ints:
 def _encode_or_refuse(column: pd.Series, name: str, keep_order: bool) -> tuple[Ints, list[str]]:
     label = quoted([column.name])
     if column.isna().all():
-        message = f"{name} has a column with only missing values: {label}. Drop it."
-        raise Refusal(*fault(Cause.EMPTY, [column.name], message))
+        problem = f"{name} has a column with only missing values: {label}. "
+        raise Refusal(*fault(Cause.EMPTY, [column.name], problem, DROP_IT, "."))
     if holds_dates(column):
         raise Refusal(*date_faults(column, name))
     if holds_numbers(column):
@@ -99,24 +99,27 @@ def checked_factors(
     factors = []
     faults: list[Advice] = []
     constant = []
+    tick_boxes = []
     for label, column in frame.items():
         try:
             codes, levels = _encode_or_refuse(column, name, keep_order)
         except Refusal as refusal:
             faults += refusal.advice
             continue
-        if len(levels) < 2:
-            constant.append(label)
-        else:
+        if len(levels) > 1:
             factors.append((codes, levels))
-    return factors, faults + constant_faults(constant, name)
+        elif (codes < 0).any():
+            tick_boxes.append(label)
+        else:
+            constant.append(label)
+    return factors, faults + constant_faults(constant, name) + tick_box_faults(tick_boxes, name)
 
 
 def _numbers_as_text(label: Any, where: str, levels: list[str], typed: bool) -> Advice:
     odd = [level for level in levels if not PLAIN_NUMBER.fullmatch(level)]
     seen = f" (see {quoted(odd, 3)})" if odd else ""
     problem = f"{where} holds numbers as text{seen}, each taken as a category. "
-    remedy: tuple[str | Argument | Wording, ...]
+    remedy: tuple[Word, ...]
     if any(re.search(SIGN, level) and NUMBER_LIKE.fullmatch(level.strip()) for level in odd):
         remedy = ("Remove the % or currency signs from its cells to make them numbers. Otherwise ",)
     elif typed:
@@ -158,8 +161,7 @@ def _doubt(column: pd.Series, where: str, codes: Ints, levels: list[str], typed:
     dropped = Advice((), (column.name,), remedy=(Argument("drop", [column.name]),))
     if mostly(DATE_LIKE):
         problem = f"{where} holds dates, such as {levels[0]!r}, taken as categories. "
-        remedy = Wording("Drop it, or make it a number.", "Leave it out with --drop, or make it a number.")
-        return replace(dropped, words=(problem, remedy), cause=Cause.DATES)
+        return replace(dropped, words=(problem, DROP_IT, ", or make it a number."), cause=Cause.DATES)
     if mostly(NUMBER_LIKE):
         return _numbers_as_text(column.name, where, levels, typed)
     if _identifies_rows(counts):
@@ -190,4 +192,4 @@ def warn_if_suspect(column: pd.Series, name: str, codes: Ints, levels: list[str]
     if twins:
         problem = f"{where} has levels that differ only by case or spaces: {quoted(twins)}. If they are the same, "
         remedy = Wording("merge them with .str.strip().str.lower().", "spell them alike in the file.")
-        warn(Caution(Advice.of(problem, remedy, columns=(column.name,), examples=tuple(twins))))
+        warn(Caution.of(problem, remedy, columns=(column.name,), examples=tuple(twins)))

@@ -5,18 +5,19 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.base.advice import Advice, Argument, Cause
+from clustcore.base.advice import Advice, Argument, Cause, Word, Wording
 from clustcore.base.arrays import Bools
 from clustcore.base.checks import quoted
 
 MOST_NAMED = 200  # A message is for reading. Its advice holds all the columns.
+DROP_IT = Wording("Drop it", "Leave it out with --drop")
 
 
-def fault(cause: Cause, columns: Iterable[Any], message: str, examples: Iterable[Any] = ()) -> list[Advice]:
+def fault(cause: Cause, columns: Iterable[Any], *words: Word, examples: Iterable[Any] = ()) -> list[Advice]:
     """A fault that leaving out the columns settles."""
     names = tuple(columns)
     remedy = (Argument("drop", list(names)),)
-    return [Advice((message,), names, cause, remedy, tuple(examples))] if names else []
+    return [Advice(words, names, cause, remedy, tuple(examples))] if names else []
 
 
 def empty_faults(columns: Iterable[Any], name: str) -> list[Advice]:
@@ -26,6 +27,15 @@ def empty_faults(columns: Iterable[Any], name: str) -> list[Advice]:
 
 def constant_faults(columns: Iterable[Any], name: str) -> list[Advice]:
     return fault(Cause.CONSTANT, columns, f"{name} has constant columns: {quoted(columns, MOST_NAMED)}. Drop them.")
+
+
+def tick_box_faults(columns: Iterable[Any], name: str) -> list[Advice]:
+    """Columns with one value and blanks. They are constant, unless a blank is an answer."""
+    message = (
+        f"{name} has constant columns: {quoted(columns, MOST_NAMED)}. Drop them or, "
+        'if their missing values mean "no", as under a tick box, fill those in.'
+    )
+    return fault(Cause.ONE_VALUE_AND_BLANKS, columns, message)
 
 
 def cell_faults(cause: Cause, wrong: Bools, frame: pd.DataFrame, problem: str, remedy: str) -> list[Advice]:

@@ -4,18 +4,27 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
 from scipy import sparse
 
-from clustcore.base.advice import Advice, Cause, Refusal, refuse
+from clustcore.base.advice import Advice, Argument, Cause, Refusal, Word, Wording, refuse
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import dimensions, quoted
 from clustcore.numerics.rounding import constant_columns, level_constants
-from clustcore.tables.faults import MOST_NAMED, about_cells, cell_faults, constant_faults, empty_faults, fault
+from clustcore.tables.faults import (
+    DROP_IT,
+    MOST_NAMED,
+    about_cells,
+    cell_faults,
+    constant_faults,
+    empty_faults,
+    fault,
+    tick_box_faults,
+)
 
 
 def _from_columnar(data: Any, ordered_enums: bool) -> Any:
@@ -144,40 +153,63 @@ def holds_dates(column: pd.Series) -> bool:
     return getattr(column.dtype, "kind", "") in ("m", "M") or isinstance(column.dtype, pd.PeriodDtype)
 
 
+class _WrongType(NamedTuple):
+    """A kind of column that is not numbers: what to call one, and several, and what to do with it."""
+
+    cause: Cause
+    one: str
+    several: str
+    remedy: tuple[Word, ...]
+
+    def faults(self, name: str, examples: dict[Any, Any]) -> list[Advice]:
+        """One fault for all such columns. ``examples`` has, for each, a cell to show or None."""
+        shown = [f"{label!r}" if cell is None else f"{label!r} (value {cell!r})" for label, cell in examples.items()]
+        listing = ", ".join(shown[:MOST_NAMED])
+        if len(shown) > MOST_NAMED:
+            listing += f" and {len(shown) - MOST_NAMED} more"
+        problem = f"{self.one}: {listing}. " if len(shown) == 1 else f"{self.several}: {listing}. For each: "
+        cells = [cell for cell in examples.values() if cell is not None]
+        return fault(self.cause, examples, f"{name} has {problem}", *self.remedy, examples=cells)
+
+
+_DATES = _WrongType(
+    Cause.DATES,
+    "a column of dates or times",
+    "columns of dates or times",
+    (DROP_IT, ", or turn it into a number (days since a start) or a category (the month)."),
+)
+
+
 def date_faults(column: pd.Series, name: str) -> list[Advice]:
-    if not holds_dates(column):
-        return []
-    message = (
-        f"{name} has a column of dates or times: {column.name!r}. Drop it, or turn it into a number "
-        "(days since a start) or a category (the month)."
-    )
-    return fault(Cause.DATES, [column.name], message)
+    return _DATES.faults(name, {column.name: None}) if holds_dates(column) else []
 
 
 def refuse_dates(column: pd.Series, name: str) -> None:
     refuse(date_faults(column, name))
 
 
-def _type_faults(column: pd.Series, name: str, elsewhere: str) -> list[Advice]:
-    """Why a column cannot be read as numbers, if it cannot."""
+def _wrong_type(column: pd.Series, elsewhere: str) -> tuple[_WrongType, Any] | None:
+    """Why a column cannot be read as numbers, if it cannot; and a cell that shows it, or None."""
+    remedy: tuple[Word, ...]
     if holds_dates(column):
-        return date_faults(column, name)
+        return _DATES, None
     if isinstance(column.dtype, pd.CategoricalDtype):
-        message = f"{name} has a categorical column: {column.name!r}. Convert it to numbers, or {elsewhere}."
-        return fault(Cause.QUALITATIVE, [column.name], message)
+        remedy = (f"Convert it to numbers, or {elsewhere}.",)
+        return _WrongType(Cause.QUALITATIVE, "a categorical column", "categorical columns", remedy), None
     if types.is_complex_dtype(column.dtype):
-        message = f"{name} has a column of complex numbers: {column.name!r}. Take its real part."
-        return fault(Cause.COMPLEX, [column.name], message)
+        remedy = ("Take its real part.",)
+        return _WrongType(Cause.COMPLEX, "a column of complex numbers", "columns of complex numbers", remedy), None
     if types.is_numeric_dtype(column.dtype) or types.is_bool_dtype(column.dtype):
-        return []
+        return None
     text = [value for value in column.dropna().unique() if not isinstance(value, Real | Decimal | np.bool_)]
     if not text:
-        return []
+        return None
     odd = next((value for value in text if not re.fullmatch(r"[-+\d.eE]+", str(value))), text[0])
-    comma = re.fullmatch(r"\s*[-+]?\d+,\d+\s*", str(odd))
-    remedy = "Read the file with decimal=','" if comma else "Convert it with pandas.to_numeric"
-    message = f"{name} has a text column: {column.name!r} (value {odd!r}). {remedy}, or {elsewhere}."
-    return fault(Cause.QUALITATIVE, [column.name], message, [odd])
+    if re.fullmatch(r"\s*[-+]?\d+,\d+\s*", str(odd)):
+        remedy = ("Read the file with ", Argument("decimal", ","), f", or {elsewhere}.")
+    else:
+        remedy = (f"Convert it with pandas.to_numeric, or {elsewhere}.",)
+    return _WrongType(Cause.QUALITATIVE, "a text column", "text columns", remedy), odd
 
 
 def _as_numbers(column: pd.Series) -> Floats:
@@ -203,7 +235,7 @@ def numbers(
 def numbers_and_faults(
     frame: pd.DataFrame, name: str, elsewhere: str = "drop it", missing: str | None = None, must_vary: bool = False
 ) -> tuple[Floats, list[Advice]]:
-    """What `numbers` returns, which means nothing in a faulty column, and what it refuses: one fault per column."""
+    """What `numbers` returns, which means nothing in a faulty column, and what it refuses: each column once."""
     dtypes = frame.dtypes.to_numpy()
     faults: list[Advice] = []
     sound = np.ones(frame.shape[1], dtype=bool)
@@ -211,12 +243,17 @@ def numbers_and_faults(
         values = frame.to_numpy(dtype=float, copy=True)
     else:
         values = np.zeros(frame.shape, order="F")
-        for j, (_, column) in enumerate(frame.items()):
-            found = _type_faults(column, name, elsewhere)
-            faults += found
-            sound[j] = not found
-            if sound[j]:
+        by_type: dict[_WrongType, dict[Any, Any]] = {}
+        for j, (label, column) in enumerate(frame.items()):
+            found = _wrong_type(column, elsewhere)
+            if found is None:
                 values[:, j] = _as_numbers(column)
+            else:
+                wrong_type, cell = found
+                by_type.setdefault(wrong_type, {})[label] = cell
+                sound[j] = False
+        for wrong_type, examples in by_type.items():
+            faults += wrong_type.faults(name, examples)
     with np.errstate(all="ignore"):
         finite = np.isfinite(values.sum())
     if not finite:
@@ -248,7 +285,8 @@ def _flat_faults(values: Floats, among: Bools, columns: pd.Index, name: str) -> 
     return [
         *empty_faults(columns[flat[observed == 0]], name),
         *fault(Cause.TOO_FEW_VALUES, single, f"{message} Drop them."),
-        *constant_faults(columns[flat[observed > 1]], name),
+        *constant_faults(columns[flat[(observed > 1) & (observed == len(values))]], name),
+        *tick_box_faults(columns[flat[(observed > 1) & (observed < len(values))]], name),
     ]
 
 
@@ -256,11 +294,12 @@ def refuse_cells(wrong: Any, frame: pd.DataFrame, problem: str, remedy: str) -> 
     """Name the first cell at which ``wrong`` is true, if there is one, and the other columns that have one."""
     if wrong.any():
         message = about_cells(wrong, frame, problem, remedy, most=5)
-        raise Refusal(Advice.of(message, columns=tuple(frame.columns[wrong.any(axis=0)])))
+        raise Refusal.of(message, columns=tuple(frame.columns[wrong.any(axis=0)]))
 
 
 def check_shape(frame_shape: tuple[int, ...], name: str, rows: int, columns: int) -> None:
     """Refuse a table with fewer rows or variables than a method needs."""
     for found, least, what in zip(frame_shape, (rows, columns), ("rows", "variables")):
         if found < least:
-            raise ValueError(f"{name} has too few {what}: {found}, and at least {least} are needed.")
+            problem = f" has too few {what}: {found}, and at least {least} are needed."
+            raise Refusal.of(Wording(name, "The table"), problem)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Caution, Wording
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import quoted, warn
 from clustcore.tables.frames import as_frame, holds_numbers, numbers
@@ -53,10 +54,9 @@ def warn_if_matrix(frame: pd.DataFrame, name: str, remedy: str = "use hclustvar2
     correlations = np.allclose(np.diag(values), 1) and not (np.abs(values) > 1 + 1e-6).any()
     triangular = len(values) > 3 and empty_half(values) is not None  # A smaller table can be so by chance.
     if _symmetric(values) or correlations or triangular:
-        warn(
-            f"{name} looks like a correlation or covariance matrix, but is taken as rows of observations. "
-            f"If it is one, {remedy}."
-        )
+        problem = " looks like a correlation or covariance matrix, but is taken as rows of observations. If it is one, "
+        instead = Wording(remedy, "use clustvar --matrix, with --method hclustvar or varclus")
+        warn(Caution.of(Wording(name, "The table"), problem, instead, "."))
 
 
 def symmetric_matrix(x: Any, name: str = "x", for_rows: str = "use hclustvar") -> tuple[Floats, pd.Index]:

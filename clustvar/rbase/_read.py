@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.checks import check_choice, check_count, check_flag, listed, quoted, warn
-from clustcore.files.compression import Source
+from clustcore.files.compression import InputFile
 from clustcore.files.text.encoding import find_encoding
 from clustcore.tables.matching import positions
 from clustvar.rbase._convert import CLASSES, as_text, convert
@@ -34,7 +34,7 @@ def _content(file: Any, text: Any, encoding: str | None) -> str:
     elif "://" in str(file):
         raise ValueError(f"file is an address, {file!r}. Download it, and pass the path of the copy.")
     else:
-        source = Source(Path(file))
+        source = InputFile(Path(file))
         if source.is_workbook:
             raise ValueError("file is a workbook, not text. Read it with clustvar.read_table.")
         content = b"".join(source.blocks()).decode(*find_encoding(source, encoding))

@@ -157,7 +157,7 @@ REFUSALS = [
     (lambda: hclustvar(Q, C.assign(k=None)), "X_quali has a column with only missing values: 'k'"),
     (lambda: hclustvar(Q.replace(3.0, np.inf)), "X_quanti has an infinite value in column '.*', row '"),
     (lambda: hclustvar(Q.assign(k="2,107")), "X_quanti has a text column: 'k' .*'2,107'.*decimal=','"),
-    (lambda: hclustvar(WINE), "X_quanti has a categorical column: 'Label'.*X_quali"),
+    (lambda: hclustvar(WINE), "X_quanti has categorical columns: 'Label', 'Soil'.*X_quali"),
     (lambda: hclustvar(Q.assign(k=pd.Timestamp("2020-01-01"))), "X_quanti has a column of dates or times: 'k'"),
     (lambda: hclustvar(Q, C.assign(k=range(21))), "X_quali has a numeric column: 'k'"),
     (lambda: hclustvar(Q.iloc[:, [0, 0, 1]]), "X_quanti has duplicate column names: 'Odor"),

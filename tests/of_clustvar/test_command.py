@@ -267,4 +267,4 @@ def test_names_are_never_reworded():
     caution = Caution(Advice(words))
     assert str(caution) == f"{name}. Pass drop=[{name!r}] or row_names='-a'"
     assert worded(caution) == f"{name}. Add --drop {name!r} or --row-names=-a"
-    assert worded(f"See {name!r}. Drop it.") == f"See {name!r}. Leave it out with --drop."
+    assert worded(ValueError(name)) == name

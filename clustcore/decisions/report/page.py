@@ -12,6 +12,8 @@ from clustcore.base.checks import either_k
 from clustcore.base.writing import expanded, write_file
 from clustcore.decisions.report.contents import contents
 
+CAUTION = '<p class="caution"><strong>Caution:</strong> {}</p>'
+
 
 class Report:
     """The result of :func:`report`. A notebook shows it.
@@ -56,6 +58,7 @@ def report(
 
     A slider for the number of clusters updates the dendrogram, the heat map, the representatives and the table of
     variables. The page is one file that needs no network. It holds the variables' names and correlations, but no rows.
+    It also shows the result's ``cautions``, which may quote a few cells.
 
     Parameters
     ----------
@@ -91,6 +94,7 @@ def report(
     parts = {
         "title": escape(str(title)),
         "call": escape(getattr(result, "call", "")),
+        "cautions": "".join(CAUTION.format(escape(text)) for text in getattr(result, "cautions", ())),
         # Without "<", no name can end the script element.
         "contents": json.dumps(contents(result, k, kmax), separators=(",", ":"), allow_nan=False).replace(
             "<", "\\u003c"

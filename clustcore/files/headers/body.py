@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 
+from clustcore.base.advice import Argument, Refusal
 from clustcore.files.cell_values import is_text
 from clustcore.files.headers.totals import SUMMARY, doubt_summaries
-from clustcore.files.records import BETWEEN, NOTHING, STORED, Record, Say, cells_of, lines_named, tidy
+from clustcore.files.records import BETWEEN, NOTHING, STORED, NumberedRecord, Say, cells_of, lines_named, tidy
 
 
-def repeatable(header: list[Record], body: list[list[str]]) -> set[str]:
+def repeatable(header: list[NumberedRecord], body: list[list[str]]) -> set[str]:
     """The header's records, which may recur on each page, unless they could be rows of data."""
     if len(header) == 1:
         names = cells_of(header[0][1])
@@ -22,7 +23,14 @@ class Body:
     """The records below line ``above``. The table starts after ``indent`` empty cells."""
 
     def __init__(
-        self, records: Iterable[Record], above: int, width: int, indent: int, repeats: set[str], notes: bool, say: Say
+        self,
+        records: Iterable[NumberedRecord],
+        above: int,
+        width: int,
+        indent: int,
+        repeats: set[str],
+        notes: bool,
+        say: Say,
     ) -> None:
         self.records = records
         self.above = above
@@ -35,7 +43,7 @@ class Body:
 
     def rows(self) -> Iterator[str]:
         """The records of data, all of the table's width."""
-        notes: list[Record] = []
+        notes: list[NumberedRecord] = []
         empty: list[int] = []
         repeated: list[int] = []
         summaries: dict[int, str] = {}
@@ -75,9 +83,15 @@ class Body:
     def _fitted(self, number: int, record: str) -> str:
         cells = record.split(BETWEEN)
         if len(cells) < self.width or "".join(cells[self.width :]).strip(NOTHING):
-            raise ValueError(
-                f"Line {number} has {len(cells)} cells, but the table has {self.width}. Correct that line, "
-                f"leave it out with skip=[{number}], or pass sep= or header= if they were misjudged."
+            raise Refusal.of(
+                f"Line {number} has {len(cells)} cells, but the table has {self.width}. Correct that line, leave it "
+                "out with ",
+                Argument("skip", [number]),
+                ", or pass ",
+                Argument("sep"),
+                " or ",
+                Argument("header"),
+                " if they were misjudged.",
             )
         return BETWEEN.join(cells[: self.width])
 
@@ -86,7 +100,7 @@ class Body:
         narrow = self.width - self.indent <= 2 and record.count(BETWEEN) + 1 >= self.width
         return margin and not narrow and is_text(content)
 
-    def _rows_among(self, notes: list[Record]) -> int:
+    def _rows_among(self, notes: list[NumberedRecord]) -> int:
         """How many of the last lines, which have one cell each, are rows: up to the last that holds a level."""
         if not notes or not self.notes:
             return len(notes)
@@ -99,15 +113,17 @@ class Body:
         levels = [any(cell[1] and cell in seen for cell in enumerate(cells_of(record))) for _, record in notes]
         return max((count for count, level in enumerate(levels, 1) if level), default=0)
 
-    def _report_notes(self, notes: list[Record]) -> None:
+    def _report_notes(self, notes: list[NumberedRecord]) -> None:
         if notes:
             text = notes[0][1].strip(NOTHING + STORED)
             several = len(notes) > 1
             self.say(
                 f"{lines_named([number for number, _ in notes])}: {len(notes)} line{'s' * several} skipped as a note, "
-                f"{text!r}. Pass notes=False to keep {'them as rows' if several else 'it as a row'}."
+                f"{text!r}. Pass ",
+                Argument("notes", False),
+                f" to keep {'them as rows' if several else 'it as a row'}.",
             )
 
     def _report_skipped(self, lines: list[int], reason: str) -> None:
         if lines:
-            self.say(f"{lines_named(lines)}: skipped, as {reason}. Pass skip={lines[:50]} to say so.")
+            self.say(f"{lines_named(lines)}: skipped, as {reason}. Pass ", Argument("skip", lines[:50]), " to say so.")

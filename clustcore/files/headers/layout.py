@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from clustcore.base.advice import Argument, ArgumentName, Refusal
 from clustcore.base.checks import check_count
 from clustcore.files.cell_values import is_text
 from clustcore.files.headers.body import Body, repeatable
@@ -17,7 +18,7 @@ from clustcore.files.headers.evidence import MOST_COLUMNS, Evidence, Row, filled
 from clustcore.files.headers.names import doubt_names, doubt_units, place_short_names
 from clustcore.files.headers.surveys import report_header, stated_names, survey_header
 from clustcore.files.headers.titles import count_titles_above_data, count_titles_above_names, uncomment_names
-from clustcore.files.records import Record, Say, cells_of, head_of
+from clustcore.files.records import NumberedRecord, Say, cells_of, head_of, say_nothing
 from clustcore.files.text.delimited import TextFile
 
 MOST_CELLS = 200_000  # So many show what the columns hold, if their first rows do not.
@@ -38,12 +39,13 @@ def _stated_lines(header: Any) -> list[int]:
     return [check_count(line, "header") for line in lines or [header]]
 
 
-def _head_from(line: int | None, records: Iterable[Record]) -> list[Record]:
+def _head_from(line: int | None, records: Iterable[NumberedRecord]) -> list[NumberedRecord]:
     head = head_of(record for record in records if record[0] >= (line or 0))
     if line and (not head or head[0][0] != line):
-        raise ValueError(
-            f"header is {line}, but that line is empty, skipped or beyond the file. "
-            "Lines count from 1, at the top of the file."
+        raise Refusal.of(
+            ArgumentName("header"),
+            f" is {line}, but that line is empty, skipped or beyond the file. Lines count from 1, at the top of the "
+            "file.",
         )
     if not head:
         raise ValueError("The file is empty.")
@@ -67,14 +69,14 @@ def _rows_sharing_text(names: list[str], records: Iterable[str]) -> list[list[st
     return sharing
 
 
-class Layout:
+class TablePlan:
     """A table's ``names``, a ``sample`` of its rows, and all its `rows`. What is guessed goes to ``say``.
 
     ``start`` is the line of the first row, and ``above`` the last line of the title and header.
     """
 
     def __init__(
-        self, records: Iterable[Record], header: Any, say: Say, notes: bool = True, *, row_names: Any = None
+        self, records: Iterable[NumberedRecord], header: Any, say: Say, notes: bool = True, *, row_names: Any = None
     ) -> None:
         self.records = records
         self.header = header
@@ -89,7 +91,7 @@ class Layout:
             self.names = [f"V{j + 1}" for j in range(self.width)]
             n_headers = 0
         else:
-            rows = uncomment_names(rows, self.width, say if header is None else list[str]().append)
+            rows = uncomment_names(rows, self.width, say if header is None else say_nothing)
             n_titles = 0 if header_line else count_titles_above_names(rows, self.width, say)
             self.names, n_headers = self._header(rows[n_titles:], row_names)
         first = n_titles + n_headers
@@ -122,9 +124,12 @@ class Layout:
         n_stated = len(self.stated_lines)
         if n_stated > 1 and not too_long:
             if [line for line, _ in rows[:n_stated]] != self.stated_lines:
-                raise ValueError(
-                    f"header is {self.stated_lines}, but its lines must follow each other, and none may be empty. "
-                    "Leave out those between them with skip=."
+                raise Refusal.of(
+                    ArgumentName("header"),
+                    f" is {self.stated_lines}, but its lines must follow each other, and none may be empty. Leave out "
+                    "those between them with ",
+                    Argument("skip"),
+                    ".",
                 )
             return stated_names(rows, self.width, n_stated), n_stated
         survey = None if too_long or n_stated else survey_header(rows, self.width, guess=self.header is None)
@@ -140,8 +145,12 @@ class Layout:
         if self.header is None and body:
             doubt_names((number, names), self._weigh(names, rows), body, self.say)
         if len(names) < self.width or too_long:
-            raise ValueError(
-                f"Line {number} has {len(names)} names, but the rows have {self.width} cells. Pass sep= or header=."
+            raise Refusal.of(
+                f"Line {number} has {len(names)} names, but the rows have {self.width} cells. Pass ",
+                Argument("sep"),
+                " or ",
+                Argument("header"),
+                ".",
             )
         return names[: self.width], 1
 

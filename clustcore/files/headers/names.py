@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from clustcore.base.advice import Argument, Refusal
 from clustcore.base.checks import quoted
 from clustcore.files.cell_values import is_number, is_text
 from clustcore.files.headers.evidence import Evidence, Row, column_of, could_label_rows, filled, number_in, weigh
@@ -48,9 +49,12 @@ def _numbers_may_be_data(row: Row, evidence: Evidence, body: list[list[str]]) ->
     is_run = len(numbers) > 2 and _counts_up(numbers) and not set(filter(None, body[0])) <= set(names)
     has_corner = not names[0] and all(names[1:]) and bool(body[0][0])
     if not is_run and not has_corner:
-        raise ValueError(
-            f"Line {number} has numbers ({quoted(numbers, 3)}) where names are expected. "
-            f"Pass header=False if the table has no names, or header={number} if these are its names."
+        raise Refusal.of(
+            f"Line {number} has numbers ({quoted(numbers, 3)}) where names are expected. Pass ",
+            Argument("header", False),
+            " if the table has no names, or ",
+            Argument("header", number),
+            " if these are its names.",
         )
     labels = column_of(body, 0)
     as_pandas_numbers_them = numbers[0] == "0" == labels[0] and _counts_up(numbers) and _counts_up(labels)
@@ -87,8 +91,11 @@ def doubt_names(row: Row, evidence: Evidence, body: list[list[str]], say: Say) -
         doubtful = all_missing or (bool(holes > 0 or evidence.levels) and not evidence.shows_names)
     if doubtful:
         say(
-            f"Line {number} was read as the names, but it looks like the rows below it: {quoted(names, 4)}. "
-            f"Pass header=False if the table has no names, or header={number} if these are its names."
+            f"Line {number} was read as the names, but it looks like the rows below it: {quoted(names, 4)}. Pass ",
+            Argument("header", False),
+            " if the table has no names, or ",
+            Argument("header", number),
+            " if these are its names.",
         )
 
 
@@ -108,13 +115,19 @@ def place_short_names(row: Row, body: list[list[str]], row_names: Any, by_r: boo
     start = f"Line {number} has {len(names)} names for {len(names) + 1} columns."
     if labelled and 2 * filled(last) > len(last):
         say(
-            f"{start} The first column was read as row names, and {names[0]!r} as the name of the second. "
-            "Pass row_names=1 if so, or row_names=False if it is the last column that has no name."
+            f"{start} The first column was read as row names, and {names[0]!r} as the name of the second. Pass ",
+            Argument("row_names", 1),
+            " if so, or ",
+            Argument("row_names", False),
+            " if it is the last column that has no name.",
         )
         return ["", *names]
     say(
-        f"{start} They were given to the first columns, and the last has none. "
-        "Pass row_names=False if so, or row_names=1 if the first column holds row names."
+        f"{start} They were given to the first columns, and the last has none. Pass ",
+        Argument("row_names", False),
+        " if so, or ",
+        Argument("row_names", 1),
+        " if the first column holds row names.",
     )
     return [*names, ""]
 
@@ -128,8 +141,12 @@ def doubt_units(row: Row, below: list[list[str]], say: Say) -> None:
         words = [max(cells)]
     if words and not evidence.numbers and len(evidence.headings) + evidence.holes > 1:
         say(
-            f"Line {number} has text above columns of numbers, such as {words[0]!r}. "
-            f"If it holds units or labels, pass skip=[{number}]; if it holds the names, header={number}."
+            f"Line {number} has text above columns of numbers, such as {words[0]!r}. If it holds units or labels, "
+            "pass ",
+            Argument("skip", [number]),
+            "; if it holds the names, ",
+            Argument("header", number),
+            ".",
         )
 
 
@@ -149,6 +166,7 @@ def doubt_unnamed(names: list[str], say: Say) -> None:
     """Report the columns that were kept although they have no heading."""
     if names:
         say(
-            f"Column {quoted(names)} has no heading. If it is a note beside the table, "
-            f"pass drop={names[0] if len(names) == 1 else names[:50]!r}; if not, give it a name in the file."
+            f"Column {quoted(names)} has no heading. If it is a note beside the table, pass ",
+            Argument("drop", names[0] if len(names) == 1 else names[:50]),
+            "; if not, give it a name in the file.",
         )

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from clustcore.base.advice import Argument
 from clustcore.base.checks import quoted
 from clustcore.files.cell_values import is_number, is_text
 from clustcore.files.headers.evidence import Row, filled, weigh
@@ -182,12 +183,20 @@ def report_header(header: Header, rows: list[Row], say: Say) -> None:
     lines = [number for number, _ in rows[: header.n_rows]]
     if header.joined:
         say(
-            f"Lines {lines[0]} {'and' if len(lines) == 2 else 'to'} {lines[-1]} were joined into one header. "
-            f"Pass header={lines} if so. If only one has the names, pass it as header=."
+            f"Lines {lines[0]} {'and' if len(lines) == 2 else 'to'} {lines[-1]} were joined into one header. Pass ",
+            Argument("header", lines),
+            " if so. If only one has the names, pass it as ",
+            Argument("header"),
+            ".",
         )
     else:
         say(
             f"{lines_named(lines[1:])}: skipped as the wording of the questions, "
-            f"{quoted(filter(None, rows[1][1]), 2)}. "
-            f"Pass header={lines} or skip={lines[1:]} if so, or header={lines[0]} if it is data."
+            f"{quoted(filter(None, rows[1][1]), 2)}. Pass ",
+            Argument("header", lines),
+            " or ",
+            Argument("skip", lines[1:]),
+            " if so, or ",
+            Argument("header", lines[0]),
+            " if it is data.",
         )

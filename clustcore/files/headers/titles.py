@@ -2,6 +2,7 @@
 
 import re
 
+from clustcore.base.advice import Argument
 from clustcore.base.checks import quoted
 from clustcore.files.cell_values import is_number, is_text
 from clustcore.files.headers.evidence import Row, column_of, could_label_rows, filled, weigh
@@ -30,8 +31,11 @@ def uncomment_names(rows: list[Row], width: int, say: Say) -> list[Row]:
     if len(cells) == width:
         if cells[0] == "#" and not could_label_rows(column_of(body, 0)):
             say(
-                f"Line {number} was read as the names, with '#' as the first. "
-                f"Pass header={number} if so, or header=False if it is a comment."
+                f"Line {number} was read as the names, with '#' as the first. Pass ",
+                Argument("header", number),
+                " if so, or ",
+                Argument("header", False),
+                " if it is a comment.",
             )
         if not re.match(r"# (?!of )", cells[0]) or any(map(is_text, values)):  # A heading, such as "# of rooms".
             return rows
@@ -41,8 +45,11 @@ def uncomment_names(rows: list[Row], width: int, say: Say) -> list[Row]:
     rivals = [line for line, comment in rows[: place - 1] if _names_in_comment(comment, width)]
     if rivals:
         say(
-            f"Line {number} was read as the names: {quoted(names, 3)}. Pass header={number} if so, "
-            f"or skip=[{number}] if a comment above it has them."
+            f"Line {number} was read as the names: {quoted(names, 3)}. Pass ",
+            Argument("header", number),
+            " if so, or ",
+            Argument("skip", [number]),
+            " if a comment above it has them.",
         )
     return [*rows[: place - 1], (number, names), *rows[place:]]
 
@@ -106,9 +113,13 @@ def count_titles_above_names(rows: list[Row], width: int, say: Say) -> int:
         is_comment = cells[0].startswith("#")
         if not is_comment or _could_be_row(cells, width) or (len(cells) > 1 and not names_are_clear):
             say(
-                f"Line {number} was skipped as a title: {quoted(filter(None, cells), 3)}. "
-                f"Pass skip={rows[count][0] - 1} if it is one, header={number} if it has the names, "
-                "or header=False if the table has none."
+                f"Line {number} was skipped as a title: {quoted(filter(None, cells), 3)}. Pass ",
+                Argument("skip", rows[count][0] - 1),
+                " if it is one, ",
+                Argument("header", number),
+                " if it has the names, or ",
+                Argument("header", False),
+                " if the table has none.",
             )
             break
     return count
@@ -128,9 +139,12 @@ def count_titles_above_data(rows: list[Row], width: int, notes: bool, say: Say) 
         return 0
     if count:
         number, cells = rows[0]
-        other = ", or notes=False if it is a row" if len(cells) == width else ""
+        other = (", or ", Argument("notes", False), " if it is a row") if len(cells) == width else ()
         say(
-            f"Line {number} was skipped as a title: {quoted(filter(None, cells), 3)}. "
-            f"Pass skip={rows[count][0] - 1} if it is one{other}."
+            f"Line {number} was skipped as a title: {quoted(filter(None, cells), 3)}. Pass ",
+            Argument("skip", rows[count][0] - 1),
+            " if it is one",
+            *other,
+            ".",
         )
     return count

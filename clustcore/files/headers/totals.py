@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Argument
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import quoted
 from clustcore.files.records import BETWEEN, Say, lines_named
@@ -27,7 +28,9 @@ def doubt_summaries(labels: dict[int, str], say: Say) -> None:
         lines = list(labels)
         say(
             f"{lines_named(lines)}: read as data, but it looks like a total or summary "
-            f"({quoted(dict.fromkeys(labels.values()))}). If it is, pass skip={lines[:50]}."
+            f"({quoted(dict.fromkeys(labels.values()))}). If it is, pass ",
+            Argument("skip", lines[:50]),
+            ".",
         )
 
 

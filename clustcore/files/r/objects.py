@@ -29,6 +29,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Argument, ArgumentName, Refusal
 from clustcore.base.checks import quoted
 from clustcore.files.limits import LONGEST_R_NAME, Allowance, LimitError, explained
 from clustcore.files.r.serialization import Node, parse
@@ -57,7 +58,7 @@ class Entry(NamedTuple):
         return self.is_table or (is_vector(self.node) and len(self.node.get("dim")) < 2)
 
 
-class _ChoiceError(ValueError):
+class _ChoiceError(Refusal):
     """The file is sound, but ``name`` does not pick one table from it."""
 
 
@@ -144,17 +145,27 @@ def _choose(entries: list[Entry], name: str | None) -> Entry:
     if any(len(entry.label) > LONGEST_R_NAME for entry in entries):
         holds += " Some of its lists are nested too deeply to be searched."
     if entries[0].is_readable:
-        raise _ChoiceError(f"name is {name!r}, but the file's one object has no name. Leave name= out.")
+        raise _ChoiceError.of(
+            ArgumentName("name"),
+            f" is {name!r}, but the file's one object has no name. Leave ",
+            Argument("name"),
+            " out.",
+        )
     choice = any(entry.is_readable and (entry.is_table or not entry.inner) for entry in entries)
-    remedy = "Choose one with name=." if choice else f"There is no data frame or matrix. {CONVERT}"
+    remedy = (
+        ("Choose one with ", Argument("name"), ".") if choice else (f"There is no data frame or matrix. {CONVERT}",)
+    )
     if name is None:
-        raise _ChoiceError(f"{holds} {remedy}")
+        raise _ChoiceError.of(f"{holds} ", *remedy)
     if not matches:
-        raise _ChoiceError(f"There is no object named {name!r}. {holds} {remedy}")
+        raise _ChoiceError.of(f"There is no object named {name!r}. {holds} ", *remedy)
     if len(matches) > 1:
-        raise _ChoiceError(f"name={name!r} fits {quoted([entry.label for entry in matches], 20)}. Give one in full.")
+        raise _ChoiceError.of(
+            Argument("name", name), f" fits {quoted([entry.label for entry in matches], 20)}. Give one in full."
+        )
     problem = f"{name!r} is not a table or a vector, but R's {describe(matches[0].node)}."
-    raise _ChoiceError(f"{problem} {holds} {'Choose another with name=. Or: ' if choice else ''}{CONVERT}")
+    another = ("Choose another with ", Argument("name"), ". Or: ") if choice else ()
+    raise _ChoiceError.of(f"{problem} {holds} ", *another, CONVERT)
 
 
 def read_r_table(

@@ -1,16 +1,17 @@
 """From a sheet of an Excel or OpenDocument workbook to the layout of its records."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any
 
+from clustcore.base.advice import Argument, ArgumentName, Refusal
 from clustcore.base.checks import check_count, quoted
-from clustcore.files.compression import Source
-from clustcore.files.headers.layout import Layout
+from clustcore.files.compression import InputFile
+from clustcore.files.headers.layout import TablePlan
 from clustcore.files.limits import CELLS, COLUMNS, Allowance, LimitError, explained
-from clustcore.files.records import BETWEEN, Record
+from clustcore.files.records import BETWEEN, NumberedRecord, Say, say_nothing
 from clustcore.files.sheets.cells import Sheet, sheets_of
 from clustcore.files.sheets.markup import Span, markup_of
 
@@ -19,7 +20,7 @@ WIDEST_GAP = 10  # Empty rows or columns in a run. More would say nothing new ab
 FAR = 1000  # Empty rows or columns, beyond which a cell is out of sight and probably a slip.
 
 
-def is_workbook(source: Source) -> bool:
+def is_workbook(source: InputFile) -> bool:
     """By content: many a file named .xls is text."""
     packed = source.suffix in SUFFIXES and source.start.startswith(b"PK\3\4")
     return source.is_workbook or packed or source.start.startswith(b"\xd0\xcf\x11\xe0")
@@ -34,12 +35,14 @@ def _choose(book: dict[str, Sheet], sheet: str | int | None) -> str:
         filled = [name for name, cells in book.items() if cells]
         tables = [name for name in filled if _is_table(book[name])] or filled or list(book)[:1]
         if len(tables) > 1:
-            raise ValueError(f"The workbook has several tables: {quoted(tables, 20)}. Choose one with sheet=.")
+            raise Refusal.of(
+                f"The workbook has several tables: {quoted(tables, 20)}. Choose one with ", Argument("sheet"), "."
+            )
         return tables[0]
     if isinstance(sheet, str) and sheet in book:
         return sheet
     if isinstance(sheet, str) and not sheet.isdigit():
-        raise ValueError(f"sheet must be one of {quoted(book, 20)}, not {sheet!r}.")
+        raise Refusal.of(ArgumentName("sheet"), f" must be one of {quoted(book, 20)}, not {sheet!r}.")
     return list(book)[check_count(int(sheet), "sheet", high=len(book)) - 1]
 
 
@@ -99,8 +102,8 @@ def _far_cells(sheet: Sheet, rows: list[int], columns: list[int]) -> list[str]:
 
 
 def sheet_layout(
-    source: Source, sheet: str | int | None, skip: Collection[int], header: Any, say: Callable[[str], None], notes: bool
-) -> Layout:
+    source: InputFile, sheet: str | int | None, skip: Collection[int], header: Any, say: Say, notes: bool
+) -> TablePlan:
     content = b"".join(source.binary_blocks())
     with _explaining_damage():
         book = sheets_of(content, Allowance(source.size))
@@ -115,7 +118,7 @@ def sheet_layout(
     allowance.check(CELLS, len(rows) * len(columns))
     cells = [[row.get(j, "") for j in columns] for row in (book[name].get(i, {}) for i in rows)]
 
-    def records() -> list[Record]:
+    def records() -> list[NumberedRecord]:
         return [(i + 1, BETWEEN.join(row)) for i, row in zip(rows, cells) if i + 1 not in skip]
 
     def fill(span: Span) -> bool:
@@ -135,10 +138,10 @@ def sheet_layout(
             "Open the workbook in a spreadsheet and save it, to have them computed."
         )
     if tall := [span for span in sorted(spans) if span[1] - span[0] > 1]:
-        above = Layout(records(), header, list[str]().append).above  # Merged headings are the header's affair.
+        above = TablePlan(records(), header, say_nothing).above  # Merged headings are the header's affair.
         if filled := [_address(span[0], span[2]) for span in tall if span[0] >= above and fill(span)]:
             say(
                 f"The merged cells at {quoted(filled, 3)} give their value to each of their rows. "
                 "If it belongs to one row only, unmerge them."
             )
-    return Layout(records(), header, say, notes)
+    return TablePlan(records(), header, say, notes)

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from clustcore.files.records import Record
+from clustcore.base.advice import Argument, Refusal
+from clustcore.files.records import NumberedRecord
 from clustcore.files.text.lines import Lines
 
 QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
@@ -15,7 +16,7 @@ CELL = re.compile(rf"""\s*+({QUOTED}|[^,%'"][^,%]*+|)\s*+(,|%.*|$)""")
 ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 
 
-def _statements(lines: Lines) -> Iterator[Record]:
+def _statements(lines: Lines) -> Iterator[NumberedRecord]:
     for number, line in lines:
         line = line.strip()
         if line and not line.startswith("%"):
@@ -40,7 +41,11 @@ def _cells(number: int, text: str) -> list[str | None]:
     while True:
         found = CELL.match(text, place)
         if found is None:
-            raise ValueError(f"Line {number} of the ARFF file has a stray quote. Correct it, or pass skip=[{number}].")
+            raise Refusal.of(
+                f"Line {number} of the ARFF file has a stray quote. Correct it, or pass ",
+                Argument("skip", [number]),
+                ".",
+            )
         word = found[1].strip()
         cells.append(None if word in ("?", "") else _unquoted(word))
         if found[2] != ",":
@@ -48,7 +53,7 @@ def _cells(number: int, text: str) -> list[str | None]:
         place = found.end()
 
 
-def _column(name: str, declared: Record, cells: list[str | None]) -> pd.Series:
+def _column(name: str, declared: NumberedRecord, cells: list[str | None]) -> pd.Series:
     number, kind = declared
     if kind.startswith("{"):
         levels = dict.fromkeys(filter(None, _cells(number, kind[1:].rpartition("}")[0])))
@@ -69,7 +74,7 @@ def _column(name: str, declared: Record, cells: list[str | None]) -> pd.Series:
 def read_arff(lines: Lines) -> pd.DataFrame:
     """Nominal attributes become categorical, with their levels in the declared order."""
     statements = _statements(lines)
-    attributes: list[tuple[str, Record]] = []
+    attributes: list[tuple[str, NumberedRecord]] = []
     for number, line in statements:
         if line.lower().startswith("@data"):
             break
@@ -82,9 +87,11 @@ def read_arff(lines: Lines) -> pd.DataFrame:
             raise ValueError("Sparse ARFF cannot be read. Save the table from Weka as CSV.")
         cells = _cells(number, line)
         if len(cells) != len(attributes):
-            raise ValueError(
+            raise Refusal.of(
                 f"Line {number} has {len(cells)} cells, but the ARFF file declares {len(attributes)} attributes. "
-                f"Correct that line, or leave it out with skip=[{number}]."
+                "Correct that line, or leave it out with ",
+                Argument("skip", [number]),
+                ".",
             )
         rows.append(cells)
     if not rows:

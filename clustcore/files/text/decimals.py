@@ -1,11 +1,11 @@
 """The decimal mark of each column. A comma may also separate thousands, or the answers to a multiple choice."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
-from clustcore.base.advice import Advice, Cause, refuse
+from clustcore.base.advice import Advice, Argument, Cause, Refusal, refuse
 from clustcore.files.cell_values import NUMBER, SPACERS, TextColumn, is_number
-from clustcore.files.records import STORED
+from clustcore.files.records import STORED, Say
 from clustcore.tables.faults import fault
 
 CHOICES = re.compile(r"([1-9]\d?)(?:,([1-9]\d?))?")
@@ -25,11 +25,9 @@ def _mixed_marks(column: TextColumn) -> list[Advice]:
     if column.marks or not all(map(is_number, column.typed)):
         return []
     examples = [next(word for word in column.typed if not form.fullmatch(word)) for form in NUMBER.values()]
-    message = (
-        f"Column {column.name!r} mixes decimal marks: {examples[0]!r} and {examples[1]!r}. "
-        f"Correct the file, or pass drop={column.name!r} or factors={column.name!r}."
-    )
-    return fault(Cause.MIXED_MARKS, [column.name], message, examples)
+    problem = f"Column {column.name!r} mixes decimal marks: {examples[0]!r} and {examples[1]!r}. "
+    remedy = ("Correct the file, or pass ", Argument("drop", column.name), " or ", Argument("factors", column.name))
+    return fault(Cause.MIXED_MARKS, [column.name], problem, *remedy, ".", examples=examples)
 
 
 def _commas_prevail(commas: list[TextColumn], unsure: list[TextColumn]) -> bool:
@@ -47,9 +45,7 @@ def _commas_prevail(commas: list[TextColumn], unsure: list[TextColumn]) -> bool:
     return True
 
 
-def decimal_marks(
-    columns: list[TextColumn], proven: set[str], sep: str | None, say: Callable[[str], None]
-) -> list[str | None]:
+def decimal_marks(columns: list[TextColumn], proven: set[str], sep: str | None, say: Say) -> list[str | None]:
     """A mark for each column, or None for text. ``proven`` are the marks of the file's other columns."""
     refuse(advice for column in columns for advice in _mixed_marks(column))
     settled = [column for column in columns if len(column.marks) == 1]
@@ -70,25 +66,32 @@ def decimal_marks(
     return marks
 
 
-def _comma_or_text(
-    column: TextColumn, proven: set[str], points: bool, sep: str | None, say: Callable[[str], None]
-) -> str | None:
+def _comma_or_text(column: TextColumn, proven: set[str], points: bool, sep: str | None, say: Say) -> str | None:
     start, name = f"Column {column.name!r} has {_marked(column)!r}", column.name
     ordered, point_file = may_be_choices(column.words), sep in (",", None)
     unordered = all(map(CHOICES.fullmatch, column.typed)) and points and sep == ","
     if unordered or (ordered and "," not in proven and (points or point_file)):
         say(
-            f"{start}, which may be a list of choices, and is read as text. "
-            f"Pass factors={name!r} if it is, or decimal=',' if it is a number."
+            f"{start}, which may be a list of choices, and is read as text. Pass ",
+            Argument("factors", name),
+            " if it is, or ",
+            Argument("decimal", ","),
+            " if it is a number.",
         )
         return None
     if ordered and 3 <= sum("," in word for word in column.words) < len(column.words):
-        say(f"{start}, read as a number. If it is a list of choices, pass factors={name!r}; if not, decimal=','.")
+        say(
+            f"{start}, read as a number. If it is a list of choices, pass ",
+            Argument("factors", name),
+            "; if not, ",
+            Argument("decimal", ","),
+            ".",
+        )
     return ","
 
 
 def _decimal_or_thousands(
-    column: TextColumn, proven: set[str], points: bool, commas: bool, sep: str | None, say: Callable[[str], None]
+    column: TextColumn, proven: set[str], points: bool, commas: bool, sep: str | None, say: Say
 ) -> str:
     """For a column whose every mark has three digits after it, as in 1,234."""
     cell = _marked(column)
@@ -98,9 +101,21 @@ def _decimal_or_thousands(
         return own
     if proven == {other} and (own == "," or sep not in (",", None)):
         if not any(spacer in word for word in column.typed for spacer in SPACERS):
-            say(f"{doubt} It is read as {cell.replace(own, '')}. Pass decimal={other!r} if so, or decimal={own!r}.")
+            say(
+                f"{doubt} It is read as {cell.replace(own, '')}. Pass ",
+                Argument("decimal", other),
+                " if so, or ",
+                Argument("decimal", own),
+                ".",
+            )
         return other
     if (own == "." and (proven or commas)) or (own == "," and commas and not points and sep == ";"):
-        say(f"{doubt} It is read as a decimal one. Pass decimal={own!r} if so, or decimal={other!r}.")
+        say(
+            f"{doubt} It is read as a decimal one. Pass ",
+            Argument("decimal", own),
+            " if so, or ",
+            Argument("decimal", other),
+            ".",
+        )
         return own
-    raise ValueError(f"{doubt} Pass decimal=',' or decimal='.'.")
+    raise Refusal.of(f"{doubt} Pass ", Argument("decimal", ","), " or ", Argument("decimal", "."), ".")

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import dropwhile
 
+from clustcore.base.advice import Argument, ArgumentName, Refusal
 from clustcore.files.cell_values import ALWAYS_MISSING, NUMBER, is_number, is_text
-from clustcore.files.records import BETWEEN, BREAK, NOTHING, Record
+from clustcore.files.records import BETWEEN, BREAK, NOTHING, NumberedRecord
 from clustcore.files.text.lines import Lines
 
 SEPARATORS = ("\t", ";", "|", ",", " ")  # By preference: a comma or a space may also be part of a number.
@@ -15,9 +16,11 @@ DOUBLED, ESCAPED = r'(?:[^"]++|"")*+', r'(?:[^"\\]++|\\"?)*+'  # Inside quotes; 
 
 
 def _open_quote(line: int) -> ValueError:
-    return ValueError(
-        f"Line {line} opens a quote that is not closed at the end of its cell. "
-        f"Close or remove the quote, or leave the line out with skip=[{line}]."
+    return Refusal.of(
+        f"Line {line} opens a quote that is not closed at the end of its cell. Close or remove the quote, or leave "
+        "the line out with ",
+        Argument("skip", [line]),
+        ".",
     )
 
 
@@ -33,7 +36,7 @@ class Splitter:
         self.opening, self.bare = re.compile(f'{pad}"'), re.compile(f"[^{stop}]*")
         self.gap = re.compile(f"[{stop}]" + "+" * (sep == " "))
 
-    def records(self, lines: Iterable[Record]) -> Iterator[Record]:
+    def records(self, lines: Iterable[NumberedRecord]) -> Iterator[NumberedRecord]:
         lines, sep = iter(lines), self.sep
         for number, line in lines:
             if sep == " ":
@@ -63,7 +66,7 @@ class Splitter:
         parts[::2] = outside.split('"')
         return None if "\\" in line and '\\"' in line else "".join(parts)
 
-    def _cell_by_cell(self, number: int, text: str, more: Iterator[Record]) -> str:
+    def _cell_by_cell(self, number: int, text: str, more: Iterator[NumberedRecord]) -> str:
         cells, place, lines = [], 0, [text]
         while True:
             if self.opening.match(text, place) and self._runs_on(text, place):
@@ -85,7 +88,7 @@ class Splitter:
         closed = any(pattern.match(text, place) for pattern in self.quoted)
         return not closed and any(pattern.match(text, place) for pattern in self.unclosed)
 
-    def _continued(self, number: int, lines: list[str], more: Iterator[Record]) -> str:
+    def _continued(self, number: int, lines: list[str], more: Iterator[NumberedRecord]) -> str:
         """The text up to the next line that could close the quote."""
         for _, line in more:
             lines.append(line)
@@ -118,7 +121,7 @@ class Splitter:
             self.doubts.add(number)
 
 
-def _regularity(lines: list[Record], sep: str) -> int:
+def _regularity(lines: list[NumberedRecord], sep: str) -> int:
     """How many of the first lines have the usual number of cells. A header may lack the one for the row names."""
     widths = []
     if sep == " ":  # The words of a title must not outvote tabs, which are blanks too.
@@ -139,7 +142,7 @@ def _regularity(lines: list[Record], sep: str) -> int:
     return count + (start > 0 and widths[start - 1] == width - 1 > 1)
 
 
-def _may_be_one_column(lines: list[Record]) -> bool:
+def _may_be_one_column(lines: list[NumberedRecord]) -> bool:
     """Whether one name stands above numbers with decimal commas."""
     texts = [line.strip() for _, line in lines]
     body = list(dropwhile(lambda text: "," not in text, texts))
@@ -159,16 +162,21 @@ class TextFile:
         uncommented = list(dropwhile(lambda line: line[1].startswith("# "), head))
         if sep is None and not lines.stated_sep and decimal != "." and _may_be_one_column(head):
             if decimal is None:
-                raise ValueError(
-                    "The file may be one column with decimal commas. "
-                    "Pass sep=';' and decimal=',' if it is, or sep=',' if its commas separate cells."
+                raise Refusal.of(
+                    "The file may be one column with decimal commas. Pass ",
+                    Argument("sep", ";"),
+                    " and ",
+                    Argument("decimal", ","),
+                    " if it is, or ",
+                    Argument("sep", ","),
+                    " if its commas separate cells.",
                 )
             sep = ";"
         if sep is None:
             sep = lines.stated_sep or max(SEPARATORS, key=lambda candidate: _regularity(uncommented or head, candidate))
         self.sep = {"\\t": "\t", "tab": "\t", "": " ", "space": " "}.get(sep, sep)
         if not isinstance(self.sep, str) or len(self.sep) != 1:
-            raise ValueError(f"sep must be one character, or ' ' for any run of blanks, not {sep!r}.")
+            raise Refusal.of(ArgumentName("sep"), f" must be one character, or ' ' for any run of blanks, not {sep!r}.")
         self.splitter = Splitter(self.sep)
 
     def start_with_quotes(self, numbers: Iterable[int]) -> bool:
@@ -176,5 +184,5 @@ class TextFile:
         head = dict(self.lines.head)
         return all(head.get(number, "").startswith('"') for number in numbers)
 
-    def __iter__(self) -> Iterator[Record]:
+    def __iter__(self) -> Iterator[NumberedRecord]:
         return self.splitter.records(self.lines)

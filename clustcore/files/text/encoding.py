@@ -4,8 +4,9 @@ import codecs
 import re
 from collections import Counter
 
+from clustcore.base.advice import Advice, Argument, Caution, Refusal
 from clustcore.base.checks import warn
-from clustcore.files.compression import Source
+from clustcore.files.compression import InputFile
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -18,7 +19,11 @@ LATIN = ["cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850"]
 OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949"]
 WORD = re.compile(rb"(?<![^\x00-\x2f;|])[^\x00-\x2f;|\x80-\xff]*+[\x80-\xff][^\x00-\x2f;|]*")
 ASCII = bytes(range(128))
-NOT_TEXT = "This is not a text table, nor in another format that can be read. Save it as CSV, or pass encoding=."
+NOT_TEXT = Advice.of(
+    "This is not a text table, nor in another format that can be read. Save it as CSV, or pass ",
+    Argument("encoding"),
+    ".",
+)
 
 STRAYS = "clustvar-cp1252"
 
@@ -31,18 +36,22 @@ def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(STRAYS, _as_cp1252)
 
 
-def find_encoding(source: Source, given: str | None) -> tuple[str, str]:
+def find_encoding(source: InputFile, given: str | None) -> tuple[str, str]:
     """An encoding and error handler that read the whole file. A guessed code page comes with a warning."""
     encoding = given or _marked(source.start)
     try:
         "".encode(encoding or "utf-8")
     except (LookupError, TypeError):
-        raise ValueError(f"The file cannot be read as {encoding}, which is unknown. Pass another encoding=.") from None
+        raise Refusal.of(
+            f"The file cannot be read as {encoding}, which is unknown. Pass another ", Argument("encoding"), "."
+        ) from None
     line = _first_bad_line(source, encoding or "utf-8")
     if line is None:
         return encoding or "utf-8", "strict"
     if encoding:
-        raise ValueError(f"The file cannot be read as {encoding} (line {line}). Pass another encoding=.")
+        raise Refusal.of(
+            f"The file cannot be read as {encoding} (line {line}). Pass another ", Argument("encoding"), "."
+        )
     return _guess_code_page(source, line)
 
 
@@ -54,11 +63,11 @@ def _marked(start: bytes) -> str | None:
     if max(even, odd) > 2 * min(even, odd) + len(start) // 8 and b"\0\0\0" not in start:
         return "utf-16-be" if even > odd else "utf-16-le"
     if 0 in start.rstrip(b"\0"):
-        raise ValueError(NOT_TEXT)
+        raise Refusal(NOT_TEXT)
     return None
 
 
-def _first_bad_line(source: Source, encoding: str) -> int | None:
+def _first_bad_line(source: InputFile, encoding: str) -> int | None:
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
         for block in source.blocks():
@@ -84,7 +93,7 @@ def _reads(word: bytes, encoding: str) -> bool:
     return "\ufffd" not in word.decode(encoding, "replace")
 
 
-def _foreign_words(source: Source) -> list[bytes]:
+def _foreign_words(source: InputFile) -> list[bytes]:
     words: dict[bytes, None] = {}
     rest = b""
     for block in source.blocks():
@@ -106,7 +115,7 @@ def _oddities(text: str) -> int:
     )
 
 
-def _guess_code_page(source: Source, line: int) -> tuple[str, str]:
+def _guess_code_page(source: InputFile, line: int) -> tuple[str, str]:
     words = _foreign_words(source)
     everything = b" ".join(words)
     candidates = [page for page in LATIN + OTHERS if _reads(everything, page)]
@@ -119,8 +128,12 @@ def _guess_code_page(source: Source, line: int) -> tuple[str, str]:
     western = sum(byte > 127 for byte in sample) < 0.5 * len(sample) or len(sample) < 5
     if mostly_utf8 or (western and any(len(word) > 3 and _reads(word, "utf-8") for word in words)):
         warn(
-            f"{source.path.name}: Line {line} is not UTF-8, though other text is. What is not was read as cp1252, "
-            f"as in {words[0].decode('utf-8', STRAYS)[:40]!r}. If that is wrong, correct the file or pass encoding=."
+            Caution.of(
+                f"{source.path.name}: Line {line} is not UTF-8, though other text is. What is not was read as cp1252, "
+                f"as in {words[0].decode('utf-8', STRAYS)[:40]!r}. If that is wrong, correct the file or pass ",
+                Argument("encoding"),
+                ".",
+            )
         )
         return "utf-8", STRAYS
     latin = [page for page in candidates if page in LATIN]
@@ -142,7 +155,11 @@ def _guess_code_page(source: Source, line: int) -> tuple[str, str]:
         readings.setdefault(word.decode(page)[:40], page)
     shown = ", ".join(f"{reading!r} in {page}" for reading, page in readings.items())
     warn(
-        f"{source.path.name}: Line {line} is not UTF-8, so the file was read as {encoding}. One word is {shown}. "
-        f"Pass the right one, as in encoding={encoding!r}."
+        Caution.of(
+            f"{source.path.name}: Line {line} is not UTF-8, so the file was read as {encoding}. One word is {shown}. "
+            "Pass the right one, as in ",
+            Argument("encoding", encoding),
+            ".",
+        )
     )
     return encoding, "strict"

@@ -3,7 +3,8 @@
 import re
 from itertools import pairwise
 
-from clustcore.files.records import BETWEEN, Record, Say
+from clustcore.base.advice import Argument
+from clustcore.files.records import BETWEEN, NumberedRecord, Say
 from clustcore.files.text.lines import Lines
 
 RULE = re.compile(r"(?=.*[|+])(?=\s*\||.*(?:---|:-|-:))[\s|+:]*+-[-\s|+:]*+")
@@ -33,9 +34,9 @@ def _record(line: str, framed: bool) -> str:
     return BETWEEN.join(cells)
 
 
-def markdown_records(lines: Lines, header: int, say: Say) -> list[Record]:
+def markdown_records(lines: Lines, header: int, say: Say) -> list[NumberedRecord]:
     """The names and rows of the table that starts at line ``header``, without the prose around it."""
-    records: list[Record] = []
+    records: list[NumberedRecord] = []
     framed = False
     ended = False
     for number, line in lines:
@@ -50,8 +51,9 @@ def markdown_records(lines: Lines, header: int, say: Say) -> list[Record]:
             ended = True
         elif ended:
             say(
-                f"The Markdown table ends at line {records[-1][0]}, so line {number} and the rest were not read. "
-                f"Pass skip={number - 1} if the table that you want starts there."
+                f"The Markdown table ends at line {records[-1][0]}, so line {number} and the rest were not read. Pass ",
+                Argument("skip", number - 1),
+                " if the table that you want starts there.",
             )
             break
         else:

@@ -10,11 +10,11 @@ from typing import BinaryIO
 import numpy as np
 import pandas as pd
 
-from clustcore.files.headers.layout import Layout
+from clustcore.files.headers.layout import TablePlan
 from clustcore.files.headers.totals import SUMMARY
 from clustcore.files.records import BETWEEN, NOTHING, STORED
 from clustcore.files.text.delimited import TextFile
-from clustcore.files.text.parse_records import BLOCK, Findings, Sample, read_csv
+from clustcore.files.text.parse_records import BLOCK, Findings, TypeGuess, read_csv
 
 
 def _blocks(file: BinaryIO) -> Iterator[bytes]:
@@ -45,7 +45,7 @@ def _quotes_are_simple(block: bytes, sep: int) -> bool:
     return bool(whole.all()) and not (data[closing - 1] == ord("\\")).any()
 
 
-def _ordinary_rows(block: bytes, sep: str, layout: Layout, headers: tuple[str, ...]) -> int:
+def _ordinary_rows(block: bytes, sep: str, layout: TablePlan, headers: tuple[str, ...]) -> int:
     """The number of rows; 0 if one may be ragged, empty, a note, a total or a header."""
     data = np.frombuffer(block, np.uint8)
     breaks, seps, gaps = np.flatnonzero(data == ord("\n")), data == ord(sep), layout.width - 1
@@ -67,7 +67,7 @@ def _ordinary_rows(block: bytes, sep: str, layout: Layout, headers: tuple[str, .
 
 
 def parse_directly(
-    file: TextFile, layout: Layout, sample: Sample, text: Collection[int]
+    file: TextFile, layout: TablePlan, sample: TypeGuess, text: Collection[int]
 ) -> tuple[pd.DataFrame, Findings] | None:
     """What `parse_records.parse` would return, or None if the file is not regular."""
     if (

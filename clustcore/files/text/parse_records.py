@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.files.records import BETWEEN, Record
+from clustcore.files.records import BETWEEN, NumberedRecord
 from clustcore.files.text.decimals import may_be_choices
 
 USUAL_MISSING = ["", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", ".", "?", "#N/A"]
@@ -19,11 +19,11 @@ SMALL = 2**22  # Up to this many bytes, numbers are parsed to the last bit, whic
 ALWAYS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 
 
-class Sample:
+class TypeGuess:
     """What the first rows say: the likely decimal ``mark``, the columns of ``text``, and those that ``prove`` it."""
 
     def __init__(
-        self, records: list[Record], width: int, decimal: str | None, sep: str | None, codes: list[str]
+        self, records: list[NumberedRecord], width: int, decimal: str | None, sep: str | None, codes: list[str]
     ) -> None:
         rows = [cells for _, record in records if len(cells := record.split(BETWEEN)) == width]
         columns = ["\n".join(cells) + "\n" for cells in zip(*rows)]
@@ -108,7 +108,7 @@ class _Feed(io.RawIOBase):
         return size
 
 
-def read_csv(file: Any, sample: Sample, text: Collection[int], exact: bool, **settings: Any) -> pd.DataFrame:
+def read_csv(file: Any, sample: TypeGuess, text: Collection[int], exact: bool, **settings: Any) -> pd.DataFrame:
     """Columns numbered from 0. Those in ``text`` come as they are written, with a space added."""
     if exact and not ALWAYS_EXACT:
         settings["float_precision"] = "round_trip"
@@ -130,7 +130,7 @@ def read_csv(file: Any, sample: Sample, text: Collection[int], exact: bool, **se
 
 
 def parse(
-    rows: Iterable[str], width: int, sample: Sample, text: Collection[int], exact: bool, only_text: bool = False
+    rows: Iterable[str], width: int, sample: TypeGuess, text: Collection[int], exact: bool, only_text: bool = False
 ) -> tuple[pd.DataFrame, Findings]:
     findings, wanted = Findings(width, sample.mark), sorted(text) if only_text else None
     feed = io.BufferedReader(_Feed(rows, findings))

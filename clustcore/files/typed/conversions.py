@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Argument, ArgumentName, Caution, Refusal
 from clustcore.base.checks import warn
 
 
@@ -27,8 +28,12 @@ def western(text: bytes) -> str:
 
 def warn_of_guess(where: str, example: str) -> None:
     warn(
-        f"{where} has text in an unknown encoding, which was read as Windows-1252: {example!r}. "
-        "If that is misspelt, pass encoding=, such as 'cp1250'."
+        Caution.of(
+            f"{where} has text in an unknown encoding, which was read as Windows-1252: {example!r}. If that is "
+            "misspelt, pass ",
+            Argument("encoding"),
+            ", such as 'cp1250'.",
+        )
     )
 
 
@@ -36,4 +41,6 @@ def check_encoding(encoding: str | None) -> None:
     try:
         "a".encode(encoding or "utf-8")
     except (LookupError, TypeError):
-        raise ValueError(f"encoding must be the name of one, such as 'cp1250', not {encoding!r}.") from None
+        raise Refusal.of(
+            ArgumentName("encoding"), f" must be the name of one, such as 'cp1250', not {encoding!r}."
+        ) from None

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.base.advice import Cause, refuse
+from clustcore.base.advice import Argument, Cause, refuse
 from clustcore.base.checks import quoted
 from clustcore.files.columns import Roles, replaced
-from clustcore.files.compression import Source
+from clustcore.files.compression import InputFile
 from clustcore.files.missing import Missing
 from clustcore.files.r.objects import read_r_table
 from clustcore.files.typed import arrow, statistical
@@ -29,14 +29,14 @@ SIGNATURES = {
 }
 
 
-def typed_suffix(source: Source) -> str | None:
+def typed_suffix(source: InputFile) -> str | None:
     """The suffix that the file's content calls for, or failing that its own. None for text and workbooks."""
     by_content = next((suffix for suffix, sign in SIGNATURES.items() if re.match(sign, source.start)), None)
     known = source.suffix in (*R_SUFFIXES, *statistical.SUFFIXES, *arrow.SUFFIXES)
     return by_content or (source.suffix if known else None)
 
 
-def read_typed(source: Source, suffix: str, name: str | None, encoding: str | None, roles: Roles) -> pd.DataFrame:
+def read_typed(source: InputFile, suffix: str, name: str | None, encoding: str | None, roles: Roles) -> pd.DataFrame:
     def read(path: Path) -> pd.DataFrame:
         if suffix in R_SUFFIXES:
             return read_r_table(path, None if name and source.member.endswith(name) else name, encoding, source.size)
@@ -62,12 +62,12 @@ def _refuse_lists(frame: pd.DataFrame, names: pd.Index, places: list[int]) -> No
     objects = [j for j, dtype in zip(places, frame.dtypes.iloc[places]) if pd.api.types.is_object_dtype(dtype)]
     nested = [names[j] for j in objects if any(map(pd.api.types.is_list_like, frame[j]))]
     if nested:
-        advice = nested[0] if len(nested) == 1 else nested
-        message = (
-            f"Column {quoted(nested)} holds lists, not one value in each row. Pass drop={advice!r}. "
-            "If each list has one value, unlist the column and save the table again."
+        words = (
+            f"Column {quoted(nested)} holds lists, not one value in each row. Pass ",
+            Argument("drop", nested[0] if len(nested) == 1 else nested),
+            ". If each list has one value, unlist the column and save the table again.",
         )
-        refuse(fault(Cause.COLLECTIONS, nested, message))
+        refuse(fault(Cause.COLLECTIONS, nested, *words))
 
 
 def arranged(frame: pd.DataFrame, roles: Roles, missing: Missing) -> tuple[pd.DataFrame, set[Any]]:

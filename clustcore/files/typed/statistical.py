@@ -23,6 +23,7 @@ from typing import Any
 
 import pandas as pd
 
+from clustcore.base.advice import Argument, ArgumentName, Caution, Refusal
 from clustcore.base.checks import quoted, warn
 from clustcore.files.limits import BINARY, Allowance, LimitError, explained
 from clustcore.files.typed.conversions import check_encoding, warn_of_guess, western
@@ -87,7 +88,12 @@ def _recoded(frame: pd.DataFrame, encoding: str | None, where: str) -> pd.DataFr
             decoded[text] = text.encode("latin-1").decode(encoding or "utf-8")
         except UnicodeDecodeError:
             if encoding:
-                raise ValueError(f"encoding is {encoding!r}, but {text!r} is not in it. Leave encoding= out.") from None
+                raise Refusal.of(
+                    ArgumentName("encoding"),
+                    f" is {encoding!r}, but {text!r} is not in it. Leave ",
+                    Argument("encoding"),
+                    " out.",
+                ) from None
             decoded[text] = western(text.encode("latin-1"))
             guessed.append(decoded[text])
     if guessed:
@@ -175,8 +181,12 @@ def _warn_of_nominal_codes(frame: pd.DataFrame, about: Any, where: str, settled:
     ]
     if names:
         warn(
-            f"{where} marks {quoted(names, 20)} as nominal, but the codes are read as numbers. "
-            "If they are categories rather than a scale, name the columns in factors=."
+            Caution.of(
+                f"{where} marks {quoted(names, 20)} as nominal, but the codes are read as numbers. If they are "
+                "categories rather than a scale, name the columns in ",
+                Argument("factors"),
+                ".",
+            )
         )
 
 

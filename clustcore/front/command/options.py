@@ -113,7 +113,7 @@ def reading_arguments(options: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments of `read_table`."""
     settings = {name: getattr(options, name) for name in (*READING, *LISTS, "skip")}
     settings["na_values"] = [*options.na_values, *({column: code} for column, code in options.na_in)]
-    settings["notes"] = check_choice((options.notes or "true").lower(), "--notes", ("true", "false")) == "true"
+    settings["notes"] = check_choice((options.notes or "true").lower(), "notes", ("true", "false")) == "true"
     for name in ("header", "row_names"):
         value = settings[name] or ""
         if value.lower() == "false":

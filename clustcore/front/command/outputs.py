@@ -30,6 +30,8 @@ OUTPUTS = {
 
 
 def _is_earlier_output(path: Path) -> bool:
+    if not os.access(path, os.R_OK):
+        return False
     with path.open("rb") as file:
         return re.search(OUTPUTS[path.name], file.read(2**20)) is not None
 
@@ -102,11 +104,14 @@ def _contents(result: Any, table: pd.DataFrame, k: int, source: str) -> dict[str
 def save(result: Any, table: pd.DataFrame, k: int, folder: Path, source: str) -> None:
     """Write all the outputs and remove what is left of an earlier run, or else change nothing."""
     contents = _contents(result, table, k, source)
-    unwritten = [name for name in OUTPUTS if name not in contents and (folder / name).is_file()]
-    stale = [name for name in unwritten if _is_earlier_output(folder / name)]
+    present = [name for name in OUTPUTS if (folder / name).is_file()]
+    foreign = [name for name in present if not _is_earlier_output(folder / name)]
+    stale = [name for name in present if name not in contents and name not in foreign]
     replace_files(folder, contents, stale)
-    for name in unwritten:
-        if name in stale:
-            warn(Caution(f"{folder / name} is from an earlier run, and was removed: these options do not write it."))
+    for name in stale:
+        warn(Caution(f"{folder / name} is from an earlier run, and was removed: these options do not write it."))
+    for name in foreign:
+        if name in contents:
+            warn(Caution(f"{folder / name} was replaced, though no earlier run seems to have written it."))
         else:
             warn(Caution(f"{folder / name} is not from this run. It was left alone, as it may be your own."))

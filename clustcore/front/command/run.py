@@ -20,6 +20,7 @@ from clustcore.front.command.options import Parser, reading_arguments
 from clustcore.front.command.outputs import check_folder, save
 from clustcore.front.command.screening import Needs, usable_table
 from clustcore.front.command.wording import printable
+from clustcore.results.display import fitted
 
 Method = Callable[[pd.DataFrame, argparse.Namespace], Any]
 
@@ -71,7 +72,7 @@ def _work(options: argparse.Namespace, needs: Needs, cluster: Method) -> None:
     memberships = result.to_frame(k)
     shown = memberships.round(12).sort_values(["cluster", "r2_own"], ascending=[True, False], kind="stable")
     # Flushed now: once the files are in place, nothing may be left that can fail.
-    print(shown.rename(index=printable).to_string(float_format="{:.3f}".format), flush=True)
+    print(fitted(shown.rename(index=printable)).to_string(float_format="{:.3f}".format), flush=True)
     if options.out is not None:
         save(result, memberships, k, options.out, path.name)
 
@@ -96,7 +97,7 @@ def run(
     except KeyboardInterrupt:
         parser.say("error", "interrupted")
         return 130
-    for message in [*(warning.message for warning in caught), *getattr(failure, "__notes__", ())]:
+    for message in [*(warning.message for warning in caught), *getattr(failure, "cautions", ())]:
         parser.say("warning", message)
     if failure is None:
         return 0

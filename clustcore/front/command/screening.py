@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.advice import Advice, Argument, Cause, Refusal
-from clustcore.base.checks import warn
+from clustcore.base.checks import quoted, warn
 from clustcore.files.read import read_table
 from clustcore.front.command.wording import as_options, list_of_faults, printable
 from clustcore.tables.factors import NotQualitative
@@ -29,6 +29,7 @@ class Needs:
     ordinal: bool = False  # Booleans and ordered factors count as numbers.
     must_vary: bool = True
     least_values: int = 1
+    least_columns: int = 2
     complete_rows: bool = False  # Rows with a missing value are left out.
     weights: str | None = None  # The column of weights. Rows without a positive one are left out.
     matrix: bool = False  # The columns are those of a matrix, which has checks of its own.
@@ -40,15 +41,19 @@ class Reading:
 
     table: pd.DataFrame | None
     faults: list[Advice]
+    gaps: str = ""  # What to say if columns vary only in the rows that the method leaves out as incomplete.
 
 
 def usable_table(path: Path, settings: dict[str, Any], needs: Needs) -> pd.DataFrame:
     """The table that `read_table` gives with these ``settings``, if the method can use all its columns."""
     first = _read(path, settings, needs, pass_on_warnings=True)
     if first.table is not None and not first.faults:
+        if first.gaps:
+            raise Refusal(f"{path.name}: {first.gaps}")
         return first.table
     faults = list(first.faults)
     left = first.table
+    gaps = first.gaps
     # The remedies are tried before they are offered: one can uncover a fault, such as a constant among codes.
     while True:
         try:
@@ -60,15 +65,29 @@ def usable_table(path: Path, settings: dict[str, Any], needs: Needs) -> pd.DataF
             faults = [_dropping(advice) if advice in gentle else advice for advice in faults]
             continue
         left = again.table
+        gaps = again.gaps or gaps
         uncovered = [advice for advice in again.faults if advice not in faults]
         if not uncovered:
             break
         faults += uncovered
-    dropped = _dropped(faults)
-    too_few = left is not None and left.columns.difference([*dropped, needs.weights], sort=False).size < 2
+    sentences = [list_of_faults(faults), gaps, _too_few(left, faults, needs)]
     # Numbers of columns count those that the user has dropped too, which the table no longer shows.
     names = None if first.table is None or settings["drop"] else first.table.columns
-    raise Refusal(f"{path.name} has unusable columns: {list_of_faults(faults)} {_remedy(faults, names, too_few)}")
+    sentences.append(_remedy(faults, names))
+    raise Refusal(f"{path.name} has unusable columns: {' '.join(filter(None, sentences))}")
+
+
+def _too_few(table: pd.DataFrame | None, faults: Sequence[Advice], needs: Needs) -> str:
+    """A sentence if the remedies would leave the method too few columns."""
+    if table is None:
+        return ""
+    left = table.columns.difference([*_dropped(faults), needs.weights], sort=False).size
+    if left >= needs.least_columns:
+        return ""
+    return (
+        f"Too few usable columns would remain: {left}, and this method needs {needs.least_columns}. "
+        "Check how the file is read."
+    )
 
 
 def _read(path: Path, settings: dict[str, Any], needs: Needs, pass_on_warnings: bool = False) -> Reading:
@@ -81,7 +100,7 @@ def _read(path: Path, settings: dict[str, Any], needs: Needs, pass_on_warnings: 
         if not all(advice.remedy and advice.columns for advice in refusal.advice):
             raise
         if pass_on_warnings:
-            for guess in getattr(refusal, "__notes__", ()):
+            for guess in refusal.cautions:
                 warn(guess)
         return Reading(None, list(refusal.advice))
     finally:
@@ -90,11 +109,12 @@ def _read(path: Path, settings: dict[str, Any], needs: Needs, pass_on_warnings: 
                 doubts += warning.message.advice
             elif pass_on_warnings:
                 warn(warning.message)
-    return Reading(table, doubts if needs.matrix else _faults(table, doubts, needs))
+    return Reading(table, doubts) if needs.matrix else _screened(table, doubts, needs)
 
 
-def _faults(table: pd.DataFrame, doubts: list[Advice], needs: Needs) -> list[Advice]:
-    """The ``doubts`` of the reader, and one fault for each other column that the method cannot use."""
+def _screened(whole: pd.DataFrame, doubts: list[Advice], needs: Needs) -> Reading:
+    """With the ``doubts`` of the reader, and one fault for each other column that the method cannot use."""
+    table = whole
     if needs.weights is not None and needs.weights in table:
         weights = table[needs.weights]
         table = table.drop(columns=needs.weights)
@@ -103,7 +123,7 @@ def _faults(table: pd.DataFrame, doubts: list[Advice], needs: Needs) -> list[Adv
         if holds_numbers(weights) and (weights > 0).sum() > 1:
             table = table.loc[(weights > 0).to_numpy(dtype=bool, na_value=False)]
     if len(table) < 2:  # Every column is constant, but the fault is the lack of rows.
-        return doubts
+        return Reading(whole, doubts)
     faults = doubts + table_faults(_without(table, doubts), "The table", needs.must_vary)
     table = _without(table, faults)
     counts = table.count().to_numpy()
@@ -116,11 +136,28 @@ def _faults(table: pd.DataFrame, doubts: list[Advice], needs: Needs) -> list[Adv
         if needs.ordinal:
             usable |= np.array([getattr(dtype, "ordered", dtype.kind == "b") for dtype in table.dtypes], dtype=bool)
         faults += fault(Cause.QUALITATIVE, table.columns[~usable], "")
-    if needs.complete_rows:
-        complete = _without(table, faults).dropna()
-        if 1 < len(complete) < len(table):
-            faults += table_faults(complete, "The table")
-    return faults
+    if not needs.complete_rows:
+        return Reading(whole, faults)
+    constants, gaps = _lost_with_incomplete_rows(_without(table, faults))
+    return Reading(whole, faults + constants, gaps)
+
+
+def _lost_with_incomplete_rows(table: pd.DataFrame) -> tuple[list[Advice], str]:
+    """The faults of the columns that are constant in the complete rows, and sentences that give the cause."""
+    complete = table.dropna()
+    constants = table_faults(complete, "The table") if 1 < len(complete) < len(table) else []
+    if not constants:
+        return [], ""
+    gaps = (
+        f"Only {len(complete):,} of {len(table):,} rows are complete. This method uses no others, "
+        f"and in these there is no variation in {quoted(_dropped(constants))}. "
+        "To keep the rows with missing values, use --method hclustvar."
+    )
+    if 2 * len(complete) >= len(table):
+        return constants, gaps
+    # Most rows are lost, which leaving out the constants would not mend.
+    missing = table.isna().sum().sort_values(ascending=False, kind="stable")
+    return [], f"{gaps} The columns with most missing values are {quoted(missing[missing > 0].index[:3])}."
 
 
 def _without(table: pd.DataFrame, faults: Sequence[Advice]) -> pd.DataFrame:
@@ -164,14 +201,14 @@ def _easy_to_type(column: Any, names: pd.Index | None) -> Any:
     return column if str(number) in names else number
 
 
-def _remedy(faults: Sequence[Advice], names: pd.Index | None, too_few: bool) -> str:
+def _remedy(faults: Sequence[Advice], names: pd.Index | None) -> str:
     """Sentences that end with the options, so that the rest of the line can be pasted."""
     dropped = [_easy_to_type(column, names) for column in _dropped(faults)]
     others = _other_remedies(faults)
     options = " ".join(map(as_options, [*others, Argument("drop", dropped)])).strip()
     sentences = []
-    if too_few:
-        sentences.append("Fewer than two usable columns remain, so check how the file is read.")
+    if any(advice.cause is Cause.ONE_VALUE_AND_BLANKS for advice in faults):
+        sentences.append('If a blank means "no", as under a tick box, write that in the file.')
     if any(advice.cause in DOUBTS for advice in faults):
         sentences.append("Text that really holds categories can be kept with --factors.")
     if others:

@@ -8,13 +8,13 @@ from typing import Any
 
 from clustcore.base.advice import Advice, Advised, Argument, ArgumentName, Cause, Word, Wording
 from clustcore.base.checks import quoted
-from clustcore.front.command.prose import words_of
 
 # What to say of one column and of several.
 CAUSES = {
     Cause.EMPTY: ("{} is empty", "{} are empty"),
     Cause.TOO_FEW_VALUES: ("{} has too few values", "{} have too few values"),
     Cause.CONSTANT: ("{} is constant in the rows used", "{} are constant in the rows used"),
+    Cause.ONE_VALUE_AND_BLANKS: ("{} is constant but for its blanks", "{} are constant but for their blanks"),
     Cause.INFINITE: ("{} has an infinite value", "{} have infinite values"),
     Cause.MISSING: ("{} has missing values", "{} have missing values"),
     Cause.DATES: ("{} holds dates or times", "{} hold dates or times"),
@@ -93,7 +93,7 @@ def worded(message: Any) -> str:
     if isinstance(message, Advised):
         text = " ".join("".join(map(_in_command, advice.words)) for advice in message.advice)
     else:
-        text = "".join(map(_in_command, words_of(str(message))))
+        text = str(message)
     return printable(re.sub(r"\s*\n\s*", " ", text))
 
 
