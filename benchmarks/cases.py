@@ -16,7 +16,7 @@ from tables import autoregressive, colon, distinct_genes, dummies, genotypes, ne
 
 from clustobs import dist, hclust, kmeans
 from clustofvar import cutree, data, hclustvar, kmeansvar, rand, read_table, stability
-from clustvar import correlations, varclus
+from clustvar import correlations, prune, varclus
 from clustvarlv import CLV, CLV3W, CLV_kmeans, boot_clv, lm_CLV
 
 
@@ -109,6 +109,17 @@ def against_noise(table: pd.DataFrame) -> Case:
     return tree_against(table, lambda _: hclustvar(noise))
 
 
+def copies_against_noise(n: int, p: int) -> Case:
+    noise = uniform(n, p)
+    copies = pd.DataFrame(dict.fromkeys(noise.columns, noise["x0"]))
+
+    def check(tree: Any, _: Any) -> str:
+        highest = np.abs(tree.height).max()
+        return f"heights {'are 0' if highest < 1e-9 else 'DIFFER'} ({highest:.0e})"
+
+    return Case(partial(hclustvar, copies), partial(hclustvar, noise), check)
+
+
 def incomplete(n: int, p: int, holes: int, method: int) -> Case:
     table, fit = planted(n, p, 10), partial(CLV, method=method, graph=False)
     return Case(
@@ -153,6 +164,27 @@ def tall(rows: int, factors: int = 0) -> Case:
         return recovered(tree, np.roll(np.arange(100), -factors) % 10)
 
     return Case(lambda: hclustvar(numeric, coded), lambda: np.corrcoef(table.to_numpy(), rowvar=False), check)
+
+
+def tall_with_holes(factors: int = 0) -> Case:
+    """5% of 100,000 x 300 is missing. The peer is ``numpy.corrcoef`` of the complete table.
+
+    Without factors the call is ``correlations``. With them it is ``prune``, and ten columns have a near copy.
+    """
+    table = planted(10**5, 300, 10)
+    table.iloc[:, -10:] = table.iloc[:, -20:-10].to_numpy() + 0.1 * table.iloc[:, -10:].to_numpy()
+    peer = partial(np.corrcoef, table.to_numpy(), rowvar=False)
+    holed = with_holes(table, table.size // 20)
+    if not factors:
+        return Case(
+            partial(correlations, holed), peer, lambda R, _: gap(R.iloc[:5, :5], holed.iloc[:, :5].corr().to_numpy())
+        )
+    mixed = holed.assign(**{name: pd.qcut(holed[name], 3 + j % 5) for j, name in enumerate(holed.columns[:factors])})
+
+    def check(result: Any, _: Any) -> str:
+        return f"near copies {'dropped' if len(result.dropped) == 10 else 'DIFFER'}"
+
+    return Case(partial(prune, mixed, 0.9), peer, check)
 
 
 def observations(method: str) -> Case:
@@ -268,6 +300,7 @@ GROUPS: dict[str, dict[str, Callable[[], Case]]] = {
     },
     "shapes": {
         "400 balanced dummies (800 rows), against noise": lambda: against_noise(dummies(800, 400)),
+        "500 exact copies (500 rows), against noise": lambda: copies_against_noise(500, 500),
         "2000 near copies (200 rows), against noise": lambda: against_noise(near_copies(200, 2000)),
         **{
             f"CLV, {name}, {n} x {p}, {holes} missing, against complete": partial(incomplete, n, p, holes, method)
@@ -283,6 +316,8 @@ GROUPS: dict[str, dict[str, Callable[[], Case]]] = {
         "hclustvar, 100000 x 100": partial(tall, 10**5),
         "hclustvar, 1000000 x 100": partial(tall, 10**6),
         "hclustvar, 1000000 x 100, 5 factors": partial(tall, 10**6, 5),
+        "correlations, 100000 x 300, 5% missing": tall_with_holes,
+        "prune, 100000 x 300, 5% missing, 40 factors": partial(tall_with_holes, 40),
     },
     "read_table": {
         f"CSV of {n} x {p}, against pandas.read_csv": partial(reading, n, p) for n, p in ((10**5, 100), (100, 20000))

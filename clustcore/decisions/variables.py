@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.association.strength import associations_with
+from clustcore.association.strength import associations, associations_with
 from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of, own, ratio
-from clustcore.base.checks import check_choice, check_comparisons, either_k, one_count
+from clustcore.base.checks import check_choice, check_comparisons, either_k, one_count, quoted
 from clustcore.base.shortening import shortened
 from clustcore.decisions.target import with_target
 from clustcore.results.result import method_of
@@ -19,6 +19,16 @@ from clustcore.tables.matching import column_for
 def _associations(view: View, target: Any) -> Floats:
     """Each variable's association with the target, over the rows where both are known."""
     data = view.data()
+    if isinstance(target, str):
+        if target not in view.names:
+            raise ValueError(
+                f"target names {target!r}, which is not among the clustered variables: {quoted(view.names)}. "
+                "Pass its values instead."
+            )
+        place = view.names.get_loc(target)
+        if data is None:
+            return np.abs(view.correlations()[place])
+        return associations(data, np.arange(data.p), np.array([place]))[:, 0]
     if data is None or view.rows is None:
         raise ValueError('by="target" needs a two-way table: use by="loading" or by="ratio".')
     series = column_for(target, "target", view.rows, "the rows of the data")
@@ -153,9 +163,10 @@ def representatives(
     by : {"loading", "ratio", "target"}
         The highest R² with the cluster's component (the default without ``target``), the lowest
         1-R² ratio, or the strongest association with ``target``.
-    target : sequence of n values, optional
+    target : sequence of n values or str, optional
         Numeric or qualitative; the association is that of ``prune``: the root of ``mixedVarSim``, on the rows
-        where both the variable and the target are known.
+        where both the variable and the target are known. A name is that of one of the clustered variables,
+        which then stands for its own cluster.
 
     Returns
     -------

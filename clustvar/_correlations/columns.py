@@ -6,25 +6,18 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from clustcore.base.advice import Advice, Refusal, Wording
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import check_memory, quoted
 from clustcore.tables.frames import numbers
 
+THE_TABLE = Wording("X", "The table")
 TO_ORDER = "give the order of its levels with .astype(pandas.CategoricalDtype([lowest, ..., highest], ordered=True))"
-
-
-def split_weights(frame: Any, weights: Any) -> tuple[Any, Any]:
-    """Take the weights out of a pandas or Dask frame, if they are given as the name of a column."""
-    if not isinstance(weights, str):
-        return frame, weights
-    if weights not in frame.columns:
-        raise ValueError(f"weights names {weights!r}, which is not among the columns of X: {quoted(frame.columns)}.")
-    return frame.drop(columns=weights), frame[weights]
 
 
 def check_width(p: int) -> None:
     if p < 2:
-        raise ValueError(f"X has too few variables: {p}, and at least 2 are needed.")
+        raise Refusal(Advice.of(THE_TABLE, f" has too few variables: {p}, and at least 2 are needed."))
     check_memory(12 * p**2, f"Correlating {p:,} variables", "Cluster the table itself, with hclustvar or CLV.")
 
 

@@ -11,8 +11,8 @@ from clustcore.association.merging import merge, part_moments
 from clustcore.base.arrays import slices
 from clustcore.base.checks import quoted
 from clustcore.tables.frames import as_frame
-from clustcore.tables.matching import Axis, column_for, own_name, row_weights
-from clustvar._correlations.columns import TO_ORDER, check_width, ordered_levels, split_weights, usable_rows
+from clustcore.tables.matching import Axis, column_for, own_name, row_weights, take_column
+from clustvar._correlations.columns import TO_ORDER, check_width, ordered_levels, usable_rows
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def is_dask(data: Any) -> bool:
 
 
 def _summarise(partition: pd.DataFrame, weights: Any, complete: bool) -> Summary | None:
-    frame, weights = split_weights(as_frame(partition, "X"), weights)
+    weights, frame = take_column(weights, "weights", as_frame(partition, "X"))
     rows = Axis(frame.index)
     name = own_name(weights, "weights")
     weights = pd.Series(1.0, frame.index) if weights is None else column_for(weights, "weights", rows).rename(name)
@@ -58,7 +58,7 @@ def lazy_moments(X: Any, weights: Any, complete: bool) -> tuple[PairMoments | No
 
     if not hasattr(X, "columns") or X.ndim != 2:
         raise TypeError("X must be a Dask DataFrame. Convert a Dask array with dask.dataframe.from_dask_array(X).")
-    names = split_weights(X, weights)[0].columns
+    names = take_column(weights, "weights", X)[1].columns
     check_width(len(names))
     if weights is None or isinstance(weights, str):
         pieces = [(part, weights) for part in X.to_delayed()]

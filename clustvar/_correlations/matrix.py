@@ -6,17 +6,19 @@ import numpy as np
 import pandas as pd
 
 from clustcore.association.correlation import LEAST_ROWS, PairMoments, pair_moments
+from clustcore.base.advice import Advice, Caution, Refusal, Wording
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import check_choice, check_memory, quoted, warn
 from clustcore.tables.frames import as_frame
-from clustcore.tables.matching import row_weights, rows_of
+from clustcore.tables.matching import row_weights, rows_of, take_column
 from clustcore.tables.matrices import warn_if_matrix
 from clustvar._correlations.bivariate import LIMIT
-from clustvar._correlations.columns import check_width, declared_ordinal, split_weights, usable_rows
+from clustvar._correlations.columns import THE_TABLE, check_width, declared_ordinal, usable_rows
 from clustvar._correlations.latent import few_whole_numbers, latent_correlations
 from clustvar._correlations.lazy import is_dask, lazy_moments
 from clustvar._correlations.spearman import spearman
 
+USE_SPEARMAN = Wording("use method='spearman'", "use --correlation spearman")
 USES = {"pairwise.complete.obs": False, "complete.obs": True}
 
 
@@ -79,7 +81,7 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
         moments = _check_pairs(moments, names, complete)
         return _labelled(moments.correlations, moments, names)
 
-    frame, weights = split_weights(as_frame(X, "X", ordered_enums=True), weights)
+    weights, frame = take_column(weights, "weights", as_frame(X, "X", ordered_enums=True))
     warn_if_matrix(frame, "X", "pass it to hclustvar2 as it is")
     names = frame.columns
     check_width(len(names))
@@ -108,21 +110,23 @@ def _first_pair(wrong: Bools) -> tuple[int, int, str]:
 def _check_pairs(moments: PairMoments | None, names: pd.Index, complete: bool) -> PairMoments:
     rows = 0 if moments is None else int(moments.count.max())
     if complete and rows < LEAST_ROWS:
-        raise ValueError(
-            f"X has too few complete rows: {rows}, and at least {LEAST_ROWS} are needed. "
-            "Pass use='pairwise', or drop the columns with the most missing values."
-        )
+        problem = f" has too few complete rows: {rows}, and at least {LEAST_ROWS} are needed. "
+        remedy = "Pass use='pairwise', or drop the columns with the most missing values."
+        raise Refusal(Advice.of(THE_TABLE, problem, remedy))
     if moments is None:
         raise ValueError("X has no rows, or none with a weight above zero.")
     apart = ~np.eye(len(names), dtype=bool)
-    if (few := (moments.count < LEAST_ROWS) & apart).any():
+    few = (moments.count < LEAST_ROWS) & apart
+    if few.any():
         i, j, more = _first_pair(few)
         sparser = min((j, i), key=lambda column: moments.count[column, column])
-        raise ValueError(
-            f"X has too few rows with both {quoted(names[[i]])} and {quoted(names[[j]])}: {moments.count[i, j]:.0f}, "
+        problem = (
+            f" has too few rows with both {quoted(names[[i]])} and {quoted(names[[j]])}: {moments.count[i, j]:.0f}, "
             f"and at least {LEAST_ROWS} are needed{more}. Drop one of the two, such as {quoted(names[[sparser]])}."
         )
-    if (constant := moments.down.constant & apart).any():
+        raise Refusal(Advice.of(THE_TABLE, problem, columns=(names[i], names[j])))
+    constant = moments.down.constant & apart
+    if constant.any():
         i, j, more = _first_pair(constant)
         raise ValueError(
             f"X has no correlation between {quoted(names[[i]])} and {quoted(names[[j]])}, because the first is "
@@ -141,21 +145,24 @@ def _check_levels(factors: pd.DataFrame) -> None:
 def _warn_of_limits(latent: Floats, pearson: Floats, ordinal: Bools, names: pd.Index) -> None:
     """A rare answer that never meets another one is enough to make the likelihood greatest at ±1."""
     extreme = np.abs(latent) >= LIMIT
-    if (beyond := extreme & np.outer(ordinal, ~ordinal)).any():
+    beyond = extreme & np.outer(ordinal, ~ordinal)
+    if beyond.any():
         i, j, more = _first_pair(beyond)
-        warn(
+        problem = (
             f"The polyserial correlation of {quoted(names[[i]])} and {quoted(names[[j]])} comes out beyond its limit, "
             f"and is set to {latent[i, j]:g}, though Pearson's is {pearson[i, j]:.2f}{more}. It takes "
-            f"{quoted(names[[j]])} to be normal. If that is skewed, transform it, as by a logarithm; "
-            "or else use method='spearman'."
+            f"{quoted(names[[j]])} to be normal. If that is skewed, transform it, as by a logarithm; or else "
         )
-    if (doubtful := extreme & np.outer(ordinal, ordinal) & (np.abs(pearson) < 0.5)).any():
+        warn(Caution(Advice.of(problem, USE_SPEARMAN, ".", columns=(names[i], names[j]))))
+    doubtful = extreme & np.outer(ordinal, ordinal) & (np.abs(pearson) < 0.5)
+    if doubtful.any():
         i, j, more = _first_pair(doubtful)
-        warn(
+        problem = (
             f"The latent correlation of {quoted(names[[i]])} and {quoted(names[[j]])} is at its limit, "
             f"{latent[i, j]:g}, though Pearson's is {pearson[i, j]:.2f}{more}. It rests on empty cells or rare "
-            "answers. Drop such items, or use method='spearman'."
+            "answers. Drop such items, or "
         )
+        warn(Caution(Advice.of(problem, USE_SPEARMAN, ".", columns=(names[i], names[j]))))
 
 
 def _labelled(matrix: Floats, moments: PairMoments, names: pd.Index) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from clustvar._prune.sparing import Sparing
 Between: TypeAlias = Callable[[Ints, Ints], Floats]  # A new block of associations, for two sorted sets of variables.
 
 ROUNDING = 1e-12  # An association this close to the threshold has reached it.
+BARRED = -1.0  # In place of the association of a variable with itself, or of a spared pair.
 TILE = 1024  # A multiple of 8, so that tiles start at whole bytes.
 MOST_VARIABLES = 200_000  # One bit for each pair is then 5 GB.
 
@@ -71,7 +72,12 @@ def choose(between: Between, threshold: float, merit: Floats, observed: Floats, 
     return Choice(kept, closest, np.where(kept, association, np.maximum(association, threshold)))
 
 
+def _bytes_for(n_bits: int) -> int:
+    return (n_bits + 7) // 8
+
+
 def _unpacked(bits: Ints, count: int) -> Bools:
+    """Rows of the graph (..., bytes) as flags (..., count)."""
     return np.unpackbits(bits, axis=-1, count=count).view(bool)
 
 
@@ -80,14 +86,21 @@ def _reaches(block: Floats, threshold: float) -> Bools:
 
 
 def _graph(between: Between, p: int, threshold: float, sparing: Sparing | None) -> tuple[Ints, Ints, Floats]:
-    """One bit for each strong pair that is not spared; and the number and sum of each variable's links."""
+    """One bit for each strong pair that is not spared (p, bytes); and each variable's number and sum of links (p,)."""
     try:
-        links = np.zeros((p, -(-p // 8)), dtype=np.uint8)
+        links = np.zeros((p, _bytes_for(p)), dtype=np.uint8)
     except MemoryError:
         raise too_wide(p) from None
     degree = np.zeros(p, dtype=np.int64)
     strength = np.zeros(p)
-    everything, tiles = np.arange(p), list(slices(p, TILE))
+    everything = np.arange(p)
+    tiles = list(slices(p, TILE))
+
+    def record(rows: slice, columns: slice, strong: Bools, block: Floats) -> None:
+        links[rows, columns.start // 8 : _bytes_for(columns.stop)] |= np.packbits(strong, axis=1)
+        degree[rows] += strong.sum(axis=1)
+        strength[rows] += block.sum(axis=1)
+
     for i, down in enumerate(tiles):
         for across in tiles[i:]:
             block = between(everything[down], everything[across])
@@ -102,27 +115,31 @@ def _graph(between: Between, p: int, threshold: float, sparing: Sparing | None) 
                     a += run.start
                     strong[a, b] = ~sparing.spares(a + down.start, b + across.start, block[a, b])
             block *= strong
-            for rows, columns, bits, values in ((down, across, strong, block), (across, down, strong.T, block.T)):
-                links[rows, columns.start // 8 : -(-columns.stop // 8)] |= np.packbits(bits, axis=1)
-                degree[rows] += bits.sum(axis=1)
-                strength[rows] += values.sum(axis=1)
+            record(down, across, strong, block)
+            record(across, down, strong.T, block.T)
     return links, degree, strength
 
 
 def _closest(between: Between, kept: Bools, links: Ints, threshold: float) -> tuple[Ints, Floats]:
-    """For each variable, the closest other kept one with which it was not spared, and their association."""
-    everything, candidates = np.arange(len(kept)), np.flatnonzero(kept)
-    closest, association = np.full(len(kept), -1), np.full(len(kept), -0.5)
-    for down in slices(len(kept), TILE):
-        for across in slices(len(candidates), TILE):
-            block = between(everything[down], candidates[across])
-            block[everything[down, None] == candidates[across]] = -1.0
+    """For each variable, the closest other kept one with which it was not spared, and their association: both (p,)."""
+    p = len(kept)
+    everything = np.arange(p)
+    all_kept = np.flatnonzero(kept)
+    closest = np.full(p, -1)
+    association = np.full(p, BARRED / 2)  # Below any association, yet a barred pair does not beat it.
+    for down in slices(p, TILE):
+        variables = everything[down]
+        for across in slices(len(all_kept), TILE):
+            partners = all_kept[across]
+            block = between(variables, partners)
+            block[variables[:, None] == partners] = BARRED
             a, b = np.nonzero(_reaches(block, threshold))
-            partner = candidates[across][b]
-            spared = links[a + down.start, partner // 8] & (128 >> partner % 8) == 0
-            block[a[spared], b[spared]] = -1.0
+            byte, bit = np.divmod(partners[b], 8)
+            spared = (links[variables[a], byte] & (128 >> bit)) == 0
+            block[a[spared], b[spared]] = BARRED
             top = block.max(axis=1)
-            first = (block >= top[:, None] - ROUNDING).argmax(axis=1)
+            first_at_top = (block >= top[:, None] - ROUNDING).argmax(axis=1)
             better = top > association[down] + ROUNDING
-            closest[down][better], association[down][better] = candidates[across][first[better]], top[better]
+            closest[variables[better]] = partners[first_at_top[better]]
+            association[variables[better]] = top[better]
     return closest, np.where(closest < 0, np.nan, association)

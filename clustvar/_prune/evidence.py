@@ -55,8 +55,14 @@ class Examiner:
         """The evidence for the pairs ``(a[i], b[i])``, whose associations were ``measured``. All are (m,)."""
         count = len(a)
         rows = np.full(count, float(self.data.effective_n))
-        leans = np.zeros(count, dtype=bool)
-        evidence = Evidence(measured.copy(), rows, np.ones((2, count)), leans, leans.copy(), np.zeros(count))
+        evidence = Evidence(
+            association=measured.copy(),
+            rows=rows,
+            freedom=np.ones((2, count)),
+            leans=np.zeros(count, dtype=bool),
+            copy=np.zeros(count, dtype=bool),
+            least_chance=np.zeros(count),
+        )
         numeric = np.maximum(a, b) < self.data.p1
         complete = ~np.isnan(self._shares[a] + self._shares[b])
         evidence.copy[:] = complete & (measured >= EXACT)
@@ -69,7 +75,7 @@ class Examiner:
         return evidence
 
     def _numbers(self, a: Ints, b: Ints, places: Ints, evidence: Evidence) -> None:
-        """Fill in the evidence for a stack of numeric pairs."""
+        """Fill in the evidence at ``places`` for the numeric pairs ``(a[i], b[i])``. All are (m,)."""
         x = self.data.numbers.T[a]
         y = self.data.numbers.T[b]
         shared = ~np.isnan(x) & ~np.isnan(y)
@@ -81,8 +87,9 @@ class Examiner:
         trusted, support = few_rows.without_few_rows(lambda pairs, _: (x[pairs], y[pairs]), weights)
         leans = (support != weights).any(axis=1)
         # A huge shared outlier also gives a correlation of 1, but then the other rows vary and disagree.
-        varies = few_rows.standardised(x, support).any(axis=1) | few_rows.standardised(y, support).any(axis=1)
-        evidence.copy[places[leans & varies]] = False
+        for values in (x, y):
+            varies = few_rows.standardised(values[leans], support[leans]).any(axis=1)
+            evidence.copy[places[leans][varies]] = False
         evidence.leans[places] = leans
         evidence.association[places[leans]] = trusted[leans]
         evidence.rows[places] = few_rows.effective_rows(support)
@@ -120,7 +127,9 @@ class Examiner:
 
         # A level with one row fits that row whatever its value, so such rows are no evidence, however many they are.
         # Two factors have so many pairs of rare levels that some coincide, and each such pair hides the next.
-        rare = few_rows.in_rare_levels(x) | few_rows.in_rare_levels(y) if both_factors else np.bincount(y)[y] == 1
+        rare = np.bincount(y)[y] == 1
+        if both_factors:
+            rare = few_rows.in_rare_levels(x) | few_rows.in_rare_levels(y)
         weights = (self.weights[shared] * ~rare)[None]
         trusted, support = few_rows.without_few_rows(scores, weights)
         used = support[0] > 0
@@ -138,7 +147,9 @@ class Examiner:
         """The associations (m,) with a target, less what a few rows give; 0 where chance gives much, and as much."""
         evidence = self.examine(others, np.full(len(others), target), measured)
         trusted = np.where(evidence.leans & ~evidence.copy, np.minimum(evidence.association, measured), measured)
-        thin = np.sqrt(evidence.freedom.clip(0)).sum(axis=0) - 1 > np.sqrt(MOSTLY_CHANCE * (evidence.rows - 1).clip(0))
+        # Chance gives an association of about this, over the root of one less than the number of rows.
+        reach = np.sqrt(evidence.freedom.clip(0)).sum(axis=0) - 1
+        thin = reach > np.sqrt(MOSTLY_CHANCE * (evidence.rows - 1).clip(0))
         likely = evidence.chance_of(evidence.association, np.arange(len(others))) * len(others) > RISK
         return np.where(thin & likely & ~evidence.copy, 0.0, trusted)
 

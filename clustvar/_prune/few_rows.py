@@ -8,7 +8,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from clustcore.association.strength import standardised_residuals
 from clustcore.base.arrays import Bools, Floats, Ints, ratio
+from clustcore.numerics.cross_tables import cross_table
 
 Scores: TypeAlias = Callable[[Ints, Floats], tuple[Floats, Floats]]  # Some pairs of a stack as numbers, given weights.
 
@@ -90,15 +92,17 @@ def without_few_rows(scores: Scores, weights: Floats) -> tuple[Floats, Floats]:
         removed += batch
         x, y = (standardised(values, left) for values in scores(active, left))
         rest = np.abs((left * x * y).sum(axis=1))
-        outweighed = effective_rows(left) > 2 * rows[active]
-        first = ~leans[active] & (outweighed | collapses(whole[active], rest, rows[active]))
-        lighter = effective_rows(left) > 2 * effective_rows(support[active])
-        lower = first | lighter | (leans[active] & collapses(trusted[active], rest, effective_rows(left)))
+        rows_left = effective_rows(left)
+        outweighed = rows_left > 2 * rows[active]
+        falls_first = ~leans[active] & (outweighed | collapses(whole[active], rest, rows[active]))
+        falls_again = leans[active] & collapses(trusted[active], rest, rows_left)
+        lighter = rows_left > 2 * effective_rows(support[active])
+        lower = falls_first | falls_again | lighter
         trusted[active[lower]] = rest[lower]
         support[active[lower]] = left[lower]
         leans[active[lower]] = True
         # A pair that has fallen is finished once no further rows could make it fall again.
-        again = may_collapse(rest, share_of_few(x, left), share_of_few(y, left), effective_rows(left))
+        again = may_collapse(rest, share_of_few(x, left), share_of_few(y, left), rows_left)
         unfinished = ~lower | again
         active = active[unfinished]
         x = x[unfinished]
@@ -134,11 +138,8 @@ def canonical_scores(first: Ints, second: Ints, weights: Floats) -> tuple[Floats
     """Two factors as the numbers that correlate best. All are (n,)."""
     if first.max() > second.max():
         return canonical_scores(second, first, weights)[::-1]
-    shape = (first.max() + 1, second.max() + 1)
-    table = np.bincount(first * shape[1] + second, weights, shape[0] * shape[1]).reshape(shape)
-    down = table.sum(axis=1)
-    margins = np.outer(down, table.sum(axis=0))
-    residuals = ratio(table - ratio(margins, down.sum()), np.sqrt(margins))
+    table = cross_table(first, second, (first.max() + 1, second.max() + 1), weights)
+    residuals = standardised_residuals(table)
     axis = np.linalg.eigh(residuals @ residuals.T)[1][:, -1]
-    scores = ratio(axis, np.sqrt(down))[first]
+    scores = ratio(axis, np.sqrt(table.sum(axis=1)))[first]
     return scores, level_means(second, scores, weights)

@@ -10,6 +10,7 @@ from clustcore.base.checks import check_flag, check_number, quoted, warn
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.calls import noting_call, this_call
 from clustcore.tables.frames import as_frame
+from clustcore.tables.matching import take_column
 from clustvar._prune.choice import Choice, choose
 from clustvar._prune.inputs import Candidates, is_matrix, of_matrix, of_rows
 from clustvar._prune.observations import observations
@@ -43,8 +44,9 @@ def prune(X: Any, threshold: float, *, target: Any = None, matrix: bool = False,
     matrix : bool
         Whether ``X`` is a correlation or covariance matrix. A symmetric frame with the same labels on both
         axes is always taken as one.
-    weights : sequence of n numbers, optional
-        Weights of the rows. Their scale does not matter, and zero leaves a row out.
+    weights : sequence of n numbers or str, optional
+        Weights of the rows, or the name of the column of ``X`` that holds them, which is then not among the
+        variables. Their scale does not matter, and zero leaves a row out.
 
     Returns
     -------
@@ -67,9 +69,14 @@ def prune(X: Any, threshold: float, *, target: Any = None, matrix: bool = False,
     Murder        Assault         0.80
     Rape          Assault         0.67
     """
-    threshold, frame = checked_threshold(threshold), as_frame(X, "X")
-    matrix = check_flag(matrix, "matrix") or is_matrix(X, frame)
-    candidates = (of_matrix if matrix else of_rows)(X, frame, target, weights)
+    threshold = checked_threshold(threshold)
+    frame = as_frame(X, "X")
+    if check_flag(matrix, "matrix") or is_matrix(X, frame):
+        candidates = of_matrix(X, frame, target, weights)
+    else:
+        weights, frame = take_column(weights, "weights", frame)
+        target, frame = take_column(target, "target", frame)
+        candidates = of_rows(X, frame, target, weights)
     call = this_call()
     return pruned(candidates, threshold, call)
 
@@ -82,8 +89,10 @@ def checked_threshold(threshold: Any) -> float:
 
 def _spared_table(listed: np.ndarray, labels: np.ndarray) -> pd.DataFrame:
     reasons = np.where(listed["few_rows"], "few rows", "chance").astype(object)
-    values = [labels[listed["a"]], labels[listed["b"]], listed["association"], reasons]
-    return pd.DataFrame(dict(zip(SPARED_COLUMNS, [*values, listed["without"], listed["chance"]])))
+    first = labels[listed["a"]]
+    second = labels[listed["b"]]
+    columns = [first, second, listed["association"], reasons, listed["without"], listed["chance"]]
+    return pd.DataFrame(dict(zip(SPARED_COLUMNS, columns)))
 
 
 def _known(data: Mixed) -> Bools:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from clustcore.association.correlation import LEAST_ROWS
 from clustcore.association.strength import associations, associations_with
-from clustcore.base.arrays import Floats, Ints
+from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.base.checks import quoted
 from clustcore.decisions.target import CONSTANT_TARGET, with_target
 from clustcore.numerics.linalg import as_correlations
@@ -18,7 +18,7 @@ from clustcore.numerics.rounding import constant_columns
 from clustcore.tables.coding import split_columns
 from clustcore.tables.factors import checked_factor
 from clustcore.tables.frames import check_shape, numbers
-from clustcore.tables.matching import Axis, column_for, has_column_names, row_weights, rows_of
+from clustcore.tables.matching import Axis, column_for, has_column_names, row_weights, rows_of, take_column
 from clustcore.tables.matrices import is_labelled_matrix, symmetric_matrix, warn_if_matrix
 from clustcore.tables.triangles import mirrored
 from clustvar._prune.choice import MOST_VARIABLES, Between, from_matrix, too_wide
@@ -48,80 +48,98 @@ def is_matrix(X: Any, frame: pd.DataFrame) -> bool:
     return False
 
 
-def _place_of(target: str, names: pd.Index) -> int:
-    if target not in names:
-        raise ValueError(f"target names {target!r}, which is not among the columns of X: {quoted(names)}.")
-    return int(names.get_loc(target))
-
-
 def of_matrix(X: Any, frame: pd.DataFrame, target: Any, weights: Any) -> Candidates:
+    """The variables of a correlation or covariance matrix, without the one that ``target`` names."""
     if weights is not None:
         raise ValueError("weights need rows, but X is a matrix. Pass the rows, or weigh them when making the matrix.")
     if target is not None and not isinstance(target, str):
         raise ValueError("X is a matrix, so target must be the name of one of its variables. Or pass the rows as X.")
     check_shape(frame.shape, "X", 1, 1)
     frame = mirrored(frame, "X")
-    names, varies = frame.columns, np.ones(frame.shape[1], dtype=bool)
-    if frame.shape[0] == frame.shape[1]:  # A constant has a line of NaN in X.corr(), and of zeros in X.cov().
-        filled = np.nan_to_num(numbers(frame, "X"), copy=False) != 0
-        varies = filled.any(axis=0) | filled.any(axis=1)
-        frame = frame if varies.all() else frame.iloc[varies, varies]
-    matrix, places = np.empty((0, 0)), np.flatnonzero(varies)
-    if len(places):
-        covariances = symmetric_matrix(frame, "X", "leave matrix=True out")[0]
-        matrix = np.abs(as_correlations(covariances))
-        matrix = np.maximum(matrix, matrix.T)  # The two divisions round differently on the two sides.
-    if (matrix > 1 + 1e-6).any():
-        pair = quoted(names[places[np.argwhere(matrix > 1 + 1e-6)[0]]])
-        raise ValueError(f"X gives {pair} a correlation beyond 1. Pass a covariance or correlation matrix.")
-    order = matrix_order(np.minimum(matrix, 1.0, out=matrix), Axis(names[places], has_column_names(X)))
+    names = frame.columns
+    matrix, places = _absolute_correlations(frame)
+    order = matrix_order(matrix, Axis(names[places], has_column_names(X)))
     merit = None
     if target is not None:
-        if not varies[place := _place_of(target, names)]:
+        other_names = take_column(target, "target", frame.iloc[:0])[1].columns
+        place = names.get_loc(target)
+        if place not in places:
             raise ValueError(CONSTANT_TARGET)
         order = order[places[order] != place]
         merit = matrix[np.searchsorted(places, place), order]
-        names, places = names.delete(place), places - (places > place)
+        names = other_names
+        places = places - (places > place)
     return Candidates(names, places[order], from_matrix(matrix[np.ix_(order, order)]), merit)
 
 
+def _absolute_correlations(frame: pd.DataFrame) -> tuple[Floats, Ints]:
+    """The matrix (m, m) for the variables that vary, and their places (m,) among the columns."""
+    varies = np.ones(frame.shape[1], dtype=bool)
+    if frame.shape[0] == frame.shape[1]:  # A constant has a line of NaN in X.corr(), and of zeros in X.cov().
+        filled = np.nan_to_num(numbers(frame, "X"), copy=False) != 0
+        varies = filled.any(axis=0) | filled.any(axis=1)
+    places = np.flatnonzero(varies)
+    if not len(places):
+        return np.empty((0, 0)), places
+    varying = frame if varies.all() else frame.iloc[varies, varies]
+    covariances = symmetric_matrix(varying, "X", "leave matrix=True out")[0]
+    matrix = np.abs(as_correlations(covariances))
+    matrix = np.maximum(matrix, matrix.T)  # The two divisions round differently on the two sides.
+    beyond = np.argwhere(matrix > 1 + 1e-6)
+    if len(beyond):
+        pair = quoted(varying.columns[beyond[0]])
+        raise ValueError(f"X gives {pair} a correlation beyond 1. Pass a covariance or correlation matrix.")
+    return np.minimum(matrix, 1.0, out=matrix), places
+
+
 def of_rows(X: Any, frame: pd.DataFrame, target: Any, weights: Any, weights_name: str = "weights") -> Candidates:
+    """The variables of a table, on the rows that have weight. ``target`` and ``weights`` are values, or None."""
     if frame.shape[1] > MOST_VARIABLES:
         raise too_wide(frame.shape[1])
     rows = rows_of(X, frame)
-    if isinstance(target, str):
-        _place_of(target, frame.columns)
-        target, frame = frame[target], frame.drop(columns=target)
-    elif target is not None:
-        target = column_for(target, "target", rows).infer_objects()
+    if target is not None:
+        target = column_for(target, "target", rows)
     if weights is not None:
         weights = row_weights(weights, rows, weights_name)
-        if not (used := weights > 0).all():
-            frame, weights, target = frame.loc[used], weights[used], None if target is None else target.loc[used]
+        used = weights > 0
+        if not used.all():
+            frame = frame.loc[used]
+            weights = weights[used]
+            target = None if target is None else target.loc[used]
     check_shape(frame.shape, "X", LEAST_ROWS, 1)
-    quanti, quali, numeric = split_columns(frame if isinstance(X, pd.DataFrame) else frame.infer_objects(), "X")
-    values = numbers(frame.iloc[:, :0] if quanti is None else quanti, "X").T
-    del quanti
-    codes, n_levels = _factors(frame.iloc[:, :0] if quali is None else quali, "X")
-
-    def ordered(columns: Floats, places: Ints, varies: Any) -> Ints:
-        chosen, named = np.flatnonzero(varies), has_column_names(X)
-        return chosen[column_order([columns[j] for j in chosen], Axis(frame.columns[places[chosen]], named), weights)]
-
-    of_numbers, of_factors = np.flatnonzero(numeric), np.flatnonzero(~numeric)
-    first, second = ordered(values, of_numbers, ~constant_columns(values.T)), ordered(codes, of_factors, n_levels > 1)
-    values = np.ascontiguousarray(values[first]).T
-    data = Mixed(values, codes[second], n_levels[second], weights)
+    typed = frame if isinstance(X, pd.DataFrame) else frame.infer_objects()
+    data, places = _varying(typed, has_column_names(X), weights)
     merit = None if target is None else _merit(data, target, weights)
-    places = np.append(of_numbers[first], of_factors[second])
     return Candidates(frame.columns, places, partial(associations, data), merit, data, weights)
 
 
-def _factors(frame: pd.DataFrame, name: str) -> tuple[Ints, Ints]:
-    codes, n_levels = np.full(frame.shape[::-1], -1, dtype=np.int16), np.zeros(frame.shape[1], dtype=np.intp)
+def _varying(frame: pd.DataFrame, named: bool, weights: Floats | None) -> tuple[Mixed, Ints]:
+    """The columns that vary, numbers before factors and each kind in its `column_order`; and their places."""
+    quanti, quali, numeric = split_columns(frame, "X")
+    no_columns = frame.iloc[:, :0]
+    values = numbers(no_columns if quanti is None else quanti, "X").T
+    del quanti  # It may be a copy of a large table.
+    codes, n_levels = _factors(no_columns if quali is None else quali)
+
+    def in_order(columns: Floats, names: pd.Index, varies: Bools) -> Ints:
+        chosen = np.flatnonzero(varies)
+        return chosen[column_order([columns[j] for j in chosen], Axis(names[chosen], named), weights)]
+
+    number_order = in_order(values, frame.columns[numeric], ~constant_columns(values.T))
+    factor_order = in_order(codes, frame.columns[~numeric], n_levels > 1)
+    values = np.ascontiguousarray(values[number_order]).T
+    places = np.append(np.flatnonzero(numeric)[number_order], np.flatnonzero(~numeric)[factor_order])
+    return Mixed(values, codes[factor_order], n_levels[factor_order], weights), places
+
+
+def _factors(frame: pd.DataFrame) -> tuple[Ints, Ints]:
+    """The level numbers (q, n), with -1 for a hole, and the number of levels (q,). An empty column has none."""
+    n, q = frame.shape
+    codes = np.full((q, n), -1, dtype=np.int16)
+    n_levels = np.zeros(q, dtype=np.intp)
     for j, (_, column) in enumerate(frame.items()):
         if column.notna().any():
-            codes[j], levels = checked_factor(column, name)
+            codes[j], levels = checked_factor(column, "X")
             n_levels[j] = len(levels)
     return codes, n_levels
 

@@ -26,23 +26,41 @@ def _is_table_of_counts(data: Mixed, weights: Floats) -> bool:
     """Whether the weights are whole, and the rows are most cells of the cross-table of all the columns, once each."""
     if (weights % 1).any() or not 1 < data.p <= np.log2(2 * data.n):
         return False
-    cells = np.column_stack([np.nan_to_num(data.numbers, nan=np.inf), data.codes.T])
+    cells = _cells(data)
     n_possible = np.prod([float(len(np.unique(column))) for column in cells.T])
     return bool(n_possible <= 2 * data.n and len(np.unique(cells, axis=0)) == data.n)
 
 
+def _may_have_duplicates(numbers: Floats) -> bool:
+    """False if no two rows of ``numbers`` (n, p) agree. A few measurements settle that, without sorting whole rows."""
+    suspects = np.arange(len(numbers))
+    for column in numbers.T:
+        values = np.nan_to_num(column[suspects], nan=np.inf)
+        if (values != np.rint(values)).any():
+            _, value, repeats = np.unique(values, return_inverse=True, return_counts=True)
+            suspects = suspects[repeats[value] > 1]
+        if not len(suspects):
+            return False
+    return True
+
+
+def _cells(data: Mixed) -> Floats:
+    """The whole table (n, p) as numbers, in which holes equal each other."""
+    return np.column_stack([np.nan_to_num(data.numbers, nan=np.inf), data.codes.T])
+
+
 def _without_duplicates(data: Mixed) -> Mixed:
     """Rows that agree in everything, even in a measurement that no other rows share, become one heavier row."""
-    n_values = {}
+    if not _may_have_duplicates(data.numbers):
+        return data
+    n_values = {}  # Of each column of measurements.
     for j, column in enumerate(data.numbers.T):
         known = column[~np.isnan(column)]
         if (known % 1).any():
             n_values[j] = len(np.unique(known))
-            if n_values[j] == data.n:
-                return data
     if max(n_values.values(), default=0) < LEAST_DISTINCT:
         return data
-    cells = np.ascontiguousarray(np.column_stack([np.nan_to_num(data.numbers, nan=np.inf), data.codes.T]))
+    cells = np.ascontiguousarray(_cells(data))
     whole_rows = cells.view(np.dtype((np.void, cells.strides[0])))[:, 0]
     _, first, record, repeats = np.unique(whole_rows, return_index=True, return_inverse=True, return_counts=True)
     if not 1 < repeats.max() <= MOST_REPEATS:

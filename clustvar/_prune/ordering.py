@@ -28,10 +28,11 @@ def _sorted(keys: list[Any], variables: Axis) -> Ints:
 
 
 def _content(column: Floats, weights: Floats | None) -> tuple[float, float, float, bytes]:
-    """First what the order of the rows cannot change, then all the values."""
+    """A sort key for a column (n,): first what the order of the rows cannot change, then all the values."""
     known = ~np.isnan(column)
     values = column[known].astype(float)
-    low, high = values.min(), values.max()
+    low = values.min()
+    high = values.max()
     centre = np.average((values - low) / (high - low), weights=None if weights is None else weights[known])
     return low, high, round(centre, 9), _digest(np.where(known, column, np.inf))
 
@@ -45,10 +46,15 @@ def column_order(columns: list[Floats], variables: Axis, weights: Floats | None)
 def matrix_order(matrix: Floats, variables: Axis) -> Ints:
     """By name; or by each variable's associations, then by those of the variables it has them with, and so on."""
     kinds = np.zeros(len(matrix), dtype=np.intp)
-    while not _has_names(variables) and (tied := np.bincount(kinds)[kinds] > 1).any():
-        keys = [(kind, _digest(np.sort(row + 1j * kinds)) if t else b"") for kind, row, t in zip(kinds, matrix, tied)]
+    while not _has_names(variables):
+        tied = np.bincount(kinds)[kinds] > 1
+        if not tied.any():
+            break
+        # A complex number holds an association and the kind of its partner, so that the two sort together.
+        digests = [_digest(np.sort(row + 1j * kinds)) if is_tied else b"" for row, is_tied in zip(matrix, tied)]
+        keys = list(zip(kinds, digests))
         places = {key: place for place, key in enumerate(sorted(set(keys)))}
-        if len(places) == kinds.max() + 1:
+        if len(places) == kinds.max() + 1:  # No kind was split.
             break
         kinds = np.array([places[key] for key in keys])
     return _sorted(kinds.tolist(), variables)

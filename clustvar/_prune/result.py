@@ -154,18 +154,21 @@ class Pruning(Result):
 
     def summary(self) -> PruningSummary:
         """List what each kept variable stands for, and how close the choice came to the threshold."""
-        members, association = self._members(), self._variables["association"].to_dict()
+        members = self._members()
+        association = self._variables["association"].to_dict()
         rows = [
             (len(names), association[names[-1]] if names else np.nan, ", ".join(map(str, names)))
             for names in members.values()
         ]
         index = pd.Index(list(members), tupleize_cols=False)
         groups = pd.DataFrame(rows, index=index, columns=["stands_for", "weakest", "dropped"])
-        strongest, weakest = self._with_status("kept")["association"].max(), self.table["association"].min()
+        strongest = self._with_status("kept")["association"].max()
+        weakest = self.table["association"].min()
         return PruningSummary(self.call, groups, float(strongest), float(weakest), self.constant, self.n_spared)
 
     def _facts(self) -> list[str]:
-        kept, rows = self.kept, [] if self.n is None else [f"number of observations: {self.n}"]
+        kept = self.kept
+        rows = [] if self.n is None else [f"number of observations: {self.n}"]
         if "rows" in self._variables:
             rows.append("missing values: each pair is measured on the rows where both are known")
         if self.n_spared:
@@ -206,28 +209,32 @@ class Pruning(Result):
         names = [name for kept, members in self._members().items() for name in (kept, *members)]
         if not names:
             raise ValueError("There is nothing to plot: all the variables are constant.")
-        total, names, size = len(names), names[: check_count(most, "most")], font(cex)
+        total = len(names)
+        names = names[: check_count(most, "most")]
+        size = font(cex)
         shown = self._variables.iloc[self._variables.index.get_indexer(pd.Index(names, tupleize_cols=False))]
-        kept, y = (shown["status"] == "kept").to_numpy(), np.arange(len(names))
+        kept = (shown["status"] == "kept").to_numpy()
+        y = np.arange(len(names))
         x = shown["association"].fillna(0.0).to_numpy()
         ax = axes(ax, 7.5, min(1.6 + 0.021 * size * len(names), 20))
         starts = np.append(y[kept], len(names)) - 0.5
         for top, bottom in zip(starts[::2], starts[1::2]):
             ax.axhspan(top, bottom, color=FAINT, alpha=0.15, linewidth=0)
         ax.hlines(y, self.threshold, x, color=FAINT, linewidth=0.8)
+        # An empty line that is not clipped would stretch the plot's extent to the corner of the figure.
         handles = [
             ax.plot(x[kept], y[kept], "o", color=colour(0), gid=DATA, clip_on=clipped())[0],
-            ax.plot(x[~kept], y[~kept], "x", color=colour(1), gid=DATA, clip_on=clipped())[0],
+            ax.plot(x[~kept], y[~kept], "x", color=colour(1), gid=DATA, clip_on=clipped() or kept.all())[0],
             ax.axvline(self.threshold, color=ink(), linestyle="--", linewidth=1),
         ]
         ax.set(xlim=(0, 1.02), ylim=(len(names) - 0.5, -0.5))
         name_ticks(ax, "y", y, names, size, [colour(0) if stays else ink() for stays in kept])
 
-        def embolden() -> None:  # Last, when it is settled which names are shown.
+        def embolden() -> None:  # When it is settled which names are shown, and before the last layout.
             for label, place in zip(ax.get_yticklabels(), ax.get_yticks()):
                 label.set_fontweight("bold" if kept[int(place)] else "normal")
 
-        current().last.append(embolden)
+        current().fitting.append(embolden)
         legend(ax, handles, ["kept", "dropped", f"threshold {self.threshold:g}"], size)
         open_frame(ax)
         title = f"{len(self.kept):,} of {len(self._variables):,} variables kept"
