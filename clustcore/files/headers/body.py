@@ -72,8 +72,10 @@ class Body:
         if not last:
             raise ValueError("The file has no rows of data below its header.")
         count = self._rows_among(notes)
-        for last, record in notes[:count]:
-            yield self._fitted(last, record + BETWEEN * (gaps - record.count(BETWEEN)))
+        for number, record in notes[:count]:
+            last = number
+            padding = BETWEEN * (gaps - record.count(BETWEEN))
+            yield self._fitted(number, record + padding)
         self.last = last
         self._report_notes(notes[count:])
         self._report_skipped([number for number in empty if number < last], "every cell is empty")
@@ -96,30 +98,35 @@ class Body:
         return BETWEEN.join(cells[: self.width])
 
     def _may_be_note(self, record: str, content: str) -> bool:
-        margin = record[: record.index(content)].count(BETWEEN) <= self.indent
-        narrow = self.width - self.indent <= 2 and record.count(BETWEEN) + 1 >= self.width
-        return margin and not narrow and is_text(content)
+        """For a record with one filled cell, ``content``. In a table of two columns, that is an ordinary row."""
+        at_margin = record[: record.index(content)].count(BETWEEN) <= self.indent
+        fits_narrow_table = self.width - self.indent <= 2 and record.count(BETWEEN) + 1 >= self.width
+        return at_margin and not fits_narrow_table and is_text(content)
 
     def _rows_among(self, notes: list[NumberedRecord]) -> int:
         """How many of the last lines, which have one cell each, are rows: up to the last that holds a level."""
         if not notes or not self.notes:
             return len(notes)
-        seen = {
-            cell
-            for number, record in self.records
-            if self.above < number < notes[0][0] and record not in self.repeats
-            for cell in enumerate(map(tidy, record.split(BETWEEN, self.indent + 1)[: self.indent + 1]))
-        }
-        levels = [any(cell[1] and cell in seen for cell in enumerate(cells_of(record))) for _, record in notes]
-        return max((count for count, level in enumerate(levels, 1) if level), default=0)
+        first_note = notes[0][0]
+        margin = self.indent + 1  # A note stands in one of so many cells.
+        levels: set[tuple[int, str]] = set()  # Places and cells of the rows above.
+        for number, record in self.records:
+            if self.above < number < first_note and record not in self.repeats:
+                cells = record.split(BETWEEN, margin)[:margin]
+                levels.update(enumerate(map(tidy, cells)))
+        n_rows = 0
+        for count, (_, record) in enumerate(notes, start=1):
+            if any(cell and (place, cell) in levels for place, cell in enumerate(cells_of(record))):
+                n_rows = count
+        return n_rows
 
     def _report_notes(self, notes: list[NumberedRecord]) -> None:
         if notes:
             text = notes[0][1].strip(NOTHING + STORED)
+            lines = lines_named([number for number, _ in notes])
             several = len(notes) > 1
             self.say(
-                f"{lines_named([number for number, _ in notes])}: {len(notes)} line{'s' * several} skipped as a note, "
-                f"{text!r}. Pass ",
+                f"{lines}: {len(notes)} {'lines' if several else 'line'} skipped as a note, {text!r}. Pass ",
                 Argument("notes", False),
                 f" to keep {'them as rows' if several else 'it as a row'}.",
             )

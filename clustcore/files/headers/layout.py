@@ -28,8 +28,17 @@ def _usual_width(rows: list[Row]) -> int:
     uncommented = [row for row in rows if not row[1][0].startswith("#")]
     if len(uncommented) > 1 and len({len(cells) for _, cells in uncommented}) == 1:  # Comments may outnumber them.
         rows = uncommented
+    # From the bottom, so that the rows win a tie with the titles.
     widths = Counter(len(cells) for _, cells in reversed(rows) if filled(cells) > 1)
-    return (widths or Counter(len(cells) for _, cells in rows)).most_common(1)[0][0]
+    if not widths:
+        widths = Counter(len(cells) for _, cells in rows)
+    return widths.most_common(1)[0][0]
+
+
+def _indent(rows: list[Row]) -> int:
+    """How many empty columns stand before the table."""
+    first_filled = [next(j for j, cell in enumerate(cells) if cell) for _, cells in rows if any(cells)]
+    return min(first_filled)
 
 
 def _stated_lines(header: Any) -> list[int]:
@@ -102,8 +111,7 @@ class TablePlan:
         self.above = rows[first - 1][0] if first else 0
         self.repeats = repeatable(head[n_titles:first], body)
         self.sample = [record for record in head[first:] if record[1] not in self.repeats]
-        indent = min(next(j for j, cell in enumerate(cells) if cell) for _, cells in rows[n_titles:] if any(cells))
-        self.body = Body(records, self.above, self.width, indent, self.repeats, notes, say)
+        self.body = Body(records, self.above, self.width, _indent(rows[n_titles:]), self.repeats, notes, say)
         if n_headers == 1 and len(body) > 2:
             doubt_units(rows[first], body[1:], say)
 

@@ -75,7 +75,9 @@ def _qualtrics(rows: list[Row]) -> Header | None:
     if imports:
         return Header(_distinct(names), count, joined=False, marked=True)
     body = [cells for _, cells in rows[2:]]
-    fields = [b for a, b in zip(names[:20], second) if _key(a) == _key(b) and _key(a) in QUALTRICS_FIELDS]
+    # Qualtrics words its own fields by spelling out their names: "Start Date" below "StartDate".
+    spelled_out = [_key(name) for name, wording in zip(names[:20], second) if _key(name) == _key(wording)]
+    fields = [key for key in spelled_out if key in QUALTRICS_FIELDS]
     questions = [j for j, name in enumerate(names[:200]) if re.match(r"Q(ID)?\d", name)]
     if names == second or not (fields or questions) or not weigh(second, body).may_be_names:
         return None
@@ -84,7 +86,8 @@ def _qualtrics(rows: list[Row]) -> Header | None:
     columns = [[cells[j] for cells in body] for j in questions]
     all_worded = all(is_text(second[j]) and second[j] not in cells for j, cells in zip(questions, columns))
     closed = any(_numeric(cells) or 2 * len(set(cells)) <= len(cells) for cells in columns)
-    if (len(questions) > 1 and len(body) > 1 and all_worded and closed) or (fields and weigh(second, body).headings):
+    words_the_questions = len(questions) > 1 and len(body) > 1 and all_worded and closed
+    if words_the_questions or (fields and weigh(second, body).headings):
         return Header(_distinct(names), 2, joined=False)
     return None
 

@@ -62,6 +62,7 @@ def _heads_every_column(cells: list[str], below: list[Row]) -> bool:
 
 
 def _is_title(cells: list[str], below: list[Row], width: int, fullest: int) -> bool:
+    """``fullest`` is the most cells that any of the first rows fills."""
     if cells[0].startswith("#") and len(cells) != width:
         return True
     if (len(cells) == width - 1 or cells[0].startswith("# ")) and len(below) > 1 and len(below[0][1]) == width:
@@ -69,7 +70,8 @@ def _is_title(cells: list[str], below: list[Row], width: int, fullest: int) -> b
         evidence = weigh(below[0][1], [row for _, row in below[1:]])
         if evidence.headings and not evidence.numbers and not evidence.holes:
             return True
-    if len(cells) == width == filled(cells) + 1 and not cells[0]:
+    lacks_only_corner = len(cells) == width == filled(cells) + 1 and not cells[0]
+    if lacks_only_corner:
         return False
     if len(cells) < width - 1:
         return True
@@ -80,9 +82,13 @@ def _stands_apart(rows: list[Row]) -> bool:
     """Whether a blank line parts the first row from a fuller one of names, which the data follows at once."""
     if len(rows) < 3:
         return False
-    (first, title), (second, names), (third, _) = rows
-    fuller = bool(title[0]) and filled(title) < len(names) - names[1:].count("")
-    return fuller and second - first > third - second and all(map(is_text, filter(None, names)))
+    title_line, title = rows[0]
+    names_line, names = rows[1]
+    data_line = rows[2][0]
+    n_names = 1 + filled(names[1:])  # An empty corner counts.
+    is_fuller = bool(title[0]) and filled(title) < n_names
+    is_parted = names_line - title_line > data_line - names_line
+    return is_fuller and is_parted and all(map(is_text, filter(None, names)))
 
 
 def _starts_survey(rows: list[Row], width: int) -> bool:

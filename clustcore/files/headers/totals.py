@@ -24,7 +24,9 @@ def doubt_summaries(labels: dict[int, str], say: Say) -> None:
     counts = Counter(labels.values())
     # A word that recurs, such as "average", is a level.
     labels = {line: word for line, word in labels.items() if counts[word] == 1 or re.match("(?i)sub|total|mean", word)}
-    if {word.lower() for word in labels.values()} not in (set(), {"max"}, {"min"}, {"se"}):  # Alone, a name.
+    words = {word.lower() for word in labels.values()}
+    may_be_a_name = words in ({"max"}, {"min"}, {"se"})
+    if words and not may_be_a_name:
         lines = list(labels)
         say(
             f"{lines_named(lines)}: read as data, but it looks like a total or summary "
@@ -50,7 +52,8 @@ def grade_sums(values: Floats) -> Floats:
 
 def ends_in_unlabelled_total(frame: pd.DataFrame, grades: list[float]) -> bool:
     """By the `grade_sums` of its columns, some of which may hold something else, such as a mean."""
-    is_total = (len(grades) > 1 and all(grades)) or 5 * grades.count(2) >= max(1, len(grades))
-    if len(frame) <= 3 or not is_total:
+    all_are_sums = len(grades) > 1 and all(grades)
+    a_fifth_are_surely_sums = 5 * grades.count(2) >= max(1, len(grades))
+    if len(frame) <= 3 or not (all_are_sums or a_fifth_are_surely_sums):
         return False
     return not any(SUMMARY.match(f"{label}{BETWEEN}") for label in (frame.index[-1], frame.iloc[-1, 0]))
