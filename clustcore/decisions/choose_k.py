@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import ArgumentName, Caution, Word
 from clustcore.base.arrays import Floats, Ints, members_of, ratio
 from clustcore.base.checks import check_count, warn
 from clustcore.draw import canvas, palette
@@ -82,8 +83,9 @@ class ChosenK(Result):
         else:
             grid = canvas.panels(ax, len(shown), 4.2, 3.1, columns=2 if len(shown) == 4 else 3)
         for panel, name in zip(grid, shown):
-            skipped = int(name in ("jump", "stability") and len(self.evidence) > 1)  # Meaningless at K = 1.
-            values = self.evidence[name].iloc[skipped:]
+            values = self.evidence[name]
+            if name in ("jump", "stability") and len(values) > 1:
+                values = values.iloc[1:]  # Meaningless at K = 1.
             if name == "stability" and len(values) > 1 and self.evidence["height"].iloc[-1] == 0:
                 values = values.iloc[:-1]  # With one cluster per variable, nothing can change.
             canvas.draw_curve(values, panel, (None, xlab, ylab), (EVIDENCE[name], "number of clusters", None), cex)
@@ -93,63 +95,86 @@ class ChosenK(Result):
         return canvas.entitle_panels(grid, f"Suggested number of clusters: {self.k}" if main is None else main)
 
 
+def _one_vector_each(view: View, coded: Vectors, variables: Ints) -> Floats:
+    """A vector (size, n) for each of a cluster's ``variables`` (size,)."""
+    if len(coded.owner) == len(view.names):
+        return coded.rows[variables]
+    # A factor has several dimensions of its own: keep the one that follows the component.
+    columns = np.flatnonzero(np.isin(coded.owner, variables))
+    block = coded.rows[columns]
+    _, (axis,) = first_axes(block[None])
+    weighted = block * (block @ axis)[:, None]
+    starts = np.searchsorted(coded.owner[columns], variables)
+    return unit(np.add.reduceat(weighted, starts))
+
+
 def _second_dimension(view: View, coded: Vectors, variables: Ints) -> tuple[float, float]:
-    """The first eigenvalue of what a cluster's component leaves, and its ratio to what noise would leave."""
-    size, vectors, owner = len(variables), coded.rows, coded.owner
+    """The first eigenvalue of what the component of ``variables`` (size,) leaves, and its ratio to that of noise."""
+    size = len(variables)
     if size < 2:
         return 0.0, 0.0
-    if len(owner) == len(view.names):
-        block = vectors[variables]
-    else:  # A factor has several dimensions of its own: keep the one that follows the component.
-        columns = np.flatnonzero(np.isin(owner, variables))
-        block = vectors[columns]
-        along = block * (block @ first_axes(block[None])[1][0])[:, None]
-        block = unit(np.add.reduceat(along, np.searchsorted(owner[columns], variables)))
+    block = _one_vector_each(view, coded, variables)
     if view.directional:
         (first,), _, (second,) = first_axes_and_seconds(block[None])
     else:
         axis = unit(block.sum(axis=0))
-        first, second = ((block @ axis) ** 2).sum(), first_values((block - np.outer(block @ axis, axis))[None])[0]
-    first, second = first - coded.shift, second - coded.shift
+        loadings = block @ axis
+        residuals = block - np.outer(loadings, axis)
+        first = (loadings**2).sum()
+        second = first_values(residuals[None])[0]
+    first = first - coded.shift
+    second = second - coded.shift
     # The edge of the Marchenko-Pastur law, for independent residuals of the observed variance.
-    noise = (size - first) / (size - 1) * (1 + np.sqrt(size / view.n)) ** 2
+    residual_variance = (size - first) / (size - 1)
+    noise = residual_variance * (1 + np.sqrt(size / view.n)) ** 2
     return float(second), float(second / (MARGIN * max(noise, 1.0)))
 
 
 def _dimensions(view: View, coded: Vectors, kmax: int | None) -> Floats:
-    """Largest second eigenvalue and excess for K = 1, 2, ...; without ``kmax``, as far as the rule looks."""
-    known: dict[bytes, tuple[float, float]] = {}
-    rows: list[Floats] = []
+    """Largest second eigenvalue and excess (K, 2) for K = 1, 2, ...; without ``kmax``, as far as the rule looks."""
+    previous: dict[bytes, tuple[float, float]] = {}  # Most clusters are the same from one K to the next.
+    rows: list[tuple[float, float]] = []
     last = kmax or view.most
     while len(rows) < last:
-        clusters = members_of(view.labels(len(rows) + 1), len(rows) + 1)
-        known = {key: known.get(key) or _second_dimension(view, coded, c) for c in clusters for key in [c.tobytes()]}
-        rows.append(np.max(list(known.values()), axis=0))
-        if kmax is None and rows[-1][1] <= 1:
-            last = min(last, max(USUAL_KMAX, _furthest(len(rows))))
+        k = len(rows) + 1
+        current = {}
+        for variables in members_of(view.labels(k), k):
+            key = variables.tobytes()
+            current[key] = previous[key] if key in previous else _second_dimension(view, coded, variables)
+        second, excess = np.max(list(current.values()), axis=0)
+        rows.append((second, excess))
+        if kmax is None and excess <= 1:
+            last = min(last, max(USUAL_KMAX, _furthest(k)))
+        previous = current
     return np.array(rows)
 
 
 def _furthest(least: int) -> int:
+    """The largest K to which a jump can move the rule from ``least``."""
     return 2 * least + 5
 
 
 def _jumps(losses: Floats) -> Floats:
-    """For K = 1, 2, ..., the cost of the next merge over that of the last; 1 where either is lacking."""
+    """For K = 1, 2, ..., the cost of the next merge over that of the last; 1 where either is lacking.
+
+    ``losses`` (merges,) are the costs, last first. The result is (merges + 1,).
+    """
     heights = np.append(losses, 0.0)
     # A floor, so that a merge of copies at no cost does not make the next one an infinite jump.
     floored = np.maximum(heights, 1e-3 * np.abs(heights).mean())
-    return np.concatenate([[1.0], ratio(floored[:-2], floored[1:-1], otherwise=1.0), [1.0]])
+    jumps = ratio(floored[:-2], floored[1:-1], otherwise=1.0)
+    return np.concatenate([[1.0], jumps, [1.0]])
 
 
 def _unrelated_losses(tree: Tree, variances: Floats) -> Floats:
-    """What the merges of a local tree would cost, last first, if its leaves had these variances and no correlation."""
+    """The costs (merges,) of a local tree, last first, if its leaves had ``variances`` (leaves,) and no correlation."""
     children = layout_of(tree).children
     totals = np.concatenate([variances, np.zeros(len(children))])
     for node, pair in enumerate(children, start=len(variances)):
         totals[node] = totals[pair].sum()
     spreads = np.sqrt(totals)
-    return (spreads[children].sum(axis=1) - spreads[len(variances) :])[::-1]
+    losses = spreads[children].sum(axis=1) - spreads[len(variances) :]
+    return losses[::-1]
 
 
 def _is_noise(coded: Vectors, n: float) -> bool:
@@ -163,7 +188,7 @@ def _is_noise(coded: Vectors, n: float) -> bool:
 
 
 def _telling_jumps(view: View, coded: Vectors | None, jumps: Floats) -> Floats:
-    """The jumps, with 1 for those that need no structure: local merges cost more as clusters grow, also in noise."""
+    """The ``jumps`` (K,), with 1 for those that need no structure: even in noise, larger local merges cost more."""
     if view.directional or coded is None or view.tree is None:
         return jumps
     if _is_noise(coded, view.n):
@@ -172,15 +197,46 @@ def _telling_jumps(view: View, coded: Vectors | None, jumps: Floats) -> Floats:
     return np.where(jumps > BEYOND_SIZE * by_size, jumps, 1.0)
 
 
-def _decide(evidence: pd.DataFrame, jumps: pd.Series, remedy: str) -> tuple[int, str]:
+def _evidence(view: View, coded: Vectors | None, losses: Floats, kmax: int | None) -> pd.DataFrame:
+    """`ChosenK.evidence` without the stability. ``losses`` (merges,) are the costs, last first."""
+    dimensions = {}
+    if coded is not None:
+        with one_thread():
+            second, excess = _dimensions(view, coded, kmax).T
+        dimensions = {"second_eigenvalue": second, "excess": excess}
+        kmax = len(excess)
+    last = kmax or view.most
+    ks = pd.RangeIndex(1, last + 1, name="K")
+    columns = {
+        "cohesion": [view.cohesion(k) for k in ks],
+        "height": np.append(losses, 0.0)[:last],
+        "jump": _jumps(losses)[:last],
+    }
+    return pd.DataFrame(columns | dimensions, index=ks)
+
+
+def _how_to_see_more(view: View, asked: float) -> list[Word]:
+    """What would let the rule look at more clusters. ``asked`` is kmax, or infinity if there is none."""
+    raise_kmax: list[Word] = ["raise ", ArgumentName("kmax")]
+    if asked < view.most:
+        return raise_kmax
+    if asked > view.most:
+        return [view.for_more]
+    return [*raise_kmax, " and ", view.for_more]
+
+
+def _decide(evidence: pd.DataFrame, jumps: pd.Series, remedy: list[Word]) -> tuple[int, str]:
+    """The number of clusters, and the reason for it. ``jumps`` are those that count, by K."""
     if "excess" not in evidence:
         return int(jumps.idxmax()), "the cost of merging jumps most after it"
     if (evidence["excess"] > 1).all():
-        warn(f"Up to K = {len(evidence)}, some cluster still has a second dimension: {remedy}.")
+        warn(Caution.of(f"Up to K = {len(evidence)}, some cluster still has a second dimension: ", *remedy, "."))
         return len(evidence), "it is the largest K examined, and some cluster still has a second dimension"
-    least = int((evidence["excess"] <= 1).idxmax())
-    kaiser = evidence.index[(evidence["second_eigenvalue"] <= 1) & (evidence.index >= least)]
-    jumps = jumps.loc[least : min([_furthest(least), *kaiser])]
+    one_dimensional = evidence["excess"] <= 1
+    least = int(one_dimensional.idxmax())
+    meets_kaiser = (evidence["second_eigenvalue"] <= 1) & (evidence.index >= least)
+    furthest = min([_furthest(least), *evidence.index[meets_kaiser]])
+    jumps = jumps.loc[least:furthest]
     if jumps.max() > CLEAR_JUMP and jumps.idxmax() != least:
         return int(jumps.idxmax()), "no cluster has a clear second dimension, and the cost of merging jumps after it"
     return least, "it is the smallest K at which no cluster has a clear second dimension"
@@ -218,25 +274,21 @@ def choose_k(
     >>> choose_k(hclustvar(data("decathlon").iloc[:, :10])).k
     3
     """
-    view, B = view_of(tree, "tree"), check_count(B, "B", low=0)
-    if (losses := view.losses()) is None:
+    view = view_of(tree, "tree")
+    B = check_count(B, "B", low=0)
+    losses = view.losses()
+    if losses is None:
         raise TypeError(f"tree must be the result of hclustvar, CLV or their like, not a {type(tree).__name__}.")
     asked = np.inf if kmax is None else check_count(kmax, "kmax")
-    remedies = ["raise kmax"] * (asked <= view.most) + [view.for_more] * (asked >= view.most)
     kmax = None if kmax is None else int(min(asked, view.most))
-    dimensions = {}
-    if (coded := view.vectors()) is not None:
-        with one_thread():
-            dimensions["second_eigenvalue"], dimensions["excess"] = _dimensions(view, coded, kmax).T
-        kmax = len(dimensions["excess"])
-    ks = pd.RangeIndex(1, (kmax or view.most) + 1, name="K")
-    heights = np.append(losses, 0.0)
-    jumps = _jumps(losses)
-    columns = {"cohesion": [view.cohesion(k) for k in ks], "height": heights[: len(ks)], "jump": jumps[: len(ks)]}
-    evidence = pd.DataFrame(columns | dimensions, index=ks)
+    coded = view.vectors()
+    evidence = _evidence(view, coded, losses, kmax)
     if B:
         evidence["stability"] = 1.0  # One cluster, and one per variable, never change.
-        if (top := min(len(ks), len(losses))) > 1:
-            evidence.loc[2:top, "stability"] = view.stability(top, B, seed, n_jobs)
-    telling = pd.Series(_telling_jumps(view, coded, jumps)[: len(ks)], index=ks)
-    return ChosenK(*_decide(evidence, telling, " and ".join(remedies)), evidence)
+        last_unstable = min(len(evidence), len(losses))
+        if last_unstable > 1:
+            evidence.loc[2:last_unstable, "stability"] = view.stability(last_unstable, B, seed, n_jobs)
+    jumps = _telling_jumps(view, coded, _jumps(losses))
+    jumps_by_k = pd.Series(jumps[: len(evidence)], index=evidence.index)
+    k, reason = _decide(evidence, jumps_by_k, _how_to_see_more(view, asked))
+    return ChosenK(k, reason, evidence)

@@ -38,20 +38,26 @@ def agglomerate(criterion: Criterion, families: Ints | None = None) -> Merges:
     with one_thread(), progress(criterion.leaves - 1, "merging") as bar:
         while True:
             live = np.flatnonzero(forest.live)
-            if len(live) < 2 or forest.time[live].real.min() == np.inf:
+            time = forest.time[live]
+            if len(live) < 2 or time.real.min() == np.inf:
                 return forest.merges()
             # Attend to the earliest clusters only: what is learnt about late ones is soon out of date.
             width = min(width, len(live) - 1)
-            horizon = np.partition(forest.time[live], width)[width]
+            horizon = np.partition(time, width)[width]
             undone = find_partners(forest, live, horizon, width)
-            merged = 0 if undone else forest.join(live, horizon.real)
-            width = max(LEAST_WIDTH, width // 2 if undone else WIDTH_PER_MERGE * merged)
+            if undone:
+                width //= 2
+            else:
+                n_merged = forest.join(live, horizon.real)
+                width = WIDTH_PER_MERGE * n_merged
+            width = max(LEAST_WIDTH, width)
             bar.reach(criterion.leaves - len(live))
 
 
 def agglomerate_each(criterion: Criterion, count: int) -> list[Merges]:
     """Grow ``count`` trees at once, on equal consecutive runs of the leaves."""
     size = criterion.leaves // count
-    merges = agglomerate(criterion, np.arange(criterion.leaves) // size if count > 1 else None)
+    families = np.arange(criterion.leaves) // size if count > 1 else None
+    merges = agglomerate(criterion, families)
     steps = members_of(merges.low // size, count)
     return [Merges(merges.low[own] % size, merges.high[own] % size, merges.cost[own]) for own in steps]

@@ -15,9 +15,16 @@ def is_lopsided(one: Floats, other: Floats) -> Bools:
     return np.minimum(one, other) < LOPSIDED * np.maximum(one, other)
 
 
+def by_strength(a: Ints, b: Ints, homogeneity: Floats) -> tuple[Ints, Ints]:
+    """The slot of each pair with the larger ``homogeneity`` (slots,), and the other."""
+    a_leads = homogeneity[a] >= homogeneity[b]
+    return np.where(a_leads, a, b), np.where(a_leads, b, a)
+
+
 class Criterion(ABC):
     """What merging costs. Clusters live in ``2 * leaves - 1`` slots, the first ones being the leaves.
 
+    ``a``, ``b`` and ``into`` are slots, of shape (pairs,); ``rows`` and ``columns`` stand for all their pairs.
     `bounds` and `ceilings` are called from several threads at once, and must change nothing.
     """
 

@@ -6,9 +6,10 @@ two clusters were born. Pairs are ordered by time, then key.
 """
 
 from itertools import repeat
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clustcore.base.arrays import Floats, Ints
 from clustcore.engines.criterion import Criterion
@@ -20,9 +21,14 @@ MOST_REMEMBERED = 2**19  # Solved pairs kept for reuse.
 SHORTLISTED = 4000  # With fewer leaves, searching again costs less than keeping shortlists.
 NOBODY = -1
 
+Keys: TypeAlias = NDArray[Any]  # Complex: the keys or the times of pairs.
+
 
 class Forest:
-    """Clusters in slots: the live ones with their nearest partners, and the merged ones, which can come back."""
+    """Clusters in slots: the live ones with their nearest partners, and the merged ones, which can come back.
+
+    Every array has one entry per slot. ``a`` and ``b`` are the slots of pairs, of shape (pairs,).
+    """
 
     def __init__(self, criterion: Criterion, families: Ints | None) -> None:
         self.criterion = criterion
@@ -32,7 +38,7 @@ class Forest:
         self.fresh = self.live.copy()  # Not yet compared with the other clusters.
         self.free = list(range(slots - 1, leaves - 1, -1))
         self.family = None if families is None else np.resize(families, slots)
-        self.name = np.arange(slots)
+        self.name = np.arange(slots)  # The lowest of its leaves.
         self.region = np.arange(slots)  # Clusters with the same candidates come to share it, and search together.
         self.parent = np.full(slots, NOBODY)
         self.children = np.full((slots, 2), NOBODY)
@@ -52,13 +58,16 @@ class Forest:
 
     def costs(self, a: Ints, b: Ints) -> Floats:
         """Solve each pair once, so that it also has the same cost from either side."""
-        one, other = self.serial[a], self.serial[b]
-        pairs = (np.minimum(one, other) << 32) | np.maximum(one, other)
-        found = np.fromiter(map(self.solved.get, pairs.tolist(), repeat(np.nan)), float, len(pairs))
+        serial_a = self.serial[a]
+        serial_b = self.serial[b]
+        codes = (np.minimum(serial_a, serial_b) << 32) | np.maximum(serial_a, serial_b)  # One integer for a pair.
+        remembered = map(self.solved.get, codes.tolist(), repeat(np.nan))
+        found = np.fromiter(remembered, dtype=float, count=len(codes))
         new = np.flatnonzero(np.isnan(found))
         if len(new):
-            distinct, first, inverse = np.unique(pairs[new], return_index=True, return_inverse=True)
-            values = self.criterion.costs(a[new[first]], b[new[first]])
+            distinct, first, inverse = np.unique(codes[new], return_index=True, return_inverse=True)
+            unsolved = new[first]
+            values = self.criterion.costs(a[unsolved], b[unsolved])
             if np.isnan(values).any():
                 raise FloatingPointError("A merge cost is not a number: rescale the data to moderate values.")
             if len(self.solved) > MOST_REMEMBERED:
@@ -67,13 +76,18 @@ class Forest:
             found[new] = values[inverse]
         return found
 
-    def timed(self, a: Ints, b: Ints, costs: Floats | None = None) -> tuple[Any, Any]:
+    def timed(self, a: Ints, b: Ints, costs: Floats | None = None) -> tuple[Keys, Keys]:
         """The time and the key of each pair. From lower bounds on the ``costs``, the earliest that they can be."""
-        fraction, exponent = np.frexp(self.costs(a, b) if costs is None else costs)
-        key = np.ldexp(np.rint(np.ldexp(fraction, TIE_BITS)), exponent - TIE_BITS).astype(complex)
-        one, other = self.name[a], self.name[b]
-        key.imag = np.minimum(one, other) * self.criterion.leaves + np.maximum(one, other)
-        return np.maximum(key, np.maximum(self.born[a], self.born[b])), key
+        if costs is None:
+            costs = self.costs(a, b)
+        fraction, exponent = np.frexp(costs)
+        leading_bits = np.rint(np.ldexp(fraction, TIE_BITS))
+        key = np.ldexp(leading_bits, exponent - TIE_BITS).astype(complex)
+        name_a = self.name[a]
+        name_b = self.name[b]
+        key.imag = np.minimum(name_a, name_b) * self.criterion.leaves + np.maximum(name_a, name_b)
+        both_born = np.maximum(self.born[a], self.born[b])
+        return np.maximum(key, both_born), key
 
     def join(self, live: Ints, horizon: float) -> int:
         """Merge mutual partners up to the horizon, and return how many pairs that was."""
@@ -82,17 +96,24 @@ class Forest:
         first = earliest[self.key[earliest].argmin()]
         if self.partner[first] != NOBODY:  # The very next merge, even if its other half is out of date.
             other = self.partner[first]
-            self.partner[other], self.time[other], self.key[other] = first, self.time[first], self.key[first]
-        a = live[time.real <= horizon]
-        b = self.partner[a]
-        mutual = (a < b) & (self.partner[b] == a) & (self.time[a].real < np.inf)
-        a, b = a[mutual], b[mutual]
-        if not len(a):
-            return 0
+            self.partner[other] = first
+            self.time[other] = self.time[first]
+            self.key[other] = self.key[first]
+        due = live[time.real <= horizon]
+        partners = self.partner[due]
+        mutual = (due < partners) & (self.partner[partners] == due)
+        allowed = self.time[due].real < np.inf
+        pairs = np.flatnonzero(mutual & allowed)
+        if len(pairs):
+            self._merge(due[pairs], partners[pairs])
+        return len(pairs)
+
+    def _merge(self, a: Ints, b: Ints) -> None:
         into = np.array([self.free.pop() for _ in a])
         self.height[into] = self.costs(a, b)
         self.criterion.merge(a, b, into, self.height[into])
-        self.children[into, 0], self.children[into, 1] = a, b
+        self.children[into, 0] = a
+        self.children[into, 1] = b
         self.parent[a] = self.parent[b] = into
         self.name[into] = np.minimum(self.name[a], self.name[b])
         self.region[into] = np.minimum(self.region[a], self.region[b])
@@ -100,12 +121,21 @@ class Forest:
             self.family[into] = self.family[a]
         self.serial[into] = self.created + np.arange(len(into))
         self.created += len(into)
-        self.born[into] = self.checked[into] = self.time[into] = self.time[a]
+        now = self.time[a]
+        self.born[into] = now
+        self.checked[into] = now
+        self.time[into] = now
         self.live[a] = self.live[b] = False
-        self.live[into] = self.fresh[into] = True
-        self.partner[into] = NOBODY
+        self._make_fresh(into)
+        self._forget_lost_partners()
+
+    def _make_fresh(self, slots: Ints) -> None:
+        self.live[slots] = True
+        self.fresh[slots] = True
+        self.partner[slots] = NOBODY
+
+    def _forget_lost_partners(self) -> None:
         self.partner[~self.live[self.partner]] = NOBODY
-        return len(into)
 
     def undo(self, slot: int) -> None:
         """Bring a merged cluster back to life, dissolving every cluster above it."""
@@ -115,14 +145,16 @@ class Forest:
             above.append(slot)
         for union in reversed(above):
             parts = self.children[union].copy()
-            self.live[union], self.children[union] = False, NOBODY
+            self.live[union] = False
+            self.children[union] = NOBODY
             self.free.append(union)
-            self.live[parts] = self.fresh[parts] = True
-            self.parent[parts] = self.partner[parts] = NOBODY
+            self._make_fresh(parts)
+            self.parent[parts] = NOBODY
             self.checked[parts] = self.time[parts]
-        self.partner[~self.live[self.partner]] = NOBODY
+        self._forget_lost_partners()
 
     def merges(self) -> Merges:
+        """The merges that stand, in the order of the one-at-a-time process."""
         unions = np.flatnonzero(self.children[:, 0] != NOBODY)
         # Merges that share a time are a chain of inversions, made in order.
         unions = unions[np.lexsort((self.serial[unions], self.born[unions]))]

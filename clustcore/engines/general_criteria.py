@@ -15,6 +15,7 @@ WAVE = 64  # Stacks whose members are listed at once.
 
 
 def _loss(first: Floats, second: Floats, union: Floats) -> Floats:
+    """The costs from H of two clusters and of their union, each (pairs,); 0 for what is only rounding."""
     loss = first + second - union
     least = np.minimum(first, second)
     size = np.where(least > 0, least, first + second)  # A constant variable has no scale of its own.
@@ -29,22 +30,27 @@ class SumCriterion(Criterion):
     """
 
     def __init__(self, parts: Floats, homogeneity: Callable[[Floats], Floats], leading: int, alone: Floats) -> None:
-        self.leaves, self.homogeneity, self.leading = len(parts), homogeneity, leading
+        self.leaves = len(parts)
+        self.homogeneity = homogeneity
+        self.leading = leading
         self.sums = np.concatenate([parts, np.zeros_like(parts[1:])])
         self.value = np.resize(alone, len(self.sums))
 
     def bounds(self, rows: Ints, columns: Ints) -> Floats:
-        left, right = self.sums[rows, : self.leading], self.sums[columns, : self.leading]
+        left = self.sums[rows, : self.leading]
+        right = self.sums[columns, : self.leading]
         squares = (2 * left) @ right.T
         squares += (1 + 1e-12) * lengths(left)[:, None] ** 2  # Room for cancellation between opposite sums.
         squares += (1 + 1e-12) * lengths(right) ** 2
-        bounds = np.subtract((1 - 1e-9) * self.value[columns], np.sqrt(squares, out=squares), out=squares)
+        union_lengths = np.sqrt(squares, out=squares)
+        bounds = np.subtract((1 - 1e-9) * self.value[columns], union_lengths, out=union_lengths)
         bounds += (1 - 1e-9) * self.value[rows, None]
         return bounds
 
     def costs(self, a: Ints, b: Ints) -> Floats:
-        parts = slices(len(a), STACK_CELLS // self.sums.shape[1])
-        unions = np.concatenate([np.empty(0), *(self.homogeneity(self.sums[a[i]] + self.sums[b[i]]) for i in parts)])
+        unions = np.empty(len(a))
+        for part in slices(len(a), STACK_CELLS // self.sums.shape[1]):
+            unions[part] = self.homogeneity(self.sums[a[part]] + self.sums[b[part]])
         return _loss(self.value[a], self.value[b], unions)
 
     def merge(self, a: Ints, b: Ints, into: Ints, costs: Floats) -> None:
@@ -63,12 +69,14 @@ class LengthCriterion(SumCriterion):
         lopsided = np.flatnonzero(is_lopsided(self.value[a], self.value[b]))
         for part in slices(len(lopsided), STACK_CELLS // self.leading):
             pairs = lopsided[part]
-            one, other = self.sums[a[pairs]], self.sums[b[pairs]]
-            length_one, length_other = self.value[a[pairs]], self.value[b[pairs]]
+            sum_a = self.sums[a[pairs]]
+            sum_b = self.sums[b[pairs]]
+            length_a = self.value[a[pairs]]
+            length_b = self.value[b[pairs]]
             # |x| + |y| - |x + y|, multiplied and divided by |x| + |y| + |x + y|.
-            apart = lengths(unit(one) - unit(other)) ** 2
+            apart = lengths(unit(sum_a) - unit(sum_b)) ** 2
             apart[apart < 2 * ZERO] = 0.0
-            costs[pairs] = ratio(length_one * length_other * apart, length_one + length_other + lengths(one + other))
+            costs[pairs] = ratio(length_a * length_b * apart, length_a + length_b + lengths(sum_a + sum_b))
         return costs
 
 
@@ -80,21 +88,28 @@ class MemberCriterion(Criterion):
     """
 
     def __init__(self, homogeneity: Callable[[Ints], Floats], cells: int, alone: Floats, threads: bool = False) -> None:
-        self.leaves, self.homogeneity, self.cells, self.threads = len(alone), homogeneity, cells, threads
+        self.leaves = len(alone)
+        self.homogeneity = homogeneity
+        self.cells = cells
+        self.threads = threads
         self.value = np.resize(alone, 2 * self.leaves - 1)
         self.members = Members(np.arange(self.leaves), self.leaves, len(self.value))
 
     def _unions(self, a: Ints, b: Ints) -> Floats:
+        """H of the union of each pair, (pairs,)."""
         values = np.empty(len(a))
 
         def solve(stack: tuple[Ints, Ints]) -> None:
             batch, members = stack
             # In order, the padding (-1) last, so that a set has one value however it was put together.
-            values[batch] = self.homogeneity(np.sort(members.view(np.uintp), axis=1).view(np.intp))
+            ordered = np.sort(members.view(np.uintp), axis=1).view(np.intp)
+            values[batch] = self.homogeneity(ordered)
 
         stacks = self.members.stacks(a, b, self.cells, slack=2**15)
-        while wave := list(islice(stacks, WAVE)):
+        wave = list(islice(stacks, WAVE))
+        while wave:
             in_threads(solve, wave, self.threads)
+            wave = list(islice(stacks, WAVE))
         return values
 
     def costs(self, a: Ints, b: Ints) -> Floats:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from clustcore.base.arrays import Bools, Floats, Ints
-from clustcore.engines.criterion import LOPSIDED, ZERO, Criterion, is_lopsided
-from clustcore.engines.eigen_criterion import ROUNDING, EigenCriterion
+from clustcore.engines.criterion import LOPSIDED, ZERO, Criterion, by_strength, is_lopsided
+from clustcore.engines.eigen_bounds import ROUNDING
+from clustcore.engines.eigen_criterion import EigenCriterion
 from clustcore.numerics.linalg import factor_symmetric, lengths
 from clustcore.numerics.stacks import Members
 
@@ -36,6 +37,7 @@ class IndefiniteCriterion(Criterion):
             self.first[batch] = np.linalg.eigvalsh(self._blocks(members))[:, -1]
 
     def _blocks(self, members: Ints) -> Floats:
+        """The blocks (clusters, m, m) of the padded rows of ``members`` (clusters, m)."""
         return self.matrix[members[:, :, None], members[:, None, :]]
 
     def _unshifted(self, costs: Floats) -> Floats:
@@ -48,7 +50,8 @@ class IndefiniteCriterion(Criterion):
         return self._unshifted(self.shifted.ceilings(a, b)) + self.room + 1e-9 * self.shift
 
     def tighten(self, a: Ints, b: Ints, bounds: Floats) -> Floats:
-        return self._unshifted(self.shifted.tighten(a, b, (bounds + self.shift) / self.shifted.unit)) - self.room
+        shifted_bounds = (bounds + self.shift) / self.shifted.unit
+        return self._unshifted(self.shifted.tighten(a, b, shifted_bounds)) - self.room
 
     def costs(self, a: Ints, b: Ints) -> Floats:
         weaker = np.minimum(self.first[a], self.first[b])
@@ -56,11 +59,12 @@ class IndefiniteCriterion(Criterion):
         costs = np.empty(len(a))
         costs[~small] = self._unshifted(self.shifted.costs(a[~small], b[~small]))
         costs[small] = self._from_matrix(a[small], b[small])
-        return np.where(np.abs(costs) > ZERO * np.where(small, weaker, self.scale), costs, 0.0)
+        rounding = ZERO * np.where(small, weaker, self.scale)
+        return np.where(np.abs(costs) > rounding, costs, 0.0)
 
     def _from_matrix(self, a: Ints, b: Ints) -> Floats:
-        a_leads = self.first[a] >= self.first[b]
-        strong, weak = np.where(a_leads, a, b), np.where(a_leads, b, a)
+        """The costs (pairs,) from the blocks of the matrix itself."""
+        strong, weak = by_strength(a, b, self.first)
         lopsided = is_lopsided(self.first[a], self.first[b])
         rises = np.empty(len(a))
         widest = int((self.members.size[a] + self.members.size[b]).max(initial=1))
@@ -91,11 +95,16 @@ def _small_rises(blocks: Floats, in_strong: Bools) -> Floats:
 
     def rise(along: Floats, tilt: Floats) -> Floats:
         """For the axis ``along * own + tilt``, where the tilt is at right angles to ``own``."""
-        gain = 2 * along * np.einsum("bi,bi->b", pull, tilt) + np.einsum("bi,bij,bj->b", tilt, blocks, tilt)
+        pulled = np.einsum("bi,bi->b", pull, tilt)
+        along_tilt = np.einsum("bi,bij,bj->b", tilt, blocks, tilt)
+        gain = 2 * along * pulled + along_tilt
         squared_tilt = lengths(tilt) ** 2
         return (gain - first * squared_tilt) / (along**2 + squared_tilt)
 
-    axis = np.linalg.eigh(blocks)[1][:, :, -1]
+    _, union_vectors = np.linalg.eigh(blocks)
+    axis = union_vectors[:, :, -1]
     along = np.einsum("bi,bi->b", axis, own)
+    by_union_axis = rise(along, axis - along[:, None] * own)
     # Where the true tilt is smaller than rounding, one step of power iteration gives the better axis.
-    return np.maximum(rise(along, axis - along[:, None] * own), rise(np.ones(len(own)), pull / first[:, None]))
+    by_power_step = rise(np.ones(len(own)), pull / first[:, None])
+    return np.maximum(by_union_axis, by_power_step)

@@ -1,6 +1,6 @@
 """Warnings for the trees of unscaled variables that double precision cannot settle.
 
-``alone`` is the homogeneity of each leaf, ``names`` are the leaves' labels, and ``remedy`` says how to standardise.
+``alone`` (leaves,) is the homogeneity of each leaf, ``names`` are their labels, and ``remedy`` says how to standardise.
 """
 
 from typing import Any
@@ -24,7 +24,8 @@ def _smallest(alone: Floats) -> int:
 
 def warn_if_scales_blur(alone: Floats, names: Any, remedy: str, widest: float = PLAIN_RANGE) -> None:
     """For a criterion whose costs are right only at the scale of the stronger cluster."""
-    large, small = int(alone.argmax()), _smallest(alone)
+    large = int(alone.argmax())
+    small = _smallest(alone)
     if alone[large] > widest * alone[small]:
         warn(
             f"Precision was lost: the spread of {quoted([names[large]])} is so much larger than that of "

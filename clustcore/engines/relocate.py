@@ -13,7 +13,7 @@ from clustcore.numerics.workers import run_tasks
 
 
 @dataclass
-class Fit:
+class ClusterFit:
     """What summarises k clusters: a score each, to be maximised, and a component each, as rows."""
 
     labels: Ints
@@ -28,17 +28,20 @@ class Fit:
         return float(self.scores.sum()) + self.aside
 
 
+Fit = ClusterFit  # The models of the other packages import it by this name.
+
+
 class Model(ABC):
     """A criterion for relocation. Labels run from 0 to k - 1; k stands for "set aside"."""
 
     refits = False  #: Whether a run that is out of iterations fits its last labels. R's two packages do not.
 
     @abstractmethod
-    def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
+    def fit(self, labels: Ints, k: int, previous: ClusterFit | None = None) -> ClusterFit:
         """Summarise each cluster. ``previous`` is the last fit, for a cluster that is empty or to start from."""
 
     @abstractmethod
-    def assign(self, fit: Fit, labels: Ints) -> Ints:
+    def assign(self, fit: ClusterFit, labels: Ints) -> Ints:
         """Each item's best cluster."""
 
     def together(self, k: int) -> int:
@@ -49,7 +52,9 @@ class Model(ABC):
         """Whether `steps` can run in several threads, and spends most of its time inside NumPy."""
         return False
 
-    def steps(self, labels: Sequence[Ints], k: int, previous: Sequence[Fit | None]) -> list[tuple[Fit, Ints]]:
+    def steps(
+        self, labels: Sequence[Ints], k: int, previous: Sequence[ClusterFit | None]
+    ) -> list[tuple[ClusterFit, Ints]]:
         """One iteration of several runs: the fit of each, and the labels that it leads to."""
         fits = [self.fit(own, k, last) for own, last in zip(labels, previous)]
         return [(fit, self.assign(fit, own)) for fit, own in zip(fits, labels)]
@@ -61,42 +66,53 @@ class Run:
 
     start: Ints
     labels: Ints
-    fit: Fit
+    fit: ClusterFit
     iterations: int
     converged: bool
 
 
 def relocate(
-    model: Model, start: Ints, k: int, max_iter: int, min_gain: float | None = None, fit: Fit | None = None
+    model: Model, start: Ints, k: int, max_iter: int, min_gain: float | None = None, fit: ClusterFit | None = None
 ) -> Run:
     """Alternate until nothing moves, the total rises by less than ``min_gain``, or ``max_iter`` is reached."""
     return _relocate_together(model, k, max_iter, min_gain, [(start, fit)])[0]
 
 
 def _relocate_together(
-    model: Model, k: int, max_iter: int, min_gain: float | None, starts: Sequence[tuple[Ints, Fit | None]]
+    model: Model, k: int, max_iter: int, min_gain: float | None, starts: Sequence[tuple[Ints, ClusterFit | None]]
 ) -> list[Run]:
-    labels, fits = [start for start, _ in starts], [fit for _, fit in starts]
-    running, before, runs = list(range(len(starts))), [0.0] * len(starts), dict[int, Run]()
+    """One run from each start, which is its labels (items,) and the fit to begin with, if any."""
+    first_labels = [labels for labels, _ in starts]
+    labels = list(first_labels)
+    fits = [fit for _, fit in starts]
+    last_totals = [0.0] * len(starts)
+    running = list(range(len(starts)))
+    finished: dict[int, Run] = {}
     for iteration in range(1, max_iter + 1):
         steps = model.steps([labels[i] for i in running], k, [fits[i] for i in running])
         for i, (fit, moved) in zip(running, steps):
-            if np.array_equal(moved, labels[i]) or (min_gain is not None and fit.total - before[i] < min_gain):
-                runs[i], fits[i] = Run(starts[i][0], labels[i], replace(fit, memo=None), iteration, True), None
+            stalled = min_gain is not None and fit.total - last_totals[i] < min_gain
+            if stalled or np.array_equal(moved, labels[i]):
+                finished[i] = Run(first_labels[i], labels[i], replace(fit, memo=None), iteration, converged=True)
+                fits[i] = None
             else:
-                labels[i], fits[i], before[i] = moved, fit, fit.total
-        if not (running := [i for i in running if i not in runs]):
+                labels[i] = moved
+                fits[i] = fit
+                last_totals[i] = fit.total
+        running = [i for i in running if i not in finished]
+        if not running:
             break
     for i in running:
-        if (last := fits[i]) is None or model.refits:
-            last = model.fit(labels[i], k, last)
-        runs[i] = Run(starts[i][0], labels[i], replace(last, memo=None), max_iter, converged=False)
-    return [runs[i] for i in range(len(starts))]
+        last_fit = fits[i]
+        if last_fit is None or model.refits:
+            last_fit = model.fit(labels[i], k, last_fit)
+        finished[i] = Run(first_labels[i], labels[i], replace(last_fit, memo=None), max_iter, converged=False)
+    return [finished[i] for i in range(len(starts))]
 
 
 def best_run(
     model: Model,
-    starts: Sequence[tuple[Ints, Fit | None]],
+    starts: Sequence[tuple[Ints, ClusterFit | None]],
     k: int,
     max_iter: int,
     min_gain: float | None = None,
@@ -105,7 +121,8 @@ def best_run(
     """Relocate from each start. Returns the first of the best runs, and the total of every run."""
     stacks = [starts[part] for part in slices(len(starts), model.together(k))]
     task = partial(_relocate_together, model, k, max_iter, min_gain)
-    runs = [run for stack in run_tasks(task, stacks, n_jobs, "starts", model.threads_pay(k)) for run in stack]
+    runs_by_stack = run_tasks(task, stacks, n_jobs, "starts", model.threads_pay(k))
+    runs = [run for stack in runs_by_stack for run in stack]
     totals = np.array([run.fit.total for run in runs])
     return runs[first_largest(totals)], totals
 
@@ -117,5 +134,6 @@ def refilled(labels: Ints, k: int, fitness: Floats) -> Ints:
     for empty in np.flatnonzero(sizes[:k] == 0):
         worst = np.where(sizes[labels] > 1, fitness, np.inf).argmin()
         sizes[labels[worst]] -= 1
-        labels[worst], sizes[empty] = empty, 1
+        labels[worst] = empty
+        sizes[empty] = 1
     return labels

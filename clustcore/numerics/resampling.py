@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from clustcore.base.advice import Cause, Caution
 from clustcore.base.arrays import Floats, Ints, ratio
 from clustcore.base.checks import quoted, warn
 from clustcore.base.random_stream import Stream
@@ -39,11 +40,13 @@ def draw_resamples(
             )
     if redrawn:
         counts = ", ".join(f"{quoted([name])} ({times})" for name, times in culprits.most_common(5))
-        warn(f"{redrawn} resamples were drawn again because they made a column constant: {counts}.")
+        message = f"{redrawn} resamples were drawn again because they made a column constant: {counts}."
+        warn(Caution.of(message, columns=tuple(culprits), cause=Cause.RESAMPLES_REDRAWN))
     return samples
 
 
 def _pairs_together(labels: Ints) -> Floats:
+    """How many pairs of items share a label, (...,), in each partition of ``labels`` (..., items)."""
     ordered = np.sort(labels, axis=-1)
     place = np.arange(labels.shape[-1])
     run_start = np.where(np.diff(ordered, axis=-1, prepend=-1) != 0, place, 0)

@@ -55,7 +55,8 @@ def thread_count() -> int:
     if _alone.get():
         return 1
     # joblib and Dask tell their workers' libraries to be modest through OMP_NUM_THREADS.
-    if setting := os.environ.get("CLUSTVAR_THREADS"):
+    setting = os.environ.get("CLUSTVAR_THREADS")
+    if setting:
         if not setting.isdecimal() or not int(setting):
             raise ValueError(f"CLUSTVAR_THREADS must be a number of threads, not {setting!r}.")
         return int(setting)
@@ -86,7 +87,8 @@ def in_threads(function: Callable[[Piece], Answer], pieces: Sequence[Piece], wor
     It pays if a piece spends about a millisecond or more inside NumPy. How the work is cut must not depend on the
     number of threads, so that the bits of the result do not either. Call it inside `one_thread`.
     """
-    if len(pieces) < 2 or not worthwhile or (count := thread_count()) < 2:
+    count = thread_count() if worthwhile and len(pieces) > 1 else 1
+    if count < 2:
         return [function(piece) for piece in pieces]
     answers: list[Any] = [None] * len(pieces)
     waiting = list(enumerate(pieces))[::-1]

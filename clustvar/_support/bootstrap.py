@@ -1,6 +1,5 @@
 """`support`: grow a tree again on resamples of the rows, and count its clusters."""
 
-import warnings
 from collections import Counter
 from functools import partial
 from typing import Any
@@ -8,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Cause, Caution
 from clustcore.base.arrays import Ints, members_of, slices
-from clustcore.base.checks import check_count, check_flag, quoted, warn
+from clustcore.base.checks import check_count, check_flag, collecting_cautions, quoted, warn
 from clustcore.base.progress import progress
 from clustcore.base.random_stream import Stream, stream_for
 from clustcore.numerics.resampling import Resampler, draw_resamples
@@ -30,26 +30,39 @@ class _Bootstrap:
     """Draws resamples in the order of one stream, and remembers which columns made it draw again."""
 
     def __init__(self, resampler: Resampler, layout: Layout, stream: Stream, n_jobs: int | None) -> None:
-        self.resampler, self.layout, self.stream, self.n_jobs = resampler, layout, stream, n_jobs
+        self.resampler = resampler
+        self.layout = layout
+        self.stream = stream
+        self.n_jobs = n_jobs
         self.culprits: Counter[Any] = Counter()
         self.redrawn = 0
 
     def _spoilt(self, rows: Ints) -> list[Any]:
+        """The columns that the resample ``rows`` (size,) makes constant."""
         names = list(self.resampler.spoilt(rows))
         self.culprits.update(names)
-        self.redrawn += bool(names)
+        if names:
+            self.redrawn += 1
         return names
 
     def run(self, B: int, size: int) -> tuple[Ints, Cuts]:
-        """The count of each cluster in B resamples of ``size`` rows, and their trees."""
-        resampler, answers = self.resampler, []
+        """The count (merges,) of each cluster in B resamples of ``size`` rows, and their trees."""
+        resampler = self.resampler
+        grow = partial(regrow, resampler, self.layout)
+        answers = []
         for batch in slices(B, ROWS_AT_ONCE // size):
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", r"\d+ resamples were drawn again")  # `support` warns once for all.
+            with collecting_cautions(Cause.RESAMPLES_REDRAWN):  # `warn_if_redrawn` speaks once for all the batches.
                 samples = draw_resamples(self.stream, resampler.n, batch.stop - batch.start, self._spoilt, size)
             tasks = [samples[part] for part in slices(len(samples), resampler.together)]
-            answers += run_tasks(partial(regrow, resampler, self.layout), tasks, self.n_jobs, "resamples")
-        return np.sum([counts for counts, _ in answers], axis=0), Cuts.joined([cuts for _, cuts in answers])
+            answers += run_tasks(grow, tasks, self.n_jobs, "resamples")
+        counts_by_task, cuts_by_task = zip(*answers)
+        return np.sum(counts_by_task, axis=0), Cuts.joined(list(cuts_by_task))
+
+    def warn_if_redrawn(self) -> None:
+        if self.redrawn:
+            culprits = tuple(name for name, _ in self.culprits.most_common())
+            message = f"{self.redrawn} resamples were drawn again because they made a column constant: "
+            warn(Caution.of(message, quoted(culprits), ".", columns=culprits, cause=Cause.RESAMPLES_REDRAWN))
 
 
 def _members(view: View, layout: Layout) -> list[tuple[Any, ...]]:
@@ -59,6 +72,31 @@ def _members(view: View, layout: Layout) -> list[tuple[Any, ...]]:
     for left, right in layout.children:
         nodes.append(np.sort(np.concatenate([nodes[left], nodes[right]])))
     return [tuple(names[node]) for node in nodes[layout.n :]]
+
+
+def _sizes(n: int, multiscale: bool) -> list[int]:
+    """The numbers of rows to draw from a table of n, in rising order."""
+    sizes = sample_sizes(n).tolist() if multiscale else [n]
+    if sizes[0] < FEWEST_ROWS:
+        remedy = "Leave out multiscale." if n >= FEWEST_ROWS else "Grow it from more rows."
+        raise ValueError(
+            f"tree has {n} rows, too few: a resample needs {FEWEST_ROWS}, and would have {sizes[0]}. {remedy}"
+        )
+    return sizes
+
+
+def _edges(view: View, layout: Layout, counts: Ints, B: int) -> pd.DataFrame:
+    """`Support.edges` without the multiscale columns, from the ``counts`` (merges,) in B resamples of full size."""
+    members = _members(view, layout)
+    bp = counts / B
+    columns = {
+        "height": layout.heights,
+        "size": [len(names) for names in members],
+        "members": members,
+        "bp": bp,
+        "se_bp": np.sqrt(bp * (1 - bp) / B),
+    }
+    return pd.DataFrame(columns, index=pd.RangeIndex(1, layout.n, name="merge"))
 
 
 @noting_call
@@ -114,38 +152,34 @@ def support(
             "tree was grown from a matrix, so it has no rows to resample. Pass the result of hclustvar, CLV or LCLV "
             "on the table of observations."
         )
-    if view is None or view.tree is None or (resampler := view.resampler()) is None:
+    resampler = None if view is None or view.tree is None else view.resampler()
+    if view is None or view.tree is None or resampler is None:
         raise TypeError(
             f"tree must be the result of hclustvar, CLV or LCLV, not a {type(tree).__name__}: support needs a tree of "
             "variables and the rows that it was grown from. Call one of those on the table, and pass its result uncut."
         )
-    B, multiscale, n = check_count(B, "B"), check_flag(multiscale, "multiscale"), resampler.n
-    sizes = sample_sizes(n).tolist() if multiscale else [n]
-    if sizes[0] < FEWEST_ROWS:
-        remedy = "Leave out multiscale." if n >= FEWEST_ROWS else "Grow it from more rows."
-        raise ValueError(
-            f"tree has {n} rows, too few: a resample needs {FEWEST_ROWS}, and would have {sizes[0]}. {remedy}"
-        )
+    B = check_count(B, "B")
+    multiscale = check_flag(multiscale, "multiscale")
+    n = resampler.n
+    sizes = _sizes(n, multiscale)
 
     layout = layout_of(view.tree)
     bootstrap = _Bootstrap(resampler, layout, stream_for(seed), n_jobs)
     counts = {}
     # The full size comes first, so that a seed gives the same bp with and without multiscale.
     counts[n], cuts = bootstrap.run(B, n)
+    other_sizes = [size for size in sizes if size != n]
     with progress(len(sizes), "sizes of resample") as bar:
-        for size in (size for size in sizes if size != n):
+        for size in other_sizes:
             bar.reach(len(counts))
-            counts[size] = bootstrap.run(B, size)[0]
-    if bootstrap.redrawn:
-        culprits = quoted(name for name, _ in bootstrap.culprits.most_common())
-        warn(f"{bootstrap.redrawn} resamples were drawn again because they made a column constant: {culprits}.")
+            counts[size], _ = bootstrap.run(B, size)
+    bootstrap.warn_if_redrawn()
 
-    index, members, bp = pd.RangeIndex(1, layout.n, name="merge"), _members(view, layout), counts[n] / B
-    columns = {"height": layout.heights, "size": [len(names) for names in members], "members": members}
-    edges = pd.DataFrame(columns | {"bp": bp, "se_bp": np.sqrt(bp * (1 - bp) / B)}, index=index)
-    table = pd.DataFrame(counts, index=index)[sizes].rename_axis(columns="rows")
+    edges = _edges(view, layout, counts[n], B)
+    table = pd.DataFrame(counts, index=edges.index)[sizes].rename_axis(columns="rows")
     if multiscale:
-        fits = [fit_scales(shares, np.array(sizes) / n, B) for shares in table.to_numpy() / B]
-        edges = edges.join(pd.DataFrame(fits, index=index))
+        scales = np.array(sizes) / n
+        curves = [fit_scales(shares, scales, B) for shares in table.to_numpy() / B]
+        edges = edges.join(pd.DataFrame(curves, index=edges.index))
     call = this_call()
     return Support(edges, table, B, view.tree, call, view.names, view.leaves(), cuts)

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 KEY = {"au": ("au: p-value (%)", "#D6404E"), "bp": ("bp: share (%)", "#2B7BCC")}
-DIGIT, LINE = 0.64, 1.1  # The width of a digit and the height of a line, in font sizes.
+DIGIT = 0.64  # The width of a digit, in font sizes.
+LINE = 1.1  # The height of a line, likewise.
 REACH = 4.5  # How far a label may move, in font sizes.
 
 
@@ -20,7 +21,7 @@ def free_places(points: Floats, wanted: Floats, extent: Floats, room: Floats, re
     """The centres of boxes of one ``extent``, each as near as it can be to where it is wanted; NaN if out of reach.
 
     No box covers its own point. Those that fit where they are wanted are placed first, in order, so that a moved one
-    never takes their place.
+    never takes their place. ``points``, ``wanted`` and the result are (boxes, 2); ``extent`` and ``room`` are (2,).
     """
     steps = np.linspace(-reach, reach, 25)
     moves = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
@@ -28,11 +29,12 @@ def free_places(points: Floats, wanted: Floats, extent: Floats, room: Floats, re
     places = np.full(wanted.shape, np.nan)
     for allowed in (moves[:1], moves):
         for box in np.flatnonzero(np.isnan(places[:, 0])):
-            near = places[(np.abs(places - wanted[box]) < extent + reach).all(axis=1)]
+            is_near = (np.abs(places - wanted[box]) < extent + reach).all(axis=1)
             tried = wanted[box] + allowed
-            free = (np.abs(tried[:, None] - near) >= extent).any(axis=2).all(axis=1)
-            free &= ((tried >= extent / 2) & (tried <= room - extent / 2)).all(axis=1)
-            free &= (np.abs(tried - points[box]) >= extent / 2).any(axis=1)
+            apart = (np.abs(tried[:, None] - places[is_near]) >= extent).any(axis=2)  # (tried, near boxes)
+            inside = ((tried >= extent / 2) & (tried <= room - extent / 2)).all(axis=1)
+            off_own_point = (np.abs(tried - points[box]) >= extent / 2).any(axis=1)
+            free = apart.all(axis=1) & inside & off_own_point
             if free.any():
                 places[box] = tried[free.argmax()]
     return places
@@ -41,7 +43,9 @@ def free_places(points: Floats, wanted: Floats, extent: Floats, room: Floats, re
 def _key(ax: "Axes", names: list[str], hidden: int, size: float) -> None:
     from matplotlib.patches import Patch
 
-    entries = [KEY[name] for name in names] + [(f"{hidden} not shown", "none")] * bool(hidden)
+    entries = [KEY[name] for name in names]
+    if hidden:
+        entries.append((f"{hidden} not shown", "none"))
     # Beside the axes, where it hides nothing; a tree on its side has its names on the right.
     corner: Any = "upper right" if ax.yaxis_inverted() else "upper left"
     anchor = (0, 1) if ax.yaxis_inverted() else (1, 1)
@@ -56,18 +60,24 @@ def write(ax: "Axes", across: Floats, heights: Floats, shares: dict[str, Floats]
 
 
 def _place(ax: "Axes", across: Floats, heights: Floats, shares: dict[str, Floats], cex: float) -> None:
-    sideways, size, count = ax.yaxis_inverted(), 0.8 * canvas.font(cex), len(shares)
+    """Draw the labels. ``across``, ``heights`` and each of ``shares`` are (merges,). Lengths are in points."""
+    sideways = ax.yaxis_inverted()
+    size = 0.8 * canvas.font(cex)
+    count = len(shares)
     nodes = np.column_stack([heights, across] if sideways else [across, heights])
-    points = (ax.transData.transform(nodes) - ax.get_window_extent().min) * 72 / ax.figure.dpi
+    pixels = ax.transData.transform(nodes) - ax.get_window_extent().min
+    points = pixels * 72 / ax.figure.dpi
     # The figures of one merge follow its branch, where there is more room than between the leaves.
     cell = size * np.array([3 * DIGIT + 0.2, LINE])
     step = cell * ([1, 0] if sideways else [0, -1])
     extent = cell + (count - 1) * np.abs(step) + 2
-    wanted = points + (extent / 2 + 1) * ([-1, 0] if sideways else [0, 1])
+    towards_root = [-1, 0] if sideways else [0, 1]
+    wanted = points + (extent / 2 + 1) * towards_root
     places = free_places(points, wanted, extent, canvas.inches(ax) * 72, REACH * size)
     shown = ~np.isnan(places[:, 0])
     for merge in np.flatnonzero(shown):
-        node, offset = tuple(nodes[merge]), places[merge] - points[merge]
+        node = tuple(nodes[merge])
+        offset = places[merge] - points[merge]
         if (places[merge] != wanted[merge]).any():
             line = {"arrowstyle": "-", "color": "#777777", "lw": 0.6, "ls": ":", "shrinkA": 0, "shrinkB": 0}
             ax.annotate("", node, tuple(offset), textcoords="offset points", arrowprops=line).set_in_layout(False)

@@ -16,18 +16,24 @@ def shared_merges(original: Layout, other: Layout) -> list[int]:
     place and size.
     """
     n = original.n
-    starts, sizes = original.start[n:], original.size[n:]
-    runs = dict(zip(zip(starts.tolist(), (starts + sizes - 1).tolist(), sizes.tolist()), range(n - 1)))
-    first, last = original.start[:n].tolist(), original.start[:n].tolist()
+    starts = original.start[n:]
+    sizes = original.size[n:]
+    ends = starts + sizes - 1
+    runs = zip(starts.tolist(), ends.tolist(), sizes.tolist())
+    merge_of = {run: merge for merge, run in enumerate(runs)}
+    # The first and last place, in the original, of each node of the other tree.
+    first = original.start[:n].tolist()
+    last = first.copy()
     for left, right in other.children.tolist():
         first.append(min(first[left], first[right]))
         last.append(max(last[left], last[right]))
-    return [runs[run] for run in zip(first[n:], last[n:], other.size[n:].tolist()) if run in runs]
+    spans = zip(first[n:], last[n:], other.size[n:].tolist())
+    return [merge_of[span] for span in spans if span in merge_of]
 
 
 @dataclass
 class Cuts:
-    """All the cuts of some trees in two small integers per leaf: each row has a `Layout`'s places and ``closing``."""
+    """All the cuts of some trees, in two arrays (trees, leaves): each `Layout`'s places and its ``closing``."""
 
     places: Ints
     closing: Ints
@@ -36,11 +42,15 @@ class Cuts:
     def of(cls, layouts: list[Layout]) -> "Cuts":
         n = layouts[0].n
         kind = np.min_scalar_type(-n - 1)
-        return cls(np.array([t.start[:n] for t in layouts], kind), np.array([t.closing for t in layouts], kind))
+        places = np.array([layout.start[:n] for layout in layouts], dtype=kind)
+        closing = np.array([layout.closing for layout in layouts], dtype=kind)
+        return cls(places, closing)
 
     @classmethod
     def joined(cls, parts: list["Cuts"]) -> "Cuts":
-        return cls(np.vstack([part.places for part in parts]), np.vstack([part.closing for part in parts]))
+        places = np.vstack([part.places for part in parts])
+        closing = np.vstack([part.closing for part in parts])
+        return cls(places, closing)
 
     def staying(self, labels: Ints, k: int) -> Floats:
         """The share of trees whose cut at k keeps each leaf with its cluster, given by ``labels`` from 0.
@@ -49,16 +59,26 @@ class Cuts:
         pieces that tie share the credit. A leaf that is a cluster by itself stays if it is alone again.
         """
         n = len(labels)
-        single, total = np.bincount(labels)[labels] == 1, np.zeros(n)
+        was_alone = np.bincount(labels)[labels] == 1
+        total = np.zeros(n)
         for places, closing in zip(self.places, self.closing):
-            again = np.cumsum(closing >= n - k)[places]
-            pieces, piece_of, sizes = np.unique(labels * k + again, return_inverse=True, return_counts=True)
-            cluster, largest = pieces // k, np.zeros(k, dtype=np.intp)
-            np.maximum.at(largest, cluster, sizes)
-            wins = sizes == largest[cluster]
-            credit = (wins & (sizes > 1)) / np.bincount(cluster, wins)[cluster]
-            total += np.where(single, np.bincount(again)[again] == 1, credit[piece_of])
+            new_labels = np.cumsum(closing >= n - k)[places]
+            is_alone = np.bincount(new_labels)[new_labels] == 1
+            total += np.where(was_alone, is_alone, _credit(labels, new_labels, k))
         return total / len(self.places)
+
+
+def _credit(labels: Ints, new_labels: Ints, k: int) -> Floats:
+    """Each leaf's credit for being in the largest piece of its cluster. All three arrays are (leaves,)."""
+    # A piece is a pair of labels, coded as one integer: each is below k.
+    pieces, piece_of, sizes = np.unique(labels * k + new_labels, return_inverse=True, return_counts=True)
+    cluster = pieces // k
+    largest = np.zeros(k, dtype=np.intp)
+    np.maximum.at(largest, cluster, sizes)
+    wins = sizes == largest[cluster]
+    winners = np.bincount(cluster, weights=wins)
+    credit = (wins & (sizes > 1)) / winners[cluster]
+    return credit[piece_of]
 
 
 def regrow(resampler: Resampler, original: Layout, samples: list[Ints]) -> tuple[Ints, Cuts]:
@@ -72,9 +92,11 @@ def regrow(resampler: Resampler, original: Layout, samples: list[Ints]) -> tuple
 
 def outermost(layout: Layout, merges: Ints) -> Ints:
     """Those of these merges, given in order, that lie inside none of the others."""
-    covered, kept = np.zeros(layout.n, dtype=bool), []
+    covered = np.zeros(layout.n, dtype=bool)
+    kept = []
     for merge in merges[::-1]:
-        start, size = layout.start[layout.n + merge], layout.size[layout.n + merge]
+        start = layout.start[layout.n + merge]
+        size = layout.size[layout.n + merge]
         if not covered[start]:
             covered[start : start + size] = True
             kept.append(merge)

@@ -11,7 +11,7 @@ EXTREME = 0.001  # A share this near to 0 or 1 has no usable normal quantile.
 FEWEST_SCALES = 3
 
 
-class Fit(NamedTuple):
+class ScaleCurve(NamedTuple):
     """One cluster's p-value with its standard error, and the curve that gave it."""
 
     au: float
@@ -31,8 +31,8 @@ def _density(z: Floats) -> Floats:
     return np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
 
 
-def fit_scales(shares: Floats, scales: Floats, B: int) -> Fit:
-    """Fit share = Φ(-v √r - c / √r) over the scales r. Then au = Φ(c - v).
+def fit_scales(shares: Floats, scales: Floats, B: int) -> ScaleCurve:
+    """Fit share = Φ(-v √r - c / √r) over the scales r. Then au = Φ(c - v). Both arrays are (scales,).
 
     The fit is by least squares on the normal quantiles, each weighted by the inverse of its variance by the delta
     method. Without enough usable shares there is no curve, and au is whichever of 0 and 1 their mean is nearer to.
@@ -40,13 +40,16 @@ def fit_scales(shares: Floats, scales: Floats, B: int) -> Fit:
     usable = (shares > EXTREME) & (shares < 1 - EXTREME)
     if usable.sum() < FEWEST_SCALES:
         side = float(shares.mean() >= 0.5)
-        return Fit(side, 0.0, side, np.nan, np.nan, np.nan)
-    shares, roots = shares[usable], np.sqrt(scales[usable])
+        return ScaleCurve(au=side, se_au=0.0, bp_fit=side, v=np.nan, c=np.nan, pchi=np.nan)
+    shares = shares[usable]
+    roots = np.sqrt(scales[usable])
     z = -ndtri(shares)
     precision = _density(z) * np.sqrt(B / (shares * (1 - shares)))
-    design, target = np.column_stack([roots, 1 / roots]) * precision[:, None], z * precision
+    design = np.column_stack([roots, 1 / roots]) * precision[:, None]
+    target = z * precision
     solver = np.linalg.pinv(design)
     v, c = solver @ target
     se = _density(c - v) * np.linalg.norm(solver[1] - solver[0])
     misfit = np.sum((target - design @ [v, c]) ** 2)
-    return Fit(ndtr(c - v), float(se), ndtr(-v - c), v, c, chdtrc(len(z) - 2, misfit))
+    pchi = chdtrc(len(z) - 2, misfit)
+    return ScaleCurve(au=ndtr(c - v), se_au=float(se), bp_fit=ndtr(-v - c), v=v, c=c, pchi=pchi)

@@ -67,8 +67,9 @@ class Support(Result):
 
     def _facts(self) -> list[str]:
         sizes = self.counts.columns
-        drawn = f"{sizes[0]} rows" if len(sizes) == 1 else f"each of {len(sizes)} sizes, {sizes[0]} to {sizes[-1]} rows"
-        return [f"{self.B} resamples of {drawn}"]
+        if len(sizes) == 1:
+            return [f"{self.B} resamples of {sizes[0]} rows"]
+        return [f"{self.B} resamples of each of {len(sizes)} sizes, {sizes[0]} to {sizes[-1]} rows"]
 
     def _tables(self) -> dict[str, Any]:
         table = self.summary()
@@ -77,7 +78,8 @@ class Support(Result):
     def summary(self) -> pd.DataFrame:
         """The clusters from the highest ``bp`` to the lowest, without the last merge, which every tree has."""
         table = self.edges.iloc[:-1].sort_values(["bp", "size"], ascending=False, kind="stable")
-        return table[["size", *self._measures]].assign(members=[quoted(names, 4) for names in table["members"]])
+        members = [quoted(names, most=4) for names in table["members"]]
+        return table[["size", *self._measures]].assign(members=members)
 
     def pick(self, alpha: float = 0.95, pv: str | None = None, *, max_only: bool = True) -> pd.DataFrame:
         """The clusters whose support reaches a level, as pvclust's ``pvpick`` finds them.
@@ -105,7 +107,8 @@ class Support(Result):
         if check_flag(max_only, "max_only"):
             merges = outermost(layout_of(self.tree), merges)
         picked = self.edges.iloc[merges]
-        if pv == "au" and alpha > 0 and len(rare := picked.index[picked["bp"] < RARE]):
+        rare = picked.index[picked["bp"] < RARE]
+        if pv == "au" and alpha > 0 and len(rare):
             warn(
                 f"Some merges are picked by au although their bp is below {RARE}: {quoted(rare)}. An au that rests "
                 'on so few counts is unreliable. Raise B, or pass pv="bp".'
@@ -176,17 +179,27 @@ class Support(Result):
         -------
         Axes
         """
-        chosen = self.summary()
-        chosen = chosen[chosen[self._measures[0]] >= check_number(least, "least", 0, 1)]
+        least = check_number(least, "least", 0, 1)
+        ranked = self.summary()
+        chosen = ranked[ranked[self._measures[0]] >= least]
         main = self._title if main is None else main
         drawn = self.tree.plot(k=k, labels=labels, horiz=horiz, ax=ax, main=main, xlab=xlab, ylab=ylab, cex=cex)
         layout = layout_of(self.tree)
         if ax is None and "figsize" not in current().options:
-            figure = canvas.figure_of(drawn)
-            more = np.array([2.5, 0.0] if drawn.yaxis_inverted() else [0.0, 2.5]) * min(layout.n / 40, 1)
-            figure.set_size_inches(*(figure.get_size_inches() + more + np.array([1.5 * cex, 0])))
+            _make_room(drawn, layout.n, cex)
         merges = chosen.index.to_numpy() - 1
-        across = layout.middles(np.arange(1.0, layout.n + 1), None)[0][layout.n :]
+        leaf_positions = np.arange(1.0, layout.n + 1)
+        node_positions = layout.middles(leaf_positions, None)[0]
+        across = node_positions[layout.n :]
         shares = {name: chosen[name].to_numpy() for name in self._measures}
         branch_labels.write(drawn, across[merges], layout.heights[merges], shares, cex)
         return drawn
+
+
+def _make_room(ax: "Axes", leaves: int, cex: float) -> None:
+    """Enlarge the figure: along the branches for their labels, and in width for the key."""
+    figure = canvas.figure_of(ax)
+    along_branches = np.array([1.0, 0.0] if ax.yaxis_inverted() else [0.0, 1.0])
+    for_labels = 2.5 * along_branches * min(leaves / 40, 1)
+    for_key = np.array([1.5 * cex, 0])
+    figure.set_size_inches(*(figure.get_size_inches() + for_labels + for_key))

@@ -187,6 +187,7 @@ def test_one_warning_for_all_redrawn_samples():
     with pytest.warns(UserWarning, match="drawn again.*'rare'") as caught:
         support(hclustvar(X.assign(rare=np.arange(40) // 39)), 10, multiscale=True, seed=1)
     assert len(caught) == 1
+    assert caught[0].message.columns == ["rare"]
 
 
 def test_errors():

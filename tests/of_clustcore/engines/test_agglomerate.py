@@ -8,7 +8,7 @@ import pytest
 from oracle import first_eigenvalue, greedy_tree, planted
 from scipy.linalg import hadamard
 
-from clustcore.engines import eigen_criterion, forest, pair_links, partner_search, shortlists
+from clustcore.engines import candidates, eigen_bounds, eigen_clusters, eigen_criterion, forest, pair_links, shortlists
 from clustcore.engines.agglomerate import agglomerate
 from clustcore.engines.criterion import Criterion
 from clustcore.engines.eigen_criterion import EigenCriterion
@@ -69,10 +69,11 @@ def test_eigenvalue_tree_is_exact(kind, seed):
 def test_the_ways_of_large_tables_are_exact_on_any_number_of_threads(kind, lookup, monkeypatch):
     small = {"BLOCK_CELLS": 64, "BLOCK_ROWS": 8, "MOST_CANDIDATES": 50, "THREAD_CELLS": 1}
     settings = {
-        partner_search: small,
+        candidates: small,
         forest: {"SHORTLISTED": 1},
         shortlists: {"LENGTH": 4},
-        eigen_criterion: {"LONG_VECTOR": 1 if lookup else 10**6, "CHEAP_WORK": 100, "THREAD_WORK": 1},
+        eigen_clusters: {"LONG_VECTOR": 1 if lookup else 10**6, "THREAD_WORK": 1},
+        eigen_bounds: {"CHEAP_WORK": 100},
         pair_links: {"RUN_VECTORS": 9, "THREAD_PAIRS": 1},
     }
     for module, constants in settings.items():
@@ -112,7 +113,7 @@ def test_stored_tight_bounds_keep_the_tree_exact():
     vectors = standardised(np.random.default_rng(0).random((60, 130)))
     criterion = EigenCriterion(vectors)
     assert_same(agglomerate(criterion), greedy_tree(lambda members: first_eigenvalue(vectors[members]), 130))
-    assert criterion.tight is not None
+    assert criterion.lower_bounds.stored is not None
 
 
 @pytest.mark.parametrize("kind", TABLES)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from oracle import certify, first_eigenvalue, greedy_tree, planted
 
-from clustcore.engines import eigen_criterion, forest, pair_links, partner_search, shortlists
+from clustcore.engines import candidates, eigen_bounds, eigen_clusters, eigen_criterion, forest, pair_links, shortlists
 from clustcore.engines.agglomerate import agglomerate
 from clustcore.engines.eigen_criterion import EigenCriterion
 from clustcore.engines.general_criteria import LengthCriterion, MemberCriterion
@@ -87,7 +87,7 @@ def test_large_trees_at_the_real_thresholds(table, n, p):
 def test_a_chain_of_copies_needs_no_eigenproblem(monkeypatch):
     """Copies merge one at a time, so each would otherwise cost an eigenproblem as large as the chain."""
     criterion = EigenCriterion(np.tile(noise(np.random.default_rng(0), 100, 1)[0], (100, 1)))
-    monkeypatch.delattr(eigen_criterion, "first_axes_and_seconds")
+    monkeypatch.delattr(eigen_clusters, "first_axes_and_seconds")
     monkeypatch.delattr(eigen_criterion, "leading_eigenvalues")
     assert agglomerate(criterion).cost.tolist() == [0.0] * 99
 
@@ -114,16 +114,16 @@ def test_the_certificate_refuses_a_wrong_tree(local):
         certify(matrix, Merges(right.low[order], right.high[order], right.cost[order]), local=local)
 
 
-TIGHT = [(eigen_criterion, "CHEAP_WORK", 100)]
+TIGHT = [(eigen_bounds, "CHEAP_WORK", 100)]
 PATHS = {
     "plain": [],
-    "single precision": [*TIGHT, (eigen_criterion, "BLURRED", 10**6)],
-    "double precision": [*TIGHT, (eigen_criterion, "BLURRED", -1)],
-    "looked up": [*TIGHT, (eigen_criterion, "LONG_VECTOR", 1)],
-    "stored bounds": [*TIGHT, (eigen_criterion, "WEAK_BOUND", 0)],
+    "single precision": [*TIGHT, (eigen_bounds, "BLURRED", 10**6)],
+    "double precision": [*TIGHT, (eigen_bounds, "BLURRED", -1)],
+    "looked up": [*TIGHT, (eigen_clusters, "LONG_VECTOR", 1)],
+    "stored bounds": [*TIGHT, (eigen_bounds, "WEAK_BOUND", 0)],
     "short runs": [*TIGHT, (pair_links, "RUN_VECTORS", 5)],
     "shortlists": [*TIGHT, (forest, "SHORTLISTED", 1), (shortlists, "LENGTH", 3)],
-    "tiles": [(partner_search, "BLOCK_CELLS", 64), (partner_search, "BLOCK_ROWS", 8), (forest, "MOST_REMEMBERED", 5)],
+    "tiles": [(candidates, "BLOCK_CELLS", 64), (candidates, "BLOCK_ROWS", 8), (forest, "MOST_REMEMBERED", 5)],
     "squaring": [(linalg, "_lapack_is_cheaper", lambda grams, budget: grams.shape[1] < 2)],
     "Lanczos": [(linalg, "LANCZOS_SIZE", 8)],
 }
@@ -163,11 +163,11 @@ def test_bounds_hold_after_every_shortcut(table, path):
     agglomerate(criterion)
     slots = np.arange(2 * criterion.leaves - 1)
     a, b = np.nonzero(slots[:, None] < slots)
-    members = [criterion.members.of(slots[[slot]]).tolist() for slot in slots]
+    members = [criterion.clusters.members.of(slots[[slot]]).tolist() for slot in slots]
     apart = [set(members[i]).isdisjoint(members[j]) for i, j in zip(a, b)]
     a, b = a[apart][::3], b[apart][::3]
-    alone = np.array([first_eigenvalue(criterion.vectors[own]) for own in members])
-    unions = np.array([first_eigenvalue(criterion.vectors[members[i] + members[j]]) for i, j in zip(a, b)])
+    alone = np.array([first_eigenvalue(criterion.clusters.vectors[own]) for own in members])
+    unions = np.array([first_eigenvalue(criterion.clusters.vectors[members[i] + members[j]]) for i, j in zip(a, b)])
     costs = alone[a] + alone[b] - unions
     rounding = 1e-14 * unions
     assert (criterion.tighten(a, b, criterion.bounds(slots, slots)[a, b]) <= costs + rounding).all()
