@@ -158,8 +158,8 @@ def _load(path: Path, bytewise: bool, size: int | None) -> tuple[pd.DataFrame, A
     except LimitError:
         raise
     except Exception as error:  # The types of pyreadstat's errors differ between its versions.
-        of_text = isinstance(error, UnicodeError) or "encoding" in str(error) or "character set" in str(error)
-        if of_text and not bytewise and reader != "read_por":
+        # Only a second reading, in which every byte is a character, tells an odd encoding from damage.
+        if not bytewise and reader != "read_por":
             return _load(path, True, size)
         raise ValueError(
             f"The file cannot be read as {program} data ({explained(error)}). "
