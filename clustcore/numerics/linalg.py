@@ -36,6 +36,7 @@ def small_gram(blocks: Floats) -> Floats:
 
 
 def _lapack_is_cheaper(grams: Floats, budget: int) -> bool:
+    """Whether ``grams`` (count, order, order) are too few or too small to repay the squaring."""
     count, order = grams.shape[:2]
     return order < 4 or (order < LANCZOS_SIZE and count * (order**2 + 30) < budget)
 
@@ -50,13 +51,14 @@ def leading_eigenpairs(grams: Floats, tolerance: float = 1e-13) -> tuple[Floats,
     Large matrices go to Lanczos instead, which stops at a residual of ``tolerance`` times the value.
     """
     if grams.shape[1] >= LANCZOS_SIZE:
-        values, vectors = map(np.array, zip(*(_lanczos(gram, tolerance) for gram in grams)))
-        return values, vectors
+        pairs = [_lanczos(gram, tolerance) for gram in grams]
+        return np.array([value for value, _ in pairs]), np.array([vector for _, vector in pairs])
     if _lapack_is_cheaper(grams, 1500):
         values, vectors = np.linalg.eigh(grams)
         return values[:, -1], vectors[:, :, -1]
     vectors = np.empty(grams.shape[:2])
-    waiting, traces = np.arange(len(grams)), np.einsum("bii->b", grams)
+    waiting = np.arange(len(grams))
+    traces = np.einsum("bii->b", grams)
     power = grams / np.where(traces > 0, traces, 1.0)[:, None, None]
     for _ in range(13):
         power = power @ (power.swapaxes(1, 2) if power.shape[1] > 56 else power)  # A symmetric product, where it pays.
@@ -67,7 +69,8 @@ def leading_eigenpairs(grams: Floats, tolerance: float = 1e-13) -> tuple[Floats,
             vectors[waiting] = _dominant_column(power)
             if done.all():
                 break
-            waiting, power = waiting[~done], power[~done]
+            waiting = waiting[~done]
+            power = power[~done]
     else:  # The first eigenvalue is (nearly) repeated.
         vectors[waiting] = np.linalg.eigh(grams[waiting])[1][:, :, -1]
     vectors = unit(vectors)
@@ -75,7 +78,9 @@ def leading_eigenpairs(grams: Floats, tolerance: float = 1e-13) -> tuple[Floats,
 
 
 def _dominant_column(power: Floats) -> Floats:
-    column = power[np.arange(len(power)), np.einsum("bii->bi", power).argmax(axis=1)][:, :, None]
+    """The first eigenvectors (count, order), unscaled, of matrices (count, order, order) nearly of rank one."""
+    heaviest = np.einsum("bii->bi", power).argmax(axis=1)
+    column = power[np.arange(len(power)), heaviest][:, :, None]
     for _ in range(9):
         column = power @ column
     return column[:, :, 0]
@@ -113,7 +118,10 @@ def first_axes(blocks: Floats) -> tuple[Floats, Floats]:
 
 
 def _as_axes(vectors: Floats, blocks: Floats) -> Floats:
-    return unit((vectors[:, None, :] @ blocks)[:, 0]) if blocks.shape[1] <= blocks.shape[2] else vectors
+    """The axes (count, n) of ``blocks`` (count, m, n), from eigenvectors (count, min(m, n)) of their `small_gram`."""
+    if blocks.shape[1] > blocks.shape[2]:
+        return vectors
+    return unit((vectors[:, None, :] @ blocks)[:, 0])
 
 
 def first_axes_and_seconds(blocks: Floats, grams: Floats | None = None) -> tuple[Floats, Floats, Floats]:
@@ -138,7 +146,8 @@ def _second_from_above(gram: Floats, first: float, vector: Floats) -> float:
     """The second eigenvalue of a large matrix, given its first eigenpair. It can be a little too high, not too low."""
     tolerance = 1e-7
     # From another start: the first one has no part along a second copy of a repeated eigenvalue.
-    second = _lanczos(gram - first * np.outer(vector, vector), tolerance, seed=1)[0] * (1 + tolerance)
+    second, _ = _lanczos(gram - first * np.outer(vector, vector), tolerance, seed=1)
+    second *= 1 + tolerance
     # Only an exact value can tell whether the first is repeated.
     return second if second < first * (1 - tolerance) else float(np.linalg.eigvalsh(gram)[-2])
 

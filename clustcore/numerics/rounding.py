@@ -9,11 +9,15 @@ CANCELLED = 1e-7  # A sum below this share of its terms is zero. It is the root 
 
 def same_but_for_rounding(low: Floats, high: Floats, epsilon: float = 2.0**-52) -> Bools:
     """Whether values from ``low`` to ``high`` are one number, as a total of shares is. True if they are NaN."""
-    size, units = np.maximum(np.abs(low), np.abs(high)), 128 if epsilon < 1e-10 else 8
-    close = (high / units - low / units <= epsilon * size) & ((low != np.rint(low)) | (high != np.rint(high)))
+    size = np.maximum(np.abs(low), np.abs(high))
+    units = 128 if epsilon < 1e-10 else 8
+    fractional = (low != np.rint(low)) | (high != np.rint(high))
+    close = (high / units - low / units <= epsilon * size) & fractional
     # Such a total less 1 is a small multiple of the last binary digit of 1, which no measurement is.
-    digits = np.ldexp(np.where(size < 2.0**-42, [low, high], 0.5), 56)
-    return ~(low < high) | close | ((size < 2.0**-42) & (digits == np.rint(digits)).all(axis=0))
+    tiny = size < 2.0**-42
+    digits = np.ldexp(np.where(tiny, [low, high], 0.5), 56)
+    left_by_subtraction = tiny & (digits == np.rint(digits)).all(axis=0)
+    return ~(low < high) | close | left_by_subtraction
 
 
 def constant_columns(values: Floats, epsilon: float = 2.0**-52) -> Bools:
@@ -43,7 +47,9 @@ def level_constants(values: Floats, columns: Bools, epsilon: float) -> None:
 
 def without_cancelled(sums: Floats, terms: Floats) -> Floats:
     """Rows of ``sums``, set to zero where they are rounding beside ``terms``, the summed lengths of their parts."""
-    return np.where((np.sqrt(np.nansum(sums**2, axis=-1)) > CANCELLED * terms)[..., None], sums, sums * 0.0 + 0.0)
+    survives = np.sqrt(np.nansum(sums**2, axis=-1)) > CANCELLED * terms
+    zeros = sums * 0.0 + 0.0  # Missing values stay missing, and no zero is negative.
+    return np.where(survives[..., None], sums, zeros)
 
 
 def without_tiny_negatives(values: Floats) -> Floats:

@@ -23,12 +23,15 @@ def similar_sizes(sizes: Ints, cells: int, slack: int = 2**12) -> Iterator[tuple
     width, and further while that pads it with no more than ``slack`` numbers.
     """
     order = np.argsort(-sizes, kind="stable")
-    ordered = -sizes[order]
+    negated = -sizes[order]  # Rising, as searchsorted needs.
     start = 0
     while start < len(order):
-        width = max(int(-ordered[start]), 1)
-        stop = max(int(np.searchsorted(ordered, -2 * width // 3, side="right")), start + 1 + slack // (width * cells))
-        stop = min(stop, start + max(1, STACK_CELLS // (width * cells)))
+        width = max(int(-negated[start]), 1)
+        cells_each = width * cells
+        end_of_similar = int(np.searchsorted(negated, -2 * width // 3, side="right"))
+        end_of_slack = start + 1 + slack // cells_each
+        end_of_room = start + max(1, STACK_CELLS // cells_each)
+        stop = min(max(end_of_similar, end_of_slack), end_of_room)
         yield order[start:stop], width
         start = stop
 
@@ -64,7 +67,8 @@ class Members:
 
     def join(self, a: Ints, b: Ints, into: Ints) -> None:
         """Fill each slot of ``into`` with the members of the matching slots of ``a`` and ``b``."""
-        self.assign(into, self.size[a] + self.size[b], self.of(np.column_stack([a, b]).ravel()))
+        alternating = np.column_stack([a, b]).ravel()
+        self.assign(into, self.size[a] + self.size[b], self.of(alternating))
 
     def stacks(self, a: Ints, b: Ints | None, cells: int, slack: int = 2**12) -> Iterator[tuple[Ints, Ints]]:
         """Yield positions in ``a``, and a matrix with the members of each (and of ``b``), padded."""
@@ -77,7 +81,8 @@ class Members:
             origin = start[batch, None]
             if jump is not None:
                 origin = np.where(place < first[batch, None], origin, jump[batch, None])
-            yield batch, np.where(place < total[batch, None], self.pool.take(origin + place, mode="clip"), PADDING)
+            members = self.pool.take(origin + place, mode="clip")
+            yield batch, np.where(place < total[batch, None], members, PADDING)
 
 
 def cluster_stacks(labels: Ints, k: int, cells: int) -> Iterator[tuple[Ints, Ints]]:
@@ -88,4 +93,5 @@ def cluster_stacks(labels: Ints, k: int, cells: int) -> Iterator[tuple[Ints, Int
 def sums_by_cluster(rows: Floats, labels: Ints, k: int) -> Floats:
     """The sum of the rows labelled 0, ..., k - 1. Rows labelled k are left out."""
     count = len(labels)
-    return (sparse.csc_array((np.ones(count), labels, np.arange(count + 1)), shape=(k + 1, count)) @ rows)[:k]
+    indicator = sparse.csc_array((np.ones(count), labels, np.arange(count + 1)), shape=(k + 1, count))
+    return (indicator @ rows)[:k]

@@ -49,7 +49,8 @@ class Layout:
 
     def __init__(self, merge: Ints, heights: Floats | None = None) -> None:
         self.heights = np.zeros(len(merge)) if heights is None else heights
-        self.n = n = len(merge) + 1
+        n = len(merge) + 1
+        self.n = n
         self.children = node_numbers(merge)
         pairs = self.children.tolist()
         size = [1] * n
@@ -58,8 +59,10 @@ class Layout:
         start = [0] * len(size)
         for step in reversed(range(n - 1)):
             left, right = pairs[step]
-            start[left], start[right] = start[n + step], start[n + step] + size[left]
-        self.size, self.start = np.array(size), np.array(start)
+            start[left] = start[n + step]
+            start[right] = start[n + step] + size[left]
+        self.size = np.array(size)
+        self.start = np.array(start)
         self.order = np.argsort(self.start[:n])
         # The merge that closes the gap to the left of each place.
         self.closing = np.full(n, -1)
@@ -68,7 +71,9 @@ class Layout:
     def blocks(self, ks: Any) -> Ints:
         """Each leaf's cluster for each k, numbered from 0 at the left."""
         # Merge order, not height: heights can decrease.
-        return np.cumsum(self.closing >= self.n - np.asarray(ks)[..., None], axis=-1)[..., self.start[: self.n]]
+        first_undone = self.n - np.asarray(ks)[..., None]
+        block_at_place = np.cumsum(self.closing >= first_undone, axis=-1)
+        return block_at_place[..., self.start[: self.n]]
 
     def memberships(self, k: int) -> Ints:
         """Each leaf's cluster, numbered from 0 in the order of the leaves, as ``cutree`` does."""
@@ -77,7 +82,8 @@ class Layout:
     def merges_of(self, kept: Bools) -> tuple[Ints, Floats]:
         """R's ``merge`` and the heights for the tree of some leaves alone."""
         current = np.where(kept, -np.cumsum(kept), 0).tolist()  # 0 stands for nothing.
-        merge, heights = [], []
+        merge = []
+        heights = []
         for (left, right), height in zip(self.children.tolist(), self.heights):
             if current[left] and current[right]:
                 merge.append((current[left], current[right]))

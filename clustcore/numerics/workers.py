@@ -31,7 +31,8 @@ def _workers(n_jobs: int | None) -> int:
 
 
 def _run_in_threads(function: Callable[[Task], Answer], tasks: Sequence[Task], bar: Bar) -> list[Answer]:
-    caller, done = threading.get_ident(), []
+    caller = threading.get_ident()
+    done = []
 
     def run(task: Task) -> Answer:
         answer = function(task)
@@ -59,9 +60,8 @@ def run_tasks(
             from joblib import Parallel, delayed
 
             # Few batches, since the data travels with each; enough to keep all workers busy to the end.
-            calls = (
-                delayed(_run_batch)(function, tasks[part]) for part in slices(len(tasks), len(tasks) // (8 * workers))
-            )
+            batch_size = len(tasks) // (8 * workers)
+            calls = (delayed(_run_batch)(function, tasks[part]) for part in slices(len(tasks), batch_size))
             batches = Parallel(n_jobs=workers, return_as="generator", batch_size=1)(calls)
         else:
             batches = ([function(task)] for task in tasks)
