@@ -29,6 +29,7 @@ from clustcore.results.calls import noting_call, this_call
 from clustcore.results.result import numbered
 from clustcore.results.tree import Tree, check_leaves, layout_of
 from clustcore.tables.coding import Coding, prepare
+from clustcore.tables.frames import check_shape
 from clustcore.tables.matching import Axis, check_partition, has_column_names
 from clustcore.tables.matrices import symmetric_matrix
 from clustofvar._matrix_partition import describe_matrix
@@ -236,8 +237,7 @@ def hclustvar2(x: Any, init: Any = None, *, n: float | None = None) -> VariableT
     Name: cluster, dtype: int64
     """
     matrix, names = symmetric_matrix(x)
-    if len(names) < 3:
-        raise ValueError(f"x has too few variables: {len(names)}, and at least 3 are needed.")
+    check_shape(matrix.shape, "x", rows=0, columns=3)
     n = getattr(x, "attrs", {}).get("n") if n is None else n
     n = None if n is None else check_number(n, "n", low=1)
     leaf_of, labels = _leaves(init, Axis(names, has_column_names(x)), "x")

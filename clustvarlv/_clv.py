@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Advice, Argument, Caution
 from clustcore.base.arrays import Ints
 from clustcore.base.checks import (
     check_choice,
@@ -73,11 +74,13 @@ def grow(study: Study, nmax: int) -> Merges:
     merges, kept_apart = study.tables.method.tree()
     _warn_if_imprecise(study, merges)
     if kept_apart is not None and study.tables.max_holes is None:
-        warn(
-            f"R's rule on missing values changed the tree: it kept {quoted(study.names[kept_apart])} from merging, as "
-            "they are missing together in over 20% of the rows. This can tear a clear group apart. "
-            "Pass max_holes=1 to lift the rule."
+        columns = tuple(study.names[kept_apart])
+        lifted = Argument("max_holes", 1)
+        problem = (
+            f"R's rule on missing values changed the tree: it kept {quoted(columns)} from merging, as "
+            "they are missing together in over 20% of the rows. This can tear a clear group apart."
         )
+        warn(Caution(Advice.of(problem, " Pass ", lifted, " to lift the rule.", columns=columns, remedy=(lifted,))))
     return merges
 
 

@@ -1,6 +1,7 @@
 """Where the classes that old pickles name have gone.
 
-A pickle records each class by its module. When a class that a result holds moves, add its old module here.
+A pickle records each class by its module. When a class that a result holds moves, add its old module here,
+and its old name too if that changes.
 When its fields change, give them defaults, or give the class a ``__setstate__``.
 """
 
@@ -25,6 +26,8 @@ MOVED = {
     "clustobs._scree": ["clustobs._twoway.scree"],
     "clustobs._silhouette": ["clustobs._distances.silhouette"],
     "clustofvar._pcamix": ["clustofvar._pcamix.fit"],
+    "clustvar._varclus.rows": ["clustvar._varclus.used_rows"],
+    "clustvar._varclus.source": ["clustvar._varclus.analysed"],
     "clustvarlv._boosting": ["clustvarlv._supervised.model"],
     "clustvarlv._data": ["clustvarlv._study"],
     "clustvarlv._external": ["clustvarlv._criteria.external"],
@@ -33,15 +36,21 @@ MOVED = {
     "clustvarlv._threeway_data": ["clustvarlv._threeway.cube"],
     "clustvarlv._threeway_results": ["clustvarlv._threeway.results"],
 }
+RENAMED = {
+    ("clustvar._varclus.rows", "Sample"): "UsedRows",
+    ("clustvar._varclus.source", "Source"): "Analysed",
+}
 
 
 def forwarder(old: str) -> Callable[[str], Any]:
     """A module's ``__getattr__`` that finds the classes that it used to hold."""
 
     def find(name: str) -> Any:
+        new_name = RENAMED.get((old, name), name)
         for new in MOVED[old] if name[:1].isupper() else ():
-            if hasattr(module := import_module(new), name):
-                return getattr(module, name)
+            module = import_module(new)
+            if hasattr(module, new_name):
+                return getattr(module, new_name)
         raise AttributeError(f"module {old!r} has no attribute {name!r}")
 
     return find

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Advice, Cause, Refusal, Wording
 from clustcore.base.arrays import Ints
 from clustcore.base.checks import check_flag, check_memory, quoted
 from clustcore.numerics.mixed_coding import Mixed
@@ -82,7 +83,9 @@ def _as_factor(column: pd.Series, name: str) -> tuple[Ints, list[str]]:
     else:
         codes, levels = encode(column)
     if not levels:
-        raise ValueError(f"{name} has a column with only missing values: {quoted([column.name])}. Drop it.")
+        problem = f"{name} has a column with only missing values: {quoted([column.name])}. "
+        remedy = Wording("Drop it.", "Leave it out with --drop.")
+        raise Refusal(Advice.of(problem, remedy, columns=(column.name,), cause=Cause.EMPTY))
     return codes, levels
 
 

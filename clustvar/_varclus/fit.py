@@ -10,12 +10,12 @@ from clustcore.numerics.threads import one_thread
 from clustcore.results.calls import noting_call, this_call
 from clustcore.tables.matching import Axis, check_partition
 from clustvar._varclus import views  # noqa: F401  Registers the views of the results.
+from clustvar._varclus.analysed import Analysed, from_matrix, from_rows
 from clustvar._varclus.divide import Level, Rules, divide
 from clustvar._varclus.result import VarClusResult
-from clustvar._varclus.source import Source, from_matrix, from_rows
 
 
-def _thresholds(maxeigen: Any, proportion: Any, counted: bool, source: Source) -> tuple[float | None, float | None]:
+def _thresholds(maxeigen: Any, proportion: Any, counted: bool, source: Analysed) -> tuple[float | None, float | None]:
     """The user's, or SAS's defaults. ``counted`` says whether ``maxclusters`` was given."""
     if maxeigen is None and proportion is None:
         if source.space.centroid:
@@ -28,7 +28,7 @@ def _thresholds(maxeigen: Any, proportion: Any, counted: bool, source: Source) -
     return maxeigen, proportion
 
 
-def _start(minclusters: Any, initial: Any, most: int, source: Source) -> Ints | int:
+def _start(minclusters: Any, initial: Any, most: int, source: Analysed) -> Ints | int:
     remedy = "It cannot exceed maxclusters, or the number of variables."
     least = 1 if minclusters is None else check_count(minclusters, "minclusters", high=most, remedy=remedy)
     if initial is None:
@@ -42,7 +42,7 @@ def _start(minclusters: Any, initial: Any, most: int, source: Source) -> Ints | 
     return labels[source.order.argsort()]
 
 
-def _warn_of_rounding(levels: list[Level], source: Source) -> None:
+def _warn_of_rounding(levels: list[Level], source: Analysed) -> None:
     for level in levels if source.cov else ():
         for g in level.blurred(source.space):
             members = np.flatnonzero(level.labels == g)
@@ -139,9 +139,10 @@ def varclus(
     2          Shot.put
     3        Pole.vault
     """
-    flags = {"centroid": centroid, "cov": cov, "hierarchy": hierarchy, "matrix": matrix}
-    flags = {name: check_flag(value, name) for name, value in flags.items()}
-    centroid, cov, hierarchy, matrix = flags.values()
+    centroid = check_flag(centroid, "centroid")
+    cov = check_flag(cov, "cov")
+    hierarchy = check_flag(hierarchy, "hierarchy")
+    matrix = check_flag(matrix, "matrix")
     if centroid and maxeigen is not None:
         raise ValueError("maxeigen does not apply with centroid=True: pass proportion or maxclusters.")
     if matrix and (weights is not None or freq is not None):
@@ -159,7 +160,4 @@ def varclus(
     with one_thread():
         levels = divide(source.space, rules, start)
     _warn_of_rounding(levels, source)
-    options = {"maxclusters": maxclusters, "minclusters": minclusters, "maxeigen": maxeigen, "proportion": proportion}
-    options |= {name: value or None for name, value in flags.items()} | {"maxiter": maxiter, "maxsearch": maxsearch}
-    call = this_call()
-    return VarClusResult(source, levels, rules, call)
+    return VarClusResult(source, levels, rules, this_call())

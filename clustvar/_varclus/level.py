@@ -13,8 +13,8 @@ from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.draw.finishing import drawing
 from clustcore.results.result import Result, numbered
+from clustvar._varclus.analysed import Analysed
 from clustvar._varclus.divide import Level
-from clustvar._varclus.source import Source
 from clustvar._varclus.space import r_squared
 
 
@@ -23,7 +23,7 @@ class VarClusLevel(Result, Grouped, HeatMapped):
 
     _title = "Oblique component cluster analysis"
 
-    def __init__(self, source: Source, level: Level) -> None:
+    def __init__(self, source: Analysed, level: Level) -> None:
         self._source, self._level = source, level
 
     def _at(self, k: Any) -> "VarClusLevel":

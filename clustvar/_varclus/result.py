@@ -12,16 +12,16 @@ from clustcore.draw import canvas
 from clustcore.draw.finishing import drawing
 from clustcore.results.result import Result
 from clustcore.results.tree import Tree
+from clustvar._varclus.analysed import Analysed
 from clustvar._varclus.divide import Level, Rules, stopped_by_rounding
 from clustvar._varclus.level import VarClusLevel
-from clustvar._varclus.source import Source
 from clustvar._varclus.tree import no_level, tree_of_levels
 
 
 class VarClusResult(VarClusLevel):
     """The result of :func:`varclus`. ``v[k]`` is the :class:`VarClusLevel` of k clusters; ``v`` stands for the last."""
 
-    def __init__(self, source: Source, levels: list[Level], rules: Rules, call: str) -> None:
+    def __init__(self, source: Analysed, levels: list[Level], rules: Rules, call: str) -> None:
         super().__init__(source, levels[-1])
         self._levels = {level.k: VarClusLevel(source, level) for level in levels}
         self._rules, self.call = rules, call

@@ -10,8 +10,8 @@ import numpy as np
 from clustcore.base.arrays import Ints, members_of
 from clustcore.numerics.tree_layout import Layout, Merges, merge_matrix
 from clustcore.results.tree import Tree
+from clustvar._varclus.analysed import Analysed
 from clustvar._varclus.divide import Level
-from clustvar._varclus.source import Source
 from clustvar._varclus.space import Cluster
 
 
@@ -49,7 +49,7 @@ class LevelTree(Tree):
         return layout
 
 
-def tree_of_levels(source: Source, levels: list[Level], call: str) -> LevelTree:
+def tree_of_levels(source: Analysed, levels: list[Level], call: str) -> LevelTree:
     """Join the members of the last clusters, undo each split, and join the first clusters."""
     space, order = source.space, source.order
     steps = [(level.labels[order], level.explained.sum()) for level in reversed(levels)]

@@ -10,7 +10,7 @@ from clustcore.base.checks import check_count
 from clustcore.front.estimator import VariableReducer
 from clustvar._varclus.fit import varclus
 from clustvar._varclus.result import VarClusResult
-from clustvar._varclus.rows import missing_cells
+from clustvar._varclus.used_rows import missing_cells
 
 
 class VarClus(VariableReducer):

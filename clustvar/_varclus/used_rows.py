@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Advice, Refusal, Word, Wording
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import quoted, warn
 from clustcore.tables.factors import encode
@@ -14,7 +15,7 @@ from clustcore.tables.matching import Axis, column_for, own_name
 
 
 @dataclass
-class Sample:
+class UsedRows:
     """The rows that are ``kept``, with ``mass``, their weight times their frequency, if they have either.
 
     ``n`` is SAS's number of observations, and ``effective_n`` that of unweighted ones that would be as precise.
@@ -53,7 +54,7 @@ def _per_row(values: Any, name: str, rows: Axis) -> Floats:
     )[:, 0]
 
 
-def sample(tables: dict[str, pd.DataFrame], rows: Axis, weights: Any, freq: Any) -> Sample:
+def sample(tables: dict[str, pd.DataFrame], rows: Axis, weights: Any, freq: Any) -> UsedRows:
     """Drop the rows that SAS drops, and warn of them. ``tables`` are the user's, by the name of their argument."""
     weight, given = _per_row(weights, "weights", rows), _per_row(freq, "freq", rows)
     count, incomplete = np.trunc(given), np.isnan(weight) | np.isnan(given)
@@ -79,16 +80,16 @@ def sample(tables: dict[str, pd.DataFrame], rows: Axis, weights: Any, freq: Any)
     if number := int((count != given)[kept].sum()):
         notes.append(f"Truncated freq to a whole number in {number} of {len(rows)} rows.")
     if kept.sum() < 2:
-        remedy = " Drop or fill the columns with most gaps, or use varclus(X.corr(), matrix=True)." * bool(
-            incomplete.any()
-        )
-        raise ValueError(
-            " ".join([f"X has too few usable rows: {kept.sum()}, and at least 2 are needed.", *notes]) + remedy
-        )
+        shortage = f" has too few usable rows: {kept.sum()}, and at least 2 are needed."
+        words: list[Word] = [Wording("X", "The table"), " ".join([shortage, *notes])]
+        if incomplete.any():
+            by_pairs = Wording("use varclus(X.corr(), matrix=True)", "pass --correlation pearson")
+            words += [" Drop or fill the columns with most gaps, or ", by_pairs, "."]
+        raise Refusal(Advice.of(*words))
     if notes:
         warn(" ".join([*notes, "SAS does the same."]))
     weight, count = weight[kept], count[kept]
     relative = weight / weight.max()
     mass = None if weights is None and freq is None else weight * count
     effective = float((count @ relative) ** 2 / (count @ relative**2))
-    return Sample(kept, mass, int(count.sum()), effective, int(incomplete.sum()), notes)
+    return UsedRows(kept, mass, int(count.sum()), effective, int(incomplete.sum()), notes)

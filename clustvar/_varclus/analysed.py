@@ -14,11 +14,11 @@ from clustcore.numerics.linalg import as_correlations, factor_symmetric
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.tables.coding import Coding, prepare
 from clustcore.tables.frames import as_frame, check_shape, numbers
-from clustcore.tables.matching import Axis, common_axis, has_column_names, rows_of, select_columns
+from clustcore.tables.matching import Axis, common_axis, has_column_names, rows_of, select_columns, take_column
 from clustcore.tables.matrices import symmetric_matrix, warn_if_matrix
 from clustcore.tables.unusable import table_faults
-from clustvar._varclus.rows import Sample, missing_cells, numeric_columns, sample
 from clustvar._varclus.space import Space
+from clustvar._varclus.used_rows import UsedRows, missing_cells, numeric_columns, sample
 
 NOTHING_LEFT = 1e-12  # The share of its variance below which a variable is a combination of the partial ones.
 NOT_DEFINITE = [
@@ -40,7 +40,7 @@ class Partial:
 
 
 @dataclass
-class Source:
+class Analysed:
     """What was analysed. As in ClustOfVar, ``names`` has the numeric variables first; ``order`` restores the user's."""
 
     space: Space
@@ -51,7 +51,7 @@ class Source:
     n: float | None
     held: list[Any]
     coding: Coding | None = None
-    sample: Sample | None = None
+    sample: UsedRows | None = None
     partial: Partial | None = None
     columns: Axis | None = None  # Those of the user's table, with any that served as weights or partial variables.
 
@@ -118,12 +118,6 @@ def _table(data: Any, name: str) -> pd.DataFrame:
     )
 
 
-def _among(names: list[Any], columns: pd.Index, argument: str) -> list[Any]:
-    if absent := [name for name in names if name not in columns]:
-        raise ValueError(f"{argument} names {quoted(absent)}, but the columns of X are {quoted(columns)}.")
-    return list(dict.fromkeys(names))
-
-
 def _partial_names(partial: Any, columns: pd.Index, rows: int | None) -> list[Any] | None:
     """The columns of X that ``partial`` names; None if it holds values instead. A matrix has no ``rows``."""
     if partial is None:
@@ -139,10 +133,13 @@ def _partial_names(partial: Any, columns: pd.Index, rows: int | None) -> list[An
     if repeats and not texts:
         remedy = "Name each column once" + ("" if rows is None else f", or pass one value for each of the {rows} rows")
         raise ValueError(f"partial has {len(names)} items, some of them repeated. {remedy}.")
-    return _among(names, columns, "partial")
+    absent = [name for name in names if name not in columns]
+    if absent:
+        raise ValueError(f"partial names {quoted(absent)}, but the columns of X are {quoted(columns)}.")
+    return list(dict.fromkeys(names))
 
 
-def _code(table: pd.DataFrame, name: str, used: Sample, least: int) -> Coding:
+def _code(table: pd.DataFrame, name: str, used: UsedRows, least: int) -> Coding:
     table = table if used.kept.all() else table.loc[used.kept]
     numeric = numeric_columns(table)
     quanti, quali = (table if own.all() else table.loc[:, own] if own.any() else None for own in (numeric, ~numeric))
@@ -164,15 +161,15 @@ def _residuals(coding: Coding, held: Coding) -> tuple[Coding, Partial]:
     return replace(coding, mixed=left), Partial(held, slopes)
 
 
-def from_rows(X: Any, cov: bool, centroid: bool, partial: Any, weights: Any, freq: Any) -> Source:
+def from_rows(X: Any, cov: bool, centroid: bool, partial: Any, weights: Any, freq: Any) -> Analysed:
     """Check a table of observations."""
     whole = _table(X, "X")
     rows, names = rows_of(X, whole), _partial_names(partial, whole.columns, len(whole))
     warn_if_matrix(whole, "X", "use varclus(X, matrix=True)")
-    per_row = {"weights": weights, "freq": freq}
-    taken = {key: _among([value], whole.columns, key)[0] for key, value in per_row.items() if isinstance(value, str)}
-    per_row |= {key: whole[name] for key, name in taken.items()}
-    aside = [*(names or []), *taken.values()]
+    aside = [*(names or []), *(value for value in (weights, freq) if isinstance(value, str))]
+    # Each is looked up in the whole table, since one column may serve twice.
+    weights, _ = take_column(weights, "weights", whole)
+    freq, _ = take_column(freq, "freq", whole)
     tables = {"X": whole.loc[:, ~whole.columns.isin(aside)] if aside else whole}
     if names is None:
         tables["partial"] = _table(partial, "partial")
@@ -180,7 +177,7 @@ def from_rows(X: Any, cov: bool, centroid: bool, partial: Any, weights: Any, fre
     elif names:
         tables["partial"] = whole[names]
     try:
-        used = sample(tables, rows, **per_row)
+        used = sample(tables, rows, weights, freq)
     except ValueError:  # Dates or an empty column may be the cause: name them with all the other faults.
         if len(whole) < 2:
             raise
@@ -203,7 +200,7 @@ def from_rows(X: Any, cov: bool, centroid: bool, partial: Any, weights: Any, fre
     space, named = Space(coding.mixed.owner, centroid, vectors=vectors), has_column_names(X)
     order, held = coding.names.get_indexer(tables["X"].columns), list(tables.get("partial", ()))
     columns = None if names is None else Axis(whole.columns, named)
-    return Source(space, coding.names, order, named, cov, used.n, held, coding, used, fixed, columns)
+    return Analysed(space, coding.names, order, named, cov, used.n, held, coding, used, fixed, columns)
 
 
 def _refuse_extreme(spread: Floats, names: pd.Index) -> None:
@@ -211,7 +208,7 @@ def _refuse_extreme(spread: Floats, names: pd.Index) -> None:
         raise ValueError(f"With cov=True, the variances of {quoted(names[extreme])} are too extreme. Rescale them.")
 
 
-def from_matrix(X: Any, cov: bool, centroid: bool, partial: Any) -> Source:
+def from_matrix(X: Any, cov: bool, centroid: bool, partial: Any) -> Analysed:
     """Check a correlation or covariance matrix. It need not be positive definite."""
     matrix, names = symmetric_matrix(X, "X", "leave matrix out")
     n = getattr(X, "attrs", {}).get("n")
@@ -233,4 +230,4 @@ def from_matrix(X: Any, cov: bool, centroid: bool, partial: Any) -> Source:
         _refuse_extreme(spread, names)
     matrix = matrix * np.outer(spread, spread) if cov else as_correlations(matrix)
     order = np.arange(len(names))
-    return Source(Space(order, centroid, matrix=matrix), names, order, has_column_names(X), cov, n, held)
+    return Analysed(Space(order, centroid, matrix=matrix), names, order, has_column_names(X), cov, n, held)
