@@ -74,6 +74,18 @@ class VariableTree(Tree, HeatMapped, Grouped):
             matrix[:, column] = lowest = np.where(lowest == high, low, lowest)
         return matrix
 
+    @either_k
+    def summary(self, k: int | None = None) -> Any:
+        """The summary of the cut into ``k`` clusters; without ``k``, the height and size of each merge."""
+        return super().summary() if k is None else cutreevar(self, k).summary()
+
+    @either_k
+    def predict(self, X_quanti: Any = None, X_quali: Any = None, *, k: int | None = None) -> pd.DataFrame:
+        """Score new rows on the synthetic variables of the cut into ``k`` clusters; see :meth:`ClustVar.predict`."""
+        if k is None:
+            raise ValueError("k is missing: a tree scores rows at a number of clusters. Pass it by name, as in k=3.")
+        return cutreevar(self, k).predict(X_quanti, X_quali)
+
     def _variable_labels(self, k: int) -> Ints:
         return layout_of(self).memberships(k)[self.init.to_numpy() - 1]
 
@@ -160,9 +172,10 @@ def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None, *, we
         Categorical, string or boolean columns. A missing value belongs to no level.
     init : sequence of p1 + p2 ints, optional
         Clusters, numbered from 1, to start from instead of single variables.
-    weights : sequence of n floats, optional
+    weights : sequence of n floats, or the name of a column, optional
         Weights of the rows, as in a survey. Whole weights equal repeated rows, their scale does not matter,
         and 0 leaves a row out. Cuts, scores, ``stability`` and ``choose_k`` use them too.
+        A column that is named, in either block, is not clustered.
 
     Returns
     -------
@@ -268,7 +281,7 @@ def cutreevar(obj: VariableTree, k: int | None = None, matsim: bool = False) -> 
     ----------
     obj : HClustVar or VariableTree
         The result of :func:`hclustvar`, or of :func:`hclustvar2`, after which there are no scores.
-    k : int
+    k : int or ChosenK
         The number of clusters.
     matsim : bool
         Also compute the similarities between the variables of each cluster.

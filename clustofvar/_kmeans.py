@@ -12,7 +12,7 @@ from clustcore.engines.relocate import Fit, Model, best_run, refilled
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.stacks import padded
 from clustcore.results.calls import noting_call, this_call
-from clustcore.tables.coding import prepare
+from clustcore.tables.coding import Blocks, prepare
 from clustcore.tables.matching import check_partition
 from clustofvar._partition import ClustVar, describe
 from clustofvar._recod import Recod
@@ -87,16 +87,17 @@ def kmeansvar(
     Parameters
     ----------
     X_quanti, X_quali : table, optional
-        Numeric and qualitative columns, as in :func:`hclustvar`.
+        Numeric and qualitative columns, as in :func:`hclustvar`. ``splitmix(X)`` stands for both, as in
+        ``kmeansvar(splitmix(X), 3)``.
     init : int or sequence of ints
-        The number of clusters, or a cluster from 1 for each variable.
+        The number of clusters (or the result of :func:`choose_k`), or a cluster from 1 for each variable.
     iter_max : int
         The most iterations from one start.
     nstart : int
         Random starts, when ``init`` is a number; the most homogeneous result is kept.
     matsim : bool
         Also compute the similarities between the variables of each cluster.
-    weights : sequence of n floats, optional
+    weights : sequence of n floats, or the name of a column, optional
         Weights of the rows, as in :func:`hclustvar`.
     seed : int, optional
         Gives the result that R gives after ``set.seed(seed)``.
@@ -120,8 +121,16 @@ def kmeansvar(
     High.jump    0.55
     Name: r2_own, dtype: float64
     """
+    call = this_call()
+    if init is None and isinstance(X_quanti, Blocks):  # It stands for two arguments, so the next one is init.
+        init = X_quali
+        X_quali = None
+        call = call.replace("X_quali=", "init=", 1)
     if init is None:
-        raise ValueError("init is missing: pass init, the number of clusters or a cluster for each variable.")
+        raise ValueError(
+            "init is missing: pass init by name, as in init=3. "
+            "It is the number of clusters, or a cluster for each variable."
+        )
     iter_max, nstart = check_count(iter_max, "iter_max"), check_count(nstart, "nstart")
     matsim = check_flag(matsim, "matsim")
     coding = prepare(X_quanti, X_quali, least=(3, 2), weights=weights, for_matrix="use hclustvar2")
@@ -139,5 +148,4 @@ def kmeansvar(
     run, _ = best_run(Synthetic(coding.mixed), [(start, None) for start in starts], k, iter_max, n_jobs=n_jobs)
     if not run.converged:
         warn(f"kmeansvar did not converge in {iter_max} iterations: raise iter_max.")
-    call = this_call()
     return describe(Recod(coding), run.labels, matsim, call, run.iterations)

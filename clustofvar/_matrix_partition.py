@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.linalg import eigh
 
 from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of, own
+from clustcore.base.checks import either_k
 from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import as_correlations
 from clustcore.numerics.stacks import sums_by_cluster
@@ -57,7 +58,8 @@ class MatrixClustVar(ClustVar):
             {name: part.iloc[:0] if levels else part.sort_values(kind="stable") for name, part in parts.items()}
         )
 
-    def predict(self, X_quanti: Any = None, X_quali: Any = None) -> NoReturn:
+    @either_k
+    def predict(self, X_quanti: Any = None, X_quali: Any = None, *, k: int | None = None) -> NoReturn:
         """Refuse: a matrix does not give the means with which to centre new rows."""
         raise TypeError(
             "This partition comes from a matrix, so it cannot score rows. "

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of
-from clustcore.base.checks import check_count, check_flag, check_memory, check_type, listed
+from clustcore.base.checks import check_count, check_flag, check_memory, check_type, either_k, listed, same_k
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.draw import canvas, charts, palette
@@ -169,23 +169,29 @@ class ClustVar(Result, Grouped, HeatMapped):
         """The mean of the standardised synthetic variable in each level, as :meth:`plot` draws them."""
         return self._coordinates(levels=True)
 
-    def summary(self) -> ClustVarSummary:
-        """The loadings in each cluster, and the gain in cohesion."""
+    @either_k
+    def summary(self, k: int | None = None) -> ClustVarSummary:
+        """The loadings in each cluster, and the gain in cohesion. ``k`` can only confirm the number of clusters."""
+        same_k(k, self.k, "k")
         return ClustVarSummary(self.var, self.size, self.wss, self.E, self.call, self._facts())
 
-    def predict(self, X_quanti: Any = None, X_quali: Any = None) -> pd.DataFrame:
+    @either_k
+    def predict(self, X_quanti: Any = None, X_quali: Any = None, *, k: int | None = None) -> pd.DataFrame:
         """Score new rows on the synthetic variables.
 
         Parameters
         ----------
         X_quanti, X_quali : table, optional
-            The variables of the fit, in any order; other columns are ignored. Missing values are
-            treated as in the fit. So is a level that the fit did not see, with a warning.
+            The variables of the fit, in any order; other columns are ignored. One frame that has them all is
+            enough. Missing values are treated as in the fit. So is a level that the fit did not see, with a warning.
+        k : int, optional
+            It can only confirm the number of clusters.
 
         Returns
         -------
         DataFrame of shape (rows, k)
         """
+        same_k(k, self.k, "k")
         weights = _weight_matrix(self._weights, self._labels[self._coding.mixed.owner])
         return self._coding.score(weights, X_quanti, X_quali, list(self.wss.index))
 

@@ -10,7 +10,7 @@ from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import check_flag, check_memory
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.result import Result
-from clustcore.tables.coding import Coding, prepare, split_columns
+from clustcore.tables.coding import Blocks, Coding, prepare, split_columns
 from clustcore.tables.factors import encode, warn_if_suspect
 from clustcore.tables.matching import Axis
 
@@ -184,7 +184,7 @@ def recod(X_quanti: Any = None, X_quali: Any = None, rename_level: bool = False)
 
 
 @dataclass(repr=False, eq=False)
-class SplitMix(Result):
+class SplitMix(Result, Blocks):
     """A table split by :func:`splitmix`.
 
     Attributes

@@ -76,7 +76,8 @@ class ClustOfVar(VariableClusterer):
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Cluster the columns of ``X``, with the ``weights`` of :func:`clustofvar.hclustvar` as ``sample_weight``.
 
-        ``y`` is used only with ``representative="target"``.
+        ``y`` is used only with ``representative="target"``. Either may name a column of ``X``, which is then
+        no feature.
         """
         return self._fit(X, y, sample_weight)
 
@@ -90,5 +91,4 @@ class ClustOfVar(VariableClusterer):
         return cutreevar(tree, k or choose_k(tree).k)
 
     def _components(self, table: pd.DataFrame) -> pd.DataFrame:
-        rec = self.result_.rec
-        return self.result_.predict(table if rec.p1 else None, table if rec.p2 else None)
+        return self.result_.predict(table)

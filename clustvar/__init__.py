@@ -1,15 +1,52 @@
-"""Clustering of variables beyond R's packages."""
+"""Clustering of variables. ``import clustvar`` is enough for most work.
+
+Here, by task:
+
+- Read and prepare: `read_table`, `data`, `splitmix`, `scale`, `correlations`.
+- Cluster, as R's ClustOfVar does: `hclustvar` then `cutreevar`, `hclustvar2` for a matrix, `kmeansvar`.
+- Cluster, as R's ClustVarLV does: `CLV`, `CLV_kmeans`, `LCLV`, `CLV3W`, `CLV3W_kmeans`.
+- Cluster, as SAS does: `varclus`.
+- Choose and doubt: `choose_k`, `stability`, `boot_clv`, `support`.
+- Read a result: `summary`, `plot`, `report`, `representatives`, `predict`, `cutree`, `rect_hclust`.
+- Read a result of `CLV`: `get_partition`, `get_comp`, `get_loading`, `plot_var`.
+- Reduce or regress: `prune`, `PCAmix`, `lm_CLV`.
+- Hand a tree on: `to_linkage`, `to_newick`, `cut_dendrogram`.
+- Settings: `set_seed`, `set_progress`.
+
+The packages, in which a name that is shared is the same object:
+
+``clustofvar``
+    All of ClustOfVar, with what it uses of PCAmixdata: numeric, qualitative and mixed variables.
+``clustvarlv``
+    All of ClustVarLV: numeric variables, external data, three-way data.
+``clustobs``
+    Clustering of observations, as in R: ``dist``, ``hclust``, ``kmeans``, ``agnes``, ``NbClust``.
+``clustvar.rbase``
+    Base R's readers and random draws.
+``clustvar.sklearn``, ``clustofvar.sklearn``, ``clustvarlv.sklearn``
+    Transformers for scikit-learn.
+
+Examples
+--------
+>>> import clustvar
+>>> tree = clustvar.hclustvar(clustvar.data("decathlon").iloc[:, :10])
+>>> clustvar.cutreevar(tree, 3).size.tolist()
+[4, 4, 2]
+"""
 
 from importlib.metadata import version
 
+from clustcore.base.progress import set_progress
 from clustcore.base.random_stream import set_seed
-from clustcore.decisions.choose_k import choose_k
+from clustcore.decisions.choose_k import ChosenK, choose_k
 from clustcore.decisions.report.page import Report, report
 from clustcore.decisions.variables import representatives
 from clustcore.files.data.datasets import data
 from clustcore.files.read import read_table
-from clustcore.results.cutting import cutree, rect_hclust
+from clustcore.results.cutting import cut_dendrogram, cutree, rect_hclust, to_linkage, to_newick
 from clustcore.results.result import plot, predict, summary
+from clustcore.tables.scaling import scale
+from clustofvar import PCAmix, cutreevar, hclustvar, hclustvar2, kmeansvar, splitmix, stability
 from clustvar._correlations.matrix import correlations
 from clustvar._prune.fit import prune
 from clustvar._prune.result import Pruning, PruningSummary
@@ -18,29 +55,66 @@ from clustvar._support.result import Support
 from clustvar._varclus.fit import varclus
 from clustvar._varclus.level import VarClusLevel
 from clustvar._varclus.result import VarClusResult
+from clustvarlv import (
+    CLV,
+    CLV3W,
+    LCLV,
+    CLV3W_kmeans,
+    CLV_kmeans,
+    boot_clv,
+    get_comp,
+    get_loading,
+    get_partition,
+    lm_CLV,
+    plot_var,
+)
 
 __version__ = version("clustvar")
 
 __all__ = [
+    "CLV",
+    "CLV3W",
+    "LCLV",
+    "CLV3W_kmeans",
+    "CLV_kmeans",
+    "ChosenK",
+    "PCAmix",
     "Pruning",
     "PruningSummary",
     "Report",
     "Support",
     "VarClusLevel",
     "VarClusResult",
+    "boot_clv",
     "choose_k",
     "correlations",
+    "cut_dendrogram",
     "cutree",
+    "cutreevar",
     "data",
+    "get_comp",
+    "get_loading",
+    "get_partition",
+    "hclustvar",
+    "hclustvar2",
+    "kmeansvar",
+    "lm_CLV",
     "plot",
+    "plot_var",
     "predict",
     "prune",
     "read_table",
     "rect_hclust",
     "report",
     "representatives",
+    "scale",
+    "set_progress",
     "set_seed",
+    "splitmix",
+    "stability",
     "summary",
     "support",
+    "to_linkage",
+    "to_newick",
     "varclus",
 ]

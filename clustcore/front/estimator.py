@@ -2,13 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats
-from clustcore.tables.matching import Axis, common_axis, has_column_names, row_weights, rows_of
+from clustcore.tables.matching import Axis, common_axis, row_weights, rows_of, take_column
 
 try:
     from sklearn.base import BaseEstimator, TransformerMixin
@@ -22,12 +22,63 @@ from clustcore.numerics.rounding import constant_columns
 from clustcore.tables.frames import as_frame, holds_numbers, numbers
 
 
-class VariableReducer(TransformerMixin, BaseEstimator, ABC):
+class TableEstimator(BaseEstimator):
+    """An estimator that takes mixed frames with missing values, as well as numeric arrays."""
+
+    _least_shape: ClassVar[tuple[int, int]] = (3, 2)  # The rows and columns that an array needs in fitting.
+    _array_dtype: ClassVar[Any] = (np.float64, np.float32)
+    _columns: pd.Index | None = None
+    _taken: tuple[str, ...] = ()  # The columns that ``y`` and ``sample_weight`` named. They are not features.
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+    def _take_named(self, X: Any, y: Any, sample_weight: Any) -> tuple[Any, Any, Any]:
+        """The arguments of ``fit``, once the columns that they name have left ``X``."""
+        self._taken = tuple(value for value in (y, sample_weight) if isinstance(value, str))
+        if self._taken:
+            y, X = take_column(y, "y", as_frame(X, "X"))
+            sample_weight, X = take_column(sample_weight, "sample_weight", X)
+        return X, y, sample_weight
+
+    def _features_among(self, names: Any) -> list[Any]:
+        return [name for name in names if name not in self._taken]
+
+    def _checked(self, X: Any, fitting: bool) -> Any:
+        """A frame if ``X`` has names, or else an array. After fitting, it must have the features of the fit."""
+        if hasattr(X, "columns") or isinstance(X, Mapping):
+            table = as_frame(X, "X")
+            if self._taken:
+                table = table.drop(columns=list(self._taken), errors="ignore")
+            validate_data(self, table, reset=fitting, skip_check_array=True)
+            # scikit-learn compares only names that are text.
+            if not fitting and self._columns is not None and not hasattr(self, "feature_names_in_"):
+                common_axis(Axis(self._columns), Axis(table.columns), "those of the fit", "The columns of X")
+        else:
+            if isinstance(X, list | tuple):
+                dimensions(X, "X")
+            rows, columns = self._least_shape if fitting else (1, 1)
+            table = validate_data(
+                self,
+                X,
+                reset=fitting,
+                dtype=self._array_dtype,
+                ensure_all_finite="allow-nan",
+                ensure_min_samples=rows,
+                ensure_min_features=columns,
+            )
+        if fitting:
+            self._columns = table.columns if isinstance(table, pd.DataFrame) else None
+        return table
+
+
+class VariableReducer(TransformerMixin, TableEstimator, ABC):
     """Reduce a table to one column per cluster of its variables."""
 
     output: str
     representative: str
-    _columns: pd.Index | None = None
 
     @abstractmethod
     def _partition(self, table: pd.DataFrame, weights: Floats | None) -> Any:
@@ -43,7 +94,6 @@ class VariableReducer(TransformerMixin, BaseEstimator, ABC):
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
         tags.target_tags.required = isinstance(self.representative, str) and self.representative[:1] == "t"
         return tags
 
@@ -51,30 +101,13 @@ class VariableReducer(TransformerMixin, BaseEstimator, ABC):
         return hasattr(self, "n_clusters_")  # Set last, so that a fit that failed does not count.
 
     def _table(self, X: Any, fitting: bool) -> pd.DataFrame:
-        if hasattr(X, "columns") or isinstance(X, Mapping):
-            table = as_frame(X, "X")
-            validate_data(self, table, reset=fitting, skip_check_array=True)
-            # scikit-learn compares only names that are text.
-            if not fitting and self._columns is not None and not hasattr(self, "feature_names_in_"):
-                common_axis(Axis(self._columns), Axis(table.columns), "those of the fit", "The columns of X")
-        else:
-            if isinstance(X, list | tuple):
-                dimensions(X, "X")
-            least = {"ensure_min_samples": 3, "ensure_min_features": 2} if fitting else {}
-            table = pd.DataFrame(
-                validate_data(
-                    self, X, reset=fitting, ensure_all_finite="allow-nan", dtype=[np.float64, np.float32], **least
-                )
-            )
-        if fitting:
-            self._columns = table.columns if has_column_names(X) else None
-        return table.set_axis(self._input_names(), axis=1)
+        return pd.DataFrame(self._checked(X, fitting)).set_axis(self._input_names(), axis=1)
 
     def _input_names(self) -> list[str]:
         return list(getattr(self, "feature_names_in_", [f"x{j}" for j in range(self.n_features_in_)]))
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Cluster the columns of ``X``. ``y`` is used only with ``representative="target"``."""
+        """Cluster the columns of ``X``. ``y``, or the column it names, serves only ``representative="target"``."""
         return self._fit(X, y, None)
 
     def _fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
@@ -83,6 +116,7 @@ class VariableReducer(TransformerMixin, BaseEstimator, ABC):
         by = check_choice(self.representative, "representative", ("loading", "ratio", "target"))
         if by == "target" and y is None:
             raise ValueError('representative="target" requires y to be passed, but the target y is None.')
+        X, y, sample_weight = self._take_named(X, y, sample_weight)
         table = self._table(X, fitting=True)
         weights = None if sample_weight is None else row_weights(sample_weight, rows_of(X, table), "sample_weight")
         used = self._counted(table if weights is None else table.loc[weights > 0])
@@ -96,13 +130,11 @@ class VariableReducer(TransformerMixin, BaseEstimator, ABC):
             warn(f"X has constant columns, which are left out: {quoted(table.columns[~varies])}.")
         self.result_ = self._partition(table.loc[:, varies], weights)
         self.labels_ = self.result_.to_frame()["cluster"].reindex(table.columns, fill_value=0).to_numpy() - 1
-        target = (
-            None
-            if by != "target"
-            else pd.Series(y.array if isinstance(y, pd.Series) else np.asarray(y).ravel(), table.index)
-        )
-        if target is not None and weights is not None:
-            target = target[weights > 0]
+        target = None
+        if by == "target":
+            target = pd.Series(y.array if isinstance(y, pd.Series) else np.asarray(y).ravel(), table.index)
+            if weights is not None:
+                target = target[weights > 0]
         self.representatives_ = self.result_.representatives(by=by, target=target).to_numpy()
         self._component_names = list(self._components(used.iloc[:1]).columns)
         self.n_clusters_ = len(self._component_names)
@@ -122,7 +154,7 @@ class VariableReducer(TransformerMixin, BaseEstimator, ABC):
         """The names of the components, or of the representative columns."""
         check_is_fitted(self)
         names = self._input_names()
-        given = names if input_features is None else list(input_features)
+        given = names if input_features is None else self._features_among(input_features)
         if len(given) != len(names):
             raise ValueError(f"input_features should have length equal to number of features ({len(names)}).")
         if hasattr(self, "feature_names_in_") and given != names:

@@ -79,10 +79,11 @@ def cutree(tree: Any, k: Any = None, h: Any = None) -> pd.Series | pd.DataFrame:
     Rape      1  3
     """
     tree = tree_of(tree)
-    cuts = [layout_of(tree).memberships(count) + 1 for count in _counts(tree, k, h)]
+    counts = _counts(tree, k, h)
+    cuts = [layout_of(tree).memberships(count) + 1 for count in counts]
     if len(cuts) == 1:
         return pd.Series(cuts[0], index=tree.labels, name="cluster")
-    return pd.DataFrame(np.column_stack(cuts), index=tree.labels, columns=np.ravel(h if k is None else k))
+    return pd.DataFrame(np.column_stack(cuts), index=tree.labels, columns=counts if h is None else np.ravel(h))
 
 
 def to_linkage(tree: Any) -> Floats:

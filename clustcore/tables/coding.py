@@ -12,7 +12,16 @@ from clustcore.base.checks import check_memory, quoted, warn
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.tables.factors import checked_factors, encode, recode, warn_if_suspect
 from clustcore.tables.frames import as_frame, check_shape, holds_dates, numbers, numbers_and_faults
-from clustcore.tables.matching import Axis, common_axis, has_column_names, row_weights, rows_of, select_columns
+from clustcore.tables.matching import (
+    Axis,
+    common_axis,
+    has_column_names,
+    has_columns,
+    row_weights,
+    rows_of,
+    select_columns,
+    take_column,
+)
 from clustcore.tables.matrices import warn_if_matrix
 from clustcore.tables.unusable import numeric_mask, table_faults
 
@@ -69,11 +78,21 @@ class Coding:
             unknown[:, j] = recode(*encode(table[self.names[j]]), levels) < 0
         return unknown
 
+    def _new_blocks(self, X_quanti: Any, X_quali: Any) -> tuple[Any, Any]:
+        """The two blocks of new rows. A table that comes alone and has every variable serves as both."""
+        X_quanti, X_quali = unpacked(X_quanti, X_quali)
+        if (X_quanti is None) == (X_quali is None):
+            return X_quanti, X_quali
+        table = X_quanti if X_quali is None else X_quali
+        if not has_columns(table, self.names, "X_quanti" if X_quali is None else "X_quali"):
+            return X_quanti, X_quali
+        return (table if self.mixed.p1 else None), (table if self.levels else None)
+
     def score(
         self, weights: Any, X_quanti: Any, X_quali: Any, labels: list[str], called: str = "X_quali"
     ) -> pd.DataFrame:
         """Combinations of the coded columns, for new rows. ``called`` is the argument that held the levels."""
-        X_quanti, X_quali = unpacked(X_quanti, X_quali)
+        X_quanti, X_quali = self._new_blocks(X_quanti, X_quali)
         wanted = {"X_quanti": self.names[: self.mixed.p1], "X_quali": self.names[self.mixed.p1 :]}
         blocks = {}
         for (name, columns), data in zip(wanted.items(), (X_quanti, X_quali)):
@@ -94,12 +113,22 @@ class Coding:
         return pd.DataFrame(scores, index=rows.labels, columns=labels)
 
 
+class Blocks:
+    """An object that holds both blocks, and so can stand for the two arguments: the result of ``splitmix``."""
+
+    X_quanti: pd.DataFrame | None
+    X_quali: pd.DataFrame | None
+
+
 def unpacked(X_quanti: Any, X_quali: Any) -> tuple[Any, Any]:
-    """The two blocks, also if the first argument is the result of ``splitmix``."""
-    if "col_quant" not in getattr(X_quanti, "__dataclass_fields__", ()):
+    """The two blocks, also if the first argument holds both."""
+    if not isinstance(X_quanti, Blocks):
         return X_quanti, X_quali
     if X_quali is not None:
-        raise ValueError("X_quanti is the result of splitmix, which has both blocks: leave X_quali out.")
+        raise ValueError(
+            "X_quanti is the result of splitmix, which has both blocks: leave X_quali out, "
+            "and pass the other arguments by name."
+        )
     return X_quanti.X_quanti, X_quanti.X_quali
 
 
@@ -139,13 +168,14 @@ def prepare(
 ) -> Coding:
     """Check and code the blocks. ``least`` is the rows and variables needed, and ``called`` the arguments' names.
 
-    Rows whose weight is zero are left out before anything else is checked. ``for_matrix`` says what to do
-    if the numeric block looks like a correlation matrix.
+    ``weights`` may name a column of either block. Rows whose weight is zero are left out before anything else is
+    checked. ``for_matrix`` says what to do if the numeric block looks like a correlation matrix.
     """
     X_quanti, X_quali = unpacked(X_quanti, X_quali)
     quanti, quali, rows = read_blocks(X_quanti, X_quali)
-    names = quanti.columns.append(quali.columns) if quanti.shape[1] and quali.shape[1] else None
     given = " with ".join(dict.fromkeys(name for name, block in zip(called, (quanti, quali)) if block.shape[1]))
+    weights, quanti, quali = take_column(weights, "weights", quanti, quali, among=given)
+    names = quanti.columns.append(quali.columns) if quanti.shape[1] and quali.shape[1] else None
     if names is None:
         names = (quanti if quanti.shape[1] else quali).columns
     elif names.has_duplicates:

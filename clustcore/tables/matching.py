@@ -158,6 +158,13 @@ def _made_up(columns: pd.Index) -> bool:
     return all(re.fullmatch(rf"(V|X|Xr)\.?{j}", str(name)) for j, name in enumerate(columns, start=1))
 
 
+def has_columns(data: Any, columns: pd.Index, name: str) -> bool:
+    """Whether a table, or one row of it as a Series, has all these columns by name."""
+    if isinstance(data, pd.Series) and data.name not in list(columns):
+        return _names_all(data, Axis(columns))
+    return has_column_names(data) and bool(columns.isin(as_frame(data, name, only=columns).columns).all())
+
+
 def select_columns(data: Any, columns: pd.Index, name: str, given: bool = True) -> pd.DataFrame:
     """New rows with the columns of a fitted model: by name if both have names, else by position."""
     if isinstance(data, pd.Series) and data.name not in list(columns[:1] if len(columns) == 1 else []):

@@ -132,7 +132,7 @@ def PCAmix(
         A positive weight for each variable of a block.
     graph : bool
         Draw every map that applies.
-    weights : sequence of n floats, optional
+    weights : sequence of n floats, or the name of a column, optional
         Weights of the rows, as in :func:`hclustvar`.
 
     Returns

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats
-from clustcore.base.checks import check_choice, check_comparisons, one_count, same_k
+from clustcore.base.checks import check_choice, check_comparisons, either_k, one_count, same_k
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.draw.finishing import drawing
@@ -172,9 +172,10 @@ class VarClusLevel(Result, Grouped, HeatMapped):
         """
         return super().to_frame(k, K=K).iloc[self._source.order]
 
-    def summary(self) -> Result:
+    @either_k
+    def summary(self, k: int | None = None) -> Result:
         """The level itself, which prints its tables."""
-        return self
+        return self._at(k)
 
     @drawing
     def plot(self, **options: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.checks import check_choice, check_count, one_count
+from clustcore.base.checks import check_choice, check_count, either_k, one_count
 from clustcore.draw import canvas
 from clustcore.draw.finishing import drawing
 from clustcore.results.result import Result
@@ -66,9 +66,10 @@ class VarClusResult(VarClusLevel):
         levels = [level._level for level in self._levels.values()]
         return tree_of_levels(self._source, levels, self.call) if self._rules.hierarchy else None
 
-    def summary(self) -> Result:
-        """The tables of every level, as SAS lists them."""
-        return Listing(self)
+    @either_k
+    def summary(self, k: int | None = None) -> Result:
+        """The tables of every level, as SAS lists them, or those of the level of ``k`` clusters."""
+        return Listing(self) if k is None else self._at(k)
 
     @drawing
     def plot(self, type: str | None = None, *, k: int | None = None, K: int | None = None, **options: Any) -> Any:

@@ -1,6 +1,5 @@
 """`prune` as a scikit-learn selector."""
 
-from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -9,21 +8,21 @@ import pandas as pd
 from clustcore.association.correlation import LEAST_ROWS
 from clustcore.base.arrays import Bools
 from clustcore.base.checks import check_flag
+from clustcore.front.estimator import TableEstimator
 from clustcore.results.calls import this_call
-from clustcore.tables.frames import as_frame, holds_numbers
-from clustcore.tables.matching import Axis, common_axis, has_column_names
+from clustcore.tables.frames import holds_numbers
+from clustcore.tables.matching import has_column_names
 from clustvar._prune.fit import checked_threshold, pruned
 from clustvar._prune.inputs import is_matrix, of_rows
 
 try:
-    from sklearn.base import BaseEstimator
     from sklearn.feature_selection import SelectorMixin
-    from sklearn.utils.validation import check_is_fitted, validate_data
+    from sklearn.utils.validation import check_is_fitted
 except ImportError as error:
     raise ImportError("The selector needs scikit-learn 1.6 or later: install clustvar's extra 'sklearn'.") from error
 
 
-class Prune(SelectorMixin, BaseEstimator):
+class Prune(SelectorMixin, TableEstimator):
     """Keep columns that are not strongly associated with each other, and that stand for the rest.
 
     Frames may be mixed and have missing values, as in :func:`clustvar.prune`. Arrays are numeric.
@@ -53,13 +52,15 @@ class Prune(SelectorMixin, BaseEstimator):
     Arizona      294        80
     """
 
+    _least_shape = (LEAST_ROWS, 1)
+    _array_dtype = "numeric"
+
     def __init__(self, threshold: float = 0.9, *, supervised: bool = False) -> None:
         self.threshold = threshold
         self.supervised = supervised
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
         tags.target_tags.required = bool(self.supervised)
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
@@ -67,23 +68,17 @@ class Prune(SelectorMixin, BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "result_")  # Set last, so that a fit that failed does not count.
 
-    def _checked(self, X: Any, fitting: bool) -> Any:
-        """A frame if ``X`` has names, or else an array."""
-        if hasattr(X, "columns") or isinstance(X, Mapping):
-            return validate_data(self, as_frame(X, "X"), reset=fitting, skip_check_array=True)
-        least = LEAST_ROWS if fitting else 1
-        return validate_data(self, X, reset=fitting, ensure_all_finite="allow-nan", ensure_min_samples=least)
-
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Choose among the columns of ``X``. ``y`` is used only with ``supervised=True``."""
+        """Choose among the columns of ``X``. ``y`` is used only with ``supervised=True``.
+
+        ``y`` and ``sample_weight`` may name columns of ``X``, which are then no features.
+        """
         self.__dict__.pop("result_", None)
         threshold, supervised = checked_threshold(self.threshold), check_flag(self.supervised, "supervised")
         if supervised and y is None:
             raise ValueError("supervised=True requires y to be passed, but the target y is None.")
-        if supervised and isinstance(y, str):
-            raise TypeError(f"y must be one value per row, not the text {y!r}. Pass X.pop({y!r}).")
+        X, y, sample_weight = self._take_named(X, y, sample_weight)
         table = self._checked(X, fitting=True)
-        self._columns = table.columns if has_column_names(table) else None
         frame = pd.DataFrame(table)
         if self._columns is None:
             frame = frame.set_axis([f"x{j}" for j in range(frame.shape[1])], axis=1)
@@ -99,14 +94,16 @@ class Prune(SelectorMixin, BaseEstimator):
         check_is_fitted(self)
         return self.result_.mask
 
+    def get_feature_names_out(self, input_features: Any = None) -> Any:
+        """The names of the kept columns."""
+        return super().get_feature_names_out(None if input_features is None else self._features_among(input_features))
+
     def transform(self, X: Any) -> Any:
         """The kept columns of ``X``: an array, or a frame if some of them are qualitative."""
         mask = self._get_support_mask()
         table = self._checked(X, fitting=False)
         if not isinstance(table, pd.DataFrame):
             return table[:, mask]
-        if self._columns is not None and not hasattr(self, "feature_names_in_"):  # Only names in text are compared.
-            common_axis(Axis(self._columns), Axis(table.columns), "those of the fit", "The columns of X")
         chosen = table.loc[:, mask]
         if not all(holds_numbers(column) for _, column in chosen.items()):
             return chosen.copy()

@@ -80,6 +80,7 @@ class VarClus(VariableReducer):
 
         The scale of ``sample_weight`` does not matter. Weights that are all whole multiples of the smallest repeat
         rows so many times, as ``freq`` does; any others are taken as ``weights`` with a mean of 1.
+        ``y`` and ``sample_weight`` may name columns of ``X``, which are then no features.
         """
         return self._fit(X, y, sample_weight)
 
