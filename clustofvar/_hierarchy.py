@@ -77,7 +77,9 @@ class VariableTree(Tree, HeatMapped, Grouped):
     @either_k
     def summary(self, k: int | None = None) -> Any:
         """The summary of the cut into ``k`` clusters; without ``k``, the height and size of each merge."""
-        return super().summary() if k is None else cutreevar(self, k).summary()
+        if k is None:
+            return super().summary()
+        return cutreevar(self, check_count(k, "k")).summary()
 
     @either_k
     def predict(self, X_quanti: Any = None, X_quali: Any = None, *, k: int | None = None) -> pd.DataFrame:

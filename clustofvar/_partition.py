@@ -196,9 +196,11 @@ class ClustVar(Result, Grouped, HeatMapped):
         return self._coding.score(weights, X_quanti, X_quali, list(self.wss.index))
 
     @drawing
+    @either_k
     def plot(
         self,
         *,
+        k: int | None = None,
         clusters: Any = None,
         ax: Any = None,
         main: str | None = None,
@@ -210,6 +212,8 @@ class ClustVar(Result, Grouped, HeatMapped):
 
         Parameters
         ----------
+        k : int, optional
+            It can only confirm the number of clusters.
         clusters : int or sequence of int, optional
             Draw only these.
         ax, main, xlab, ylab, cex
@@ -219,6 +223,7 @@ class ClustVar(Result, Grouped, HeatMapped):
         -------
         Figure
         """
+        same_k(k, self.k, "k")
         shown = range(1, self.k + 1) if clusters is None else listed(clusters, "clusters")
         kinds = {
             "Correlation with the synthetic variable": self.coord_quanti,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -74,8 +74,16 @@ class CLV3WSummary(Result):
     _digits = 3
 
 
+class _ThreeWay:
+    """What the partitions and the tree of three-way data share."""
+
+    def predict(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Refuse: there is no rule for scoring new rows of three-way data."""
+        raise TypeError("A three-way result cannot score new rows. get_comp(res, K) has the scores of its own rows.")
+
+
 @dataclass(repr=False, eq=False)
-class CLV3WPartition(Result, Grouped, HeatMapped):
+class CLV3WPartition(Result, Grouped, HeatMapped, _ThreeWay):
     """One partition of :func:`CLV3W`: ``res[K]``."""
 
     _cube: Cube
@@ -104,6 +112,10 @@ class CLV3WPartition(Result, Grouped, HeatMapped):
     def _partition(self, K: Any) -> "CLV3WPartition":
         same_k(K, self._k)
         return self
+
+    def plot(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Refuse: a partition has no tree. Use :func:`plot_var_clv3w`."""
+        raise TypeError("A single partition has no tree to plot: use plot_var_clv3w(res) or res.heatmap().")
 
     def _frame(self, rows: Floats, mode: int) -> pd.DataFrame:
         return pd.DataFrame(rows.T, index=self._cube.modes[mode], columns=numbered("Comp", self._k), copy=True)
@@ -196,7 +208,7 @@ class CLV3WKmeans(CLV3WPartition):
 
 
 @dataclass(repr=False, eq=False)
-class CLV3WTree(Hierarchical, HeatMapped):
+class CLV3WTree(Hierarchical, HeatMapped, _ThreeWay):
     """The result of :func:`CLV3W`. ``res[K]`` is the :class:`CLV3WPartition` into K clusters.
 
     Attributes

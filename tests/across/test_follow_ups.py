@@ -25,7 +25,7 @@ CUBE = X.to_numpy()[:, :, None] * [1.0, 0.8] + 0.1 * rng.normal(size=(80, 9, 2))
 NO_TREE = dict.fromkeys(["cutree", "to_linkage", "support", "choose_k"], "hierarchical|tree|hclustvar")
 NO_ROWS = {"predict": "matrix", "support": "rows"}
 THREE_WAY = {"predict": "three-way", "support": "rows"}
-NOT_NESTED = dict.fromkeys(["cutree", "to_linkage", "support"], "hierarchy=True")
+NOT_NESTED = dict.fromkeys(["cutree", "to_linkage"], "hierarchy=True") | {"support": "hclustvar"}
 
 KINDS = {
     "hclustvar": (lambda: cv.hclustvar(X), {}),
@@ -38,8 +38,8 @@ KINDS = {
     "CLV, local": (lambda: cv.CLV(X, method="local", graph=False), {}),
     "CLV[3]": (lambda: cv.CLV(X, method="directional", graph=False)[3], NO_TREE | {"plot": "plot_var"}),
     "CLV_kmeans": (lambda: cv.CLV_kmeans(X, method="directional", clust=3, seed=1), NO_TREE | {"plot": "plot_var"}),
-    "LCLV": (lambda: cv.LCLV(X, LATENT, TRAITS, graph=False), {}),
-    "LCLV[3]": (lambda: cv.LCLV(X, LATENT, TRAITS, graph=False)[3], NO_TREE | {"plot": "plot_var"}),
+    "LCLV": (lambda: cv.LCLV(X, LATENT, TRAITS), {}),
+    "LCLV[3]": (lambda: cv.LCLV(X, LATENT, TRAITS)[3], NO_TREE | {"plot": "plot_var"}),
     "CLV3W": (lambda: cv.CLV3W(CUBE, graph=False), THREE_WAY),
     "CLV3W[3]": (lambda: cv.CLV3W(CUBE, graph=False)[3], THREE_WAY | NO_TREE | {"plot": "plot_var_clv3w"}),
     "CLV3W_kmeans": (lambda: cv.CLV3W_kmeans(CUBE, 3, seed=1), THREE_WAY | NO_TREE | {"plot": "plot_var_clv3w"}),
@@ -83,15 +83,18 @@ def representatives(result, **count):
 
 
 def heatmap(result, **count):
-    axes = [ax for ax in result.heatmap(**count).axes if len(ax.get_yticklabels()) == 9]
-    shown = groups_of(result)[[label.get_text() for label in axes[-1].get_yticklabels()]]
+    groups = groups_of(result).rename(str)
+    figure = result.heatmap(**count)
+    ticks = [label.get_text() for ax in figure.axes for label in ax.get_yticklabels()]
+    shown = groups[[name for name in ticks if name in groups.index]]
+    assert len(shown) == 9
     assert (shown != shown.shift()).sum() == 3
 
 
 def plot(result, **count):
     drawn = cv.plot(result, **count)
     texts = {text.get_text() for text in drawn.findobj(lambda artist: hasattr(artist, "get_text"))}
-    assert texts >= set(groups_of(result).index) - {"a2"}  # A factor may be drawn by its levels.
+    assert texts >= set(groups_of(result).index.map(str)) - {"a2"}  # A factor may be drawn by its levels.
 
 
 def report(result, **count):
@@ -109,7 +112,7 @@ def predict(result, **count):
 def summary(result, **count):
     text = repr(cv.summary(result, **count))
     assert text == repr(cv.summary(result, 3))
-    assert all(name in text for name in groups_of(result).index)
+    assert all(str(name) in text for name in groups_of(result).index)
 
 
 def cutree(result, **count):
@@ -121,7 +124,7 @@ def choose_k(result):
 
 
 def support(result):
-    table = cv.support(result, B=5, seed=1).to_frame()
+    table = cv.support(result, B=5, seed=1).edges
     certain = [sorted(members) for members in table.loc[table["bp"] == table["bp"].max(), "members"]]
     assert all(names in certain for names in GROUPS.values())
 

@@ -46,7 +46,7 @@ def test_weights_name_a_column_of_either_block(function):
 
 
 def test_the_weights_may_be_the_only_numbers():
-    table = C.assign(strong=Y > Y.median(), w=W - 1)
+    table = C.assign(strong=Y.median() < Y, w=W - 1)
     tree = cv.hclustvar(cv.splitmix(table), weights="w")
     expected = cv.hclustvar(X_quali=table.drop(columns="w"), weights=W - 1)
     assert_frame_equal(tree.predict(table, k=2), expected.predict(X_quali=table, k=2))

@@ -79,7 +79,7 @@ U = data("USArrests")
         ([1, 2], "weights must match.*2 and 50"),
         (np.zeros(50), "weights are all zero"),
         (np.full(50, np.inf), "weights has an infinite value"),
-        ("Rape", r"X\.pop\('Rape'\)"),
+        ("Size", "weights names 'Size', which is not among"),
     ],
 )
 def test_bad_weights_are_named(weights, message):
