@@ -102,6 +102,10 @@ class Partition(Result, Grouped, HeatMapped):
         self._study.check_pairs(np.bincount(labels, minlength=self._k)[: self._k].max(), "summary", "Use to_frame()")
         return summarise(self._study, labels, self._components, self._correlations, self._sparse)
 
+    def plot(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Refuse, as R does: there is no tree. Use :func:`plot_var`."""
+        raise TypeError("A single partition has no tree to plot: use plot_var(res) or res.heatmap(), or run CLV.")
+
 
 @dataclass(repr=False, eq=False)
 class CLVPartition(Partition):
@@ -257,10 +261,6 @@ class CLVKmeans(CLVPartition):
     def sloading(self) -> dict[int, pd.Series] | None:
         """With ``strategy="sparselv"``, the loadings in each cluster."""
         return self._loadings() if self._sparse else None
-
-    def plot(self, *args: Any, **kwargs: Any) -> NoReturn:
-        """Refuse, as R does: there is no tree. Use :func:`plot_var`."""
-        raise TypeError("The result of CLV_kmeans has no tree to plot: use plot_var(res), or run CLV.")
 
 
 @dataclass(repr=False, eq=False)

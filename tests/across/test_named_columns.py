@@ -88,7 +88,7 @@ def test_predict_finds_both_kinds_of_column_in_one_frame(model):
     assert_frame_equal(cv.predict(model, WINE.join(W).iloc[:, ::-1]), expected)
     assert_frame_equal(cv.predict(model, X_quali=WINE), expected)
     assert_frame_equal(cv.predict(model, WINE.iloc[0]), expected.iloc[:1])
-    with pytest.raises(ValueError, match="X_quali is missing.*'Label'"):
+    with pytest.raises(ValueError, match=r"X_quali is missing.*'Label'"):
         model.predict(Q)
 
 
