@@ -39,8 +39,10 @@ def associations(data: Mixed, a: Ints, b: Ints) -> Floats:
 
 
 def associations_with(data: Mixed, target: int) -> Floats:
-    """Of each other variable with one: (p - 1,)."""
-    return np.delete(associations(data, np.arange(data.p), np.array([target]))[:, 0], target)
+    """Of every variable with one of them: (p,)."""
+    everything = np.arange(data.p)
+    blocks = [associations(data, everything[run], np.array([target])) for run in slices(data.p, 1024)]
+    return np.vstack(blocks)[:, 0]
 
 
 def standardised_residuals(tables: Floats) -> Floats:

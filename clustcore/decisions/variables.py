@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.association.strength import associations, associations_with
+from clustcore.association.strength import associations_with
 from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of, own, ratio
 from clustcore.base.checks import check_choice, check_comparisons, either_k, one_count, quoted
 from clustcore.base.shortening import shortened
@@ -28,11 +28,12 @@ def _associations(view: View, target: Any) -> Floats:
         place = view.names.get_loc(target)
         if data is None:
             return np.abs(view.correlations()[place])
-        return associations(data, np.arange(data.p), np.array([place]))[:, 0]
+        return associations_with(data, place)
     if data is None or view.rows is None:
         raise ValueError('by="target" needs a two-way table: use by="loading" or by="ratio".')
     series = column_for(target, "target", view.rows, "the rows of the data")
-    return associations_with(*with_target(data, series))
+    joined, place = with_target(data, series)
+    return np.delete(associations_with(joined, place), place)
 
 
 def members_in_order(view: View, labels: Ints, count: int) -> list[Ints]:

@@ -1,6 +1,6 @@
 """What is left of an association without the few rows that do most for it. Arrays only.
 
-Pairs come in stacks: ``x``, ``y`` and ``weights`` are (m, n), and a row that a pair lacks has a weight of 0.
+The pairs come in stacks: ``x``, ``y`` and ``weights`` are (m, n), and a row that a pair lacks has a weight of 0.
 """
 
 from collections.abc import Callable

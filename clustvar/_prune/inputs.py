@@ -149,4 +149,4 @@ def _merit(data: Mixed, target: pd.Series, weights: Floats | None) -> Floats:
     joined, place = with_target(data, target)
     others = np.delete(np.arange(joined.p), place)
     examiner = Examiner(observations(joined, weights))
-    return examiner.trusted_with(place, others, associations_with(joined, place))
+    return examiner.trusted_with(place, others, associations_with(joined, place)[others])
