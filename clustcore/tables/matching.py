@@ -231,8 +231,6 @@ def own_name(values: Any, otherwise: str) -> Any:
 
 def row_weights(weights: Any, rows: Axis, name: str = "weights", what: str = "the rows of X") -> Floats:
     """One weight for each row: none negative or missing, and not all zero."""
-    if isinstance(weights, str):
-        raise TypeError(f"{name} must be one number per row, not the text {weights!r}. Pass X.pop({weights!r}).")
     frame = column_for(weights, name, rows, what).set_axis(rows.labels).to_frame(own_name(weights, name))
     values = numbers(frame, name, "correct it", missing="Give the row a weight, or 0 to leave it out.")
     refuse_cells(values < 0, frame, f"{name} has a negative value", "Give the row a weight, or 0 to leave it out.")
