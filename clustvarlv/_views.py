@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.association.correlation import pair_moments
+from clustcore.base.advice import Wording
 from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import unit
@@ -58,7 +59,7 @@ class _OfPartitions(View):
 
 @describes(Partition, StudyTree)
 class StudyView(_OfPartitions):
-    for_more = "raise nmax"
+    for_more = Wording("raise nmax", "raise --nmax")
 
     def __init__(self, result: Partition | StudyTree) -> None:
         super().__init__(result)

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Word
 from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.resampling import Resampler
@@ -48,7 +49,7 @@ class View(ABC):
         The hierarchy, before any consolidation.
     most : int
         The largest number of clusters that it has a partition for.
-    for_more : str
+    for_more : str or Wording
         What the user can do to have partitions beyond ``most``.
     for_tree : str
         What the user can do to have a ``tree``, if there is none.
@@ -65,7 +66,7 @@ class View(ABC):
     n: float = np.inf
     tree: Tree | None = None
     most: int
-    for_more = "start from more clusters in init"
+    for_more: Word = "start from more clusters in init"
     for_tree = ""
     directional = True
     signed = True
