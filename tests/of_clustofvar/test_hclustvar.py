@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from oracle import first_eigenvalue, greedy_tree, planted
+from made_tables import mixed_table
+from oracle import first_eigenvalue, greedy_tree
 from scipy.cluster.hierarchy import fcluster, is_valid_linkage
 
 from clustofvar import cutree, cutreevar, data, getnnsvar, hclustvar, hclustvar2, rand, selvar, stability, to_linkage
@@ -11,13 +12,6 @@ from clustofvar import cutree, cutreevar, data, getnnsvar, hclustvar, hclustvar2
 X = data("decathlon").iloc[:, :10]
 WINE = data("wine")
 Q, C = WINE.iloc[:, 2:29], WINE.iloc[:, :2]
-
-
-def mixed_table(rng, n, most_levels):
-    table = pd.DataFrame(planted(rng, n, [5, 5, 4])[0]).sample(frac=1, axis=1, random_state=0)
-    factors = {f"f{j}": pd.qcut(table.pop(j), rng.integers(2, most_levels), labels=False) for j in (0, 1, 5, 6, 10)}
-    numeric, factors = table.mask(rng.random(table.shape) < 0.05), pd.DataFrame(factors).mask(rng.random((n, 5)) < 0.05)
-    return numeric, factors.astype("category")
 
 
 @pytest.mark.parametrize(("n", "most_levels"), [(16, 4), (60, 5), (3000, 5), (3000, 90)])

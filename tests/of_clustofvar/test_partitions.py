@@ -3,19 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from made_tables import mixed_table
 from oracle import planted
 
 from clustofvar import _partition, cutreevar, data, descript, hclustvar, kmeansvar, mixedVarSim, predict, recod, summary
 
 WINE = data("wine")
 Q, C = WINE.iloc[:, 2:29], WINE.iloc[:, :2]
-
-
-def mixed_table(rng, n, most_levels):
-    table = pd.DataFrame(planted(rng, n, [5, 5, 4])[0]).sample(frac=1, axis=1, random_state=0)
-    factors = {f"f{j}": pd.qcut(table.pop(j), rng.integers(2, most_levels), labels=False) for j in (0, 1, 5, 6, 10)}
-    numeric, factors = table.mask(rng.random(table.shape) < 0.05), pd.DataFrame(factors).mask(rng.random((n, 5)) < 0.05)
-    return numeric, factors.astype("category")
 
 
 def test_kmeansvar_refills_an_empty_cluster():
