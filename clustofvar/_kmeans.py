@@ -8,7 +8,7 @@ from clustcore.base.arrays import Ints
 from clustcore.base.checks import check_comparisons, check_count, check_flag, listed, warn
 from clustcore.base.random_stream import Stream, stream_for
 from clustcore.engines.cluster_axes import axes_by_cluster
-from clustcore.engines.relocate import Fit, Model, best_run, refilled
+from clustcore.engines.relocate import ClusterFit, Model, best_run, refilled
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.stacks import padded
 from clustcore.results.calls import noting_call, this_call
@@ -26,11 +26,11 @@ class Synthetic(Model):
     def __init__(self, mixed: Mixed) -> None:
         self.vectors, self.owner, self.first_column = padded(mixed.vectors), mixed.owner, mixed.first_column
 
-    def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
+    def fit(self, labels: Ints, k: int, previous: ClusterFit | None = None) -> ClusterFit:
         found = axes_by_cluster(self.vectors, labels[self.owner], k, previous.memo if previous else None)
-        return Fit(labels, found.values, found.axes, memo=found)
+        return ClusterFit(labels, found.values, found.axes, memo=found)
 
-    def assign(self, fit: Fit, labels: Ints) -> Ints:
+    def assign(self, fit: ClusterFit, labels: Ints) -> Ints:
         loadings = (fit.components @ self.vectors[:-1].T) ** 2
         if loadings.shape[1] > len(labels):
             loadings = np.add.reduceat(loadings, self.first_column, axis=1)

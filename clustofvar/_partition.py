@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from clustcore.association.correlation import pair_moments
 from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of
 from clustcore.base.checks import check_count, check_flag, check_memory, check_type, either_k, listed, same_k
 from clustcore.decisions.heat_map import HeatMapped
@@ -138,7 +139,9 @@ class ClustVar(Result, Grouped, HeatMapped):
         for name, variables in self._by_cluster().items():
             correlation = np.full(len(variables), np.nan)
             numeric = variables < mixed.p1
-            correlation[numeric] = mixed.observed_correlations(variables[numeric], self.scores[name].to_numpy())
+            values = mixed.numbers[:, variables[numeric]]
+            moments = pair_moments(values, self.scores[[name]].to_numpy(), weights=mixed.weights)
+            correlation[numeric] = moments.correlations[:, 0]
             columns = {"squared loading": squared[variables], "correlation": correlation}
             tables[name] = pd.DataFrame(columns, index=self._coding.names[variables]).iloc[
                 descending(squared[variables])

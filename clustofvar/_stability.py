@@ -19,7 +19,7 @@ from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.resampling import Agreement, Resampler, draw_resamples
 from clustcore.numerics.tree_layout import Layout, merge_matrix
 from clustcore.numerics.workers import run_tasks
-from clustcore.results.calls import noting_call, this_call
+from clustcore.results.calls import keeping_cautions, noting_call, this_call
 from clustcore.results.result import Result, numbered
 from clustcore.results.tree import layout_of
 from clustcore.tables.coding import read_blocks
@@ -208,6 +208,7 @@ class BootVar(Result):
     Xboot_quali: pd.DataFrame | None
 
 
+@keeping_cautions
 def bootvar(X_quanti: Any = None, X_quali: Any = None, *, seed: int | None = None) -> BootVar:
     """Draw one bootstrap sample of the rows of both blocks.
 

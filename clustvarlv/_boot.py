@@ -17,6 +17,7 @@ from clustcore.numerics.resampling import Agreement, Resampler, draw_resamples
 from clustcore.numerics.rounding import constant_columns
 from clustcore.numerics.tree_layout import Layout, merge_matrix
 from clustcore.numerics.workers import run_tasks
+from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Result, numbered
 from clustvarlv._results import CLVTree, StudyTree
 from clustvarlv._search import consolidate
@@ -154,6 +155,7 @@ def resample(result: StudyTree, by_row: bool, B: int, nmax: int, seed: int | Non
     return CLVBoot(**frames, _nmax=nmax)
 
 
+@keeping_cautions
 def boot_clv(
     object: CLVTree,
     case: str = "row",

@@ -19,7 +19,7 @@ from clustcore.base.checks import (
 )
 from clustcore.base.random_stream import stream_for
 from clustcore.engines.precision import warn_if_copies_blur, warn_if_scales_blur
-from clustcore.engines.relocate import Fit, best_run
+from clustcore.engines.relocate import ClusterFit, best_run
 from clustcore.numerics.tree_layout import Merges, merge_matrix
 from clustcore.results.calls import noting_call, this_call
 from clustcore.results.result import Record
@@ -219,7 +219,7 @@ def LCLV(
 
 def _starts(
     study: Study, clust: Any, nstart: int, strategy: str, rho: float, seed: int | None
-) -> tuple[int, list[tuple[Ints, Fit | None]]]:
+) -> tuple[int, list[tuple[Ints, ClusterFit | None]]]:
     """The number of clusters and the starts, drawn in R's order."""
     tables, stream = study.tables, stream_for(seed)
     if len(given := listed(clust, "clust")) != 1:
@@ -229,7 +229,7 @@ def _starts(
         return k, [(labels, starting_fit(tables, k, stream))]
     k = check_count(given[0], "clust", high=len(study.names))
     check_comparisons(len(study.names), k, "clust")
-    starts: list[tuple[Ints, Fit | None]] = [random_start(tables, k, stream, tables.incomplete)]
+    starts: list[tuple[Ints, ClusterFit | None]] = [random_start(tables, k, stream, tables.incomplete)]
     others = range(nstart - 1 if k > 1 else 0)
     if strategy != "none" and rho == 0:  # R then also runs the plain method, and discards the result.
         for _ in others:

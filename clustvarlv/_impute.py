@@ -10,6 +10,7 @@ from clustcore.base.arrays import Bools, Floats, members_of, own, ratio
 from clustcore.base.checks import check_flag, check_type, either_k, quoted, warn
 from clustcore.numerics.linalg import first_axes
 from clustcore.numerics.moments import Moments
+from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Result
 from clustcore.tables.frames import numbers, refuse_cells
 from clustcore.tables.matching import common_axis, rows_of, select_columns
@@ -49,6 +50,7 @@ def _regressed(block: Floats, holes: Bools) -> Floats:
 
 
 @either_k
+@keeping_cautions
 def imput_clv(x: CLVTree | CLVKmeans, X0: Any, K: int | None = None, *, regression: bool = False) -> Imputation:
     """Fill each missing value from the latent component of its variable's cluster.
 

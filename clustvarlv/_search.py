@@ -7,7 +7,7 @@ import numpy as np
 from clustcore.base.arrays import Ints
 from clustcore.base.progress import progress
 from clustcore.base.random_stream import Stream
-from clustcore.engines.relocate import Fit, Run, relocate
+from clustcore.engines.relocate import ClusterFit, Run, relocate
 from clustcore.numerics.linalg import unit
 from clustcore.numerics.threads import one_thread
 from clustcore.numerics.tree_layout import Layout, Merges, merge_matrix
@@ -56,15 +56,17 @@ def consolidate(method: Method, merges: Merges, nmax: int, max_iter: int) -> dic
     return solutions
 
 
-def starting_fit(tables: Tables, k: int, stream: Stream) -> Fit:
+def starting_fit(tables: Tables, k: int, stream: Stream) -> ClusterFit:
     """Empty components and, with ``Xu``, R's random weights."""
-    fit = Fit(np.empty(0, dtype=int), np.zeros(k), np.zeros((k, tables.method.vectors.shape[1])), {"lingering": True})
+    fit = ClusterFit(
+        np.empty(0, dtype=int), np.zeros(k), np.zeros((k, tables.method.vectors.shape[1])), {"lingering": True}
+    )
     if tables.Xu is not None:
         fit.extras["u"] = unit(stream.uniform(k * tables.Xu.shape[1]).reshape(k, -1))
     return fit
 
 
-def random_start(tables: Tables, k: int, stream: Stream, from_groups: bool) -> tuple[Ints, Fit]:
+def random_start(tables: Tables, k: int, stream: Stream, from_groups: bool) -> tuple[Ints, ClusterFit]:
     """Variables around k of them drawn at random or, ``from_groups``, around the components of random groups."""
     method, fit = tables.method, starting_fit(tables, k, stream)
     p = len(method.vectors)

@@ -72,10 +72,11 @@ write_reference(
     "scikit-learn transformers",
     exported("clustofvar.sklearn") | exported("clustvarlv.sklearn") | exported("clustvar.sklearn"),
 )
+described = list(shared.values())  # A function of a port that clustvar also has is described with the port.
 for package in ("clustofvar", "clustvarlv", "clustvar", "clustobs"):
-    write_reference(
-        package, package, {name: value for name, value in exported(package).items() if value not in shared.values()}
-    )
+    own = {name: value for name, value in exported(package).items() if value not in described}
+    write_reference(package, package, own)
+    described += own.values()
 write_reference("rbase", "clustvar.rbase", exported("clustvar.rbase"))
 
 

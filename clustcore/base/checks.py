@@ -148,7 +148,7 @@ def check_choice(value: Any, name: str, allowed: Sequence[T]) -> T:
 def same_k(given: Any, k: int, name: str = "K") -> None:
     """A single partition has its number of clusters, which an argument can only confirm."""
     if given is not None and check_count(given, name) != k:
-        raise _refusal(name, f" is {given}, but this result has {k} clusters: leave {name} out, or cluster again.")
+        raise _refusal(name, f" is {int(given)}, but this result has {k} clusters: leave {name} out, or cluster again.")
 
 
 def check_type(value: Any, name: str, kind: Any, source: str) -> None:

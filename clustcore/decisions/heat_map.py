@@ -63,7 +63,8 @@ class HeatMapped:
         else:
             layout, leaf_of, k = layout_of(tree), view.leaves(), self._outlined() if k is None else k
             order = np.argsort(layout.start[leaf_of], kind="stable")
-            groups = None if k is None else layout.memberships(check_count(k, "k", high=layout.n))
+            k = None if k is None else check_count(k, "k", high=layout.n)
+            groups = None if k is None else layout.memberships(k)
             side = heatmap.Side(layout, groups, np.bincount(leaf_of)[layout.order])
             if groups is not None and k is not None:
                 cut = groups[leaf_of]

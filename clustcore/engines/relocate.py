@@ -28,9 +28,6 @@ class ClusterFit:
         return float(self.scores.sum()) + self.aside
 
 
-Fit = ClusterFit  # The models of the other packages import it by this name.
-
-
 class Model(ABC):
     """A criterion for relocation. Labels run from 0 to k - 1; k stands for "set aside"."""
 

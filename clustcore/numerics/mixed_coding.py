@@ -15,7 +15,7 @@ from scipy import sparse
 from clustcore.base.arrays import Bools, Floats, Ints, ratio
 from clustcore.numerics.cross_tables import cross_tables
 from clustcore.numerics.linalg import factor_gram
-from clustcore.numerics.moments import Moments, row_chunks, spread
+from clustcore.numerics.moments import Moments, row_chunks
 from clustcore.numerics.rounding import constant_columns
 
 
@@ -174,11 +174,3 @@ class Mixed:
                 uncentred = cross[down, across] + np.outer(self.spread[rows[down]], self.spread[columns[across]])
                 result[i, j] = np.linalg.svd(uncentred, compute_uv=False)[1] ** 2
         return result
-
-    def observed_correlations(self, variables: Ints, score: Floats) -> Floats:
-        """Correlation of numeric variables with a score, over the rows where each is observed."""
-        block, seen = self.coded(variables), ~np.isnan(self.numbers[:, variables])
-        weights = np.ones(self.n) if self.weights is None else self.weights
-        weighted = weights * score
-        norms = np.sqrt(self.n) * spread((weighted * score) @ seen, weighted @ seen, weights @ seen)
-        return ratio(weighted @ block, norms)

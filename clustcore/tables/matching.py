@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from clustcore.base.advice import ArgumentName, Refusal, Wording
 from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.base.checks import check_count, dimensions, listed, quoted, warn
 from clustcore.tables.frames import as_frame, as_series, numbers, refuse_cells
@@ -193,13 +194,14 @@ def select_columns(data: Any, columns: pd.Index, name: str, given: bool = True) 
 def positions(chosen: Any, name: str, labels: pd.Index) -> Ints:
     """Items given by number from 1, as in R, or by name; as positions from 0."""
     found = []
+    each_number = Wording(f"Each number in {name}", f"Each number in --{name.replace('_', '-')}")
     for item in listed(chosen, name):
         if not isinstance(item, str):
-            found.append(check_count(item, f"Each number in {name}", high=len(labels)) - 1)
+            found.append(check_count(item, each_number, high=len(labels)) - 1)
         elif item in labels:
             found += np.flatnonzero(labels == item).tolist()
         else:
-            raise ValueError(f"{name} names {item!r}, which is not among {quoted(labels)}.")
+            raise Refusal.of(ArgumentName(name), f" names {item!r}, which is not among {quoted(labels)}.")
     return np.array(found, dtype=np.intp)
 
 

@@ -11,6 +11,7 @@ from clustcore.base.checks import check_count, check_flag, quoted
 from clustcore.draw import canvas, maps, palette
 from clustcore.draw.finishing import drawing
 from clustcore.numerics.rounding import without_tiny_negatives
+from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Record, Result, numbered
 from clustcore.tables.frames import as_frame, check_shape, numbers, refuse_cells
 from clustcore.tables.matching import positions
@@ -155,6 +156,7 @@ def analyse(frame: pd.DataFrame, ncp: int, rows: Bools, columns: Bools) -> CARes
     return CAResult(pd.DataFrame(eig, index=numbered("dim ", len(inertia))), row, col, row_sup, col_sup)
 
 
+@keeping_cautions
 def CA(
     X: Any, ncp: int = 5, row_sup: Any = None, col_sup: Any = None, *, graph: bool = True, axes: Any = (1, 2)
 ) -> CAResult:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, ratio
 from clustcore.base.checks import check_choice, check_flag, check_number, quoted
+from clustcore.results.calls import keeping_cautions
 from clustcore.tables.factors import encode, warn_if_suspect
 from clustcore.tables.frames import holds_numbers, numbers, refuse_dates
 from clustcore.tables.matching import Axis, check_weights, columns_of, has_row_labels, one_each, positions
@@ -81,6 +82,7 @@ def standardised(values: Floats) -> Floats:
     return centred / np.where(spread > 0, spread, 1.0)
 
 
+@keeping_cautions
 def daisy(
     x: Any, metric: str = "euclidean", stand: bool = False, type: Any = None, weights: Any = None, *, ranges: Any = None
 ) -> Dist:

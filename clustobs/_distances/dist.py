@@ -10,6 +10,7 @@ import pandas as pd
 from clustcore.base.arrays import Floats, ratio
 from clustcore.base.checks import check_choice, check_memory, check_number, dimensions, quoted, warn
 from clustcore.numerics.rounding import without_tiny_negatives
+from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Result
 from clustcore.tables.frames import as_frame, check_shape, numbers, refuse_cells
 from clustcore.tables.matching import Axis, check_weights, columns_of, common_axis, has_column_names, has_row_labels
@@ -151,6 +152,7 @@ def category_codes(column: pd.Series) -> Floats:
     return np.where(codes < 0, np.nan, codes)
 
 
+@keeping_cautions
 def dist(
     x: Any, method: str = "euclidean", diag: bool = False, upper: bool = False, p: float = 2, *, weights: Any = None
 ) -> Dist:

@@ -10,6 +10,7 @@ from clustcore.base.arrays import Floats, Ints, ratio
 from clustcore.base.checks import check_flag
 from clustcore.draw import canvas, palette
 from clustcore.draw.finishing import drawing
+from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Record, Result
 from clustcore.tables.matching import column_for, is_labelled
 from clustobs._distances.dist import as_dist, checked_dist
@@ -115,6 +116,7 @@ def _widths(values: Floats, groups: Ints) -> tuple[Ints, Floats]:
     return means.argmin(axis=1), np.where(sizes[groups] > 1, widths, 0.0)
 
 
+@keeping_cautions
 def silhouette(x: Any, dist: Any = None, dmatrix: Any = None) -> Silhouette:
     """Measure how well each observation sits in its cluster, as ``silhouette`` of R's cluster package does.
 

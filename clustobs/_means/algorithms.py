@@ -3,7 +3,7 @@
 import numpy as np
 
 from clustcore.base.arrays import Floats, Ints
-from clustcore.engines.relocate import Fit, Model, refilled
+from clustcore.engines.relocate import ClusterFit, Model, refilled
 from clustcore.numerics.stacks import sums_by_cluster
 from clustobs._means.margins import GAIN, WatchedTransfers, margins_pay, squared_distances
 
@@ -16,22 +16,22 @@ class Lloyd(Model):
     def __init__(self, points: Floats) -> None:
         self.points = points
 
-    def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
+    def fit(self, labels: Ints, k: int, previous: ClusterFit | None = None) -> ClusterFit:
         centres = sums_by_cluster(self.points, labels, k) / np.bincount(labels)[:, None]
-        return Fit(labels, -np.bincount(labels, ((self.points - centres[labels]) ** 2).sum(axis=1)), centres)
+        return ClusterFit(labels, -np.bincount(labels, ((self.points - centres[labels]) ** 2).sum(axis=1)), centres)
 
     def nearest(self, centres: Floats) -> Ints:
         distances = squared_distances(self.points, centres)
         return refilled(distances.argmin(axis=1), len(centres), -distances.min(axis=1))
 
-    def assign(self, fit: Fit, labels: Ints) -> Ints:
+    def assign(self, fit: ClusterFit, labels: Ints) -> Ints:
         return self.nearest(fit.components)
 
 
 class _Transfers:
     """Points that move one at a time, each move shifting two centres."""
 
-    def __init__(self, points: Floats, fit: Fit, exact: bool) -> None:
+    def __init__(self, points: Floats, fit: ClusterFit, exact: bool) -> None:
         self.points, self.labels, self.centres, self.exact = points, fit.labels.copy(), fit.components.copy(), exact
         self.sizes = np.bincount(self.labels).astype(float)
         self.runner_up = self.labels.copy()
@@ -69,7 +69,7 @@ class _Transfers:
 class MacQueen(Lloyd):
     """Each point in turn moves to its nearest centre, and the centres follow at once."""
 
-    def assign(self, fit: Fit, labels: Ints) -> Ints:
+    def assign(self, fit: ClusterFit, labels: Ints) -> Ints:
         transfers = _Transfers(self.points, fit, exact=False)
         transfers.sweep(to_runner_up=False)
         return transfers.labels
@@ -78,7 +78,7 @@ class MacQueen(Lloyd):
 class HartiganWong(Lloyd):
     """Each point in turn makes the move that lowers the sum of squares most; then quick passes try runners-up."""
 
-    def assign(self, fit: Fit, labels: Ints) -> Ints:
+    def assign(self, fit: ClusterFit, labels: Ints) -> Ints:
         many = margins_pay(self.points, fit.components)
         transfers = WatchedTransfers(self.points, fit) if many else _Transfers(self.points, fit, exact=True)
         if transfers.sweep(to_runner_up=False):

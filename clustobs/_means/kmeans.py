@@ -10,7 +10,8 @@ from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import check_choice, check_comparisons, check_count, check_flag, dimensions, warn
 from clustcore.base.random_stream import Stream, stream_for
 from clustcore.draw.finishing import drawing
-from clustcore.engines.relocate import Fit, Run, best_run, relocate
+from clustcore.engines.relocate import ClusterFit, Run, best_run, relocate
+from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Result
 from clustcore.tables.frames import as_frame, check_shape, numbers
 from clustcore.tables.matching import check_partition, has_column_names, rows_of, select_columns
@@ -129,7 +130,7 @@ def random_centres(points: Floats, k: int, nstart: int, stream: Stream) -> list[
     return [distinct[stream.choose(len(distinct), k)] for _ in range(nstart)]
 
 
-def _step(fit: Fit, frame: pd.DataFrame) -> KMeansStep:
+def _step(fit: ClusterFit, frame: pd.DataFrame) -> KMeansStep:
     clusters = pd.RangeIndex(1, len(fit.scores) + 1)
     return KMeansStep(
         pd.Series(fit.labels + 1, index=frame.index, name="cluster"),
@@ -147,6 +148,7 @@ def _replay(model: Lloyd, run: Run, frame: pd.DataFrame) -> dict[int, KMeansStep
     return {number: _step(fit, frame) for number, fit in enumerate(fits, start=1)}
 
 
+@keeping_cautions
 def kmeans(
     x: Any,
     centers: Any = None,

@@ -8,7 +8,7 @@ the centres that each point would have met.
 import numpy as np
 
 from clustcore.base.arrays import Floats, Ints, slices
-from clustcore.engines.relocate import Fit
+from clustcore.engines.relocate import ClusterFit
 
 GAIN = 1 - 1e-12  # A move must gain more than rounding could, or two points might swap for ever.
 CELLS = 2**17  # Numbers in the centres that the points of one window meet.
@@ -39,7 +39,7 @@ def _leaving(sizes: Floats) -> Floats:
 class WatchedTransfers:
     """Points that move one at a time, each move shifting two centres."""
 
-    def __init__(self, points: Floats, fit: Fit) -> None:
+    def __init__(self, points: Floats, fit: ClusterFit) -> None:
         self.points, self.labels, self.centres = points, fit.labels.copy(), fit.components.copy()
         self.sizes = np.bincount(self.labels).astype(float)
         self.runner_up = self.labels.copy()

@@ -9,6 +9,7 @@ import pandas as pd
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import check_choice, check_comparisons, check_count, check_memory, check_number, quoted, warn
 from clustcore.base.random_stream import set_seed, stream_for
+from clustcore.results.calls import keeping_cautions
 from clustcore.results.tree import layout_of
 from clustcore.tables.frames import as_frame, check_shape, numbers
 from clustcore.tables.matching import common_axis, rows_of
@@ -115,6 +116,7 @@ def _doubts(names: list[str], ks: pd.Index, values: Floats, method: str, chosen:
     return doubts
 
 
+@keeping_cautions
 def NbClust(
     data: Any = None,
     diss: Any = None,

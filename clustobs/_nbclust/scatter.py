@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from clustcore.base.arrays import Floats, Ints, ratio
-from clustcore.engines.relocate import Fit
+from clustcore.engines.relocate import ClusterFit
 from clustcore.numerics.stacks import sums_by_cluster
 from clustobs._means.algorithms import Lloyd
 from clustobs._means.margins import squared_distances
@@ -20,10 +20,10 @@ class Scatter:
     def __init__(self, points: Floats, cuts: Mapping[int, Ints], last: int) -> None:
         self.points, self.cuts, self.last = points, cuts, last
         self.n, self.p = points.shape
-        self._fits: dict[int, Fit] = {}
+        self._fits: dict[int, ClusterFit] = {}
         self._matrix = lru_cache(maxsize=1)(self._within_matrix)  # Four indices ask for it in turn.
 
-    def _fit(self, k: int) -> Fit:
+    def _fit(self, k: int) -> ClusterFit:
         if k not in self._fits:
             self._fits[k] = Lloyd(self.points).fit(self.cuts[k], k)
         return self._fits[k]

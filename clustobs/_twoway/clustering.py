@@ -11,6 +11,7 @@ from clustcore.base.checks import check_count, check_flag, check_number, quoted,
 from clustcore.base.random_stream import stream_for
 from clustcore.draw import canvas, charts, heatmap, palette
 from clustcore.draw.finishing import drawing
+from clustcore.results.calls import keeping_cautions
 from clustcore.results.cutting import cutree
 from clustcore.results.result import Record, Result
 from clustcore.results.tree import Tree, layout_of
@@ -290,6 +291,7 @@ def _limits(doubling: Any, table: pd.DataFrame, columns: Axis) -> Floats:
     return np.array([low, high])
 
 
+@keeping_cautions
 def twoway(
     X: Any, doubling: Any = None, axes: int | None = None, *, n_perm: int = 99, seed: int | None = None
 ) -> TwoWay:

@@ -16,9 +16,9 @@ from clustcore.tables.coding import Coding, prepare
 from clustcore.tables.frames import as_frame, check_shape, numbers
 from clustcore.tables.matching import Axis, common_axis, has_column_names, rows_of, select_columns, take_column
 from clustcore.tables.matrices import symmetric_matrix, warn_if_matrix
-from clustcore.tables.unusable import table_faults
+from clustcore.tables.unusable import numeric_mask, table_faults
 from clustvar._varclus.space import Space
-from clustvar._varclus.used_rows import UsedRows, missing_cells, numeric_columns, sample
+from clustvar._varclus.used_rows import UsedRows, missing_cells, sample
 
 NOTHING_LEFT = 1e-12  # The share of its variance below which a variable is a combination of the partial ones.
 NOT_DEFINITE = [
@@ -141,7 +141,7 @@ def _partial_names(partial: Any, columns: pd.Index, rows: int | None) -> list[An
 
 def _code(table: pd.DataFrame, name: str, used: UsedRows, least: int) -> Coding:
     table = table if used.kept.all() else table.loc[used.kept]
-    numeric = numeric_columns(table)
+    numeric = numeric_mask(table)
     quanti, quali = (table if own.all() else table.loc[:, own] if own.any() else None for own in (numeric, ~numeric))
     check_shape(table.shape, name, 2, least)
     return prepare(quanti, quali, least=(2, least), called=(name, name), weights=used.mass)

@@ -6,7 +6,7 @@ import numpy as np
 
 from clustcore.base.arrays import Floats, Ints, members_of
 from clustcore.base.checks import check_memory
-from clustcore.engines.relocate import Fit, Model, relocate
+from clustcore.engines.relocate import ClusterFit, Model, relocate
 from clustcore.numerics.linalg import top_of_two
 from clustvar._varclus.space import TIE, Cluster, Space, r_squared
 
@@ -69,12 +69,12 @@ class Reassigner(Model):
             self._r2[cluster] = r_squared(self.space, covariances, self.scope)
         return self._r2[cluster]
 
-    def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
+    def fit(self, labels: Ints, k: int, previous: ClusterFit | None = None) -> ClusterFit:
         clusters = [self._cluster(self.scope[inside]) for inside in members_of(labels, k)]
         explained, r2 = np.array([c.explained for c in clusters]), np.array([self._fitness(c) for c in clusters])
-        return Fit(labels, explained, r2, {"clusters": clusters})
+        return ClusterFit(labels, explained, r2, {"clusters": clusters})
 
-    def assign(self, fit: Fit, labels: Ints) -> Ints:
+    def assign(self, fit: ClusterFit, labels: Ints) -> Ints:
         r2, moved = fit.components, labels.copy()
         best = r2.max(axis=0) - TIE
         leaving = np.flatnonzero(r2[labels, np.arange(len(labels))] < best)

@@ -10,8 +10,9 @@ from clustcore.base.advice import Advice, Refusal, Word, Wording
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import quoted, warn
 from clustcore.tables.factors import encode
-from clustcore.tables.frames import holds_numbers, numbers, refuse_dates
+from clustcore.tables.frames import numbers, refuse_dates
 from clustcore.tables.matching import Axis, column_for, own_name
+from clustcore.tables.unusable import numeric_mask
 
 
 @dataclass
@@ -29,18 +30,10 @@ class UsedRows:
     notes: list[str]
 
 
-def numeric_columns(frame: pd.DataFrame) -> Bools:
-    """Which columns hold numbers."""
-    numeric = np.array([isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in frame.dtypes], dtype=bool)
-    for j in np.flatnonzero(~numeric):
-        numeric[j] = holds_numbers(frame.iloc[:, j])
-    return numeric
-
-
 def missing_cells(frame: pd.DataFrame, name: str) -> Bools:
     """Where a number or a level is missing."""
     missing = frame.isna().to_numpy(dtype=bool, copy=True)
-    for j in np.flatnonzero(~numeric_columns(frame)):
+    for j in np.flatnonzero(~numeric_mask(frame)):
         refuse_dates(frame.iloc[:, j], name)
         missing[:, j] = encode(frame.iloc[:, j])[0] < 0
     return missing

@@ -15,7 +15,7 @@ from clustcore.engines.cluster_axes import axes_by_cluster, side_by_side
 from clustcore.engines.criterion import Criterion
 from clustcore.engines.eigen_criterion import EigenCriterion
 from clustcore.engines.general_criteria import LengthCriterion
-from clustcore.engines.relocate import Fit, Model
+from clustcore.engines.relocate import ClusterFit, Model
 from clustcore.numerics.linalg import lengths, shorten, unit
 from clustcore.numerics.rounding import without_cancelled
 from clustcore.numerics.stacks import padded, sums_by_cluster
@@ -46,7 +46,7 @@ def sums_of(vectors: Floats, labels: Ints, k: int, sizes: Floats | None = None) 
     return without_cancelled(sums_by_cluster(vectors, labels, k), terms)
 
 
-def _lingering(fit: Fit, previous: Fit | None) -> Fit:
+def _lingering(fit: ClusterFit, previous: ClusterFit | None) -> ClusterFit:
     """In R's k-means an empty cluster keeps its last component, and may win variables back."""
     if previous is not None and previous.extras.get("lingering"):
         k = len(fit.scores)
@@ -89,18 +89,18 @@ class Method(Model):
         return agglomerate(self.criterion()), None
 
     @abstractmethod
-    def summarise(self, labels: Ints, k: int) -> Fit:
+    def summarise(self, labels: Ints, k: int) -> ClusterFit:
         """Each cluster's homogeneity and component; zeros for an empty cluster."""
 
-    def resummarise(self, labels: Ints, k: int, previous: Fit | None) -> Fit:
+    def resummarise(self, labels: Ints, k: int, previous: ClusterFit | None) -> ClusterFit:
         """The same, where the last fit can save work."""
         return self.summarise(labels, k)
 
     @abstractmethod
-    def latent(self, fit: Fit) -> Latent:
+    def latent(self, fit: ClusterFit) -> Latent:
         """The final components, signed."""
 
-    def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
+    def fit(self, labels: Ints, k: int, previous: ClusterFit | None = None) -> ClusterFit:
         return _lingering(self.resummarise(labels, k, previous), previous)
 
     def as_components(self, variables: Ints) -> Floats:
@@ -120,7 +120,7 @@ class Method(Model):
         block = self.vectors[variables]
         return block @ (weights @ block)
 
-    def affinities(self, fit: Fit) -> Floats:
+    def affinities(self, fit: ClusterFit) -> Floats:
         """What each variable would add to the criterion in each cluster."""
         affinities = self.covariances(fit.components)
         if self.directional:
@@ -129,12 +129,12 @@ class Method(Model):
             affinities[:, ~(np.abs(fit.components) > 0).any(axis=1)] = -np.inf
         return affinities
 
-    def assign(self, fit: Fit, labels: Ints) -> Ints:
+    def assign(self, fit: ClusterFit, labels: Ints) -> Ints:
         if self.standardises and len(labels) and not (np.abs(fit.components) > 0).any():
             return labels  # No component is there to prefer.
         return self.affinities(fit).argmax(axis=1)
 
-    def signs(self, fit: Fit) -> Floats:
+    def signs(self, fit: ClusterFit) -> Floats:
         """For each component, the sign that makes its closest variable correlate positively with it."""
         k = len(fit.scores)
         closeness = ratio(own(self.vectors @ unit(fit.components).T, fit.labels), self.sd)
@@ -162,12 +162,12 @@ class Directional(Method):
     def criterion(self) -> Criterion:
         return EigenCriterion(self.vectors)
 
-    def summarise(self, labels: Ints, k: int) -> Fit:
+    def summarise(self, labels: Ints, k: int) -> ClusterFit:
         return self.resummarise(labels, k, None)
 
-    def resummarise(self, labels: Ints, k: int, previous: Fit | None) -> Fit:
+    def resummarise(self, labels: Ints, k: int, previous: ClusterFit | None) -> ClusterFit:
         found = axes_by_cluster(self.padded, labels, k, previous.memo if previous else None)
-        return Fit(labels, found.values.copy(), found.axes * np.sqrt(found.values)[:, None], memo=found)
+        return ClusterFit(labels, found.values.copy(), found.axes * np.sqrt(found.values)[:, None], memo=found)
 
     def together(self, k: int) -> int:
         p, size = self.vectors.shape
@@ -176,14 +176,16 @@ class Directional(Method):
     def threads_pay(self, k: int) -> bool:
         return self.vectors.size * self.together(k) > 2**16
 
-    def steps(self, labels: Sequence[Ints], k: int, previous: Sequence[Fit | None]) -> list[tuple[Fit, Ints]]:
+    def steps(
+        self, labels: Sequence[Ints], k: int, previous: Sequence[ClusterFit | None]
+    ) -> list[tuple[ClusterFit, Ints]]:
         # A run's memo is the axes of its whole stack, and its own place there.
         memos = [fit.memo for fit in previous if fit is not None and isinstance(fit.memo, tuple)]
         before = memos[0][0].of_runs([place for _, place in memos], k) if memos else None
         found = axes_by_cluster(self.padded, side_by_side(np.array(labels), k), k * len(labels), before)
         values, components = found.values.copy(), found.axes * np.sqrt(found.values)[:, None]
         fits = [
-            _lingering(Fit(labels[run], values[part], components[part], memo=(found, run)), previous[run])
+            _lingering(ClusterFit(labels[run], values[part], components[part], memo=(found, run)), previous[run])
             for run, part in enumerate(slices(len(values), k))
         ]
         affinities, absent = unit(components) @ self.vectors.T, ~components.any(axis=1)
@@ -192,7 +194,7 @@ class Directional(Method):
         moved = _first_best(affinities.reshape(len(fits), k, -1))
         return [(fit, best.copy() if fit.components.any() else fit.labels) for fit, best in zip(fits, moved)]
 
-    def latent(self, fit: Fit) -> Latent:
+    def latent(self, fit: ClusterFit) -> Latent:
         directions = fit.components * ratio(self.signs(fit), fit.scores)[:, None]
         return Latent(fit.labels, len(fit.scores), own(self.vectors @ directions.T, fit.labels))
 
@@ -205,11 +207,11 @@ class Local(Method):
     def criterion(self) -> Criterion:
         return LengthCriterion(self.vectors)
 
-    def summarise(self, labels: Ints, k: int) -> Fit:
+    def summarise(self, labels: Ints, k: int) -> ClusterFit:
         sums = sums_of(self.vectors, labels, k, self.sd)
-        return Fit(labels, lengths(sums), ratio(sums, np.bincount(labels, minlength=k)[:k, None]))
+        return ClusterFit(labels, lengths(sums), ratio(sums, np.bincount(labels, minlength=k)[:k, None]))
 
-    def latent(self, fit: Fit) -> Latent:
+    def latent(self, fit: ClusterFit) -> Latent:
         k = len(fit.scores)
         return Latent(fit.labels, k, (fit.labels < k) / np.bincount(fit.labels)[fit.labels])
 
@@ -234,11 +236,11 @@ class WithRows(Method):
     def criterion(self) -> Criterion:
         return type(self.plain)(shorten(self.plain.vectors), self.n).criterion()
 
-    def summarise(self, labels: Ints, k: int) -> Fit:
+    def summarise(self, labels: Ints, k: int) -> ClusterFit:
         plain = self.plain.summarise(labels, k)
         weights = unit(plain.components)
-        return Fit(labels, plain.scores, weights @ self.external, {"a": weights})
+        return ClusterFit(labels, plain.scores, weights @ self.external, {"a": weights})
 
-    def latent(self, fit: Fit) -> Latent:
+    def latent(self, fit: ClusterFit) -> Latent:
         signs = self.signs(fit)[:, None] if self.directional else 1.0
         return Latent(fit.labels, len(fit.scores), on_rows=fit.extras["a"] * signs)

@@ -8,7 +8,7 @@ import numpy as np
 from clustcore.base.arrays import Floats, Ints, own, ratio
 from clustcore.engines.criterion import Criterion
 from clustcore.engines.general_criteria import MemberCriterion, SumCriterion
-from clustcore.engines.relocate import Fit
+from clustcore.engines.relocate import ClusterFit
 from clustcore.numerics.linalg import first_axes, first_values, lengths, unit
 from clustcore.numerics.stacks import cluster_stacks, padded, sums_by_cluster
 from clustvarlv._criteria.complete import Latent, Method, sums_of
@@ -27,16 +27,16 @@ class WithVariables(Method):
         super().__init__(vectors, n)
         self.traits = traits
 
-    def _fit_from(self, labels: Ints, scores: Floats, u: Floats, sizes: Floats) -> Fit:
+    def _fit_from(self, labels: Ints, scores: Floats, u: Floats, sizes: Floats) -> ClusterFit:
         coefficients = own(self.traits @ ratio(u, sizes[:, None] * np.sqrt(self.n - 1)).T, labels)
         components = sums_by_cluster(self.vectors * coefficients[:, None], labels, len(scores))
-        return Fit(labels, scores, components, {"u": u * (sizes > 0)[:, None], "coefficients": coefficients})
+        return ClusterFit(labels, scores, components, {"u": u * (sizes > 0)[:, None], "coefficients": coefficients})
 
-    def affinities(self, fit: Fit) -> Floats:
+    def affinities(self, fit: ClusterFit) -> Floats:
         affinities = super().affinities(fit)
         return affinities if self.directional else affinities * (self.traits @ fit.extras["u"].T)
 
-    def latent(self, fit: Fit) -> Latent:
+    def latent(self, fit: ClusterFit) -> Latent:
         signs = self.signs(fit) if self.directional else np.ones(len(fit.scores))
         coefficients = fit.extras["coefficients"] * signs[fit.labels]
         return Latent(fit.labels, len(signs), coefficients, on_variables=fit.extras["u"] * signs[:, None])
@@ -64,7 +64,7 @@ class DirectionalWithVariables(WithVariables):
     def criterion(self) -> Criterion:
         return MemberCriterion(self._homogeneity, self.both.shape[1], self.alone())
 
-    def summarise(self, labels: Ints, k: int) -> Fit:
+    def summarise(self, labels: Ints, k: int) -> ClusterFit:
         values, sizes, u = np.empty(k), np.empty(k), np.empty((k, self.traits.shape[1]))
         for batch, members in cluster_stacks(labels, k, self.both.shape[1]):
             products, sizes[batch] = self._products(members)
@@ -93,7 +93,7 @@ class LocalWithVariables(WithVariables):
     def criterion(self) -> Criterion:
         return SumCriterion(self.parts, self._homogeneity, self.vectors.shape[1], self.alone())
 
-    def summarise(self, labels: Ints, k: int) -> Fit:
+    def summarise(self, labels: Ints, k: int) -> ClusterFit:
         parts = np.split(self.parts, [self.vectors.shape[1]], axis=1)
         products, sizes = self._products(np.hstack([sums_of(part, labels, k) for part in parts]))
         return self._fit_from(labels, ratio(lengths(products), sizes), unit(products), sizes)
@@ -118,13 +118,13 @@ class LShaped(WithVariables):
     def criterion(self) -> Criterion:
         return SumCriterion(self.parts, self._homogeneity, self.parts.shape[1], self.alone())
 
-    def summarise(self, labels: Ints, k: int) -> Fit:
+    def summarise(self, labels: Ints, k: int) -> ClusterFit:
         sums = sums_of(self.parts, labels, k).reshape(self.shape)
         left, singular, right = np.linalg.svd(sums, full_matrices=False)
         used = singular[:, :1] > 0
         u, a = left[:, :, 0] * used, right[:, 0] * used
-        return Fit(labels, singular[:, 0], a @ self.external, {"u": u, "a": a})
+        return ClusterFit(labels, singular[:, 0], a @ self.external, {"u": u, "a": a})
 
-    def latent(self, fit: Fit) -> Latent:
+    def latent(self, fit: ClusterFit) -> Latent:
         coefficients = own(self.traits @ fit.extras["u"].T, fit.labels) / (self.n - 1)
         return Latent(fit.labels, len(fit.scores), coefficients, fit.extras["a"], fit.extras["u"])

@@ -14,7 +14,7 @@ from clustcore.base.arrays import Bools, Floats, Ints, members_of, own, ratio, s
 from clustcore.engines.agglomerate import agglomerate
 from clustcore.engines.criterion import Criterion
 from clustcore.engines.general_criteria import MemberCriterion
-from clustcore.engines.relocate import Fit
+from clustcore.engines.relocate import ClusterFit
 from clustcore.numerics.linalg import first_axes
 from clustcore.numerics.moments import spread
 from clustcore.numerics.rounding import CANCELLED
@@ -196,14 +196,14 @@ class Incomplete(Method):
             fit = self._fits[members.tobytes()] = self._components(members[None])
         return fit
 
-    def summarise(self, labels: Ints, k: int) -> Fit:
+    def summarise(self, labels: Ints, k: int) -> ClusterFit:
         if self.n >= VERY_TALL:
             scores, components, converged = map(np.concatenate, zip(*map(self._remembered, members_of(labels, k))))
         else:
             scores, components, converged = np.empty(k), np.empty((k, self.n)), np.empty(k, dtype=bool)
             for batch, members in cluster_stacks(labels, k, 2 * self.n):
                 scores[batch], components[batch], converged[batch] = self._components(members)
-        return Fit(labels, scores, components / self.root, {"unconverged": not converged.all()})
+        return ClusterFit(labels, scores, components / self.root, {"unconverged": not converged.all()})
 
     def as_components(self, variables: Ints) -> Floats:
         return self.table[variables] / self.root
@@ -245,11 +245,11 @@ class Incomplete(Method):
     def scatter(self, variables: Ints, weights: Floats) -> Floats:
         return pair_moments(self.table[variables].T).covariances @ weights
 
-    def signs(self, fit: Fit) -> Floats:
+    def signs(self, fit: ClusterFit) -> Floats:
         correlations = own(self._moments(*self._standardised(fit.components), slice(None))[1], fit.labels)
         return closest_signs(correlations, fit.labels, len(fit.scores))
 
-    def latent(self, fit: Fit) -> Latent:
+    def latent(self, fit: ClusterFit) -> Latent:
         k, labels = len(fit.scores), fit.labels
         components = fit.components * (self.signs(fit)[:, None] if self.directional else 1.0)
         components[np.bincount(labels, minlength=k)[:k] == 0] = 0.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from clustcore.base.arrays import Floats, Ints, members_of, ratio
-from clustcore.engines.relocate import Fit, Model
+from clustcore.engines.relocate import ClusterFit, Model
 from clustcore.numerics.linalg import unit
 from clustvarlv._criteria.complete import Latent, Method
 
@@ -17,15 +17,15 @@ class NoiseCluster(Model):
         self.method = method
         self.threshold = (rho * method.sd) ** (2 if method.directional else 1)
 
-    def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
+    def fit(self, labels: Ints, k: int, previous: ClusterFit | None = None) -> ClusterFit:
         fit = self.method.resummarise(labels, k, previous)
         fit.aside = float(self.threshold[labels == k].sum())
         return fit
 
-    def assign(self, fit: Fit, labels: Ints) -> Ints:
+    def assign(self, fit: ClusterFit, labels: Ints) -> Ints:
         return np.column_stack([self.method.affinities(fit), self.threshold]).argmax(axis=1)
 
-    def latent(self, fit: Fit) -> Latent:
+    def latent(self, fit: ClusterFit) -> Latent:
         return self.method.latent(fit)
 
 
@@ -56,7 +56,7 @@ class SparseComponents(Model):
                 break
         return latest if method.directional else weights
 
-    def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
+    def fit(self, labels: Ints, k: int, previous: ClusterFit | None = None) -> ClusterFit:
         fit = self.method.fit(labels, k, previous)
         coefficients = fit.extras["coefficients"] = np.zeros(len(labels))
         for g, variables in enumerate(members_of(labels, k)):
@@ -67,9 +67,9 @@ class SparseComponents(Model):
                 fit.scores[g] = (links**2 if self.method.directional else links).sum()
         return fit
 
-    def assign(self, fit: Fit, labels: Ints) -> Ints:
+    def assign(self, fit: ClusterFit, labels: Ints) -> Ints:
         return self.method.assign(fit, labels) if fit.components.any() else labels
 
-    def latent(self, fit: Fit) -> Latent:
+    def latent(self, fit: ClusterFit) -> Latent:
         signs = self.method.signs(fit)[fit.labels] if self.method.directional else 1.0
         return Latent(fit.labels, len(fit.scores), fit.extras["coefficients"] * signs + 0.0)  # No negative zeros.

@@ -10,6 +10,7 @@ import pandas as pd
 from clustcore.base.arrays import Bools, Floats, descending
 from clustcore.base.checks import check_choice, check_count, check_flag, check_memory, check_number, listed, quoted
 from clustcore.numerics.threads import one_thread
+from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Result, numbered
 from clustcore.tables.factors import encode
 from clustcore.tables.frames import as_frame, holds_numbers, numbers
@@ -244,6 +245,7 @@ def _measures(steps: list[Step], sets: dict[str, tuple[Floats, Floats]], prior: 
     return measures
 
 
+@keeping_cautions
 def lm_CLV(
     X: Any,
     y: Any,

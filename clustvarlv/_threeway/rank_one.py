@@ -9,7 +9,7 @@ import numpy as np
 from clustcore.base.arrays import Floats, Ints
 from clustcore.engines.criterion import Criterion
 from clustcore.engines.general_criteria import MemberCriterion
-from clustcore.engines.relocate import Fit, Model, refilled
+from clustcore.engines.relocate import ClusterFit, Model, refilled
 from clustcore.numerics.linalg import first_axes, unit
 from clustcore.numerics.stacks import cluster_stacks, padded
 
@@ -90,24 +90,24 @@ class RankOne(Model):
     def criterion(self) -> Criterion:
         return MemberCriterion(lambda members: self.solve(members)[0], self.flat.shape[1], self.alone())
 
-    def fit(self, labels: Ints, k: int, previous: Fit | None = None) -> Fit:
+    def fit(self, labels: Ints, k: int, previous: ClusterFit | None = None) -> ClusterFit:
         scores, u, w = np.empty(k), np.empty((k, self.shape[0])), np.empty((k, self.shape[1]))
         for batch, members in cluster_stacks(labels, k, self.flat.shape[1]):
             warm = None if previous is None else (previous.components[batch], previous.extras["w"][batch])
             scores[batch], u[batch], w[batch] = self.solve(members, warm)
-        return Fit(labels, scores, u, {"w": w})
+        return ClusterFit(labels, scores, u, {"w": w})
 
-    def _loadings(self, fit: Fit) -> Floats:
+    def _loadings(self, fit: ClusterFit) -> Floats:
         return self._clipped(self.flat[:-1] @ _outer(fit.components, fit.extras["w"]).T)
 
-    def assign(self, fit: Fit, labels: Ints) -> Ints:
+    def assign(self, fit: ClusterFit, labels: Ints) -> Ints:
         explained = self._loadings(fit) ** 2
         best = explained.max(axis=1)
         # A variable that no cluster explains better stays where it is.
         moved = np.where(explained[np.arange(len(labels)), labels] >= best, labels, explained.argmax(axis=1))
         return refilled(moved, len(fit.scores), best - self.inertia)
 
-    def factors(self, fit: Fit) -> tuple[Floats, Floats, Floats]:
+    def factors(self, fit: ClusterFit) -> tuple[Floats, Floats, Floats]:
         """u, v and w of each cluster as unit rows, with w and v summing to a positive number."""
         v = unit(self._loadings(fit).T * (fit.labels == np.arange(len(fit.scores))[:, None]))
         w_sign, v_sign = (np.where(part.sum(axis=1, keepdims=True) < 0, -1, 1) for part in (fit.extras["w"], v))

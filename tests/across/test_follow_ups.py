@@ -152,8 +152,6 @@ def check(kind, follow_up, **count):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_follow_up_takes_the_number_of_clusters_in_any_spelling(kind, follow_up):
     check(kind, follow_up, K=3)
-    if follow_up is heatmap and kind in ("CLV", "CLV, local", "LCLV", "CLV3W"):
-        pytest.xfail("The heat map of a consolidated tree compares k before it is made a number.")
     check(kind, follow_up, k=cv.choose_k(made("hclustvar")))
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from clustobs import _linkage, dist, hclust, kmeans
+from clustobs import dist, hclust, kmeans
+from clustobs._trees.linkage import UPDATES
 
 
 def test_the_lectures_five_points():
@@ -15,7 +16,7 @@ def test_the_lectures_five_points():
     assert steps[3].distances[2].round(2).tolist() == [4.03, 1.11, 0.28, 0.69, 0.69]
 
 
-@pytest.mark.parametrize("method", ["ward.D2", *_linkage.UPDATES])
+@pytest.mark.parametrize("method", ["ward.D2", *UPDATES])
 def test_scipy_and_the_loop_agree_without_ties(method):
     d = dist(np.random.default_rng(0).normal(size=(150, 3)))
     quick, slow = hclust(d, method), hclust(d, method, members=np.ones(150))

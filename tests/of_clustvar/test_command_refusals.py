@@ -72,6 +72,8 @@ def test_a_name_that_looks_like_advice_is_shown_as_it_is(command, name):
         ("--sep ab", "--sep must be one character"),
         ("--decimal x", "--decimal must be one of"),
         ("--skip 0,1", "Each line in --skip must"),
+        ("--drop z", "--drop names 'z'"),
+        ("--row-names 9", "Each number in --row-names must"),
         ("--sheet 1", "no use for --sheet"),
         ("--method clv --nmax 0", "--nmax must"),
         ("--drop a --drop b", "The table has too few variables"),

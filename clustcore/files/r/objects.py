@@ -34,7 +34,7 @@ from clustcore.base.checks import quoted
 from clustcore.files.limits import LONGEST_R_NAME, Allowance, LimitError, explained
 from clustcore.files.r.serialization import Node, parse
 from clustcore.files.r.tables import describe, dimnames, is_frame, is_vector, table, vector
-from clustcore.files.typed.conversions import check_encoding
+from clustcore.files.text.encoding import check_encoding
 
 MALFORMED = (ValueError, LookupError, AttributeError, TypeError, ArithmeticError, RecursionError, MemoryError)
 DAMAGE = (*MALFORMED, EOFError, OSError, zlib.error, lzma.LZMAError)

@@ -4,7 +4,7 @@ import codecs
 import re
 from collections import Counter
 
-from clustcore.base.advice import Advice, Argument, Caution, Refusal
+from clustcore.base.advice import Advice, Argument, ArgumentName, Caution, Refusal
 from clustcore.base.checks import warn
 from clustcore.files.compression import InputFile
 
@@ -36,15 +36,19 @@ def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(STRAYS, _as_cp1252)
 
 
+def check_encoding(encoding: str | None) -> None:
+    try:
+        "a".encode(encoding or "utf-8")
+    except (LookupError, TypeError):
+        raise Refusal.of(
+            ArgumentName("encoding"), f" must be the name of one, such as 'cp1250', not {encoding!r}."
+        ) from None
+
+
 def find_encoding(source: InputFile, given: str | None) -> tuple[str, str]:
     """An encoding and error handler that read the whole file. A guessed code page comes with a warning."""
     encoding = given or _marked(source.start)
-    try:
-        "".encode(encoding or "utf-8")
-    except (LookupError, TypeError):
-        raise Refusal.of(
-            f"The file cannot be read as {encoding}, which is unknown. Pass another ", Argument("encoding"), "."
-        ) from None
+    check_encoding(encoding)
     line = _first_bad_line(source, encoding or "utf-8")
     if line is None:
         return encoding or "utf-8", "strict"

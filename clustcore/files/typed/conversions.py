@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import Argument, ArgumentName, Caution, Refusal
+from clustcore.base.advice import Argument, Caution
 from clustcore.base.checks import warn
 
 
@@ -35,12 +35,3 @@ def warn_of_guess(where: str, example: str) -> None:
             ", such as 'cp1250'.",
         )
     )
-
-
-def check_encoding(encoding: str | None) -> None:
-    try:
-        "a".encode(encoding or "utf-8")
-    except (LookupError, TypeError):
-        raise Refusal.of(
-            ArgumentName("encoding"), f" must be the name of one, such as 'cp1250', not {encoding!r}."
-        ) from None

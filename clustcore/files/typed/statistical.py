@@ -26,7 +26,8 @@ import pandas as pd
 from clustcore.base.advice import Argument, ArgumentName, Caution, Refusal
 from clustcore.base.checks import quoted, warn
 from clustcore.files.limits import BINARY, Allowance, LimitError, explained
-from clustcore.files.typed.conversions import check_encoding, warn_of_guess, western
+from clustcore.files.text.encoding import check_encoding
+from clustcore.files.typed.conversions import warn_of_guess, western
 
 FORMATS = {
     ".sav": ("SPSS", "read_sav"),

@@ -53,15 +53,6 @@ SAVED = {
 }
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="table.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return save
-
-
 @pytest.mark.parametrize("form", SAVED)
 @pytest.mark.filterwarnings("ignore:.*skipped as a title")
 def test_every_form_gives_the_clean_table(form, saved):

@@ -33,15 +33,6 @@ def zipped(content, names=("table.csv",)):
 PACK = {"gzip": gzip.compress, "bzip2": bz2.compress, "xz": lzma.compress, "zip": zipped}
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="table.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return save
-
-
 @pytest.fixture(params=["small", "large"])
 def size(request, monkeypatch):
     """Large files take a short cut, which must give the same."""
@@ -347,3 +338,8 @@ def test_a_command_gives_advice_that_works(last, advice, saved, tmp_path, capsys
 def test_a_command_names_its_own_k(saved, capsys):
     assert command([str(saved("a,b,c\n1,2,5\n2,4,1\n4,1,2\n")), "-k", "9"]) == 1
     assert "error: -k must be" in capsys.readouterr().err
+
+
+def test_text_in_an_encoding_that_does_not_exist_is_refused(saved):
+    with pytest.raises(ValueError, match=r"encoding must be.*'nope'"):
+        read_table(saved("a,b\n1,2\n"), encoding="nope")
