@@ -5,6 +5,7 @@ import importlib
 import inspect
 import re
 import tomllib
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -97,6 +98,13 @@ def test_no_package_touches_anothers_underscore_names():
         ]
         assert not private, module
     assert not [item for item in touched if item[2][0] == "_" != item[2][1:2] and item[2] not in defined[item[1]]]
+
+
+def test_no_two_classes_share_a_name():
+    nodes = [node for tree in SOURCES.values() for node in ast.walk(tree)]
+    counts = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert len(counts) > 100
+    assert not [name for name, count in counts.items() if count > 1]
 
 
 def test_a_library_whose_private_modules_are_used_has_an_upper_bound():

@@ -12,7 +12,7 @@ LEAST_ROWS = 3  # Any two points lie on a line.
 
 
 @dataclass(frozen=True)
-class Side:
+class ColumnMoments:
     """One column of each pair, on that pair's rows. Every field broadcasts to (a, b).
 
     ``low`` and ``high`` are those of the whole column. The rest is in units of ``2 ** exponent``, so that squares stay
@@ -30,8 +30,8 @@ class Side:
     def constant(self) -> Bools:
         return (self.squares <= 0) | same_but_for_rounding(self.low, self.high)
 
-    def transposed(self) -> "Side":
-        return Side(**{name: field.T for name, field in vars(self).items()})
+    def transposed(self) -> "ColumnMoments":
+        return ColumnMoments(**{name: field.T for name, field in vars(self).items()})
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ class PairMoments:
     ``products`` is (a, b). The other sums only broadcast to that shape, which makes complete tables cheap.
     """
 
-    down: Side
-    across: Side
+    down: ColumnMoments
+    across: ColumnMoments
     products: Floats
     heaviest: float
     rows: Floats
@@ -134,13 +134,16 @@ def _plain_sums(down: Shifted, across: Shifted, weights: Floats | None) -> dict[
     return totals
 
 
-def _side(columns: Shifted, sums: Floats, plain_squares: Floats, mass: Floats, enough: Bools) -> tuple[Side, Bools]:
+def _side(
+    columns: Shifted, sums: Floats, plain_squares: Floats, mass: Floats, enough: Bools
+) -> tuple[ColumnMoments, Bools]:
     """Centre the sums of a columns, which broadcast to (a, b); and say where that cancelled too many digits."""
     remainder = ratio(sums, mass)
     squares = np.where(enough, plain_squares - sums * remainder, 0.0)
     per_column = (field[:, None] for field in (columns.low, columns.high, columns.exponent, columns.origin))
     low, high, exponent, origin = per_column
-    return Side(low, high, exponent, origin, remainder, squares), enough & (squares < CANCELLING * plain_squares)
+    cancelled = enough & (squares < CANCELLING * plain_squares)
+    return ColumnMoments(low, high, exponent, origin, remainder, squares), cancelled
 
 
 def _centred_afresh(moments: PairMoments, pairs: Bools, down: Shifted, across: Shifted, weights: Floats) -> PairMoments:
@@ -161,6 +164,6 @@ def _centred_afresh(moments: PairMoments, pairs: Bools, down: Shifted, across: S
     return replace(moments, down=left, across=right)
 
 
-def _writable(side: Side, shape: tuple[int, ...]) -> Side:
+def _writable(side: ColumnMoments, shape: tuple[int, ...]) -> ColumnMoments:
     full = {name: np.broadcast_to(getattr(side, name), shape).copy() for name in ("origin", "remainder", "squares")}
     return replace(side, **full)

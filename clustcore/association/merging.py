@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clustcore.association.correlation import PairMoments, Side, pair_moments
+from clustcore.association.correlation import ColumnMoments, PairMoments, pair_moments
 from clustcore.base.arrays import Floats, ratio
 
 
@@ -27,7 +27,7 @@ def merge(a: PairMoments, b: PairMoments) -> PairMoments:
     between = mass_a * ratio(mass_b, mass)
     from_a = a.down.remainder * unit_a + gap * ratio(mass_b, mass)
     from_b = b.down.remainder * unit_b - gap * ratio(mass_a, mass)
-    side = Side(
+    side = ColumnMoments(
         low=np.fmin(a.down.low, b.down.low),
         high=np.fmax(a.down.high, b.down.high),
         exponent=exponent,

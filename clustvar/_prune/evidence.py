@@ -17,7 +17,7 @@ MOSTLY_CHANCE = 0.25  # The squared association with a target that chance gives 
 
 
 @dataclass
-class Evidence:
+class PairEvidence:
     """For each of m pairs, the ``association`` that is left on the effective number of ``rows`` that can be trusted."""
 
     association: Floats
@@ -34,7 +34,7 @@ class Evidence:
 
 
 class Examiner:
-    """Gathers the `Evidence` for pairs of the variables of a table."""
+    """Gathers the `PairEvidence` for pairs of the variables of a table."""
 
     def __init__(self, data: Mixed) -> None:
         self.data = data
@@ -51,11 +51,11 @@ class Examiner:
             shares[complete[run]] = few_rows.share_of_few(few_rows.standardised(values, weights), weights)
         return shares
 
-    def examine(self, a: Ints, b: Ints, measured: Floats) -> Evidence:
+    def examine(self, a: Ints, b: Ints, measured: Floats) -> PairEvidence:
         """The evidence for the pairs ``(a[i], b[i])``, whose associations were ``measured``. All are (m,)."""
         count = len(a)
         rows = np.full(count, float(self.data.effective_n))
-        evidence = Evidence(
+        evidence = PairEvidence(
             association=measured.copy(),
             rows=rows,
             freedom=np.ones((2, count)),
@@ -74,7 +74,7 @@ class Examiner:
             self._with_factor(min(a[place], b[place]), max(a[place], b[place]), place, evidence)
         return evidence
 
-    def _numbers(self, a: Ints, b: Ints, places: Ints, evidence: Evidence) -> None:
+    def _numbers(self, a: Ints, b: Ints, places: Ints, evidence: PairEvidence) -> None:
         """Fill in the evidence at ``places`` for the numeric pairs ``(a[i], b[i])``. All are (m,)."""
         x = self.data.numbers.T[a]
         y = self.data.numbers.T[b]
@@ -101,7 +101,7 @@ class Examiner:
         codes = self.data.codes[j - self.data.p1].astype(np.intp)
         return codes, codes >= 0
 
-    def _with_factor(self, a: int, b: int, place: int, evidence: Evidence) -> None:
+    def _with_factor(self, a: int, b: int, place: int, evidence: PairEvidence) -> None:
         """Fill in the evidence for one pair, of which ``b`` is a factor."""
         x, has_x = self._column(a)
         y, has_y = self._column(b)

@@ -12,7 +12,7 @@ from clustcore.results.calls import noting_call, this_call
 from clustcore.tables.frames import as_frame
 from clustcore.tables.matching import take_column
 from clustvar._prune.choice import Choice, choose
-from clustvar._prune.inputs import Candidates, is_matrix, of_matrix, of_rows
+from clustvar._prune.inputs import Prunable, is_matrix, of_matrix, of_rows
 from clustvar._prune.observations import observations
 from clustvar._prune.result import SPARED_COLUMNS, Pruning
 from clustvar._prune.sparing import Sparing
@@ -112,7 +112,7 @@ def _shared_rows(known: Bools, choice: Choice, labels: np.ndarray) -> Ints:
     return shared
 
 
-def pruned(candidates: Candidates, threshold: float, call: str) -> Pruning:
+def pruned(candidates: Prunable, threshold: float, call: str) -> Pruning:
     """Choose among checked variables, and label the choice."""
     data = candidates.data
     p = len(candidates.places)

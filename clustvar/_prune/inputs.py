@@ -28,7 +28,7 @@ from clustvar._prune.ordering import column_order, matrix_order
 
 
 @dataclass
-class Candidates:
+class Prunable:
     """The variables that vary, in an order of their own. ``places`` are their positions among ``names``."""
 
     names: pd.Index
@@ -48,7 +48,7 @@ def is_matrix(X: Any, frame: pd.DataFrame) -> bool:
     return False
 
 
-def of_matrix(X: Any, frame: pd.DataFrame, target: Any, weights: Any) -> Candidates:
+def of_matrix(X: Any, frame: pd.DataFrame, target: Any, weights: Any) -> Prunable:
     """The variables of a correlation or covariance matrix, without the one that ``target`` names."""
     if weights is not None:
         raise ValueError("weights need rows, but X is a matrix. Pass the rows, or weigh them when making the matrix.")
@@ -69,7 +69,7 @@ def of_matrix(X: Any, frame: pd.DataFrame, target: Any, weights: Any) -> Candida
         merit = matrix[np.searchsorted(places, place), order]
         names = other_names
         places = places - (places > place)
-    return Candidates(names, places[order], from_matrix(matrix[np.ix_(order, order)]), merit)
+    return Prunable(names, places[order], from_matrix(matrix[np.ix_(order, order)]), merit)
 
 
 def _absolute_correlations(frame: pd.DataFrame) -> tuple[Floats, Ints]:
@@ -92,7 +92,7 @@ def _absolute_correlations(frame: pd.DataFrame) -> tuple[Floats, Ints]:
     return np.minimum(matrix, 1.0, out=matrix), places
 
 
-def of_rows(X: Any, frame: pd.DataFrame, target: Any, weights: Any, weights_name: str = "weights") -> Candidates:
+def of_rows(X: Any, frame: pd.DataFrame, target: Any, weights: Any, weights_name: str = "weights") -> Prunable:
     """The variables of a table, on the rows that have weight. ``target`` and ``weights`` are values, or None."""
     if frame.shape[1] > MOST_VARIABLES:
         raise too_wide(frame.shape[1])
@@ -110,7 +110,7 @@ def of_rows(X: Any, frame: pd.DataFrame, target: Any, weights: Any, weights_name
     typed = frame if isinstance(X, pd.DataFrame) else frame.infer_objects()
     data, places = _varying(typed, has_column_names(X), weights)
     merit = None if target is None else _merit(data, target, weights)
-    return Candidates(frame.columns, places, partial(associations, data), merit, data, weights)
+    return Prunable(frame.columns, places, partial(associations, data), merit, data, weights)
 
 
 def _varying(frame: pd.DataFrame, named: bool, weights: Floats | None) -> tuple[Mixed, Ints]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from clustcore.base.arrays import Bools, Floats
 from clustcore.numerics.linalg import unit
-from clustvarlv._criteria.patterns import Rows, Stack, Step
+from clustvarlv._criteria.patterns import Rows, SeriesMoments, Stack
 
 TOLERANCE = 1e-5  # On the variance of a component's change, relative to its own.
 MAX_ITER = 500
@@ -77,7 +77,7 @@ def _nipals(stack: Stack, start: Floats, rows: Floats) -> tuple[Floats, Bools]:
             if not going.any():
                 break
             if 3 * np.count_nonzero(going) <= 2 * len(going):  # Dropping clusters costs a copy of the others.
-                active, step = active.only(going), Step(*(np.asarray(x)[going] for x in step))
+                active, step = active.only(going), SeriesMoments(*(np.asarray(x)[going] for x in step))
                 size, share, held, going = size[going], share[going], held[going], going[going]
     return stack.combine(loadings) * _over(1.0, np.sqrt(loadings**2 @ stack.seen)), converged
 

@@ -19,7 +19,7 @@ MOST_LOOKED_UP = 2048  # Variables for whose pairs four moments may be stored: 1
 CACHED_CELLS = 2**16  # Numbers that stay in the processor's cache.
 
 
-class Step(NamedTuple):
+class SeriesMoments(NamedTuple):
     """A few moments of a series, which cost less than the series itself."""
 
     squares: Floats  # In each group.
@@ -74,7 +74,7 @@ class Stack(ABC):
         """The inner products of the members."""
 
     @abstractmethod
-    def step(self, weights: Floats, factors: Floats, last: Floats | None) -> Step:
+    def step(self, weights: Floats, factors: Floats, last: Floats | None) -> SeriesMoments:
         """What NIPALS needs of ``combine(weights) * factors``. ``last`` is the trace of the step before."""
 
 
@@ -103,11 +103,11 @@ class Rows(Stack):
     def gram(self) -> Floats:
         return self.data @ self.data.swapaxes(1, 2)
 
-    def step(self, weights: Floats, factors: Floats, last: Floats | None) -> Step:
+    def step(self, weights: Floats, factors: Floats, last: Floats | None) -> SeriesMoments:
         series = weights @ self.data
         series *= factors
         overlap = 0.0 if last is None else last @ series.swapaxes(1, 2)
-        return Step(series * series, self.links(series), series.sum(axis=2, keepdims=True), overlap, series)
+        return SeriesMoments(series * series, self.links(series), series.sum(axis=2, keepdims=True), overlap, series)
 
 
 class Patterns(Stack):
@@ -142,14 +142,14 @@ class Patterns(Stack):
     def gram(self) -> Floats:
         return self.data[:, :-1, :-1].sum(axis=3)
 
-    def step(self, weights: Floats, factors: Floats, last: Floats | None) -> Step:
+    def step(self, weights: Floats, factors: Floats, last: Floats | None) -> SeriesMoments:
         count, width = len(weights), self.order - 1
         products = (weights @ self.data.reshape(count, self.order, -1)[:, :-1]).reshape(count, self.order, -1)
         links, overlap = products @ factors.swapaxes(1, 2), 0.0
         if last is not None:
             overlap = (last[:, :, :width] @ products[:, :-1] * factors) @ last[:, :, width:].swapaxes(1, 2)
         squares = np.abs(weights @ products[:, :-1]) * factors**2
-        return Step(squares, links[:, :-1], links[:, -1:], overlap, np.concatenate([weights, factors], axis=2))
+        return SeriesMoments(squares, links[:, :-1], links[:, -1:], overlap, np.concatenate([weights, factors], axis=2))
 
 
 def _ranks(keys: Ints, size: int) -> tuple[Ints, int]:
