@@ -9,6 +9,7 @@ import pandas as pd
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import check_flag, check_memory
 from clustcore.numerics.mixed_coding import Mixed
+from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Result
 from clustcore.tables.coding import Blocks, Coding, prepare, split_columns
 from clustcore.tables.factors import encode, warn_if_suspect
@@ -203,6 +204,7 @@ class SplitMix(Result, Blocks):
     _r_names = "X_quanti X_quali col_quant col_qual"
 
 
+@keeping_cautions
 def splitmix(data: Any) -> SplitMix:
     """Split a table into its quantitative and qualitative columns.
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import Advice, Argument, Caution
+from clustcore.base.advice import Advice, Argument, Caution, Wording
 from clustcore.base.arrays import Ints
 from clustcore.base.checks import (
     check_choice,
@@ -58,7 +58,8 @@ def _warn_if_unconverged(solutions: dict[int, Solution]) -> None:
 
 
 def _warn_if_imprecise(study: Study, merges: Merges) -> None:
-    tables, remedy = study.tables, "pass sX=True"
+    tables = study.tables
+    remedy = Wording("pass sX=True", "leave --no-scale out")
     if tables.X.scaled:
         return
     if tables.incomplete or tables.Xu is not None:

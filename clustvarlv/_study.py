@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Caution, Wording
 from clustcore.base.arrays import Bools, Floats, Ints, slices
 from clustcore.base.checks import check_choice, check_flag, check_memory, quoted, warn
 from clustcore.numerics.linalg import factor_gram, lengths
@@ -157,7 +158,9 @@ def centred_table(
     if moments.constant.all():
         moments.refuse_constant(frame.columns, name)
     elif moments.constant.any() and name == "X":
-        warn(f"X has constant columns, which fit any cluster equally: {quoted(frame.columns[moments.constant])}.")
+        constants = tuple(frame.columns[moments.constant])
+        problem = f" has constant columns, which fit any cluster equally: {quoted(constants)}."
+        warn(Caution.of(Wording("X", "The table"), problem, columns=constants))
     if not scaled and not 1e-70 < centred.sd.max() < 1e70:
         raise ValueError(f"{name} has a spread of {centred.sd.max():.0e}, too extreme to square: rescale it.")
     return centred
@@ -189,10 +192,16 @@ def prepare(X: Any, Xu: Any, Xr: Any, directional: bool, sX: bool, sXr: bool, sX
     if tables.incomplete and (empty := np.isnan(tables.X.values).all(axis=1)).any():
         raise ValueError(f"X has rows with only missing values: {quoted(frame.index[empty])}. Drop them.")
     if tables.incomplete and (pair := _never_together(np.isnan(tables.X.values))):
-        warn(
-            f"X has columns that share fewer than 3 rows, such as {quoted(frame.columns[pair])}. CLV can join such "
-            "columns, though nothing links them. Use hclustvar, or cluster each part of the table alone."
+        apart = tuple(frame.columns[pair])
+        problem = (
+            f" has columns that share fewer than 3 rows, such as {quoted(apart)}. "
+            "CLV can join such columns, though nothing links them. "
         )
+        remedy = (
+            Wording("Use hclustvar", "Use clustvar --method hclustvar"),
+            ", or cluster each part of the table alone.",
+        )
+        warn(Caution.of(Wording("X", "The table"), problem, *remedy, columns=apart))
     if Xr is not None:
         external = as_frame(Xr, "Xr", prefix="Xr.")
         check_shape(external.shape, "Xr", rows=1, columns=1)

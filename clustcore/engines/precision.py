@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from clustcore.base.advice import Caution, Word
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import quoted, warn
 from clustcore.engines.criterion import ZERO
@@ -22,18 +23,19 @@ def _smallest(alone: Floats) -> int:
     return int(np.where(alone > 0, alone, np.inf).argmin())
 
 
-def warn_if_scales_blur(alone: Floats, names: Any, remedy: str, widest: float = PLAIN_RANGE) -> None:
+def warn_if_scales_blur(alone: Floats, names: Any, remedy: Word, widest: float = PLAIN_RANGE) -> None:
     """For a criterion whose costs are right only at the scale of the stronger cluster."""
     large = int(alone.argmax())
     small = _smallest(alone)
     if alone[large] > widest * alone[small]:
-        warn(
+        problem = (
             f"Precision was lost: the spread of {quoted([names[large]])} is so much larger than that of "
-            f"{quoted([names[small]])} that rounding may decide some merges and heights. Rescale them, or {remedy}."
+            f"{quoted([names[small]])} that rounding may decide some merges and heights. Rescale them, or "
         )
+        warn(Caution.of(problem, remedy, ".", columns=(names[large], names[small])))
 
 
-def warn_if_copies_blur(merges: Merges, alone: Floats, names: Any, remedy: str) -> None:
+def warn_if_copies_blur(merges: Merges, alone: Floats, names: Any, remedy: Word) -> None:
     """For one whose costs are right at the scale of the weaker: only near copies can then hide a small variable."""
     warn_if_scales_blur(alone, names, remedy, FULL_RANGE)
     small = _smallest(alone)
@@ -43,10 +45,11 @@ def warn_if_copies_blur(merges: Merges, alone: Floats, names: Any, remedy: str) 
     for low, high, cost in zip(merges.low, merges.high, merges.cost):
         rounding = ZERO * min(homogeneity[low], homogeneity[high])
         if rounding > TOLERATED * max(abs(cost), alone[small]):
-            warn(
+            problem = (
                 f"Precision was lost: {quoted([names[low], names[high]])} are nearly copies, and their spread is so "
                 f"much larger than that of {quoted([names[small]])} that rounding may decide the height and the turn "
-                f"of their merge. Drop one of the two, rescale them, or {remedy}."
+                "of their merge. Drop one of the two, rescale them, or "
             )
+            warn(Caution.of(problem, remedy, ".", columns=(names[low], names[high], names[small])))
             return
         homogeneity[low] += homogeneity[high] - cost

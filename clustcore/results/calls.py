@@ -1,6 +1,7 @@
 """What a result keeps of the call that made it: the call as text, and its cautions."""
 
 import inspect
+from collections.abc import Iterable
 from contextvars import ContextVar
 from functools import wraps
 from typing import Any, cast
@@ -9,6 +10,7 @@ import numpy as np
 
 from clustcore.base.checks import Function, collecting_cautions
 from clustcore.results.result import Result
+from clustcore.tables.coding import Blocks
 
 _call: ContextVar[str] = ContextVar("call", default="")
 
@@ -26,6 +28,11 @@ def _shown(value: Any) -> str:
     return repr(value) if value is None or np.isscalar(value) else f"<{type(value).__name__}>"
 
 
+def set_cautions(result: Result, sentences: Iterable[str]) -> None:
+    """Make these the result's ``cautions``."""
+    vars(result)["_raised"] = tuple(sentences)  # A frozen dataclass would refuse an assignment.
+
+
 def keeping_cautions(function: Function) -> Function:
     """Let the function's result keep the cautions of the call, and those of a result that is its first argument."""
     first = next(iter(inspect.signature(function).parameters))
@@ -35,10 +42,11 @@ def keeping_cautions(function: Function) -> Function:
         with collecting_cautions() as cautions:
             result = function(*args, **kwargs)
         source = args[0] if args else kwargs.get(first)
-        inherited = source.cautions if isinstance(source, Result) else []
+        # Blocks are checked again by the function that takes them, which would say each thing twice.
+        inherited = source.cautions if isinstance(source, Result) and not isinstance(source, Blocks) else []
         raised = [str(advice) for caution in cautions for advice in caution.advice]
         if isinstance(result, Result) and (inherited or raised):
-            vars(result)["_raised"] = (*inherited, *raised)  # A frozen dataclass would refuse an assignment.
+            set_cautions(result, inherited + raised)
         return result
 
     return cast(Function, wrapper)

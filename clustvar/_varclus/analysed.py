@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import refuse
+from clustcore.base.advice import Caution, Wording, refuse
 from clustcore.base.arrays import Bools, Floats, Ints, ratio
 from clustcore.base.checks import check_number, dimensions, listed, quoted, warn
 from clustcore.numerics.linalg import as_correlations, factor_symmetric
@@ -218,7 +218,8 @@ def from_matrix(X: Any, cov: bool, centroid: bool, partial: Any) -> Analysed:
     spread, matrix = np.sqrt(np.diag(matrix)), as_correlations(matrix)
     if np.abs(matrix).max(initial=0.0) > 1 + 1e-6:
         pair = names[list(divmod(int(np.abs(matrix).argmax()), len(names)))]
-        warn(f"X implies a correlation beyond 1 between {quoted(pair)}. Check that entry.")
+        problem = f" implies a correlation beyond 1 between {quoted(pair)}. Check that entry."
+        warn(Caution.of(Wording("X", "The matrix"), problem, columns=tuple(pair)))
     if held:
         free = ~names.isin(held)
         links, among = matrix[np.ix_(~free, free)], matrix[np.ix_(~free, ~free)]

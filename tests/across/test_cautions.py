@@ -12,7 +12,7 @@ from clustcore.base.advice import Argument, Cause, Caution
 from clustcore.base.checks import collecting_cautions, warn
 from clustcore.results.calls import noting_call
 from clustcore.results.result import Result
-from clustofvar import cutreevar, hclustvar, kmeansvar
+from clustofvar import cutreevar, hclustvar, kmeansvar, splitmix
 from clustvar import read_table, report
 from clustvarlv import CLV
 
@@ -91,3 +91,11 @@ def test_advice_for_many_columns_is_given_once(kind):
         CLV(X.join(pd.DataFrame({name: ["u", "v"] * 15 for name in "xyz"}, dtype=kind)), method="local")
     assert str(caught.value).count("Convert it") == 1
     assert caught.value.columns == ["x", "y", "z"]
+
+
+@pytest.mark.filterwarnings("ignore:.*differ only by case")
+def test_a_split_keeps_its_caution_and_its_tree_has_it_once(tree):
+    split = splitmix(X.join(DOUBTFUL))
+    assert len(split.cautions) == 1
+    assert "differ only by case" in split.cautions[0]
+    assert hclustvar(split).cautions == kmeansvar(split, 2, seed=1).cautions == tree.cautions

@@ -1,6 +1,8 @@
 """The command ``clustvar``."""
 
+import html
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -268,3 +270,25 @@ def test_names_are_never_reworded():
     assert str(caution) == f"{name}. Pass drop=[{name!r}] or row_names='-a'"
     assert worded(caution) == f"{name}. Add --drop {name!r} or --row-names=-a"
     assert worded(ValueError(name)) == name
+
+
+ROW = np.arange(len(X))
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "expected"),
+    [
+        ({"q0": X["q0"].mask(ROW < 4, -99)}, "", "pass --na-values -99"),
+        ({"answer": ["yes", "Yes", "no", "no"] * 50}, "", "spell them alike in the file"),
+        ({"a": (ROW < 4) * 1, "b": (ROW > 195) * 1}, "--correlation polychoric", "--correlation spearman"),
+        ({"q1": X["q1"].mask(ROW < 100), "q2": X["q2"].mask(ROW >= 100)}, "--method clv", "--method hclustvar"),
+        ({"q0": X["q0"].mask(ROW < 4) * 1e6}, "--method clv --no-scale", "leave --no-scale out"),
+    ],
+)
+def test_a_warning_is_printed_once_and_the_report_repeats_it(columns, options, expected, tmp_path, capsys):
+    X.assign(**columns).to_csv(tmp_path / "survey.csv", index=False)
+    assert _main([str(tmp_path / "survey.csv"), *options.split(), "-k", "3", "--out", str(tmp_path / "out")]) == 0
+    printed = re.findall("warning: (.*)", capsys.readouterr().err)
+    shown = re.findall("Caution:</strong> (.*?)</p>", (tmp_path / "out/report.html").read_text("utf-8"))
+    assert [html.unescape(caution) for caution in shown] == printed
+    assert sum(expected in warning for warning in printed) == 1

@@ -14,12 +14,14 @@ from typing import Any
 
 import pandas as pd
 
+from clustcore.base.checks import collecting_cautions
 from clustcore.base.writing import expanded
 from clustcore.decisions.choose_k import choose_k
 from clustcore.front.command.options import Parser, reading_arguments
 from clustcore.front.command.outputs import check_folder, save
 from clustcore.front.command.screening import Needs, usable_table
-from clustcore.front.command.wording import printable
+from clustcore.front.command.wording import printable, without_repeats, worded
+from clustcore.results.calls import set_cautions
 from clustcore.results.display import fitted
 
 Method = Callable[[pd.DataFrame, argparse.Namespace], Any]
@@ -59,11 +61,14 @@ def _stopping_as_if_interrupted() -> Iterator[None]:
 def _work(options: argparse.Namespace, needs: Needs, cluster: Method) -> None:
     settings = reading_arguments(options)
     piped = _is_stream(options.file)
-    with _copy_of_stream(options.file) if piped else nullcontext(expanded(options.file)) as path:
-        if options.out is not None:
-            check_folder(options.out, path, piped)
-        table = usable_table(path, settings, needs)
-    result = cluster(table, options)
+    with collecting_cautions() as cautions:
+        with _copy_of_stream(options.file) if piped else nullcontext(expanded(options.file)) as path:
+            if options.out is not None:
+                check_folder(options.out, path, piped)
+            table = usable_table(path, settings, needs)
+        result = cluster(table, options)
+    # The report shows these. The result alone knows nothing of the reading, and would name Python's arguments.
+    set_cautions(result, map(worded, without_repeats(cautions)))
     k = options.k
     if k is None:
         chosen = choose_k(result)
@@ -97,7 +102,7 @@ def run(
     except KeyboardInterrupt:
         parser.say("error", "interrupted")
         return 130
-    for message in [*(warning.message for warning in caught), *getattr(failure, "cautions", ())]:
+    for message in without_repeats([*(warning.message for warning in caught), *getattr(failure, "cautions", ())]):
         parser.say("warning", message)
     if failure is None:
         return 0

@@ -97,6 +97,17 @@ def worded(message: Any) -> str:
     return printable(re.sub(r"\s*\n\s*", " ", text))
 
 
+def without_repeats(warnings: Iterable[Any]) -> list[Any]:
+    """Only the first warning about the same cells: the reader of the file and the method both check the columns."""
+    first: dict[Any, Any] = {}
+    for warning in warnings:
+        subject: Any = str(warning)
+        if isinstance(warning, Advised) and all(advice.examples for advice in warning.advice):
+            subject = tuple((advice.cause, advice.columns, advice.examples) for advice in warning.advice)
+        first.setdefault(subject, warning)
+    return list(first.values())
+
+
 def list_of_faults(faults: Sequence[Advice]) -> str:
     """A sentence that names every faulty column, with those of one cause together."""
     by_cause: dict[Cause, list[Any]] = {}
