@@ -152,6 +152,7 @@ class Recod(Result):
         return pd.Series(self._mixed.n_levels, index=self._coding.names[self.p1 :], copy=True) if self.p2 else None
 
 
+@keeping_cautions
 def recod(X_quanti: Any = None, X_quali: Any = None, rename_level: bool = False) -> Recod:
     """Code quantitative and qualitative variables for PCAmix.
 

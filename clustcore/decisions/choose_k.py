@@ -13,6 +13,7 @@ from clustcore.draw import canvas, palette
 from clustcore.draw.finishing import drawing
 from clustcore.numerics.linalg import first_axes, first_axes_and_seconds, first_values, unit
 from clustcore.numerics.threads import one_thread
+from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Result
 from clustcore.results.tree import Tree, layout_of
 from clustcore.results.view import Vectors, View, view_of
@@ -242,6 +243,7 @@ def _decide(evidence: pd.DataFrame, jumps: pd.Series, remedy: list[Word]) -> tup
     return least, "it is the smallest K at which no cluster has a clear second dimension"
 
 
+@keeping_cautions
 def choose_k(
     tree: Any, kmax: int | None = None, *, B: int = 0, seed: int | None = None, n_jobs: int | None = None
 ) -> ChosenK:

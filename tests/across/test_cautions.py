@@ -12,7 +12,7 @@ from clustcore.base.advice import Argument, Cause, Caution
 from clustcore.base.checks import collecting_cautions, warn
 from clustcore.results.calls import noting_call
 from clustcore.results.result import Result
-from clustofvar import cutreevar, hclustvar, kmeansvar, splitmix
+from clustofvar import choose_k, cutreevar, hclustvar, kmeansvar, recod, splitmix
 from clustvar import read_table, report
 from clustvarlv import CLV
 
@@ -99,3 +99,16 @@ def test_a_split_keeps_its_caution_and_its_tree_has_it_once(tree):
     assert len(split.cautions) == 1
     assert "differ only by case" in split.cautions[0]
     assert hclustvar(split).cautions == kmeansvar(split, 2, seed=1).cautions == tree.cautions
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: recod(X, DOUBTFUL),
+        lambda: choose_k(CLV(np.repeat(X.to_numpy(), 3, axis=1), method="directional", nmax=2, graph=False)),
+    ],
+)
+def test_smaller_results_keep_their_cautions_too(make):
+    with pytest.warns(UserWarning) as shown:
+        result = make()
+    assert result.cautions == [str(warning.message) for warning in shown]
