@@ -37,8 +37,10 @@ def members_of(labels: Ints, k: int) -> list[Ints]:
 
 def own(matrix: Floats, labels: Ints) -> Floats:
     """Each row's entry in the column of its own cluster; 0 for a row that is set aside."""
-    inside = labels < matrix.shape[1]
-    return np.where(inside, matrix[np.arange(len(labels)), labels * inside], 0.0)
+    inside = np.flatnonzero(labels < matrix.shape[1])
+    entries = np.zeros(len(labels))
+    entries[inside] = matrix[inside, labels[inside]]
+    return entries
 
 
 def ratio(top: Any, bottom: Any, otherwise: float = 0.0) -> Floats:

@@ -61,6 +61,9 @@ class Grouped:
             and SAS's ``ratio``, ``(1 - r2_own) / (1 - r2_next)``, which is small for a clear member.
             Cluster 0 stands for none, with an R² of 0. In local groups, a component that is negatively
             correlated with a variable is never its next.
+
+            The result of ``cluster`` adds each member's ``sign`` (-1 if it runs against its group's score, and 0 for
+            an unordered factor), the ``rows`` in which it is known, and the ``certainty`` of its place, from 0 to 1.
         """
         view = view_of(self)
         return variable_table(view, view.count(one_count(k, K)))
@@ -80,6 +83,9 @@ class Grouped:
             Its ``size``; the share of its variance that its component explains, ``explained (%)``; its
             ``representative``, the variable closest to the component; and its first ``members``, closest first.
             Variables that are set aside come last, as cluster 0.
+
+            The result of ``cluster`` adds the ``reliability``: Cronbach's standardised alpha, with reversed members
+            turned. Its representatives are also chosen for having few missing values.
         """
         view = view_of(self)
         k = view.count(k)
@@ -104,11 +110,18 @@ class Grouped:
         table = variable_table(view, k)
         if by == "target":
             merit = _associations(view, target)
+        elif by == "loading":
+            merit = view.preference(k, table["r2_own"].to_numpy())
         else:
-            merit = table["r2_own"].to_numpy() if by == "loading" else 1 / (1 + table["ratio"].to_numpy())
-        clusters = enumerate(members_in_order(view, view.labels(k), k), start=1)
-        chosen = {g: view.names[inside[first_largest(merit[inside])]] for g, inside in clusters if len(inside)}
-        return pd.Series(chosen, name="variable", dtype=object).rename_axis("cluster")
+            merit = 1 / (1 + table["ratio"].to_numpy())
+        labels = view.labels(k)
+        if isinstance(target, str):  # An outcome is never one of its own predictors.
+            labels = np.where(view.names == target, k + 1, labels)
+        *clusters, lone = members_in_order(view, labels, k + 1)
+        chosen = [inside[first_largest(merit[inside])] for inside in clusters if len(inside)]
+        chosen += list(lone) if view.keeps_lone else []
+        numbers = pd.Index(table["cluster"].to_numpy()[chosen], name="cluster")
+        return pd.Series(list(view.names[chosen]), index=numbers, name="variable", dtype=object)
 
 
 def variable_table(view: View, k: int) -> pd.DataFrame:
@@ -117,16 +130,17 @@ def variable_table(view: View, k: int) -> pd.DataFrame:
     labels, r2 = view.labels(k), view.r2(k)
     r2 = np.where(r2 > 1 - 1e-12, 1.0, r2)
     others = np.where((labels[:, None] == np.arange(k)) | view.opposed(k), -1.0, r2)
-    inside, outside = own(r2, labels), others.max(axis=1)
+    inside = own(r2, labels)
+    outside = others.max(axis=1, initial=-1.0)
     columns = {
         "cluster": (labels + 1) % (k + 1),
         "r2_own": inside,
-        "next_cluster": (others.argmax(axis=1) + 1) * (outside >= 0),
+        "next_cluster": (others.argmax(axis=1) + 1) * (outside >= 0) if k else 0,
         "r2_next": np.maximum(outside, 0.0),
         # A perfect fit to two components is an even one.
         "ratio": np.where(inside == outside, 1.0, ratio(1 - inside, 1 - np.maximum(outside, 0.0), np.inf)),
     }
-    return pd.DataFrame(columns, index=view.names)
+    return pd.DataFrame(columns | view.more_on_variables(k), index=view.names)
 
 
 def _first_names(names: Sequence[str], room: int = 58) -> str:
@@ -137,17 +151,24 @@ def _first_names(names: Sequence[str], room: int = 58) -> str:
 
 def cluster_table(view: View, k: int, variables: pd.DataFrame) -> pd.DataFrame:
     """What ``by_cluster`` returns, from the `variable_table`."""
-    numbers, r2, variances = variables["cluster"].to_numpy(), variables["r2_own"].to_numpy(), view.variances()
-    kept, short = view.explained(k, r2), np.array(shortened(view.names, 32), dtype=object)
+    numbers = variables["cluster"].to_numpy()
+    r2 = variables["r2_own"].to_numpy()
+    variances = view.variances()
+    kept = view.explained(k, r2)
+    preference = view.preference(k, r2)
+    short = np.array(shortened(view.names, 32), dtype=object)
     aside, *clusters = members_in_order(view, numbers, numbers.max() + 1)
     rows = {}
     for g, inside in [*enumerate(clusters, start=1), (0, aside)]:
         if len(inside):
-            explained = 100 * float(ratio(kept[inside].sum(), variances[inside].sum())) if g else np.nan
-            best = view.names[inside[first_largest(r2[inside])]] if g else ""
-            rows[g] = len(inside), explained, best, _first_names(short[inside[descending(r2[inside])]].tolist())
-    columns = ["size", "explained (%)", "representative", "members"]
-    return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="cluster"), columns=columns)
+            rows[g] = {
+                "size": len(inside),
+                "explained (%)": 100 * float(ratio(kept[inside].sum(), variances[inside].sum())) if g else np.nan,
+                "representative": view.names[inside[first_largest(preference[inside])]] if g else "",
+                "members": _first_names(short[inside[descending(r2[inside])]].tolist()),
+                **view.more_on_cluster(k, inside if g else None),
+            }
+    return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="cluster"))
 
 
 def representatives(
@@ -158,7 +179,7 @@ def representatives(
     Parameters
     ----------
     result : a tree or partition of variables
-        From ``hclustvar``, ``cutreevar``, ``kmeansvar``, or any form of ``CLV``.
+        From ``cluster``, ``hclustvar``, ``cutreevar``, ``kmeansvar``, or any form of ``CLV``.
     k, K : int
         The number of clusters, for a tree.
     by : {"loading", "ratio", "target"}
@@ -167,12 +188,12 @@ def representatives(
     target : sequence of n values or str, optional
         Numeric or qualitative; the association is that of ``prune``: the root of ``mixedVarSim``, on the rows
         where both the variable and the target are known. A name is that of one of the clustered variables,
-        which then stands for its own cluster.
+        which is then never chosen.
 
     Returns
     -------
     Series
-        The names of the variables, by cluster.
+        The names of the variables, by cluster. The result of ``cluster`` adds those that stand alone, as cluster 0.
 
     Examples
     --------

@@ -53,6 +53,10 @@ class View(ABC):
         What the user can do to have partitions beyond ``most``.
     for_tree : str
         What the user can do to have a ``tree``, if there is none.
+    levels : list of int or None
+        The only numbers of clusters worth showing side by side, if the method has chosen some.
+    keeps_lone : bool
+        Whether a variable in no cluster stands for itself, rather than being noise to discard.
     directional : bool
         Whether variables that oppose each other belong together.
     consolidates : bool
@@ -68,6 +72,8 @@ class View(ABC):
     most: int
     for_more: Word = "start from more clusters in init"
     for_tree = ""
+    levels: list[int] | None = None
+    keeps_lone = False
     directional = True
     signed = True
     consolidates = False
@@ -107,6 +113,18 @@ class View(ABC):
     def explained(self, k: int, r2_own: Floats) -> Floats:
         """The part of each of the `variances` that the variable's own cluster accounts for."""
         return r2_own * self.variances()
+
+    def preference(self, k: int, r2_own: Floats) -> Floats:
+        """How well each variable would represent its cluster."""
+        return r2_own
+
+    def more_on_variables(self, k: int) -> dict[str, Any]:
+        """The method's own columns for ``to_frame``."""
+        return {}
+
+    def more_on_cluster(self, k: int, members: Ints | None) -> dict[str, Any]:
+        """The method's own cells for one row of ``by_cluster``. The variables in no cluster have no ``members``."""
+        return {}
 
     def opposed(self, k: int) -> Bools | bool:
         """Where a variable could not join a cluster, however high its R², because their signs disagree."""
