@@ -2,6 +2,7 @@
 
 Here, by task:
 
+- Find the groups of a raw table, in one call: `cluster`.
 - Read and prepare: `read_table`, `data`, `splitmix`, `scale`, `correlations`.
 - Cluster, as R's ClustOfVar does: `hclustvar` then `cutreevar`, `hclustvar2` for a matrix, `kmeansvar`.
 - Cluster, as R's ClustVarLV does: `CLV`, `CLV_kmeans`, `LCLV`, `CLV3W`, `CLV3W_kmeans`.
@@ -47,6 +48,8 @@ from clustcore.results.cutting import cut_dendrogram, cutree, rect_hclust, to_li
 from clustcore.results.result import plot, predict, summary
 from clustcore.tables.scaling import scale
 from clustofvar import PCAmix, cutreevar, hclustvar, hclustvar2, kmeansvar, splitmix, stability
+from clustvar._cluster.fit import cluster
+from clustvar._cluster.result import FoundGroups
 from clustvar._correlations.matrix import correlations
 from clustvar._prune.fit import prune
 from clustvar._prune.result import Pruning, PruningSummary
@@ -78,6 +81,7 @@ __all__ = [
     "CLV3W_kmeans",
     "CLV_kmeans",
     "ChosenK",
+    "FoundGroups",
     "PCAmix",
     "Pruning",
     "PruningSummary",
@@ -87,6 +91,7 @@ __all__ = [
     "VarClusResult",
     "boot_clv",
     "choose_k",
+    "cluster",
     "correlations",
     "cut_dendrogram",
     "cutree",

@@ -28,6 +28,7 @@ ARRAYS_ONLY = (
 ARRAYS_ONLY += tuple(
     f"clustvar.{folder}.{name}"
     for folder, names in {
+        "_cluster": "answers chance components level_order links merit model normal_scores placing search steps",
         "_correlations": "bivariate latent spearman",
         "_prune": "chance choice evidence few_rows observations sparing",
         "_support": "matching multiscale",

@@ -11,6 +11,7 @@ from clustcore.tables.frames import holds_numbers
 SMALL_CODES = tuple(range(-9, 0))
 LARGE_CODES = (-66, -77, -88, -97, -98, -99, -777, -888, -997, -998, -999, -9998, -9999, -99999)
 CODES = SMALL_CODES + LARGE_CODES
+HIGH_CODES = (9, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999, 9998, 9999, 99999, 999999, 9999999, 99999999, 999999999)
 NINES = (-99, -999, -9999, -99999)
 
 
@@ -26,6 +27,26 @@ def missing_codes(frame: pd.DataFrame) -> dict[Hashable, list[int]]:
         codes = _codes_among(values[np.isfinite(values)])
         if codes:
             found[name] = codes
+    return found
+
+
+def high_codes(frame: pd.DataFrame) -> dict[Hashable, list[int]]:
+    """By numeric column, the codes such as 99 that lie far above its range. They are less sure than negative ones."""
+    found = {}
+    for name, column in frame.items():
+        values = column.to_numpy(float, na_value=np.nan)
+        if np.fmax.reduce(values, initial=0) not in HIGH_CODES:
+            continue
+        levels, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+        n_true = np.flatnonzero(~np.isin(levels, HIGH_CODES)).max(initial=-1) + 1
+        if n_true < 2:
+            continue
+        # The true values may reach a code, as ratings reach 9. Then the codes start after the widest gap.
+        first_code = n_true + int(np.diff(levels[n_true - 1 :]).argmax())
+        gap = levels[first_code] - levels[first_code - 1]
+        recurs = counts[first_code:].sum() > 2 or levels[first_code] > 9
+        if recurs and gap >= max(levels[first_code - 1] - levels[0], 3):
+            found[name] = levels[first_code:].astype(int).tolist()
     return found
 
 

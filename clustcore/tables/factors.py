@@ -134,7 +134,7 @@ def _numbers_as_text(label: Any, where: str, levels: list[str], typed: bool) -> 
     return Advice(words, (label,), Cause.NUMBERS_AS_TEXT, (settles,), tuple(odd[:3]))
 
 
-def _identifies_rows(counts: Ints) -> bool:
+def identifies_rows(counts: Ints) -> bool:
     """Whether levels with these numbers of rows, of shape (levels,), mostly tell the rows apart.
 
     By chance alone, L levels in n rows explain (L - 1) / (n - 1) of the variance of any variable.
@@ -164,7 +164,7 @@ def _doubt(column: pd.Series, where: str, codes: Ints, levels: list[str], typed:
         return replace(dropped, words=(problem, DROP_IT, ", or make it a number."), cause=Cause.DATES)
     if mostly(NUMBER_LIKE):
         return _numbers_as_text(column.name, where, levels, typed)
-    if _identifies_rows(counts):
+    if identifies_rows(counts):
         problem = (
             f"{where} looks like an identifier: {len(levels)} levels in {counts.sum()} rows, so it would seem "
             "to explain every variable. "

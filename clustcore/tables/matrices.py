@@ -44,7 +44,7 @@ def is_labelled_matrix(x: Any, frame: pd.DataFrame) -> bool:
     return _symmetric(square[0]) or (frame.columns.dtype.kind not in "iu" and empty_half(square[0]) is not None)
 
 
-def warn_if_matrix(frame: pd.DataFrame, name: str, remedy: str = "use hclustvar2") -> None:
+def warn_if_matrix(frame: pd.DataFrame, name: str, remedy: str | Wording = "use hclustvar2") -> None:
     """Warn if a table that is taken as rows is symmetric or triangular, or looks like correlations."""
     if (square := _square(frame)) is None:
         return
@@ -55,7 +55,8 @@ def warn_if_matrix(frame: pd.DataFrame, name: str, remedy: str = "use hclustvar2
     triangular = len(values) > 3 and empty_half(values) is not None  # A smaller table can be so by chance.
     if _symmetric(values) or correlations or triangular:
         problem = " looks like a correlation or covariance matrix, but is taken as rows of observations. If it is one, "
-        instead = Wording(remedy, "use clustvar --matrix, with --method hclustvar or varclus")
+        for_commands = "use clustvar --matrix, with --method hclustvar or varclus"
+        instead = Wording(remedy, for_commands) if isinstance(remedy, str) else remedy
         warn(Caution.of(Wording(name, "The table"), problem, instead, "."))
 
 

@@ -79,7 +79,7 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
             raise ValueError(f"method={method!r} needs the rows in memory. Pass X.compute(), or use 'pearson'.")
         moments, names = lazy_moments(X, weights, complete)
         moments = _check_pairs(moments, names, complete)
-        return _labelled(moments.correlations, moments, names)
+        return _labelled(moments.correlations, moments, names, method)
 
     weights, frame = take_column(weights, "weights", as_frame(X, "X", ordered_enums=True))
     warn_if_matrix(frame, "X", "pass it to hclustvar2 as it is")
@@ -97,7 +97,7 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
         ordinal = declared | few_whole_numbers(values)
         matrix = latent_correlations(values, weights, ordinal, matrix)
         _warn_of_limits(matrix, moments.correlations, ordinal, names)
-    return _labelled(matrix, moments, names)
+    return _labelled(matrix, moments, names, method)
 
 
 def _first_pair(wrong: Bools) -> tuple[int, int, str]:
@@ -165,9 +165,10 @@ def _warn_of_limits(latent: Floats, pearson: Floats, ordinal: Bools, names: pd.I
         warn(Caution(Advice.of(problem, USE_SPEARMAN, ".", columns=(names[i], names[j]))))
 
 
-def _labelled(matrix: Floats, moments: PairMoments, names: pd.Index) -> pd.DataFrame:
+def _labelled(matrix: Floats, moments: PairMoments, names: pd.Index, method: str) -> pd.DataFrame:
     matrix = np.clip((matrix + matrix.T) / 2, -1, 1)
     np.fill_diagonal(matrix, 1.0)
     result = pd.DataFrame(matrix, index=names, columns=names)
     result.attrs["n"] = float(np.median(moments.effective_count[np.triu_indices(len(names), 1)]))
+    result.attrs["method"] = method
     return result

@@ -28,6 +28,9 @@ THREE_WAY = {"predict": "three-way", "support": "rows"}
 NOT_NESTED = dict.fromkeys(["cutree", "to_linkage"], "hierarchy=True") | {"support": "hclustvar"}
 
 KINDS = {
+    "cluster": (lambda: cv.cluster(X), NO_TREE),
+    "cluster, mixed": (lambda: cv.cluster(MIXED), NO_TREE),
+    "cluster, matrix": (lambda: cv.cluster(cv.correlations(X)), NO_ROWS | NO_TREE),
     "hclustvar": (lambda: cv.hclustvar(X), {}),
     "hclustvar, mixed": (lambda: cv.hclustvar(cv.splitmix(MIXED)), {}),
     "hclustvar2": (lambda: cv.hclustvar2(X.corr(), n=80), NO_ROWS),

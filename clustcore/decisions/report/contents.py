@@ -99,7 +99,7 @@ def contents(result: Any, k: Any, kmax: Any) -> dict[str, Any]:
         raise ValueError(f"k is {first}, beyond the slider's end at kmax={kmax}. Raise kmax, or leave it out.")
     if kmax is None:
         kmax = view.most if view.most <= EVERY_K else max(USUAL_KMAX, first + 5)
-    ks = [count for count in range(1, min(kmax, view.most) + 1) if _has(view, count)]
+    ks = [count for count in view.levels or range(1, view.most + 1) if count <= kmax and _has(view, count)]
     if k is not None or not ks:
         ks = sorted({*ks, first})
     tree = None

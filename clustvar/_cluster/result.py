@@ -1,0 +1,251 @@
+"""The result of `cluster`, and its view."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Floats, Ints, own
+from clustcore.base.checks import check_count, either_k
+from clustcore.decisions.heat_map import HeatMapped
+from clustcore.decisions.variables import Grouped
+from clustcore.draw import canvas
+from clustcore.draw.finishing import drawing
+from clustcore.numerics.mixed_coding import Mixed
+from clustcore.results.result import Result, numbered
+from clustcore.results.view import View, describes
+from clustvar._cluster import cautions, wording
+from clustvar._cluster.analysis import Analysis
+from clustvar._cluster.figure import draw_groups
+from clustvar._cluster.search import most_groups
+from clustvar._cluster.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def checked_count(k: Any, analysis: Analysis) -> int:
+    """A number of groups that the columns can make."""
+    k = check_count(k, "k", low=0)
+    if k in analysis.answers.found:
+        return k
+    p = len(analysis.columns.names)
+    remedy = f"A group has two columns or more, and {p:,} are used. Leave k out for the suggested number."
+    return check_count(k, "k", high=min(p // 2, most_groups(p)), remedy=remedy)
+
+
+@dataclass(repr=False, eq=False)
+class FoundGroups(Result, Grouped, HeatMapped):
+    """The result of :func:`cluster`. ``found[k]`` is the same table in k groups.
+
+    Attributes
+    ----------
+    k : int
+        The number of groups of two columns or more; 0 if nothing is related.
+    cluster : Series
+        Each column's group, from 1 for the largest; 0 if it stands alone. Columns that were left out are not in it.
+    levels : list of int
+        Up to three numbers of groups that describe the table well, from broad to fine, with ``k`` among them.
+    left_out : Series
+        Why a column was not used, by its name.
+    n : float
+        The number of rows; with weights, the number of unweighted rows that would be as precise.
+    scores : DataFrame or None
+        One column per group, with mean 0 and variance 1 in complete rows. It rises with most of the group's members,
+        and is missing only where all of them are. None if a matrix was given.
+    cautions : list of str
+        What could mislead.
+    call : str
+    """
+
+    k: int
+    cluster: pd.Series
+    levels: list[int]
+    left_out: pd.Series
+    n: float
+    call: str
+    _analysis: Analysis = field(kw_only=True)
+
+    _title = "Groups of variables"
+    _described = {
+        "to_frame()": "each column's group, sign and certainty",
+        "scores": "one column per group",
+        "representatives()": "the columns to keep: one per group, and those that stand alone",
+    }
+
+    @classmethod
+    def _of(cls, analysis: Analysis, k: int, call: str) -> "FoundGroups":
+        levels = list(analysis.answers.levels)
+        if k not in levels:
+            others = [count for count in levels if count]
+            if len(others) == 3:
+                others.remove(min(others, key=lambda count: (count == analysis.answers.k, abs(count - k))))
+            levels = sorted([*others, k])
+        columns = analysis.columns
+        cluster = pd.Series(analysis.components(k).labels + 1, index=columns.names, name="cluster")
+        dropped = pd.Index(list(columns.left_out), tupleize_cols=False)
+        left_out = pd.Series(list(columns.left_out.values()), index=dropped, name="reason", dtype=object)
+        return cls(k, cluster, levels, left_out, analysis.n, call, _analysis=analysis)
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str):
+            return super().__getitem__(key)
+        other = self._of(self._analysis, checked_count(key, self._analysis), self.call)
+        other._raised = self._raised
+        return other
+
+    def _at(self, k: int | None) -> "FoundGroups":
+        return self if k is None else self[k]
+
+    @cached_property
+    def _found_cautions(self) -> list[str]:
+        return [*cautions.on_table(self._analysis), *cautions.on_partition(self._analysis, self.k)]
+
+    def _own_cautions(self) -> list[str]:
+        return self._found_cautions
+
+    def _facts(self) -> list[str]:
+        others = [count for count in self.levels if count != self.k]
+        n_alone = np.count_nonzero(self.cluster == 0)
+        n_qualitative = np.count_nonzero(~self._analysis.columns.signed)
+        headline = wording.headline(self.k, int(n_alone), len(self.cluster), int(n_qualitative), self.n)
+        return [headline, *wording.lines(self.to_frame(), self.by_cluster(), self.left_out, others)]
+
+    def _scores_of(self, values: Floats, columns: Ints, index: pd.Index) -> pd.DataFrame:
+        """From the (m, columns) values of the sorted ``columns``, among which are all the members."""
+        components = self._analysis.components(self.k)
+        scores = np.empty((len(values), self.k))
+        for group, members in enumerate(components.members):
+            scored = self._analysis.scored(values[:, np.searchsorted(columns, members)], members)
+            scores[:, group] = components.score(group, members, scored)
+        return pd.DataFrame(scores, index=index, columns=numbered("cluster", self.k))
+
+    @cached_property
+    def scores(self) -> pd.DataFrame | None:
+        """The score of each row in each group."""
+        table = self._analysis.columns
+        if not isinstance(table, Table):
+            return None
+        return self._scores_of(table.values, np.arange(len(table.names)), table.all_rows.labels)
+
+    @either_k
+    def predict(self, newdata: Any, k: int | None = None) -> pd.DataFrame:
+        """Score new rows, as ``scores`` does the table's own.
+
+        Parameters
+        ----------
+        newdata : table
+            It needs the members of the groups, by name, or else all the columns in their order. Values may be missing.
+            A value beyond the range of the fit counts as the end of that range, and a new level as missing.
+        k, K : int, optional
+            Another number of groups.
+
+        Returns
+        -------
+        DataFrame
+        """
+        table = self._analysis.columns
+        if not isinstance(table, Table):
+            raise ValueError("predict needs the rows of the fit, but only a matrix was given. Pass cluster the table.")
+        found = self._at(k)
+        members = np.flatnonzero(self._analysis.components(found.k).labels >= 0)
+        values, index = table.new_values(newdata, members)
+        return found._scores_of(values, members, index)
+
+    @either_k
+    def summary(self, k: int | None = None) -> pd.DataFrame:
+        """One row per group: the same as ``by_cluster``."""
+        return self.by_cluster(k)
+
+    @drawing
+    @either_k
+    def plot(
+        self,
+        k: int | None = None,
+        *,
+        ax: "Axes | None" = None,
+        main: str | None = None,
+        xlab: str | None = None,
+        ylab: str | None = None,
+        cex: float = 1.0,
+    ) -> "Axes":
+        """Draw each member's correlation with its group's score. A reversed member points left.
+
+        Parameters
+        ----------
+        k, K : int, optional
+            Another number of groups.
+        ax, main, xlab, ylab, cex
+            The axes to draw on, the title, the axis labels and the relative size of text.
+
+        Returns
+        -------
+        Axes
+        """
+        found = self._at(k)
+        ax = draw_groups(found.to_frame(), ax, canvas.font(cex))
+        title = (
+            f"{wording.counted(found.k, 'group')} of variables" if found.k else "No group: every column stands alone"
+        )
+        return canvas.entitle(ax, (main, xlab, ylab), (title, "Correlation with the group's score", None))
+
+
+@describes(FoundGroups)
+class GroupsView(View):
+    for_tree = "Its groups are not cuts of a tree: found[k].cluster gives the partition into k."
+    keeps_lone = True
+
+    def __init__(self, found: FoundGroups) -> None:
+        self.found = found
+        self.analysis = found._analysis
+        self.columns = self.analysis.columns
+        self.names = self.columns.names
+        self.n = found.n
+        self.most = found.levels[-1]
+        self.levels = found.levels
+        self.signed = bool(self.columns.signed.all())
+        if isinstance(self.columns, Table):
+            self.rows = self.columns.all_rows.keeping(self.columns.used_rows)
+
+    def count(self, k: Any) -> int:
+        return self.found.k if k is None else checked_count(k, self.analysis)
+
+    def labels(self, k: int) -> Ints:
+        return self.analysis.components(k).labels % (k + 1)
+
+    def r2(self, k: int) -> Floats:
+        return self.analysis.components(k).correlations ** 2
+
+    def preference(self, k: int, r2_own: Floats) -> Floats:
+        return self.analysis.components(k).preference
+
+    def scores(self, k: int) -> pd.DataFrame | None:
+        return (self.found if k == self.found.k else self.found[k]).scores
+
+    def data(self) -> Mixed | None:
+        if not isinstance(self.columns, Table):
+            return None
+        scores = self.analysis.scored(self.columns.used, np.arange(len(self.names)))
+        no_factors = np.empty((0, len(scores)), dtype=np.intp)
+        return Mixed(scores, no_factors, np.empty(0, dtype=np.intp), self.columns.weights)
+
+    def correlations(self) -> Floats:
+        correlations = self.analysis.correlations()
+        return correlations if self.signed else np.abs(correlations)
+
+    def more_on_variables(self, k: int) -> dict[str, Any]:
+        components = self.analysis.components(k)
+        known = np.full(len(self.names), round(self.n))
+        if isinstance(self.columns, Table):
+            known = np.count_nonzero(~np.isnan(self.columns.used), axis=0)
+        is_reversed = own(components.correlations, self.labels(k)) < 0
+        signs = np.where(is_reversed, -1, 1) * self.columns.signed
+        return {"sign": signs, "rows": known, "certainty": components.certainty}
+
+    def more_on_cluster(self, k: int, members: Ints | None) -> dict[str, Any]:
+        if members is None:
+            return {"reliability": np.nan}
+        signs = np.where(self.analysis.components(k).weights[members] < 0, -1.0, 1.0)
+        return {"reliability": self.analysis.alpha(members, signs)}
