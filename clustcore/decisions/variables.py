@@ -114,10 +114,7 @@ class Grouped:
             merit = view.preference(k, table["r2_own"].to_numpy())
         else:
             merit = 1 / (1 + table["ratio"].to_numpy())
-        labels = view.labels(k)
-        if isinstance(target, str):  # An outcome is never one of its own predictors.
-            labels = np.where(view.names == target, k + 1, labels)
-        *clusters, lone = members_in_order(view, labels, k + 1)
+        *clusters, lone = members_in_order(view, view.labels(k), k + 1)
         chosen = [inside[first_largest(merit[inside])] for inside in clusters if len(inside)]
         chosen += list(lone) if view.keeps_lone else []
         numbers = pd.Index(table["cluster"].to_numpy()[chosen], name="cluster")
@@ -188,7 +185,7 @@ def representatives(
     target : sequence of n values or str, optional
         Numeric or qualitative; the association is that of ``prune``: the root of ``mixedVarSim``, on the rows
         where both the variable and the target are known. A name is that of one of the clustered variables,
-        which is then never chosen.
+        which then stands for its own cluster: to choose predictors, cluster without it and pass its values.
 
     Returns
     -------

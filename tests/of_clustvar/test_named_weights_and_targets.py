@@ -27,8 +27,7 @@ def test_prune_and_correlations_take_names():
 def test_representatives_take_the_name_of_a_variable(cluster):
     tree = cluster(X)
     expected = X.corrwith(X["Discus"]).abs().groupby(tree.to_frame(3)["cluster"]).idxmax()
-    # The outcome itself gives way to the member of its cluster that is closest to it.
-    assert tree.representatives(3, target="Discus").tolist() == expected.replace("Discus", "Shot.put").tolist()
+    assert tree.representatives(3, target="Discus").tolist() == expected.tolist()
     with pytest.raises(ValueError, match="target names 'Points', which is not among the clustered variables"):
         tree.representatives(3, target="Points")
 
