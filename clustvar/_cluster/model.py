@@ -12,8 +12,8 @@ from clustcore.base.arrays import Floats, Ints
 from clustvar._cluster.variables import Grouping
 
 LARGEST_LOADING = 0.99  # A member without noise would be its group's factor, whatever the others say.
-MOST_STEPS = 60
-SETTLED = 1e-5  # The least gain per member that is worth another step.
+MOST_STEPS = 30
+SETTLED = 2e-5  # The least gain per member that is worth another step.
 
 
 @dataclass(frozen=True)

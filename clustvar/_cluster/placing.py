@@ -7,7 +7,7 @@ import numpy as np
 from clustcore.base.arrays import Bools, Floats, Ints, ratio
 from clustvar._cluster.chance import evidence, log_subsets
 from clustvar._cluster.model import FactorModel, fit_model, predicted_by_others
-from clustvar._cluster.steps import merged
+from clustvar._cluster.steps import merged, merged_above
 from clustvar._cluster.variables import ALONE, Correlated, Grouping, without_singles
 
 TRIVIAL = 0.2  # A correlation with the rest of a group that makes no member, however many rows prove it.
@@ -18,7 +18,7 @@ FURTHER_MEMBER = 1.5  # What each further member's free loading can gain in nois
 MOST_ROUNDS = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GroupFit:
     """A partition of p variables with its model, and how sure it is.
 
@@ -102,14 +102,12 @@ class Placement:
         return rows * gain_per_row < needed
 
     def without_needless_groups(self) -> Ints:
-        """The (p,) labels once the chance groups are dissolved or, if there is none, two that are the same merged."""
+        """The (p,) labels once the chance groups are dissolved or, if there is none, those that are the same merged."""
         labels = self.grouping.labels
         by_chance = np.flatnonzero(self._chance_groups())
         if len(by_chance):
             return np.where(np.isin(labels, by_chance), ALONE, labels)
-        if np.abs(np.triu(self.model.between, 1)).max() > SAME_FACTOR:
-            return merged(labels, self.model)
-        return labels
+        return merged_above(labels, self.model, SAME_FACTOR)
 
     def moved(self) -> Ints:
         """The (p,) labels after every variable has moved."""
@@ -151,12 +149,14 @@ def settle(variables: Correlated, labels: Ints) -> GroupFit | None:
     labels = without_singles(labels)
     loadings = None
     seen = set()
+    rounds = 0
     while labels.max() != ALONE:
         seen.add(labels.tobytes())
         grouping = Grouping(variables, labels)
         placement = Placement(grouping, fit_model(grouping, None if loadings is None else loadings[grouping.members]))
         moved = placement.moved()
-        if len(seen) >= MOST_ROUNDS or without_singles(moved).tobytes() in seen:
+        rounds += 1
+        if rounds >= MOST_ROUNDS or without_singles(moved).tobytes() in seen:
             moved = placement.without_needless_groups()
             if np.array_equal(moved, labels):
                 return placement.solution()

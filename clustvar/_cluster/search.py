@@ -1,5 +1,6 @@
 """The search for the groups: from the cuts of a tree to the best solution for each number of groups. Arrays only."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,8 +17,10 @@ from clustvar._cluster.variables import ALONE, Correlated
 
 MOST_GROUPS = 500
 MOST_CELLS = 5_000_000  # Variables times groups: several such tables are in memory at once.
+SMALL = 500  # Variables.
 MOST_STEPS = 20  # Of one group more or fewer, from the best cut.
-MERGED_FROM = 40  # Up to so many groups, each solution is also tried with two of its groups made one.
+MERGED_FROM = 12  # Up to so many groups, each solution is also tried with two of its groups made one.
+NEARLY_ALL = 0.8  # If this share of the rows is trusted, broader solutions have no chance.
 JUMP_WEIGHT = 4.0  # What a jump is worth, in units of evidence, when the rows cannot be trusted.
 CLEAR_JUMP = 0.5  # Chance jumps average about a third.
 APART = 0.75  # Two levels are worth offering if the broader has at most this share of the groups of the finer.
@@ -70,6 +73,9 @@ class Search:
         self.candidates: dict[int, Candidate] = {}
         self.scores: dict[int, float] = {}
         self.finest: GroupFit | None = None
+        self.tried: dict[int, float] = {}  # The merit that each cut led to.
+        self._merits: dict[GroupFit, float] = {}
+        self.is_small = len(variables) <= SMALL
 
         self._try_cuts()
         if self.candidates:
@@ -77,7 +83,11 @@ class Search:
             self._weigh(self.finest)
 
     def _merit(self, solution: GroupFit | None) -> float:
-        return -np.inf if solution is None else merit(solution, self.rows)
+        if solution is None:
+            return -np.inf
+        if solution not in self._merits:
+            self._merits[solution] = merit(solution, self.rows)
+        return self._merits[solution]
 
     def _best(self) -> GroupFit:
         return max((candidate.solution for candidate in self.candidates.values()), key=self._merit)
@@ -94,28 +104,42 @@ class Search:
         kept.solution = max(kept.solution, solution, key=self._merit)
         kept.jump = max(kept.jump, jump)
 
-    def _try_cut(self, k: int) -> GroupFit | None:
+    def _try_cut(self, k: int) -> None:
         labels = np.full(len(self.variables), ALONE)
         labels[self.related] = self.tree.memberships(k)
         solution = self._try(labels)
         if solution is not None and solution.k >= APART * k:  # Otherwise little is left of the cut that had the jump.
             self._keep(solution, self.jumps[k] * solution.k / k)
-        return solution
+        self.tried[k] = self._merit(solution)
+
+    def _ladder(self, first: int, last: int) -> Iterator[int]:
+        """The cuts from ``first`` to ``last`` that are yet to be tried, at ever larger steps."""
+        k = first
+        while k <= last:
+            if k not in self.tried:
+                yield k
+            k += 1 + k // (8 if self.is_small else 3)
 
     def _try_cuts(self) -> None:
-        """Cut at ever larger steps until well past the best cut, then at the clearest jumps."""
+        """Cut at the clearest jumps, then further and further until the solutions have stopped improving."""
         last = min(len(self.related) - 1, most_groups(len(self.variables)))
-        merits: dict[int, float] = {}
-        k = 1
-        while k <= last:
-            merits[k] = self._merit(self._try_cut(k))
-            best = max(merits, key=merits.__getitem__)
-            if k >= 1.5 * best + 6 and (self.candidates or k >= len(self.related) / 2):
-                break
-            k += 1 + k // 8
-        for k in descending(self.jumps[: min(last, len(self.related) // 2) + 1])[:4].tolist():
-            if k > 0 and k not in merits and self.jumps[k] > CLEAR_JUMP:
+        jumps = self.jumps[: min(last, len(self.related) // 2) + 1]
+        least = max(CLEAR_JUMP, jumps.max() / 20)
+        for k in descending(jumps)[:4].tolist():
+            if jumps[k] > least:
                 self._try_cut(k)
+        # A cut of a large table is dear, so its ladder starts from the best cut so far and has little patience.
+        first = 1 if self.is_small else self._best_cut()
+        for k in self._ladder(first, last):
+            self._try_cut(k)
+            enough = self._best_cut() + 6 if self.is_small else self._best_cut() + 2
+            if k >= enough and (self.candidates or k >= len(self.related) / 2):
+                break
+
+    def _best_cut(self) -> int:
+        """The lowest of the cuts that led to the best merit, give or take a trifle."""
+        best = max(self.tried.values(), default=0.0)
+        return min((k for k, found in self.tried.items() if found >= best - 1), default=1)
 
     def _improved(self, solution: GroupFit) -> GroupFit:
         """Split a group or merge two for as long as that helps."""
@@ -126,9 +150,10 @@ class Search:
                     self._try(finer.merged())
             if solution.k > 1:
                 self._try(solution.merged())
-            if self._best() is solution:
-                break
+            previous = solution
             solution = self._best()
+            if self._merit(solution) < self._merit(previous) + 0.1:
+                break
         return solution
 
     def _with_lost_groups(self, solution: GroupFit, finest: GroupFit) -> GroupFit | None:
@@ -149,7 +174,9 @@ class Search:
     def _weigh(self, finest: GroupFit) -> None:
         """Fill `scores`. The less the rows can be trusted, the more the jumps of the tree decide."""
         trusted = trusted_rows(self.variables, finest, self.rows)
-        if trusted < self.rows:
+        if trusted < NEARLY_ALL * self.rows:
+            for k in self._ladder(1, finest.k):
+                self._try_cut(k)
             for k in range(min(finest.k, MERGED_FROM), 2, -1):
                 if k in self.candidates:
                     self._try(self.candidates[k].solution.merged())

@@ -1,6 +1,7 @@
 """From a partition to its neighbours: one group more, or one fewer. Arrays only."""
 
 import numpy as np
+from scipy.cluster import hierarchy
 
 from clustcore.base.arrays import Ints, first_largest
 from clustvar._cluster.model import FactorModel
@@ -14,6 +15,15 @@ def merged(labels: Ints, model: FactorModel) -> Ints:
     closeness = np.triu(np.abs(model.between) + 1, 1)
     kept, absorbed = divmod(first_largest(closeness.ravel()), len(closeness))
     return np.where(labels == absorbed, kept, labels)
+
+
+def merged_above(labels: Ints, model: FactorModel, least: float) -> Ints:
+    """The (p,) labels with the groups made one whose factors correlate above ``least``, on average."""
+    distances = 1 - np.abs(model.between[np.triu_indices(len(model.between), 1)])
+    if distances.min(initial=1.0) > 1 - least:
+        return labels
+    unions = hierarchy.fcluster(hierarchy.linkage(np.maximum(distances, 0.0), "average"), 1 - least, "distance")
+    return np.where(labels == ALONE, ALONE, unions[labels])
 
 
 def split(variables: Correlated, labels: Ints) -> Ints | None:

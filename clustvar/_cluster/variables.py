@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from clustcore.base.arrays import Floats, Ints, ratio
 
 ALONE = -1  # The label of a variable that is in no group.
+FEW_CELLS = 50_000  # Below this, plain products cost less than the calls that avoid their waste.
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,12 @@ class Grouping:
 
     def sums(self, weights: Floats) -> Floats:
         """The (k, m) vectors of the groups' sums, for (q,) weights."""
-        return self.totals(self.vectors * weights[:, None])
+        if self.vectors.size < FEW_CELLS:
+            by_group = np.zeros((self.k, len(weights)))
+            by_group[self.group, np.arange(len(weights))] = weights
+            return by_group @ self.vectors
+        ends = np.append(self.starts, len(weights))
+        return sparse.csr_array((weights, np.arange(len(weights)), ends)) @ self.vectors
 
     def between_sums(self, weights: Floats, sums: Floats) -> Floats:
         """The (k, k) covariances of the groups' `sums`."""
@@ -94,7 +101,10 @@ class Grouping:
 
     def with_own(self, sums: Floats) -> Floats:
         """The inner product of each member's vector with its own group's row of (k, m) ``sums``."""
-        return np.einsum("ij,ij->i", self.vectors, sums[self.group])
+        if self.vectors.size < FEW_CELLS:
+            return np.einsum("ij,ij->i", self.vectors, sums[self.group])
+        blocks = np.split(self.vectors, self.starts[1:])
+        return np.concatenate([block @ own for block, own in zip(blocks, sums)])
 
     def with_every_sum(self, weights: Floats) -> Floats:
         """The (p, k) covariances of all the variables with the groups' sums."""
