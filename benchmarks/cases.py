@@ -16,7 +16,7 @@ from tables import autoregressive, colon, distinct_genes, dummies, genotypes, ne
 
 from clustobs import dist, hclust, kmeans
 from clustofvar import cutree, data, hclustvar, kmeansvar, rand, read_table, stability
-from clustvar import correlations, prune, varclus
+from clustvar import cluster, correlations, prune, varclus
 from clustvarlv import CLV, CLV3W, CLV_kmeans, boot_clv, lm_CLV
 
 
@@ -261,6 +261,31 @@ def reading(n: int, p: int) -> Case:
     )
 
 
+def found_groups(table: pd.DataFrame, peer: Callable[[], Any] | None, groups: int) -> Case:
+    return Case(partial(cluster, table), peer, lambda found, _: f"{found.k} groups" + " DIFFER" * (found.k != groups))
+
+
+def cluster_planted() -> Case:
+    table = planted(300, 3000, 30)
+    return found_groups(table, partial(hclustvar, table), 30)
+
+
+def cluster_noise() -> Case:
+    table = uniform(300, 3000)
+    return found_groups(table, partial(average_linkage, table), 0)
+
+
+def cluster_tall() -> Case:
+    table = planted(100_000, 300, 20)
+    complete = table.to_numpy()
+    return found_groups(with_holes(table, table.size // 20), lambda: np.corrcoef(complete, rowvar=False), 20)
+
+
+def cluster_items() -> Case:
+    items = pd.DataFrame(np.digitize(planted(4000, 135, 27), [-1.5, -0.7, 0, 0.7, 1.5])).add_prefix("x")
+    return against_r(items, lambda X: cluster(X).k, "psych::fa.parallel(X, plot = FALSE)", "res$ncomp")
+
+
 def _paper_cases() -> dict[str, Callable[[], Case]]:
     """Tables 1 and 2 of Chavent et al. (2012). R is left out where it would take many minutes."""
     shapes = [(n, 100) for n in (100, 500, 1000, 5000, 10000, 20000)] + [
@@ -310,6 +335,13 @@ GROUPS: dict[str, dict[str, Callable[[], Case]]] = {
         "lm_CLV, 100 x 1000, planted, against CLV": lambda: boosting(planted(100, 1000, 20)),
         "lm_CLV, 200 x 2000, spectra, against CLV": lambda: boosting(autoregressive(200, 2000, 0.995)),
         "kmeans, 50000 x 10, K=8, against Lloyd": hartigan_wong,
+    },
+    "cluster": {
+        "cluster, 300 x 3000, planted, against hclustvar": cluster_planted,
+        "cluster, 300 x 3000, uniform, against SciPy": cluster_noise,
+        "cluster, 100000 x 300, 5% missing, against corrcoef": cluster_tall,
+        "cluster, 4000 x 135 ratings, against fa.parallel": cluster_items,
+        "cluster, 100 x 20000, planted": lambda: found_groups(planted(100, 20_000, 50), None, 50),
     },
     "wide": {"hclustvar, 100 x 100000, planted": lambda: tree_against(planted(100, 100_000, 50), None, 50)},
     "tall": {
