@@ -40,7 +40,7 @@ NEGLIGIBLE = 1e-7  # R reports a smaller dissimilarity as 0.
 
 
 @dataclass(repr=False, eq=False)
-class VariableTree(Tree, HeatMapped, Grouped):
+class VariableTree(Grouped, Tree, HeatMapped):
     """A :class:`Tree` of variables, as :func:`hclustvar2` returns it.
 
     Attributes
@@ -309,4 +309,6 @@ def cutreevar(obj: VariableTree, k: int | None = None, matsim: bool = False) -> 
     labels, matsim = obj._variable_labels(k), check_flag(matsim, "matsim")
     if isinstance(obj, HClustVar):
         return describe(obj.rec, labels, matsim, call)
-    return describe_matrix(np.asarray(obj._matrix), obj.init.index, labels, matsim, call)
+    partition = describe_matrix(np.asarray(obj._matrix), obj.init.index, labels, matsim, call)
+    partition._n = obj._n
+    return partition

@@ -24,6 +24,7 @@ class MatrixClustVar(ClustVar):
 
     _structure: Floats  # The correlation of each variable with its own synthetic variable.
     _matrix: Floats
+    _n: float | None = None  # The rows behind the matrix, if they are known.
 
     _described = {name: text for name, text in ClustVar._described.items() if name != "scores"}
 
@@ -63,7 +64,8 @@ class MatrixClustVar(ClustVar):
         """Refuse: a matrix does not give the means with which to centre new rows."""
         raise TypeError(
             "This partition comes from a matrix, so it cannot score rows. "
-            "Apply its clusters to the data with descript(P.cluster, recod(X))."
+            "Apply its clusters to the data with descript(P.cluster, recod(X)), after "
+            "`from clustofvar import descript, recod`."
         )
 
 

@@ -55,7 +55,7 @@ class ClustVarSummary(Result):
 
 
 @dataclass(repr=False, eq=False)
-class ClustVar(Result, Grouped, HeatMapped):
+class ClustVar(Grouped, Result, HeatMapped):
     """A partition of variables, from :func:`cutreevar`, :func:`kmeansvar` or :func:`descript`.
 
     Attributes

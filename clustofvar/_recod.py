@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Wording
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import check_flag, check_memory
 from clustcore.numerics.mixed_coding import Mixed
@@ -238,5 +239,5 @@ def splitmix(data: Any) -> SplitMix:
     """
     quanti, quali, numeric = split_columns(data, "data")
     for _, column in () if quali is None else quali.items():
-        warn_if_suspect(column, "data", *encode(column))
+        warn_if_suspect(column, Wording("data", "The table's"), *encode(column))
     return SplitMix(quanti, quali, np.flatnonzero(numeric) + 1, np.flatnonzero(~numeric) + 1)

@@ -163,3 +163,4 @@ class MatrixTreeView(_OfTree, _OfMatrix):
 class MatrixPartitionView(_OfPartition, _OfMatrix):
     def __init__(self, result: MatrixClustVar) -> None:
         self.result, self.most, self.names, self.matrix = result, result.k, result.cluster.index, result._matrix
+        self.n = result._n or np.inf

@@ -56,7 +56,7 @@ def clusters_frame(start: Ints, labels: Ints, k: int, names: pd.Index) -> pd.Dat
 
 
 @dataclass(repr=False, eq=False)
-class Hierarchical(Result, Grouped, ABC):
+class Hierarchical(Grouped, Result, ABC):
     """A tree with consolidated partitions, read as ``res[K]`` or ``res.partitionK``."""
 
     tabres: pd.DataFrame

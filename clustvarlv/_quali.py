@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import refuse
+from clustcore.base.advice import Wording, refuse
 from clustcore.base.checks import check_choice, check_memory
 from clustcore.tables.factors import checked_factors, warn_if_suspect
 from clustcore.tables.frames import as_frame, check_shape
@@ -41,7 +41,7 @@ def stand_quali(X_quali: Any, metric: str = "chisq") -> pd.DataFrame:
     factors, faults = checked_factors(frame, "X_quali", keep_order=True)
     refuse(faults)
     for (_, column), factor in zip(frame.items(), factors):
-        warn_if_suspect(column, "X_quali", *factor)
+        warn_if_suspect(column, Wording("X_quali", "The table's"), *factor)
     names = [f"{name}.{level}" for name, (_, levels) in zip(frame.columns, factors) for level in levels]
     check_memory(len(frame) * len(names), "The indicators of X_quali", "Group rare levels, or use hclustvar.")
     indicators = np.hstack([codes[:, None] == np.arange(len(levels)) for codes, levels in factors])

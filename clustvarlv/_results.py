@@ -33,7 +33,7 @@ def _proximity(study: Study) -> str:
 
 
 @dataclass(repr=False, eq=False)
-class Partition(Result, Grouped, HeatMapped):
+class Partition(Grouped, Result, HeatMapped):
     """What the partitions of CLV and of LCLV share."""
 
     _study: Study

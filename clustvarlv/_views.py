@@ -12,6 +12,7 @@ from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import unit
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.resampling import Resampler
+from clustcore.results.missing import Handling
 from clustcore.results.view import Vectors, View, describes
 from clustcore.tables.matching import Axis
 from clustvarlv._boot import StudyResampler, resample
@@ -60,6 +61,7 @@ class _OfPartitions(View):
 @describes(Partition, StudyTree)
 class StudyView(_OfPartitions):
     for_more = Wording("raise nmax", "raise --nmax")
+    handling = Handling.FITTED
 
     def __init__(self, result: Partition | StudyTree) -> None:
         super().__init__(result)
@@ -96,6 +98,7 @@ class ThreeWayView(_OfPartitions):
         super().__init__(result)
         rows, self.names, _ = result._cube.modes
         self.rows, self.n = Axis(rows), len(rows)
+        self.values_per_row = result._cube.values.shape[2]
         self.directional = not result._partition(self.most)._solution.non_negative
 
     def variances(self) -> Floats:

@@ -9,6 +9,7 @@ import pandas as pd
 from clustcore.base.advice import ArgumentName, Caution, Word
 from clustcore.base.arrays import Floats, Ints, members_of, ratio
 from clustcore.base.checks import check_count, warn
+from clustcore.decisions.doubts import doubts_about, set_doubts
 from clustcore.draw import canvas, palette
 from clustcore.draw.finishing import drawing
 from clustcore.numerics.linalg import first_axes, first_axes_and_seconds, first_values, unit
@@ -48,6 +49,8 @@ class ChosenK(Result):
         the cost of the merge that leaves K clusters; ``jump``, the cost of the next merge over that one (1
         if there is none); ``second_eigenvalue``, the largest in any cluster, and ``excess``, the largest over
         what noise allows; and, if asked for, ``stability``.
+    cautions : list of str
+        What could mislead at ``k``: missing values, members unrelated to their cluster, or nothing related at all.
     """
 
     k: int
@@ -56,6 +59,10 @@ class ChosenK(Result):
 
     _title = "Number of clusters of variables"
     _digits = 3
+    _doubts = ()  # Set by `choose_k`. Old pickles have none.
+
+    def _own_cautions(self) -> list[str]:
+        return list(self._doubts)
 
     def __index__(self) -> int:
         return self.k
@@ -293,4 +300,6 @@ def choose_k(
     jumps = _telling_jumps(view, coded, _jumps(losses))
     jumps_by_k = pd.Series(jumps[: len(evidence)], index=evidence.index)
     k, reason = _decide(evidence, jumps_by_k, _how_to_see_more(view, asked))
-    return ChosenK(k, reason, evidence)
+    chosen = ChosenK(k, reason, evidence)
+    set_doubts(chosen, map(str, doubts_about(tree, k)))
+    return chosen

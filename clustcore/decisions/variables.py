@@ -1,6 +1,7 @@
 """What people do with a partition of variables: a table of them, and one from each cluster."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from clustcore.association.strength import associations_with
 from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of, own, ratio
 from clustcore.base.checks import check_choice, check_comparisons, either_k, one_count, quoted
 from clustcore.base.shortening import shortened
+from clustcore.decisions.doubts import doubts_about
 from clustcore.decisions.target import with_target
 from clustcore.results.result import method_of
 from clustcore.results.view import View, view_of
@@ -43,7 +45,17 @@ def members_in_order(view: View, labels: Ints, count: int) -> list[Ints]:
 
 
 class Grouped:
-    """Methods of every result that partitions variables. A tree needs ``k`` (or ``K``); a partition does not."""
+    """Methods of every result that partitions variables. A tree needs ``k`` (or ``K``); a partition does not.
+
+    It comes before `Result` among a class's bases, so that its doubts are among the ``cautions``.
+    """
+
+    @cached_property
+    def _doubts(self) -> tuple[str, ...]:
+        return tuple(map(str, doubts_about(self)))
+
+    def _own_cautions(self) -> list[str]:
+        return list(self._doubts)
 
     def to_frame(self, k: int | None = None, *, K: int | None = None) -> pd.DataFrame:
         """Tabulate how well each variable fits its cluster.

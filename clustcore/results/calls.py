@@ -43,7 +43,8 @@ def keeping_cautions(function: Function) -> Function:
             result = function(*args, **kwargs)
         source = args[0] if args else kwargs.get(first)
         # Blocks are checked again by the function that takes them, which would say each thing twice.
-        inherited = source.cautions if isinstance(source, Result) and not isinstance(source, Blocks) else []
+        # What a source draws from its own fields is not handed on: it is costly, and may not hold for the result.
+        inherited = list(source._raised) if isinstance(source, Result) and not isinstance(source, Blocks) else []
         raised = [str(advice) for caution in cautions for advice in caution.advice]
         if isinstance(result, Result) and (inherited or raised):
             set_cautions(result, inherited + raised)

@@ -16,6 +16,7 @@ from clustcore.base.advice import Word
 from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.resampling import Resampler
+from clustcore.results.missing import Handling, MissingValues, missing_in
 from clustcore.results.tree import Tree, layout_of
 from clustcore.tables.matching import Axis
 
@@ -45,6 +46,10 @@ class View(ABC):
         The labels of the rows; None if only a matrix was given.
     n : float
         The number of rows (with weights, the effective one); infinite if it is not known.
+    values_per_row : int
+        How many values a variable has in one row: more than 1 only in three-way data.
+    handling : Handling
+        What the method does with a missing value.
     tree : Tree or None
         The hierarchy, before any consolidation.
     most : int
@@ -68,6 +73,8 @@ class View(ABC):
     names: pd.Index
     rows: Axis | None = None
     n: float = np.inf
+    values_per_row = 1
+    handling = Handling.FILLED
     tree: Tree | None = None
     most: int
     for_more: Word = "start from more clusters in init"
@@ -97,6 +104,11 @@ class View(ABC):
     def data(self) -> Mixed | None:
         """The table, if there is a two-way one."""
         return None
+
+    def missing(self) -> MissingValues | None:
+        """The missing values and the rows used, if there is a two-way table."""
+        data = self.data()
+        return None if data is None else missing_in(data, self.names, self.handling)
 
     def vectors(self) -> Vectors | None:
         """The standardised variables; None if their eigenvalues say nothing about the criterion."""

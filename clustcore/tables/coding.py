@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import refuse
+from clustcore.base.advice import Wording, refuse
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import check_memory, quoted, warn
 from clustcore.numerics.mixed_coding import Mixed
@@ -192,7 +192,7 @@ def prepare(
     factors, factor_faults = checked_factors(quali, called[1])
     refuse(number_faults + factor_faults)
     for (_, column), factor in zip(quali.items(), factors):
-        warn_if_suspect(column, called[1], *factor)
+        warn_if_suspect(column, Wording(called[1], "The table's"), *factor)
     levels = [found for _, found in factors]
     n_levels = np.array([len(found) for found in levels], dtype=np.intp)
     width = quanti.shape[1] + int(n_levels.sum())

@@ -88,7 +88,7 @@ def _encode_or_refuse(column: pd.Series, name: str, keep_order: bool) -> tuple[I
 def checked_factor(column: pd.Series, name: str, keep_order: bool = False) -> tuple[Ints, list[str]]:
     """`encode` a column that a user gave as qualitative; refuse or warn if it looks like something else."""
     codes, levels = _encode_or_refuse(column, name, keep_order)
-    warn_if_suspect(column, name, codes, levels)
+    warn_if_suspect(column, Wording(name, "The table's"), codes, levels)
     return codes, levels
 
 
@@ -115,10 +115,10 @@ def checked_factors(
     return factors, faults + constant_faults(constant, name) + tick_box_faults(tick_boxes, name)
 
 
-def _numbers_as_text(label: Any, where: str, levels: list[str], typed: bool) -> Advice:
+def _numbers_as_text(label: Any, where: Word, levels: list[str], typed: bool) -> Advice:
     odd = [level for level in levels if not PLAIN_NUMBER.fullmatch(level)]
     seen = f" (see {quoted(odd, 3)})" if odd else ""
-    problem = f"{where} holds numbers as text{seen}, each taken as a category. "
+    problem = f" holds numbers as text{seen}, each taken as a category. "
     remedy: tuple[Word, ...]
     if any(re.search(SIGN, level) and NUMBER_LIKE.fullmatch(level.strip()) for level in odd):
         remedy = ("Remove the % or currency signs from its cells to make them numbers. Otherwise ",)
@@ -127,7 +127,7 @@ def _numbers_as_text(label: Any, where: str, levels: list[str], typed: bool) -> 
         remedy = ("Store it as numbers", convert, ". Otherwise ")
     else:
         remedy = ("Read the file with the right ", Argument("decimal"), " and ", Argument("na_values"), ", or ")
-    words = (problem, *remedy, "use ", Wording(".astype('category')", "--factors"), " if they are codes.")
+    words = (where, problem, *remedy, "use ", Wording(".astype('category')", "--factors"), " if they are codes.")
     # A few words such as "n.d." may stand for missing. A cell such as "<5" holds a value, which that would lose.
     stand_for_missing = not typed and 0 < len(odd) <= 5 and not re.search(r"\d", "".join(odd))
     settles = Argument("na_values", {label: odd}) if stand_for_missing else Argument("drop", [label])
@@ -148,7 +148,7 @@ def identifies_rows(counts: Ints) -> bool:
     return bool(nearly_all_differ or two_rows_per_level or many_occur_once)
 
 
-def _doubt(column: pd.Series, where: str, codes: Ints, levels: list[str], typed: bool) -> Advice | None:
+def _doubt(column: pd.Series, where: Word, codes: Ints, levels: list[str], typed: bool) -> Advice | None:
     """What a column seems to be, if not qualitative. ``codes``, of shape (n,), index ``levels``."""
     counts = np.bincount(codes[codes >= 0], minlength=len(levels))
 
@@ -160,28 +160,32 @@ def _doubt(column: pd.Series, where: str, codes: Ints, levels: list[str], typed:
         return None
     dropped = Advice((), (column.name,), remedy=(Argument("drop", [column.name]),))
     if mostly(DATE_LIKE):
-        problem = f"{where} holds dates, such as {levels[0]!r}, taken as categories. "
-        return replace(dropped, words=(problem, DROP_IT, ", or make it a number."), cause=Cause.DATES)
+        problem = f" holds dates, such as {levels[0]!r}, taken as categories. "
+        return replace(dropped, words=(where, problem, DROP_IT, ", or make it a number."), cause=Cause.DATES)
     if mostly(NUMBER_LIKE):
         return _numbers_as_text(column.name, where, levels, typed)
     if identifies_rows(counts):
         problem = (
-            f"{where} looks like an identifier: {len(levels)} levels in {counts.sum()} rows, so it would seem "
+            f" looks like an identifier: {len(levels)} levels in {counts.sum()} rows, so it would seem "
             "to explain every variable. "
         )
         remedy = Wording(
             "Drop it, make it the index, or group its rare levels.", "Use --drop or --row-names, or group its levels."
         )
-        return replace(dropped, words=(problem, remedy), cause=Cause.IDENTIFIER)
+        return replace(dropped, words=(where, problem, remedy), cause=Cause.IDENTIFIER)
     return None
 
 
-def warn_if_suspect(column: pd.Series, name: str, codes: Ints, levels: list[str], typed: bool = False) -> None:
+def warn_if_suspect(
+    column: pd.Series, name: str | Wording, codes: Ints, levels: list[str], typed: bool = False
+) -> None:
     """Warn of numbers or dates stored as text, of identifiers, and of levels spelled in two ways.
 
     A ``typed`` file stores the column as text, so no way of reading it would make it numbers.
     """
-    where = f"{name} column {quoted([column.name])}"
+    table = name if isinstance(name, Wording) else Wording(name, name)
+    label = quoted([column.name])
+    where = Wording(f"{table.python} column {label}", f"{table.command} column {label}")
     doubt = _doubt(column, where, codes, levels, typed)
     if doubt is not None:
         warn(NotQualitative(doubt))
@@ -190,6 +194,6 @@ def warn_if_suspect(column: pd.Series, name: str, codes: Ints, levels: list[str]
         spellings.setdefault("".join(level.split()).casefold(), []).append(level)
     twins = [level for group in spellings.values() if len(group) > 1 for level in group]
     if twins:
-        problem = f"{where} has levels that differ only by case or spaces: {quoted(twins)}. If they are the same, "
+        problem = f" has levels that differ only by case or spaces: {quoted(twins)}. If they are the same, "
         remedy = Wording("merge them with .str.strip().str.lower().", "spell them alike in the file.")
-        warn(Caution.of(problem, remedy, columns=(column.name,), examples=tuple(twins)))
+        warn(Caution.of(where, problem, remedy, columns=(column.name,), examples=tuple(twins)))

@@ -18,7 +18,7 @@ from clustvar._varclus.divide import Level
 from clustvar._varclus.space import r_squared
 
 
-class VarClusLevel(Result, Grouped, HeatMapped):
+class VarClusLevel(Grouped, Result, HeatMapped):
     """One partition found by :func:`varclus`: ``v[k]``. Clusters have SAS's numbers, from 1."""
 
     _title = "Oblique component cluster analysis"

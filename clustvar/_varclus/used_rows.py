@@ -20,6 +20,7 @@ class UsedRows:
     """The rows that are ``kept``, with ``mass``, their weight times their frequency, if they have either.
 
     ``n`` is SAS's number of observations, and ``effective_n`` that of unweighted ones that would be as precise.
+    ``gaps`` counts the missing values of the user's columns; old pickles lack it.
     """
 
     kept: Bools
@@ -28,6 +29,7 @@ class UsedRows:
     effective_n: float
     incomplete: int
     notes: list[str]
+    gaps: dict[Any, int] | None = None
 
 
 def missing_cells(frame: pd.DataFrame, name: str) -> Bools:
@@ -85,4 +87,4 @@ def sample(tables: dict[str, pd.DataFrame], rows: Axis, weights: Any, freq: Any)
     relative = weight / weight.max()
     mass = None if weights is None and freq is None else weight * count
     effective = float((count @ relative) ** 2 / (count @ relative**2))
-    return UsedRows(kept, mass, int(count.sum()), effective, int(incomplete.sum()), notes)
+    return UsedRows(kept, mass, int(count.sum()), effective, int(incomplete.sum()), notes, gaps)

@@ -11,6 +11,7 @@ from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import as_correlations, factor_symmetric
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.threads import one_thread
+from clustcore.results.missing import Handling, MissingValues, worst_first
 from clustcore.results.view import Vectors, View, describes
 from clustvar._varclus.divide import one_more
 from clustvar._varclus.level import VarClusLevel
@@ -21,6 +22,7 @@ from clustvar._varclus.space import r_squared
 @describes(VarClusLevel)
 class LevelView(View):
     for_tree = "This is one level: pass the whole result of varclus, run with hierarchy=True."
+    handling = Handling.ROWS_DROPPED
 
     def __init__(self, result: VarClusLevel) -> None:
         self.result, self.source, self.most = result, result._source, result.k
@@ -43,6 +45,14 @@ class LevelView(View):
 
     def data(self) -> Mixed | None:
         return None if self.source.coding is None else self.source.coding.mixed
+
+    def missing(self) -> MissingValues | None:
+        used = self.source.sample
+        if used is None or used.gaps is None:
+            return None
+        names = pd.Index(list(used.gaps), dtype=object, tupleize_cols=False)
+        counts = pd.Series(list(used.gaps.values()), index=names, dtype=np.intp)
+        return MissingValues(self.handling, worst_first(counts), len(used.kept), int(used.kept.sum()))
 
     def vectors(self) -> Vectors:
         if (mixed := self.data()) is not None:

@@ -83,7 +83,7 @@ class _ThreeWay:
 
 
 @dataclass(repr=False, eq=False)
-class CLV3WPartition(Result, Grouped, HeatMapped, _ThreeWay):
+class CLV3WPartition(Grouped, Result, HeatMapped, _ThreeWay):
     """One partition of :func:`CLV3W`: ``res[K]``."""
 
     _cube: Cube

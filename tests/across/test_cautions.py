@@ -16,7 +16,9 @@ from clustofvar import choose_k, cutreevar, hclustvar, kmeansvar, recod, splitmi
 from clustvar import read_table, report
 from clustvarlv import CLV
 
-X = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 4)), columns=list("abcd"))
+NOISE = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 4)), columns=list("abcd"))
+# Every column follows DOUBTFUL, so the clusters give no cause for doubt.
+X = NOISE + 3 * np.tile([[1], [0], [-1]], (10, 1))
 DOUBTFUL = pd.DataFrame({"<b>": ["yes", "Yes", "no"] * 10})
 
 
@@ -105,7 +107,7 @@ def test_a_split_keeps_its_caution_and_its_tree_has_it_once(tree):
     "make",
     [
         lambda: recod(X, DOUBTFUL),
-        lambda: choose_k(CLV(np.repeat(X.to_numpy(), 3, axis=1), method="directional", nmax=2, graph=False)),
+        lambda: choose_k(CLV(np.repeat(NOISE.to_numpy(), 3, axis=1), method="directional", nmax=2, graph=False)),
     ],
 )
 def test_smaller_results_keep_their_cautions_too(make):

@@ -14,9 +14,11 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.base.checks import collecting_cautions
+from clustcore.base.advice import Caution
+from clustcore.base.checks import collecting_cautions, warn
 from clustcore.base.writing import expanded
 from clustcore.decisions.choose_k import choose_k
+from clustcore.decisions.doubts import doubts_about, set_doubts
 from clustcore.front.command.options import Parser, reading_arguments
 from clustcore.front.command.outputs import check_folder, save
 from clustcore.front.command.screening import Needs, usable_table
@@ -75,6 +77,10 @@ def _work(options: argparse.Namespace, needs: Needs, cluster: Method) -> None:
         k = chosen.k
         print(f"Suggested number of clusters: {k}, as {chosen.reason}.\n")
     memberships = result.to_frame(k)
+    doubts = [Caution(advice) for advice in doubts_about(result, k)]
+    set_doubts(result, map(worded, doubts))
+    for doubt in doubts:
+        warn(doubt)
     shown = memberships.round(12).sort_values(["cluster", "r2_own"], ascending=[True, False], kind="stable")
     # Flushed now: once the files are in place, nothing may be left that can fail.
     print(fitted(shown.rename(index=printable)).to_string(float_format="{:.3f}".format), flush=True)
