@@ -27,6 +27,7 @@ class TableEstimator(BaseEstimator):
 
     _least_shape: ClassVar[tuple[int, int]] = (3, 2)  # The rows and columns that an array needs in fitting.
     _array_dtype: ClassVar[Any] = (np.float64, np.float32)
+    _takes_any_cells: ClassVar[bool] = False  # Whether a column of lists is left for the method to judge.
     _columns: pd.Index | None = None
     _taken: tuple[str, ...] = ()  # The columns that ``y`` and ``sample_weight`` named. They are not features.
 
@@ -35,11 +36,14 @@ class TableEstimator(BaseEstimator):
         tags.input_tags.allow_nan = True
         return tags
 
+    def _frame(self, X: Any) -> pd.DataFrame:
+        return as_frame(X, "X", only=pd.Index([]) if self._takes_any_cells else None)
+
     def _take_named(self, X: Any, y: Any, sample_weight: Any) -> tuple[Any, Any, Any]:
         """The arguments of ``fit``, once the columns that they name have left ``X``."""
         self._taken = tuple(value for value in (y, sample_weight) if isinstance(value, str))
         if self._taken:
-            y, X = take_column(y, "y", as_frame(X, "X"))
+            y, X = take_column(y, "y", self._frame(X))
             sample_weight, X = take_column(sample_weight, "sample_weight", X)
         return X, y, sample_weight
 
@@ -49,7 +53,7 @@ class TableEstimator(BaseEstimator):
     def _checked(self, X: Any, fitting: bool) -> Any:
         """A frame if ``X`` has names, or else an array. After fitting, it must have the features of the fit."""
         if hasattr(X, "columns") or isinstance(X, Mapping):
-            table = as_frame(X, "X")
+            table = self._frame(X)
             if self._taken:
                 table = table.drop(columns=list(self._taken), errors="ignore")
             validate_data(self, table, reset=fitting, skip_check_array=True)
@@ -110,15 +114,8 @@ class VariableReducer(TransformerMixin, TableEstimator, ABC):
         """Cluster the columns of ``X``. ``y``, or the column it names, serves only ``representative="target"``."""
         return self._fit(X, y, None)
 
-    def _fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
-        self.__dict__.pop("n_clusters_", None)
-        self._selects = check_choice(self.output, "output", ("components", "representatives")) == "representatives"
-        by = check_choice(self.representative, "representative", ("loading", "ratio", "target"))
-        if by == "target" and y is None:
-            raise ValueError('representative="target" requires y to be passed, but the target y is None.')
-        X, y, sample_weight = self._take_named(X, y, sample_weight)
-        table = self._table(X, fitting=True)
-        weights = None if sample_weight is None else row_weights(sample_weight, rows_of(X, table), "sample_weight")
+    def _usable(self, table: pd.DataFrame, weights: Floats | None) -> pd.DataFrame:
+        """The columns to give to the method."""
         used = self._counted(table if weights is None else table.loc[weights > 0])
         # In a fold, a column can be constant by chance; that must not stop a search.
         varies = (used.nunique() > 1).to_numpy(copy=True)
@@ -128,7 +125,26 @@ class VariableReducer(TransformerMixin, TableEstimator, ABC):
             raise ValueError(f"X has {varies.sum()} feature(s) that vary over its {len(used)} sample(s); 2 are needed.")
         if not varies.all():
             warn(f"X has constant columns, which are left out: {quoted(table.columns[~varies])}.")
-        self.result_ = self._partition(table.loc[:, varies], weights)
+        return table.loc[:, varies]
+
+    def _names_of_components(self, table: pd.DataFrame) -> list[str]:
+        return list(self._components(self._counted(table).iloc[:1]).columns)
+
+    def _passed(self) -> list[str]:
+        """The features that ``transform`` gives as they are. Representatives beyond the last cluster stand alone."""
+        return list(self.representatives_[0 if self._selects else self.n_clusters_ :])
+
+    def _fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
+        self.__dict__.pop("n_clusters_", None)
+        self._selects = check_choice(self.output, "output", ("components", "representatives")) == "representatives"
+        by = check_choice(self.representative, "representative", ("loading", "ratio", "target"))
+        if by == "target" and y is None:
+            raise ValueError('representative="target" requires y to be passed, but the target y is None.')
+        X, y, sample_weight = self._take_named(X, y, sample_weight)
+        table = self._table(X, fitting=True)
+        weights = None if sample_weight is None else row_weights(sample_weight, rows_of(X, table), "sample_weight")
+        usable = self._usable(table, weights)
+        self.result_ = self._partition(usable, weights)
         self.labels_ = self.result_.to_frame()["cluster"].reindex(table.columns, fill_value=0).to_numpy() - 1
         target = None
         if by == "target":
@@ -136,17 +152,19 @@ class VariableReducer(TransformerMixin, TableEstimator, ABC):
             if weights is not None:
                 target = target[weights > 0]
         self.representatives_ = self.result_.representatives(by=by, target=target).to_numpy()
-        self._component_names = list(self._components(used.iloc[:1]).columns)
+        self._component_names = self._names_of_components(table if weights is None else table.loc[weights > 0])
         self.n_clusters_ = len(self._component_names)
         return self
 
     def transform(self, X: Any) -> Any:
-        """The components of ``X``, or its representative columns: a frame if some of those are qualitative."""
+        """The components of ``X``, or its representatives, and any lone columns: a frame if some are qualitative."""
         check_is_fitted(self)
         table = self._table(X, fitting=False)
-        if not self._selects:
+        if not self._passed():
             return self._components(table).to_numpy(copy=True)
-        chosen = table[list(self.representatives_)]
+        chosen = table[self._passed()]
+        if not self._selects:
+            chosen = pd.concat([self._components(table).set_axis(table.index), chosen], axis=1)
         numeric = all(holds_numbers(column) for _, column in chosen.items())
         return chosen.to_numpy(dtype=float, na_value=np.nan, copy=True) if numeric else chosen
 
@@ -159,8 +177,8 @@ class VariableReducer(TransformerMixin, TableEstimator, ABC):
             raise ValueError(f"input_features should have length equal to number of features ({len(names)}).")
         if hasattr(self, "feature_names_in_") and given != names:
             raise ValueError("input_features is not equal to feature_names_in_.")
-        chosen = [given[names.index(name)] for name in self.representatives_]
-        return np.array(chosen if self._selects else self._component_names, dtype=object)
+        chosen = [given[names.index(name)] for name in self._passed()]
+        return np.array(chosen if self._selects else [*self._component_names, *chosen], dtype=object)
 
 
 class VariableClusterer(VariableReducer):

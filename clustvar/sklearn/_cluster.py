@@ -1,0 +1,119 @@
+"""`cluster` as a scikit-learn transformer."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Floats
+from clustcore.base.checks import check_count, quoted, warn
+from clustcore.front.estimator import VariableReducer
+from clustcore.results.result import numbered
+from clustvar._cluster.fit import cluster
+from clustvar._cluster.result import FoundGroups
+from clustvar._cluster.search import most_groups
+
+
+class Cluster(VariableReducer):
+    """Reduce a raw table to one column per group of related columns, followed by the columns that stand alone.
+
+    Identifiers, free text, dates and the like are left out, with a warning. The columns that stand alone, and the
+    representatives, pass through unchanged, with their text and their missing values. A score is never missing: it is
+    0, the mean, where all the group's members are. If nothing is related, every usable column passes through.
+
+    Parameters
+    ----------
+    n_clusters : int, optional
+        The number of groups of two columns or more. By default it is found, as in :func:`clustvar.cluster`.
+        More than the columns can make is lowered, with a warning.
+    drop : name or list of names, optional
+        Columns to leave out. Those of an array go by their place, from 0.
+    output : {"components", "representatives"}
+        Each group's score, or one of its original columns.
+    representative : {"loading", "ratio", "target"}
+        How that column is chosen; see :func:`clustvar.representatives`.
+
+    Attributes
+    ----------
+    result_ : FoundGroups
+        The groups, with ``left_out`` and ``cautions``.
+    labels_ : ndarray
+        The group of each column, from 0 as in scikit-learn; -1 if it stands alone or is left out.
+    representatives_ : ndarray
+        The name of each group's representative, then those of the columns that stand alone.
+    n_clusters_ : int
+        The number of groups, which may be 0.
+
+    Examples
+    --------
+    >>> from clustvar import data
+    >>> model = Cluster(drop=["Rank", "Points"]).fit(data("decathlon"))
+    >>> model.get_feature_names_out().tolist()
+    ['cluster1', 'cluster2', 'Pole.vault', 'Javeline', '1500m', 'Competition']
+    """
+
+    _takes_any_cells = True
+
+    def __init__(
+        self,
+        n_clusters: int | None = None,
+        *,
+        drop: Any = None,
+        output: str = "components",
+        representative: str = "loading",
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.drop = drop
+        self.output = output
+        self.representative = representative
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Group the columns of ``X``. ``y`` is used only with ``representative="target"``.
+
+        The scale of ``sample_weight`` does not matter: it weighs the rows, and does not repeat them.
+        ``y`` and ``sample_weight`` may name columns of ``X``, which are then no features.
+        """
+        return self._fit(X, y, sample_weight)
+
+    def _dropped(self, names: pd.Index) -> list[str]:
+        """Those of the features' ``names`` that ``drop`` stands for. A frame's own labels need not be text."""
+        if self.drop is None:
+            return []
+        labels = pd.RangeIndex(len(names)) if self._columns is None else self._columns
+        is_one = isinstance(self.drop, str) or not np.iterable(self.drop)
+        is_one = is_one or (isinstance(self.drop, tuple) and self.drop in labels)
+        chosen = self._features_among([self.drop] if is_one else self.drop)
+        return [names[labels.get_loc(label)] if label in labels else label for label in chosen]
+
+    def _usable(self, table: pd.DataFrame, weights: Floats | None) -> pd.DataFrame:
+        return table  # `cluster` does its own screening.
+
+    def _partition(self, table: pd.DataFrame, weights: Floats | None) -> FoundGroups:
+        dropped = self._dropped(table.columns)
+        k = None if self.n_clusters is None else check_count(self.n_clusters, "n_clusters", low=0)
+        found = cluster(table, weights=weights, drop=dropped)
+        if k is not None:
+            # A fold can lose columns by chance; that must not stop a search.
+            usable = len(found.cluster)
+            most = min(usable // 2, most_groups(usable))
+            if k > most:
+                warn(f"n_clusters is {k}, but {usable:,} usable columns make at most {most}, which is used instead.")
+            found = found[min(k, most)]
+        unasked = found.left_out.drop(dropped)
+        if len(unasked):
+            reasons = [f"{quoted([name])} ({reason})" for name, reason in unasked.head(10).items()]
+            more = f" and {len(unasked) - 10:,} more, in result_.left_out" if len(unasked) > 10 else ""
+            warn(f"X has columns that are left out: {', '.join(reasons)}{more}. Name them in drop= if that is right.")
+        return found
+
+    def _names_of_components(self, table: pd.DataFrame) -> list[str]:
+        # A column that stands alone may itself be a score from an earlier step.
+        prefix = "cluster"
+        while table.columns.isin(numbered(prefix, self.result_.k)).any():
+            prefix += "_"
+        return numbered(prefix, self.result_.k)
+
+    def _components(self, table: pd.DataFrame) -> pd.DataFrame:
+        if not self.result_.k:
+            return pd.DataFrame(index=table.index)
+        return self.result_.predict(table).fillna(0.0).set_axis(self._component_names, axis=1)
