@@ -7,17 +7,16 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.base.checks import check_count, quoted
+from clustcore.base.checks import check_count
 from clustcore.front.command.clv_options import CLV_DEFAULTS, add_clv_options, clv_arguments, needs_of_clv
 from clustcore.front.command.options import Parser
-from clustcore.front.command.run import run
-from clustcore.front.command.screening import Needs
+from clustcore.front.command.run import attempt, print_clusters
+from clustcore.front.command.screening import Needs, check_weights, square_table
 from clustcore.tables.coding import split_columns
-from clustcore.tables.frames import holds_numbers
 from clustcore.tables.matrices import symmetric_matrix
-from clustcore.tables.triangles import mirrored
 from clustofvar import hclustvar, hclustvar2
 from clustvar import __version__, correlations, varclus
+from clustvar._auto_command import answer
 from clustvarlv import CLV, stand_quali
 
 __all__: list[str] = []
@@ -25,7 +24,10 @@ __all__: list[str] = []
 
 def _refuse_foreign_options(options: argparse.Namespace) -> None:
     if options.method == "clv":
-        foreign, methods = {"weights": None, "correlation": None, "matrix": False}, "hclustvar or varclus"
+        foreign, methods = (
+            {"weights": None, "correlation": None, "matrix": False},
+            "hclustvar or varclus, or --method auto",
+        )
     else:
         foreign, methods = CLV_DEFAULTS, "clv"
     for name, default in foreign.items():
@@ -33,19 +35,19 @@ def _refuse_foreign_options(options: argparse.Namespace) -> None:
             raise ValueError(f"--{name.replace('_', '-')} needs --method {methods}.")
 
 
-def _matrix(table: pd.DataFrame, options: argparse.Namespace) -> pd.DataFrame:
+def _check_options(options: argparse.Namespace) -> None:
+    _refuse_foreign_options(options)
     for name in ("weights", "correlation"):
-        if getattr(options, name) is not None:
+        if options.matrix and getattr(options, name) is not None:
             raise ValueError(f"--{name} needs rows, but --matrix says that the file is a matrix. Leave one out.")
-    if table.shape[1] == len(table) + 1 and not holds_numbers(table.iloc[:, 0]):
-        table = table.set_index(table.columns[0])
-    table = mirrored(table, options.file)
-    symmetric_matrix(table, options.file, "leave --matrix out")
-    return table
+    takes_n = options.method == "auto" and options.matrix
+    if options.n is not None and not takes_n:
+        raise ValueError("--n is the number of rows behind a matrix. It needs --method auto and --matrix.")
+    if options.n is None and takes_n:
+        raise ValueError("--matrix needs --n, the number of rows behind it, to tell its groups from chance.")
 
 
 def _needs(options: argparse.Namespace) -> Needs:
-    _refuse_foreign_options(options)
     if options.method == "clv":
         return needs_of_clv(options)
     if options.matrix:
@@ -53,7 +55,12 @@ def _needs(options: argparse.Namespace) -> Needs:
     least_columns = 3 if options.method == "hclustvar" else 2
     if options.correlation is not None:
         return Needs(
-            weights=options.weights, numbers_only=True, ordinal=True, least_values=3, least_columns=least_columns
+            weights=options.weights,
+            numbers_only=True,
+            ordinal=True,
+            pairwise=True,
+            least_values=3,
+            least_columns=least_columns,
         )
     return Needs(weights=options.weights, complete_rows=options.method == "varclus", least_columns=least_columns)
 
@@ -62,11 +69,11 @@ def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
     if options.method == "clv":
         return CLV(**clv_arguments(table, options, stand_quali))
     if options.matrix:
-        table = _matrix(table, options)
+        table = square_table(table, options.file)
+        symmetric_matrix(table, options.file, "leave --matrix out")
     weights, is_matrix = None, options.matrix or options.correlation is not None
     if options.weights is not None:
-        if options.weights not in table:
-            raise ValueError(f"--weights names {options.weights!r}, which is not among {quoted(table.columns, 10)}.")
+        check_weights(table, options.weights)
         weights = table.pop(options.weights)
     if options.correlation is not None:
         table, weights = correlations(table, options.correlation, weights=weights), None
@@ -82,11 +89,22 @@ def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
     return hclustvar(*split_columns(table, options.file)[:2], weights=weights)
 
 
+def _work(options: argparse.Namespace) -> None:
+    _check_options(options)
+    if options.method == "auto":
+        answer(options)
+    else:
+        print_clusters(options, _needs(options), _cluster)
+
+
 def _main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser("clustvar", "Cluster the columns of a table, and print the clusters.", program="clustvar")
     parser.add_argument("--version", action="version", version=f"clustvar {__version__}")
     parser.add_argument(
-        "--method", choices=("hclustvar", "clv", "varclus"), default="hclustvar", help="default: hclustvar"
+        "--method",
+        choices=("auto", "hclustvar", "clv", "varclus"),
+        default="hclustvar",
+        help="auto finds the groups of a raw table, and leaves out what it cannot use (default: hclustvar)",
     )
     parser.add_argument("--weights", metavar="COLUMN", help="the column that has the weights of the rows")
     parser.add_argument(
@@ -95,8 +113,9 @@ def _main(arguments: Sequence[str] | None = None) -> int:
         help="cluster these correlations, each from the rows that have both values; there are then no scores",
     )
     parser.add_argument("--matrix", action="store_true", help="the file is a correlation or covariance matrix")
+    parser.add_argument("--n", type=float, help="with --method auto and --matrix: the number of rows behind the matrix")
     add_clv_options(parser.add_argument_group("for --method clv"), "--groups")
-    return run(parser, _needs, _cluster, arguments)
+    return attempt(parser, _work, arguments)
 
 
 if __name__ == "__main__":

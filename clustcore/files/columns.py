@@ -58,6 +58,8 @@ class Roles:
                 "keep the first of each with ",
                 Argument("drop", [*self.drop, *numbers]),
                 ".",
+                remedy=(Argument("drop", numbers),),
+                examples=tuple(names[copies]),
             )
         return kept, factors - drop
 

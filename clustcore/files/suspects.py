@@ -66,7 +66,10 @@ def warn_of_suspects(frame: pd.DataFrame, settled: Container[Any], where: str, l
         if holds_dates(column):
             warn(
                 Caution.of(
-                    f"{where} column {name!r} holds dates. Pass ", Argument("drop", name), ", or make it a number."
+                    f"{where} column {name!r} holds dates. Pass ",
+                    Argument("drop", name),
+                    ", or make it a number.",
+                    columns=(name,),
                 )
             )
         elif holds_numbers(column):
@@ -79,6 +82,7 @@ def warn_of_suspects(frame: pd.DataFrame, settled: Container[Any], where: str, l
                 f"{where} column {names[0]!r} looks like an identifier, but is read as a number. If it is one, pass ",
                 Argument("row_names", names[0]),
                 ".",
+                columns=(names[0],),
             )
         )
     _warn_of_codes(frame.loc[:, may_have_codes], where)

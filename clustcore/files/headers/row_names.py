@@ -8,7 +8,11 @@ from clustcore.files.cell_values import TextColumn, is_number
 from clustcore.tables.factors import NUMBER_LIKE
 
 CORNERS = ("", "Unnamed: 0")  # The headings that mean row names.
-COUNTER = re.compile(r"(?i)(.*[ _.])?(id|index|row|obs|no\.?|nr\.?)|x|#|\.\.\.1|respondentid")
+COUNTER = re.compile(
+    r"(?i:(.*[ _.-])?(u?id|index|row|obs|no\.?|nr\.?)|x|#|\.\.\.1)"
+    r"|.*[a-z]I[Dd]"  # RespId and caseID, but not Paid or ACID.
+    r"|(?i:(resp|respondent|response|case|user|subj|subject|person|patient|participant|customer|record|row|sample)id)"
+)
 
 
 def names_the_rows(column: TextColumn) -> bool:

@@ -118,4 +118,6 @@ def _decimal_or_thousands(
             ".",
         )
         return own
-    raise Refusal.of(f"{doubt} Pass ", Argument("decimal", ","), " or ", Argument("decimal", "."), ".")
+    raise Refusal.of(
+        f"{doubt} Pass ", Argument("decimal", ","), " or ", Argument("decimal", "."), ".", columns=(column.name,)
+    )

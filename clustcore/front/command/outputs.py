@@ -22,9 +22,10 @@ SOFTWARE = "clustvar"
 # Each output, and how it begins. A file of that name which begins otherwise is the user's own.
 OUTPUTS = {
     "memberships.csv": rb"\A\xef\xbb\xbf(variable,)+cluster,",
-    "scores.csv": rb"(?i)\A\xef\xbb\xbf[^\r]*,(cluster|comp)1(,(cluster|comp)\d+)*\r\n",
+    "scores.csv": rb"(?i)\A\xef\xbb\xbf[^\r]*,((cluster|comp)1(,(cluster|comp)\d+)*|no group found)\r\n",
     "report.html": f"<title>{TITLE} ".encode(),
     "dendrogram.png": f"tEXtSoftware\0{SOFTWARE}".encode(),
+    "groups.png": f"tEXtSoftware\0{SOFTWARE}".encode(),
     "heatmap.png": f"tEXtSoftware\0{SOFTWARE}".encode(),
 }
 
@@ -88,8 +89,12 @@ def _contents(result: Any, table: pd.DataFrame, k: int, source: str) -> dict[str
     contents = {"memberships.csv": _csv(table, ["variable"] * table.index.nlevels)}
     scores = view.scores(k)
     if scores is not None:
+        if not k:  # Row names alone could not be told from a file of the user's.
+            scores = pd.DataFrame({"no group found": ""}, index=scores.index)
         contents["scores.csv"] = _csv(scores, list(scores.index.names))
-    if view.tree is None:
+    if view.keeps_lone:
+        contents["groups.png"] = _png(figure_of(result.plot(k=k)))
+    elif view.tree is None:
         contents["heatmap.png"] = _png(result.heatmap(k))
     else:
         contents["dendrogram.png"] = _png(figure_of(result.plot(k=k)))

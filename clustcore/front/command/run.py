@@ -60,13 +60,21 @@ def _stopping_as_if_interrupted() -> Iterator[None]:
             signal.signal(number, signal.SIG_DFL)
 
 
-def _work(options: argparse.Namespace, needs: Needs, cluster: Method) -> None:
-    settings = reading_arguments(options)
+@contextmanager
+def input_path(options: argparse.Namespace) -> Iterator[Path]:
+    """Where the table can be read, as often as needed, once it is sure that ``--out`` would not replace it."""
     piped = _is_stream(options.file)
+    with _copy_of_stream(options.file) if piped else nullcontext(expanded(options.file)) as path:
+        if options.out is not None:
+            check_folder(options.out, path, piped)
+        yield path
+
+
+def print_clusters(options: argparse.Namespace, needs: Needs, cluster: Method) -> None:
+    """Read, cluster, print a row for each variable, and write the files."""
+    settings = reading_arguments(options)
     with collecting_cautions() as cautions:
-        with _copy_of_stream(options.file) if piped else nullcontext(expanded(options.file)) as path:
-            if options.out is not None:
-                check_folder(options.out, path, piped)
+        with input_path(options) as path:
             table = usable_table(path, settings, needs)
         result = cluster(table, options)
     # The report shows these. The result alone knows nothing of the reading, and would name Python's arguments.
@@ -92,6 +100,11 @@ def run(
     parser: Parser, needs: Callable[[argparse.Namespace], Needs], cluster: Method, arguments: Sequence[str] | None
 ) -> int:
     """Read, cluster and report. ``needs`` says what ``cluster`` asks of the columns. Returns the exit status."""
+    return attempt(parser, lambda options: print_clusters(options, needs(options), cluster), arguments)
+
+
+def attempt(parser: Parser, work: Callable[[argparse.Namespace], None], arguments: Sequence[str] | None) -> int:
+    """Do the ``work``, and show its warnings and any error, one line each. Returns the exit status."""
     options = parser.options(arguments)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -99,7 +112,7 @@ def run(
     try:
         with _stopping_as_if_interrupted(), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("default", UserWarning)
-            _work(options, needs(options), cluster)
+            work(options)
     except BrokenPipeError:  # The reader has seen enough.
         sys.stdout = None
         return 1

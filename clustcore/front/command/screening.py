@@ -11,11 +11,14 @@ import pandas as pd
 
 from clustcore.base.advice import Advice, Argument, Cause, Refusal
 from clustcore.base.checks import quoted, warn
+from clustcore.files.cell_values import is_number
 from clustcore.files.read import read_table
+from clustcore.front.command.pairs import WITHOUT_PAIR, unpaired_columns
 from clustcore.front.command.wording import as_options, list_of_faults, printable
 from clustcore.tables.factors import NotQualitative
 from clustcore.tables.faults import fault
 from clustcore.tables.frames import holds_numbers
+from clustcore.tables.triangles import mirrored
 from clustcore.tables.unusable import numeric_mask, table_faults
 
 DOUBTS = (Cause.NUMBERS_AS_TEXT, Cause.IDENTIFIER)
@@ -31,6 +34,7 @@ class Needs:
     least_values: int = 1
     least_columns: int = 2
     complete_rows: bool = False  # Rows with a missing value are left out.
+    pairwise: bool = False  # Each pair of columns needs a correlation, from the rows that have both.
     weights: str | None = None  # The column of weights. Rows without a positive one are left out.
     matrix: bool = False  # The columns are those of a matrix, which has checks of its own.
 
@@ -75,6 +79,38 @@ def usable_table(path: Path, settings: dict[str, Any], needs: Needs) -> pd.DataF
     names = None if first.table is None or settings["drop"] else first.table.columns
     sentences.append(_remedy(faults, names))
     raise Refusal(f"{path.name} has unusable columns: {' '.join(filter(None, sentences))}")
+
+
+def check_weights(table: pd.DataFrame, name: str | None) -> None:
+    """Refuse a ``--weights`` that is no column of numbers."""
+    if name is None:
+        return
+    if name not in table:
+        raise Refusal(f"--weights names {name!r}, which is not among {quoted(table.columns, 10)}.")
+    column = table[name]
+    if holds_numbers(column) or column.dtype.kind == "b":
+        return
+    cells = column.dropna().astype(str).unique()
+    words = [cell for cell in cells if not is_number(cell)]
+    problem = f"--weights needs numbers, but column {name!r} has {quoted((words or cells)[:1])}. "
+    if not words:
+        raise Refusal(f"{problem}It is read as categories: leave it out of --factors, or store it as numbers.")
+    if len(words) < len(cells):
+        raise Refusal(f"{problem}Correct such cells in the file. A weight of 0 leaves a row out.")
+    raise Refusal(f"{problem}Name another column, or leave --weights out.")
+
+
+def square_table(table: pd.DataFrame, file: str) -> pd.DataFrame:
+    """A matrix as it was read, without its column of names, and with both of its triangles."""
+    if table.shape[1] == len(table) + 1 and not holds_numbers(table.iloc[:, 0]):
+        table = table.set_index(table.columns[0])
+    table = mirrored(table, file)
+    if len(table) != table.shape[1]:
+        raise Refusal(
+            f"--matrix needs a square table, but {file} has {len(table):,} rows and {table.shape[1]:,} columns. "
+            "For raw data leave --matrix out."
+        )
+    return table
 
 
 def _too_few(table: pd.DataFrame | None, faults: Sequence[Advice], needs: Needs) -> str:
@@ -136,6 +172,10 @@ def _screened(whole: pd.DataFrame, doubts: list[Advice], needs: Needs) -> Readin
         if needs.ordinal:
             usable |= np.array([getattr(dtype, "ordered", dtype.kind == "b") for dtype in table.dtypes], dtype=bool)
         faults += fault(Cause.QUALITATIVE, table.columns[~usable], "")
+    unpaired = unpaired_columns(_without(table, faults)) if needs.pairwise else []
+    if unpaired:
+        problem = f"a correlation is lacking for {quoted(unpaired, len(unpaired))} ({WITHOUT_PAIR})"
+        faults.append(_dropping(Advice.of(problem, columns=tuple(unpaired))))
     if not needs.complete_rows:
         return Reading(whole, faults)
     constants, gaps = _lost_with_incomplete_rows(_without(table, faults))

@@ -1,0 +1,79 @@
+"""``clustvar FILE --method auto``: `cluster` on a file, with the answer in plain words."""
+
+import argparse
+from typing import Any
+
+import pandas as pd
+
+from clustcore.base.checks import collecting_cautions, warn
+from clustcore.front.command.leaving_out import readable_table, still_matters
+from clustcore.front.command.options import reading_arguments
+from clustcore.front.command.outputs import save
+from clustcore.front.command.pairs import WITHOUT_PAIR, unpaired_columns
+from clustcore.front.command.run import input_path
+from clustcore.front.command.screening import check_weights, square_table
+from clustcore.front.command.wording import printable, without_repeats, worded
+from clustcore.results.calls import set_cautions
+from clustvar import correlations
+from clustvar._cluster.fit import cluster
+from clustvar._cluster.result import FoundGroups
+from clustvar._cluster.table import table_of
+
+
+def _correlations(frame: pd.DataFrame, options: argparse.Namespace) -> tuple[pd.DataFrame, dict[Any, str]]:
+    """The matrix of the columns that can have one, and why the others cannot."""
+    table = table_of(frame, frame, options.weights, None)
+    for note in table.notes:
+        warn(note)
+    values = pd.DataFrame(table.used, columns=table.names)
+    unordered = table.names[~table.signed & (values.nunique() > 2).to_numpy()]
+    values = values.drop(columns=unordered)
+    unpaired = unpaired_columns(values)
+    values = values.drop(columns=unpaired)
+    if values.shape[1] < 2:
+        raise ValueError("Fewer than 2 columns have correlations. Leave --correlation out.")
+    left_out = table.left_out | dict.fromkeys(unordered, "categories have no correlation: leave --correlation out")
+    left_out |= dict.fromkeys(unpaired, WITHOUT_PAIR)
+    return correlations(values, options.correlation, weights=table.weights), left_out
+
+
+def _groups(table: pd.DataFrame, options: argparse.Namespace) -> tuple[FoundGroups, dict[Any, str]]:
+    """The groups, and the columns that were left out before `cluster` saw them."""
+    if options.matrix:
+        return cluster(square_table(table, options.file), options.k, drop=options.drop, matrix=True, n=options.n), {}
+    if options.correlation is None:
+        return cluster(table, options.k, weights=options.weights), {}
+    matrix, left_out = _correlations(table, options)
+    return cluster(matrix, options.k, matrix=True), left_out
+
+
+def answer(options: argparse.Namespace) -> None:
+    """Read, group, print and write."""
+    settings = reading_arguments(options)
+    if options.matrix:
+        settings["drop"] = []  # A variable must lose its row too, which `cluster` sees to.
+    with input_path(options) as path:
+        table, unread, heard = readable_table(path, settings)
+    used = table.columns
+    with collecting_cautions() as cautions:
+        try:
+            check_weights(table, options.weights)
+            found, unused = _groups(table, options)
+            used = found.cluster.index.append(pd.Index([options.weights]))
+        finally:  # A guess of the reader may be the cause of an error.
+            for warning in heard:
+                if still_matters(warning, used):
+                    warn(warning)
+    reasons = [*found.left_out.items(), *unused.items(), *([] if options.matrix else unread)]
+    found.left_out = pd.Series([reason for _, reason in reasons], [name for name, _ in reasons], dtype=object)
+
+    lines = [*found._facts(), *(f"Caution: {caution}" for caution in found._own_cautions())]
+    print("\n".join(map(printable, lines)).rstrip(), flush=True)
+    if options.out is not None:
+        # The report shows the cautions, and names every column that the printed answer may only count.
+        names_by_reason: dict[str, list[str]] = {}
+        for name, reason in reasons:
+            names_by_reason.setdefault(reason, []).append(str(name))
+        omissions = [f"Left out ({reason}): {', '.join(names)}." for reason, names in names_by_reason.items()]
+        set_cautions(found, [*map(worded, without_repeats(cautions)), *omissions])
+        save(found, found.to_frame(), found.k, options.out, path.name)
