@@ -175,7 +175,7 @@ def cluster_table(view: View, k: int, variables: pd.DataFrame) -> pd.DataFrame:
                 "explained (%)": 100 * float(ratio(kept[inside].sum(), variances[inside].sum())) if g else np.nan,
                 "representative": view.names[inside[first_largest(preference[inside])]] if g else "",
                 "members": _first_names(short[inside[descending(r2[inside])]].tolist()),
-                **view.more_on_cluster(k, inside if g else None),
+                **view.more_on_cluster(k, g),
             }
     return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="cluster"))
 

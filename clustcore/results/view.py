@@ -134,8 +134,8 @@ class View(ABC):
         """The method's own columns for ``to_frame``."""
         return {}
 
-    def more_on_cluster(self, k: int, members: Ints | None) -> dict[str, Any]:
-        """The method's own cells for one row of ``by_cluster``. The variables in no cluster have no ``members``."""
+    def more_on_cluster(self, k: int, number: int) -> dict[str, Any]:
+        """The method's own cells for the row of ``by_cluster`` with this number: 0 is for those in no cluster."""
         return {}
 
     def opposed(self, k: int) -> Bools | bool:

@@ -28,6 +28,7 @@ class Analysis:
     unseen: Ints
     scales: list[Scale] = field(default_factory=list)
     _components: dict[int, GroupScores] = field(default_factory=dict)
+    _reliabilities: dict[int, Floats] = field(default_factory=dict)
 
     def components(self, k: int) -> GroupScores:
         if k not in self._components:
@@ -48,7 +49,15 @@ class Analysis:
         scores = self.scored(self.columns.used, np.arange(len(self.scales)))
         return pair_moments(scores, weights=self.columns.weights, least_rows=3).correlations
 
-    def alpha(self, members: Ints, signs: Floats) -> float:
+    def reliabilities(self, k: int) -> Floats:
+        """The (k,) alphas of the groups."""
+        if k not in self._reliabilities:
+            components = self.components(k)
+            signs = np.where(components.weights < 0, -1.0, 1.0)
+            self._reliabilities[k] = np.array([self._alpha(members, signs[members]) for members in components.members])
+        return self._reliabilities[k]
+
+    def _alpha(self, members: Ints, signs: Floats) -> float:
         """Cronbach's standardised alpha of some columns as they are, each turned by its sign. A factor is scored."""
         table = self.columns
         size = len(members)

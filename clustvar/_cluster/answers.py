@@ -8,12 +8,10 @@ from scipy.sparse.csgraph import connected_components
 
 from clustcore.base.arrays import Floats, Ints
 from clustvar._cluster.links import Links
-from clustvar._cluster.placing import GroupFit, settle_keeping_groups
+from clustvar._cluster.placing import settle_keeping_groups
 from clustvar._cluster.search import Search
 from clustvar._cluster.steps import paired, split
 from clustvar._cluster.variables import ALONE, Correlated, without_singles
-
-CLOSE = 2.0  # A second choice is close if its score is within this of the best: odds of about 1 to 7.
 
 
 @dataclass(frozen=True)
@@ -43,6 +41,8 @@ class Answers:
     levels : list of int
     second_choice : int or None
         Another number that is nearly as good as k.
+    trust : float
+        The share of the rows that count, given the misfit.
     """
 
     variables: Correlated
@@ -51,6 +51,7 @@ class Answers:
     k: int
     levels: list[int]
     second_choice: int | None = None
+    trust: float = 1.0
 
     def at(self, k: int) -> Places:
         """The places in k groups, which may be any number up to p / 2, in the order of `variables`."""
@@ -66,7 +67,7 @@ class Answers:
         solution = settle_keeping_groups(variables, labels)
         while solution.k > k:
             solution = settle_keeping_groups(variables, solution.merged())
-        return Places(solution.labels, solution.certainty)
+        return Places(solution.labels, solution.certainty(variables, self.trust))
 
 
 def _originals(copy_of: Ints, rows_known: Floats) -> Ints:
@@ -77,16 +78,11 @@ def _originals(copy_of: Ints, rows_known: Floats) -> Ints:
     return best_first[np.unique(family[best_first], return_index=True)[1]][family]
 
 
-def _with_copies(solution: GroupFit | None, searched: Ints, original: Ints) -> Places:
+def _with_copies(places: Places, searched: Ints, original: Ints) -> Places:
     """The places of all p variables, from those of the ``searched`` ones. Copies with no group make their own."""
-    p = len(original)
-    labels = np.full(p, ALONE)
-    certainty = np.ones(p)
-    if solution is not None:
-        labels[searched] = solution.labels
-        certainty[searched] = solution.certainty
-    labels = labels[original]
-    return Places(without_singles(np.where(labels == ALONE, p + original, labels)), certainty[original])
+    source = np.searchsorted(searched, original)
+    labels = places.labels[source]
+    return Places(without_singles(np.where(labels == ALONE, len(labels) + source, labels)), places.certainty[source])
 
 
 def find_answers(variables: Correlated, links: Links, name_rank: Ints) -> Answers:
@@ -100,17 +96,18 @@ def find_answers(variables: Correlated, links: Links, name_rank: Ints) -> Answer
     related = np.flatnonzero(np.isin(searched, original[place[links.related()]]))
     search = Search(variables.take(searched).consistent(), related) if len(related) > 1 else None
     if search is None or search.finest is None:
-        copies = _with_copies(None, searched, original)
+        copies = _with_copies(Places(np.full(len(searched), ALONE), np.ones(len(searched))), searched, original)
         return Answers(variables, order, {copies.k: copies}, copies.k, [copies.k])
 
-    places = {k: _with_copies(candidate.solution, searched, original) for k, candidate in search.candidates.items()}
+    places = {}
+    for count, candidate in search.candidates.items():
+        certainty = candidate.solution.certainty(search.variables, search.trust)
+        places[count] = _with_copies(Places(candidate.solution.labels, certainty), searched, original)
     k = search.suggested()
     # Copies can give two candidates the same number of groups. The later one here prevails.
     worst_first = [*sorted(places, key=search.scores.__getitem__), *search.levels(), k]
     found = {places[count].k: places[count] for count in worst_first}
-    close = [count for count in search.scores if count != k and abs(search.scores[k] - search.scores[count]) < CLOSE]
-    second_choice = places[max(close, key=search.scores.__getitem__)].k if close else None
+    second = search.second_choice()
+    second_choice = None if second is None or places[second].k == places[k].k else places[second].k
     levels = sorted({places[count].k for count in search.levels()})
-    return Answers(
-        variables, order, found, places[k].k, levels, None if second_choice == places[k].k else second_choice
-    )
+    return Answers(variables, order, found, places[k].k, levels, second_choice, search.trust)

@@ -15,6 +15,7 @@ from clustvar._cluster.table import Table
 
 MANY_HOLES = 0.3
 FEW_ROWS = 50
+LOOSE = 0.5
 POOR = 0.2  # The share of a member's variance below which its representative does not stand for it.
 
 
@@ -79,6 +80,10 @@ def on_partition(analysis: Analysis, k: int) -> Iterator[str]:
     elif k == answers.k and answers.second_choice is not None:
         yield f"The number of groups is a close call: {answers.second_choice} would be a good second choice."
     components = analysis.components(k)
+    loose = np.flatnonzero(analysis.reliabilities(k) < LOOSE) + 1
+    if len(loose):
+        which = f"Group {loose[0]} is" if len(loose) == 1 else f"Groups {quoted(loose, 12)} are"
+        yield f"{which} loose, with a reliability below {LOOSE}: one score says little of such members."
     vectors = answers.variables.vectors[np.argsort(answers.order)]
     poor = []
     for members in components.members:
@@ -88,6 +93,6 @@ def on_partition(analysis: Analysis, k: int) -> Iterator[str]:
     if poor:
         names = analysis.columns.names[[j for _, j in sorted(poor)]]
         yield (
-            f"A representative stands poorly for {quoted(names)}: it explains less than {POOR:.0%} of "
+            f"A representative stands poorly for {quoted(names, 12)}: it explains less than {POOR:.0%} of "
             f"{'each' if len(poor) > 1 else 'it'}. Keep {'them' if len(poor) > 1 else 'it'} too, or use the scores."
         )

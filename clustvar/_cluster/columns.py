@@ -17,6 +17,7 @@ from clustcore.tables.frames import collection_faults, holds_dates, holds_number
 
 FEWEST_VALUES = 3
 FEW_LEVELS = 20  # So many texts such as "36 months" are categories. More are measurements.
+MANY_LEVELS = 500
 NAME_OF_IDENTIFIER = re.compile(
     r"(?i:(^|[\W_])(id|uid)($|[\W_])|^(index|idx|row|key|unnamed: 0|rownames?)$)|[a-z]I[Dd]$"
 )
@@ -95,7 +96,9 @@ def _reading_of_text(column: pd.Series) -> ColumnReading | str:
 
     if mostly(DATE_LIKE):
         return "dates"
-    is_identifier = identifies_rows(counts)
+    is_named_so = not is_categorical and len(texts) > FEW_LEVELS and NAME_OF_IDENTIFIER.search(str(column.name))
+    repeats_rarely = len(texts) >= MANY_LEVELS and counts.mean() < 10  # As people do in a panel.
+    is_identifier = identifies_rows(counts) or is_named_so or repeats_rarely
     if not is_categorical or is_identifier:  # Otherwise the user has said that any numbers are codes.
         as_numbers = _as_numbers(texts, counts) if mostly(NUMBER_LIKE) or len(texts) > FEW_LEVELS else None
         if as_numbers is not None:

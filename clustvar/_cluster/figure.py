@@ -25,7 +25,7 @@ def draw_groups(variables: pd.DataFrame, ax: "Axes | None", size: float) -> "Axe
     colours = palette.colours_of(group - 1)
 
     ax = canvas.axes(ax, 7.0, 1.5 + 0.021 * size * min(len(ranked), MOST_NAMED))
-    if len(ranked) <= MOST_NAMED:
+    if len(ranked) <= 5 * MOST_NAMED:
         ax.barh(places, lengths, 0.75, color=colours)
     else:
         ax.hlines(places, 0, lengths, colors=colours, linewidth=0.6)

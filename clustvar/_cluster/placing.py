@@ -20,26 +20,26 @@ MOST_ROUNDS = 8
 
 @dataclass(frozen=True, eq=False)
 class GroupFit:
-    """A partition of p variables with its model, and how sure it is.
+    """A partition of p variables with its model.
 
     Attributes
     ----------
     labels : ndarray of shape (p,)
     model : FactorModel
-    certainty : ndarray of shape (p,)
-        The probability of each variable's place, if the other variables' places are right.
     ambiguity : float
         The log of the number of partitions that are about as good, because members could change groups.
     """
 
     labels: Ints
     model: FactorModel
-    certainty: Floats
     ambiguity: float
 
     @property
     def k(self) -> int:
         return len(self.model.between)
+
+    def certainty(self, variables: Correlated, trust: float) -> Floats:
+        return Placement(Grouping(variables, self.labels), self.model, trust).certainty()
 
     def merged(self) -> Ints:
         """The labels with one group fewer."""
@@ -57,9 +57,9 @@ def loading_price(rows: Floats | float) -> Floats:
 
 
 class Placement:
-    """What a fitted model says of every variable's place."""
+    """What a fitted model says of every variable's place, if the share ``trust`` of the rows counts."""
 
-    def __init__(self, grouping: Grouping, model: FactorModel) -> None:
+    def __init__(self, grouping: Grouping, model: FactorModel, trust: float = 1.0) -> None:
         self.grouping = grouping
         self.model = model
         variables = grouping.variables
@@ -73,7 +73,8 @@ class Placement:
 
         n_members = len(grouping.members)
         prior = n_members / (n_members + WRONG_MEMBER * (len(variables) - n_members)) / grouping.k
-        log_odds = self.evidence - loading_price(self.rows) + np.log(prior)  # Of each group, against standing alone.
+        # Of each group, against standing alone.
+        log_odds = trust * self.evidence - loading_price(trust * self.rows) + np.log(prior)
         self.best = log_odds.argmax(axis=1)
         top = self._at_best(log_odds)
         self.shares = np.exp(log_odds - top[:, None])
@@ -121,13 +122,16 @@ class Placement:
         loadings[members[stays]] = self.model.loadings[stays]
         return loadings
 
-    def solution(self) -> GroupFit:
+    def certainty(self) -> Floats:
+        """The (p,) probability of each variable's place, if the other variables' places are right."""
         members = self.grouping.members
-        own_share = self.shares[members, self.grouping.group]
         certainty = 1 - self.membership
-        certainty[members] = self.membership[members] * own_share
-        ambiguity = -np.log(self._at_best(self.shares)[members]).sum()
-        return GroupFit(self.grouping.labels, self.model, certainty, float(ambiguity))
+        certainty[members] = self.membership[members] * self.shares[members, self.grouping.group]
+        return certainty
+
+    def solution(self) -> GroupFit:
+        ambiguity = -np.log(self._at_best(self.shares)[self.grouping.members]).sum()
+        return GroupFit(self.grouping.labels, self.model, float(ambiguity))
 
 
 def settle_keeping_groups(variables: Correlated, labels: Ints) -> GroupFit:

@@ -244,8 +244,5 @@ class GroupsView(View):
         signs = np.where(is_reversed, -1, 1) * self.columns.signed
         return {"sign": signs, "rows": known, "certainty": components.certainty}
 
-    def more_on_cluster(self, k: int, members: Ints | None) -> dict[str, Any]:
-        if members is None:
-            return {"reliability": np.nan}
-        signs = np.where(self.analysis.components(k).weights[members] < 0, -1.0, 1.0)
-        return {"reliability": self.analysis.alpha(members, signs)}
+    def more_on_cluster(self, k: int, number: int) -> dict[str, Any]:
+        return {"reliability": self.analysis.reliabilities(k)[number - 1] if number else np.nan}

@@ -23,6 +23,7 @@ MERGED_FROM = 12  # Up to so many groups, each solution is also tried with two o
 NEARLY_ALL = 0.8  # If this share of the rows is trusted, broader solutions have no chance.
 JUMP_WEIGHT = 4.0  # What a jump is worth, in units of evidence, when the rows cannot be trusted.
 CLEAR_JUMP = 0.5  # Chance jumps average about a third.
+CLOSE = 2.0  # A second choice is close if its score is within this of the best: odds of about 1 to 7.
 APART = 0.75  # Two levels are worth offering if the broader has at most this share of the groups of the finer.
 
 
@@ -61,6 +62,8 @@ class Search:
         The best for each number of groups that was reached. None of them loses a group of the finest.
     scores : dict
         Theirs, with the rows that can be trusted. The greatest is the answer.
+    trust : float
+        The share of the rows that can be trusted.
     """
 
     def __init__(self, variables: Correlated, related: Ints) -> None:
@@ -75,6 +78,7 @@ class Search:
         self.finest: GroupFit | None = None
         self.tried: dict[int, float] = {}  # The merit that each cut led to.
         self._merits: dict[GroupFit, float] = {}
+        self.trust = 1.0
         self.is_small = len(variables) <= SMALL
 
         self._try_cuts()
@@ -187,9 +191,9 @@ class Search:
             if whole is not None:
                 self._keep(whole, candidate.jump)
         self._keep(finest)
-        doubt = 1 - trusted / self.rows
+        self.trust = trusted / self.rows
         for k, candidate in sorted(self.candidates.items()):
-            self.scores[k] = merit(candidate.solution, trusted) + doubt * JUMP_WEIGHT * candidate.jump
+            self.scores[k] = merit(candidate.solution, trusted) + (1 - self.trust) * JUMP_WEIGHT * candidate.jump
 
     def suggested(self) -> int:
         """The number of groups of the best candidate, which is never finer than the finest."""
@@ -197,8 +201,14 @@ class Search:
             return 0
         return max((k for k in self.scores if k <= self.finest.k), key=self.scores.__getitem__)
 
+    def second_choice(self) -> int | None:
+        """Another number of groups whose score is close to the suggestion's."""
+        k = self.suggested()
+        close = [count for count in self.scores if count != k and abs(self.scores[k] - self.scores[count]) < CLOSE]
+        return max(close, key=self.scores.__getitem__, default=None)
+
     def levels(self) -> list[int]:
-        """The suggestion, with the clearest broader and the clearest finer candidate, if there are any."""
+        """The suggestion, with the clearest broader and finer candidates, if any. A close finer one comes first."""
         k = self.suggested()
         if self.finest is None:
             return [k]
@@ -208,6 +218,9 @@ class Search:
         if broader:  # The root favours few groups, which is what a broad level is for.
             levels.insert(0, max(broader, key=lambda count: jumps[count] / np.sqrt(count)))
         finer = [count for count in jumps if k / APART <= count <= self.finest.k]
-        if finer:
+        second = self.second_choice()
+        if second is not None and second > k:
+            levels.append(second)
+        elif finer:
             levels.append(max(finer, key=jumps.__getitem__))
         return levels

@@ -41,7 +41,7 @@ def lines(variables: pd.DataFrame, groups: pd.DataFrame, left_out: pd.Series, ot
     closest_first = variables.reset_index(drop=True).round(9).sort_values("r2_own", ascending=False, kind="stable")
     numbered = groups.drop(index=0, errors="ignore")
     for number, group in numbered.head(MOST_GROUPS).iterrows():
-        representative = short[variables.index.get_loc(group["representative"])]
+        representative = marked[variables.index.get_loc(group["representative"])]
         yield ""
         yield from _wrapped(
             f"Group {number}: {group['size']:,} columns, represented by {representative}. Its score holds "

@@ -13,6 +13,7 @@ UNUSABLE = {
     "name": ([f"person {i}" for i in range(200)], "identifier"),
     "customer_id": (RNG.permutation(10_000)[:200], "identifier"),
     "RespId": (RNG.permutation(10_000)[:200], "identifier"),
+    "player_id": ([f"p{i % 40}" for i in range(200)], "identifier"),
     "line": (np.arange(1, 201), "row numbers"),
     "remark": ([f"it was {i} times too slow for me" for i in range(200)], "free text"),
     "day": (pd.date_range("2020-01-01", periods=200), "dates"),

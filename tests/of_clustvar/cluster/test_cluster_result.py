@@ -93,6 +93,12 @@ def test_a_column_between_two_groups_is_unsure():
     assert certainty["both"] < 0.99 < certainty.drop("both").min()
 
 
+def test_many_rows_do_not_make_a_place_sure_where_the_model_fits_badly():
+    table = planted(1, 20_000, (5, 5), 0)
+    table["both"] = table["g1_0"] + 0.95 * table["g2_0"] + np.random.default_rng(0).normal(size=20_000)
+    assert cluster(table, 2).to_frame().loc["both", "certainty"] < 0.95
+
+
 def test_representatives_include_the_lone_columns():
     chosen = representatives(FOUND)
     assert list(chosen.index) == [1, 2, 3, 0, 0, 0]
@@ -129,6 +135,7 @@ CAUTIONS = {
     "-99 lies apart from the other values of 'x0'": TABLE.assign(x0=TABLE["x0"].mask(TABLE.index < 9, -99)),
     "9 lies apart from the other values of 'x0'": TABLE.assign(x0=RATINGS["x0"].mask(TABLE.index < 9, 9)),
     "999 lies apart": TABLE.assign(x0=(40 + 10 * TABLE["x0"]).round().mask(TABLE.index < 1, 999)),
+    "Group 4 is loose": TABLE.assign(x0=TABLE["x0"] + 0.2 * TABLE["x1"]),
     "few rows": TABLE[:30],
     "stands poorly for 'x0'": TABLE.assign(x0=TABLE["x0"] + 0.12 * TABLE.filter(like="g1").sum(axis=1)),
     "close call: 2": data("USArrests"),
