@@ -65,14 +65,18 @@ class Analysis:
             values = table.used[:, members]
             factors = ~table.signed[members]
             values[:, factors] = self.scored(values[:, factors], members[factors])
-            blocks = (
-                signs[part] @ pair_moments(values[:, part], values, weights=table.weights).correlations @ signs
-                for part in slices(size, CELLS // size)
-            )
-            total = sum(blocks)
+            total = -size
+            n_pairs = -size
+            for part in slices(size, CELLS // size):
+                moments = pair_moments(values[:, part], values, weights=table.weights, least_rows=3)
+                total += signs[part] @ moments.correlations @ signs
+                n_pairs += int(np.count_nonzero(moments.count >= 3))
         else:
-            total = signs @ self.answers.variables.correlations(np.argsort(self.answers.order)[members]) @ signs
-        return float(size / (size - 1) * (1 - size / total)) if total > 0 else np.nan
+            total = signs @ self.answers.variables.correlations(np.argsort(self.answers.order)[members]) @ signs - size
+            n_pairs = size * (size - 1)
+        mean = total / max(n_pairs, 1)
+        variance = 1 + (size - 1) * mean
+        return float(size * mean / variance) if variance > 1e-9 else np.nan
 
 
 def of_matrix(matrix: Matrix, n: float, worth: float) -> Analysis:

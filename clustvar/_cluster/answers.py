@@ -6,12 +6,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from clustcore.base.arrays import Floats, Ints
+from clustcore.base.arrays import Bools, Floats, Ints
 from clustvar._cluster.links import Links
 from clustvar._cluster.placing import settle_keeping_groups
 from clustvar._cluster.search import Search
 from clustvar._cluster.steps import paired, split
 from clustvar._cluster.variables import ALONE, Correlated, without_singles
+
+FIRM = 0.45  # The loading from which a variable takes its copies into a group with it.
 
 
 @dataclass(frozen=True)
@@ -78,11 +80,15 @@ def _originals(copy_of: Ints, rows_known: Floats) -> Ints:
     return best_first[np.unique(family[best_first], return_index=True)[1]][family]
 
 
-def _with_copies(places: Places, searched: Ints, original: Ints) -> Places:
-    """The places of all p variables, from those of the ``searched`` ones. Copies with no group make their own."""
+def _with_copies(places: Places, is_firm: Bools, searched: Ints, original: Ints) -> Places:
+    """The places of all p variables, from those of the q ``searched`` ones.
+
+    Copies follow their original if it ``is_firm`` (q,) in a group, and otherwise make a group of their own.
+    """
     source = np.searchsorted(searched, original)
-    labels = places.labels[source]
-    return Places(without_singles(np.where(labels == ALONE, len(labels) + source, labels)), places.certainty[source])
+    apart = (np.bincount(source) > 1) & ~is_firm
+    labels = np.where(apart, len(original) + np.arange(len(searched)), places.labels)
+    return Places(without_singles(labels[source]), np.where(apart, 1.0, places.certainty)[source])
 
 
 def find_answers(variables: Correlated, links: Links, name_rank: Ints) -> Answers:
@@ -93,16 +99,21 @@ def find_answers(variables: Correlated, links: Links, name_rank: Ints) -> Answer
     # A copy would make its original a factor of its own, so only one of them takes part in the search.
     original = _originals(place[links.copy_of[order]], variables.rows_known)
     searched = np.unique(original)
-    related = np.flatnonzero(np.isin(searched, original[place[links.related()]]))
+    linked = place[links.related()]
+    related = np.flatnonzero(np.isin(searched, original[linked]))  # A link of a copy counts for its original.
     search = Search(variables.take(searched).consistent(), related) if len(related) > 1 else None
     if search is None or search.finest is None:
-        copies = _with_copies(Places(np.full(len(searched), ALONE), np.ones(len(searched))), searched, original)
+        all_alone = Places(np.full(len(searched), ALONE), np.ones(len(searched)))
+        copies = _with_copies(all_alone, np.zeros(len(searched), dtype=bool), searched, original)
         return Answers(variables, order, {copies.k: copies}, copies.k, [copies.k])
 
     places = {}
     for count, candidate in search.candidates.items():
-        certainty = candidate.solution.certainty(search.variables, search.trust)
-        places[count] = _with_copies(Places(candidate.solution.labels, certainty), searched, original)
+        solution = candidate.solution
+        is_firm = np.zeros(len(searched), dtype=bool)
+        is_firm[solution.members] = np.abs(solution.model.loadings) >= FIRM
+        certainty = solution.certainty(search.variables, search.trust)
+        places[count] = _with_copies(Places(solution.labels, certainty), is_firm, searched, original)
     k = search.suggested()
     # Copies can give two candidates the same number of groups. The later one here prevails.
     worst_first = [*sorted(places, key=search.scores.__getitem__), *search.levels(), k]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from clustcore.base.arrays import Ints
 from clustcore.base.checks import quoted
 from clustcore.files.missing_codes import high_codes, missing_codes
 from clustvar._cluster.analysis import Analysis
@@ -15,6 +16,7 @@ from clustvar._cluster.table import Table
 
 MANY_HOLES = 0.3
 FEW_ROWS = 50
+CONTRADICTION = 0.05  # What the repair of a matrix may add to its diagonal without a word.
 LOOSE = 0.5
 POOR = 0.2  # The share of a member's variance below which its representative does not stand for it.
 
@@ -48,6 +50,23 @@ def _on_codes(table: Table) -> Iterator[str]:
         )
 
 
+def _on_dummies(analysis: Analysis, groups: list[Ints]) -> Iterator[str]:
+    table = analysis.columns
+    if not isinstance(table, Table):
+        return
+    dummies = []
+    for members in groups:
+        flags = [j for j in members[:200] if np.array_equal(analysis.scales[j].values, [0, 1])]
+        ticked = (table.values[:, flags] == 1).astype(np.float32)
+        expected = np.outer(ticked.sum(axis=0), ticked.mean(axis=0))
+        dummies += np.array(flags)[((ticked.T @ ticked == 0) & (expected > 5)).any(axis=1)].tolist()
+    if dummies:
+        yield (
+            f"{quoted(table.names[dummies])} are related by never being 1 together. If they are the dummies of one "
+            "factor, pass that factor as one column instead."
+        )
+
+
 def on_table(analysis: Analysis) -> Iterator[str]:
     """The cautions that hold for every number of groups."""
     columns = analysis.columns
@@ -58,9 +77,11 @@ def on_table(analysis: Analysis) -> Iterator[str]:
     if analysis.unseen.any() and analysis.n >= FEWEST_SHARED:
         worst = np.argsort(-analysis.unseen, kind="stable")[: np.count_nonzero(analysis.unseen)]
         yield (
-            f"Some pairs of columns share fewer than {FEWEST_SHARED} rows, and count as unrelated. They involve "
+            f"Some pairs of columns share fewer than {FEWEST_SHARED} rows, so only other columns can link them: see "
             f"{quoted(columns.names[worst])}."
         )
+    if not isinstance(columns, Table) and analysis.answers.variables.slack.min() < -CONTRADICTION:
+        yield "No table has all these correlations together, so the nearest that one could have were used."
     p = len(columns.names)
     least = least_correlation(analysis.n, 0.05 / max(p - 1, 1))
     if analysis.n < FEW_ROWS or least > 0.5:
@@ -80,6 +101,7 @@ def on_partition(analysis: Analysis, k: int) -> Iterator[str]:
     elif k == answers.k and answers.second_choice is not None:
         yield f"The number of groups is a close call: {answers.second_choice} would be a good second choice."
     components = analysis.components(k)
+    yield from _on_dummies(analysis, components.members)
     loose = np.flatnonzero(analysis.reliabilities(k) < LOOSE) + 1
     if len(loose):
         which = f"Group {loose[0]} is" if len(loose) == 1 else f"Groups {quoted(loose, 12)} are"

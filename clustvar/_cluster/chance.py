@@ -12,7 +12,7 @@ from scipy import special
 from clustcore.base.arrays import Floats, ratio
 
 LOST_ROWS = 2.5  # With so many rows fewer, the χ² law matches the exact t test even in a short table.
-FEW_ROWS = 30
+FEW_SHUFFLES = 30  # Rows. With more, no correlation is as rare as one order of them.
 NEARLY_ONE = 1 - 1e-9
 
 
@@ -33,7 +33,9 @@ def evidence(r: Any, rows: Any, spikiness: Any = 0.0) -> Floats:
         poisson_share = 2 * ((1 + excess) * np.log1p(excess) - excess) / excess**2
         normal = normal * poisson_share
     amount = np.maximum(rows - LOST_ROWS, 0.0) * normal
-    if np.min(rows, initial=FEW_ROWS) < FEW_ROWS:  # Even the same order of the rows comes up twice in n! shuffles.
+    if (
+        np.min(rows, initial=FEW_SHUFFLES) < FEW_SHUFFLES
+    ):  # Even the same order of the rows comes up twice in n! shuffles.
         amount = np.minimum(amount, np.maximum(special.gammaln(rows + 1) - 2, 0.0))
     return amount
 

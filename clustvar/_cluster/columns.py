@@ -21,7 +21,10 @@ MANY_LEVELS = 500
 NAME_OF_IDENTIFIER = re.compile(
     r"(?i:(^|[\W_])(id|uid)($|[\W_])|^(index|idx|row|key|unnamed: 0|rownames?)$)|[a-z]I[Dd]$"
 )
-NAME_OF_SERIAL = re.compile(r"(?i)(^|[\W_])(no|nr|num|number|code|key)\.?$|id$")
+DOTTED_THOUSANDS = re.compile(r"\D*[1-9]\d{0,2}(\.\d{3})*\D*")
+NAME_OF_SERIAL = re.compile(
+    r"(?i)(^|[\W_])(no|nr|num|number|code|key)\.?$|(user|resp|case|customer|subject|patient|person)id$"
+)
 
 
 class Kind(Enum):
@@ -51,6 +54,8 @@ class ColumnReading:
             return np.append(_parsed(texts, self.decimal_comma), np.nan)[codes]
         elif not types.is_numeric_dtype(column.dtype):
             column = column.astype(object).where(column.notna(), np.nan)
+            # An integer too large for a double is infinite, as its text would be.
+            column = column.map(lambda value: str(value) if isinstance(value, int) and abs(value) > 1e308 else value)
         return column.to_numpy(dtype=float, na_value=np.nan)
 
 
@@ -66,6 +71,8 @@ def _as_numbers(texts: list[str], counts: Floats) -> ColumnReading | None:
     """The reading of texts that are numbers, but for a few words such as ``"n/a"``. ``counts`` are their rows."""
     if any(re.match(r"0\d+$", text) for text in texts):  # Postcodes and their like.
         return None
+    if all(DOTTED_THOUSANDS.fullmatch(text) for text in texts) and len({"." in text for text in texts}) > 1:
+        return None  # Beside 950, nothing says whether 1.200 is more or less.
     for decimal_comma in (False, True):
         is_number = ~np.isnan(_parsed(texts, decimal_comma))
         words = np.array(texts, dtype=object)[~is_number]
@@ -104,7 +111,7 @@ def _reading_of_text(column: pd.Series) -> ColumnReading | str:
         if as_numbers is not None:
             return as_numbers
         if len(texts) > FEW_LEVELS and mostly(NUMBER_LIKE) and not all(text.isdigit() for text in texts):
-            return f"numbers mixed with text, such as {texts[commonest[0]]!r}"
+            return f"numbers that cannot be read, such as {texts[commonest[0]]!r}"
     if is_identifier:
         words = np.median([len(texts[level].split()) for level in commonest])
         return "free text" if words > 3 else f"identifier: {len(texts):,} different values in {counts.sum():,} rows"
@@ -132,7 +139,7 @@ def _numbers_rows(known: Floats, name: Any) -> str | None:
     """Whether the (m,) known values of a column only tell its rows apart."""
     if len(known) < 6 or (known[:50] % 1).any() or (known % 1).any():
         return None
-    if known[-1] - known[0] == len(known) - 1 and (np.diff(known) == 1).all():
+    if abs(known[1] - known[0]) == 1 and np.ptp(np.diff(known)) == 0:
         return "row numbers"
     if NAME_OF_IDENTIFIER.search(str(name)):
         least_distinct = min(len(known), FEW_LEVELS + 1)

@@ -8,7 +8,7 @@ from clustcore.base.arrays import Bools, Floats, Ints, descending, members_of, r
 from clustvar._cluster.answers import Answers
 from clustvar._cluster.variables import ALONE, Grouping
 
-MOST_STEPS = 500
+POWER_STEPS = 500
 LEAST_NOISE = 0.02
 
 
@@ -65,7 +65,7 @@ def components_at(answers: Answers, k: int, signed: Bools, name_rank: Ints) -> G
         return GroupScores(places.labels, places.certainty[back], np.zeros(p), np.zeros((p, 0)), np.zeros(p))
 
     grouping = Grouping(answers.variables, places.labels)
-    axis, first = grouping.components(grouping.like_first_member(), MOST_STEPS)
+    axis, first = grouping.components(grouping.like_first_member(), POWER_STEPS)
     unit_weights = ratio(axis, np.sqrt(np.maximum(first, 0.0))[grouping.group])
     correlations = np.clip(grouping.with_every_sum(unit_weights), -1, 1)
     own = (grouping.members, grouping.group)

@@ -6,18 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from clustcore.association.correlation import pair_moments
-from clustcore.base.arrays import Floats, Ints, ratio, slices
-from clustcore.numerics.linalg import factor_gram, factor_symmetric, unit
+from clustcore.base.arrays import Bools, Floats, Ints, ratio, slices
+from clustcore.numerics.linalg import factor_symmetric, unit
 from clustvar._cluster.chance import chance_of, evidence
 from clustvar._cluster.normal_scores import Scale
 from clustvar._cluster.variables import Correlated
 
-FEWEST_SHARED = 5  # A pair with fewer rows counts as unrelated.
+FEWEST_SHARED = 5  # The correlation of a pair with fewer rows is not used.
 MOST_PAIRWISE = 1000  # A wide table with holes and more variables is too large for the matrix of its pairs.
 CELLS = 2**21  # Of the matrix, at a time.
 WEAKEST_LINK = 0.1
 NOISE_KEPT = 0.05  # The share of unrelated variables that may start a group. In a small table, ten of them may.
 COPY = 0.98  # From this correlation on, two columns are one measurement, such as a length in two units.
+DERIVED = 0.88  # From this one on they are too, such as an age and its band, if the next closest column
+FURTHER = 0.12  # is at least so much further away.
+MOST_INFERRED = 5e9  # Pairs without rows, times the cells of the matrix.
 
 Block = tuple[slice, Floats, Floats]  # Some variables, and their correlations and rows shared with all p.
 
@@ -48,6 +51,10 @@ class Links:
         return np.flatnonzero(self.chance < max(NOISE_KEPT, min(10 / len(self.chance), 1.0)))
 
 
+def _unseen(correlations: Floats, rows: Floats) -> Bools:
+    return (rows < FEWEST_SHARED) & (correlations == 0)
+
+
 def _links(blocks: Iterator[Block], spikiness: Floats) -> Links:
     p = len(spikiness)
     links = Links(np.zeros(p), np.ones(p), np.arange(p), np.zeros(p, dtype=np.intp))
@@ -62,11 +69,13 @@ def _links(blocks: Iterator[Block], spikiness: Floats) -> Links:
         of_closest = evidence(closeness, rows[places, closest], spikiness[own] * spikiness[closest])
         if spikiness.any() or rows.min() < rows.max():
             best = (evidence(sizes, rows, np.outer(spikiness[own], spikiness)) * (sizes > WEAKEST_LINK)).max(axis=1)
-            links.unseen[part] = np.count_nonzero((rows < FEWEST_SHARED) & (correlations == 0), axis=1)
+            links.unseen[part] = np.count_nonzero(_unseen(correlations, rows), axis=1)
         else:
             best = of_closest * (closeness > WEAKEST_LINK)
         links.chance[part] = np.minimum(chance_of(best) * (p - 1), 1.0)
-        is_copy = (closeness >= COPY) & (chance_of(of_closest) * p**2 < 1e-3)
+        sizes[places, closest] = 0.0
+        is_derived = (closeness >= DERIVED) & (sizes.max(axis=1) <= closeness - FURTHER)
+        is_copy = (is_derived | (closeness >= COPY)) & (chance_of(of_closest) * p**2 < 1e-3)
         links.copy_of[part] = np.where(is_copy, closest, own)
     return links
 
@@ -75,9 +84,9 @@ def _parts(p: int) -> Iterator[slice]:
     return slices(p, CELLS // max(p, 1))
 
 
-def _vectors_of(correlations: Floats) -> Floats:
-    """The (p, m) vectors whose inner products are nearest to the (p, p) correlations."""
-    vectors, shift = factor_symmetric(correlations)
+def _vectors_of(matrix: Floats) -> Floats:
+    """The (p, m) vectors whose inner products are nearest to a symmetric (p, p) matrix."""
+    vectors, shift = factor_symmetric(matrix)
     if not shift:
         return vectors
     shifted = np.einsum("ij,ij->j", vectors, vectors)  # The eigenvalues, plus the shift.
@@ -85,11 +94,33 @@ def _vectors_of(correlations: Floats) -> Floats:
     return vectors[:, positive] * np.sqrt(1 - shift / shifted[positive])
 
 
+def _with_unseen_inferred(correlations: Floats, unseen: Bools) -> Floats:
+    """Fill the (p, p) ``unseen`` cells, which are 0, from the variables that were seen with both of a pair.
+
+    If k is in the group of i, and l in that of j, the model has r(i, j) r(k, l) = r(i, l) r(k, j). That is solved by
+    least squares over all k and l, each weighted by its closeness to i or j.
+    """
+    pairs = np.argwhere(np.triu(unseen))
+    if not len(pairs) or len(pairs) * unseen.size > MOST_INFERRED:
+        return correlations
+    seen = correlations - np.eye(len(correlations))
+    filled = correlations.copy()
+    for run in slices(len(pairs), CELLS // len(seen)):
+        i, j = pairs[run].T
+        near_i = seen[i] ** 2 * ~unseen[j]
+        near_j = seen[j] ** 2 * ~unseen[i]
+        products = ((near_i * seen[j]) @ seen * (near_j * seen[i])).sum(axis=1)
+        squares = (near_i @ seen**2 * near_j).sum(axis=1)
+        filled[i, j] = filled[j, i] = np.clip(products / (squares + 1e-3), -0.95, 0.95)  # With no anchor, it stays 0.
+    return filled
+
+
 def from_matrix(correlations: Floats, rows: Floats, spikiness: Floats) -> tuple[Correlated, Links]:
     """From the (p, p) correlations, and the rows behind each of them."""
     links = _links(((part, correlations[part], rows[part]) for part in _parts(len(rows))), spikiness)
     uniform = rows.min() == rows.max()
-    presence = np.sqrt(rows[:, :1]) if uniform else factor_gram(rows)
+    presence = np.sqrt(rows[:, :1]) if uniform else _vectors_of(rows)
+    correlations = _with_unseen_inferred(correlations, _unseen(correlations, rows))
     return Correlated(_vectors_of(correlations), presence, spikiness, np.ones(len(rows))), links
 
 
@@ -112,10 +143,9 @@ def from_scores(
     spikiness = np.array([scale.spikiness for scale in scales])
     n, p = scores.shape
     shares = np.ones(n) if weights is None else weights / weights.max()
-    worth = shares.sum() ** 2 / (shares**2).sum() / n  # Of one row, by Kish's effective number.
     # In a short table, the best pair of coarse columns agrees better by chance than normal ones would.
     coarse = np.mean([len(scale.values) <= 3 for scale in scales])
-    worth *= max(1 - 2 * np.log(p) * coarse / n, 0.25)
+    worth = max(1 - 2 * np.log(p) * coarse / n, 0.25)
     least_rows = min(FEWEST_SHARED, n)
     complete = not np.isnan(scores).any()
 
@@ -123,17 +153,19 @@ def from_scores(
         moments = pair_moments(scores, weights=weights, least_rows=least_rows)
         correlations = moments.correlations * np.outer(discount, discount)
         np.fill_diagonal(correlations, 1.0)
-        return from_matrix(correlations, moments.count * worth, spikiness)
+        return from_matrix(correlations, moments.effective_count * worth, spikiness)
 
     vectors = _wide_vectors(scores, np.sqrt(shares)) * discount[:, None]
 
+    effective_n = shares.sum() ** 2 / (shares**2).sum()  # By Kish.
+
     def block(part: slice) -> Block:
         if complete:
-            return part, vectors[part] @ vectors.T, np.broadcast_to(n * worth, (part.stop - part.start, p))
+            return part, vectors[part] @ vectors.T, np.broadcast_to(effective_n * worth, (part.stop - part.start, p))
         moments = pair_moments(scores[:, part], scores, weights=weights, least_rows=least_rows)
-        return part, moments.correlations * np.outer(discount[part], discount), moments.count * worth
+        return part, moments.correlations * np.outer(discount[part], discount), moments.effective_count * worth
 
     presence = np.full((p, 1), np.sqrt(n)) if complete else ~np.isnan(scores.T)
-    return Correlated(vectors, presence * np.sqrt(worth), spikiness, np.ones(p)), _links(
+    return Correlated(vectors, presence * np.sqrt(worth * effective_n / n), spikiness, np.ones(p)), _links(
         map(block, _parts(p)), spikiness
     )

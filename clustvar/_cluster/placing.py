@@ -8,7 +8,7 @@ from clustcore.base.arrays import Bools, Floats, Ints, ratio
 from clustvar._cluster.chance import evidence, log_subsets
 from clustvar._cluster.model import FactorModel, fit_model, predicted_by_others
 from clustvar._cluster.steps import merged, merged_above
-from clustvar._cluster.variables import ALONE, Correlated, Grouping, without_singles
+from clustvar._cluster.variables import ALONE, Correlated, Grouping, members_by_group, without_singles
 
 TRIVIAL = 0.2  # A correlation with the rest of a group that makes no member, however many rows prove it.
 SAME_FACTOR = 0.92  # Groups whose factors correlate more are one, however many rows tell them apart.
@@ -48,7 +48,7 @@ class GroupFit:
     @property
     def members(self) -> Ints:
         """In the order of the model's loadings."""
-        return np.argsort(self.labels, kind="stable")[np.count_nonzero(self.labels == ALONE) :]
+        return members_by_group(self.labels)
 
 
 def loading_price(rows: Floats | float) -> Floats:

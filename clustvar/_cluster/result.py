@@ -21,6 +21,7 @@ from clustvar._cluster.analysis import Analysis
 from clustvar._cluster.figure import draw_groups
 from clustvar._cluster.search import most_groups
 from clustvar._cluster.table import Table
+from clustvar._cluster.variables import ALONE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,6 +33,8 @@ def checked_count(k: Any, analysis: Analysis) -> int:
     if k in analysis.answers.found:
         return k
     p = len(analysis.columns.names)
+    if p < 2:
+        raise ValueError(f"k is {k}, but only one column is used, and a group has two or more. Leave k out.")
     remedy = f"A group has two columns or more, and {p:,} are used. Leave k out for the suggested number."
     return check_count(k, "k", high=min(p // 2, most_groups(p)), remedy=remedy)
 
@@ -213,7 +216,8 @@ class GroupsView(View):
         return self.found.k if k is None else checked_count(k, self.analysis)
 
     def labels(self, k: int) -> Ints:
-        return self.analysis.components(k).labels % (k + 1)
+        labels = self.analysis.components(k).labels
+        return np.where(labels == ALONE, k, labels)
 
     def r2(self, k: int) -> Floats:
         return self.analysis.components(k).correlations ** 2

@@ -16,9 +16,9 @@ from clustvar._cluster.steps import split
 from clustvar._cluster.variables import ALONE, Correlated
 
 MOST_GROUPS = 500
-MOST_CELLS = 5_000_000  # Variables times groups: several such tables are in memory at once.
+MOST_PLACES = 5_000_000  # Variables times groups: several such tables are in memory at once.
 SMALL = 500  # Variables.
-MOST_STEPS = 20  # Of one group more or fewer, from the best cut.
+MOST_IMPROVEMENTS = 20  # Of one group more or fewer, from the best cut.
 MERGED_FROM = 12  # Up to so many groups, each solution is also tried with two of its groups made one.
 NEARLY_ALL = 0.8  # If this share of the rows is trusted, broader solutions have no chance.
 JUMP_WEIGHT = 4.0  # What a jump is worth, in units of evidence, when the rows cannot be trusted.
@@ -37,7 +37,7 @@ class Candidate:
 
 def most_groups(p: int) -> int:
     """The most groups that are looked for among p variables."""
-    return min(MOST_GROUPS, MOST_CELLS // max(p, 1))
+    return min(MOST_GROUPS, MOST_PLACES // max(p, 1))
 
 
 def _jumps(costs: Floats) -> Floats:
@@ -147,7 +147,7 @@ class Search:
 
     def _improved(self, solution: GroupFit) -> GroupFit:
         """Split a group or merge two for as long as that helps."""
-        for _ in range(MOST_STEPS):
+        for _ in range(MOST_IMPROVEMENTS):
             if solution.k < most_groups(len(self.variables)):
                 finer = self._try(split(self.variables, solution.labels))
                 if finer is not None and finer.k > 1:

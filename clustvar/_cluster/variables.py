@@ -65,6 +65,11 @@ class Correlated:
         return block
 
 
+def members_by_group(labels: Ints) -> Ints:
+    """The variables that are in a group, sorted by their (p,) labels."""
+    return np.argsort(labels, kind="stable")[np.count_nonzero(labels == ALONE) :]
+
+
 class Grouping:
     """The q members of k groups, sorted by group, and weighted sums over each group.
 
@@ -74,7 +79,7 @@ class Grouping:
     def __init__(self, variables: Correlated, labels: Ints) -> None:
         self.variables = variables
         self.labels = labels
-        self.members = np.argsort(labels, kind="stable")[np.count_nonzero(labels == ALONE) :]
+        self.members = members_by_group(labels)
         self.group = labels[self.members]
         self.sizes = np.bincount(self.group)
         self.k = len(self.sizes)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from clustcore.base.shortening import shortened
 
-MOST_GROUPS = 30
+MOST_PRINTED = 30
 MOST_NAMES = 12
 WIDTH = 118
 
@@ -40,7 +40,7 @@ def lines(variables: pd.DataFrame, groups: pd.DataFrame, left_out: pd.Series, ot
     marked = short.where(variables["sign"].to_numpy() >= 0, short + " (reversed)")
     closest_first = variables.reset_index(drop=True).round(9).sort_values("r2_own", ascending=False, kind="stable")
     numbered = groups.drop(index=0, errors="ignore")
-    for number, group in numbered.head(MOST_GROUPS).iterrows():
+    for number, group in numbered.head(MOST_PRINTED).iterrows():
         representative = marked[variables.index.get_loc(group["representative"])]
         yield ""
         yield from _wrapped(
@@ -49,8 +49,8 @@ def lines(variables: pd.DataFrame, groups: pd.DataFrame, left_out: pd.Series, ot
         )
         yield from _wrapped(_listed(marked[closest_first.index[closest_first["cluster"] == number]].tolist()), "  ")
     yield ""
-    if len(numbered) > MOST_GROUPS:
-        yield f"And {counted(len(numbered) - MOST_GROUPS, 'smaller group')}."
+    if len(numbered) > MOST_PRINTED:
+        yield f"And {counted(len(numbered) - MOST_PRINTED, 'smaller group')}."
     alone = short[variables["cluster"].to_numpy() == 0].tolist()
     if alone:
         yield from _wrapped(f"Standing alone: {_listed(alone)}.")

@@ -28,7 +28,9 @@ UNUSABLE = {
     "two values": ([1.0, 2.0] + [np.nan] * 198, "only 2"),
     "tags": ([["a"]] * 200, "lists"),
     "wave": (RNG.random(200) * 1j, "complex"),
-    "size": ([f"{i % 60} cm" for i in range(200)], "numbers mixed with text"),
+    "size": ([f"{i % 60} cm" for i in range(200)], "cannot be read"),
+    "thousands": ([f"{37 * i + 5:,}".replace(",", ".") for i in range(200)], "cannot be read"),
+    "countdown": (-np.arange(200), "row numbers"),
 }
 
 
@@ -45,7 +47,7 @@ def test_unusable_columns_are_left_out_with_their_reasons():
 
 def test_ranks_sorted_amounts_and_names_that_only_resemble_identifiers_are_used():
     amounts = (TABLE.sort_values("g1_0") * 1e6).round()
-    names = {"g1_1": "price_index", "g1_2": "Bid size", "g2_0": "number of rooms"}
+    names = {"g1_1": "price_index", "g1_2": "Bid size", "g2_0": "number of rooms", "g2_1": "amount_paid"}
     assert cluster(amounts.rename(columns=names)).left_out.empty
     assert cluster(TABLE.rank()).left_out.empty
 
@@ -150,3 +152,14 @@ def test_a_matrix_taken_as_rows_warns():
 def test_bad_arguments(X, options, message):
     with pytest.raises(ValueError, match=message):
         cluster(X, **options)
+
+
+def test_a_matrix_that_no_table_could_have_gets_a_caution():
+    matrix = TABLE.corr()
+    matrix.iloc[0, 1] = matrix.iloc[1, 0] = -0.9
+    assert "No table has" in cluster(matrix, matrix=True, n=200).cautions[0]
+
+
+def test_an_integer_beyond_doubles_counts_as_infinite():
+    raw = TABLE.assign(x0=pd.Series([10**400, *(i % 7 for i in range(199))], dtype=object))
+    assert cluster(raw).cautions == ["Infinite values counted as missing in 'x0'."]

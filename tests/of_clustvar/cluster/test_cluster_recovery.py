@@ -171,3 +171,27 @@ def test_weights_choose_the_rows_that_count():
     others = table.iloc[:, ::-1].set_axis(table.columns, axis=1)
     both = pd.concat([table, others], ignore_index=True)
     assert groups_of(cluster(both, weights=np.repeat([1, 0.001], 800)).cluster) == true_groups(table)
+
+
+def test_a_column_derived_from_a_member_makes_no_new_group():
+    table = planted(16, 3000)
+    assert is_recovered(table.assign(g1_band=pd.qcut(table["g1_0"], 4, labels=False)))
+
+
+def test_a_close_pair_with_weak_links_to_a_group_is_its_own():
+    table = planted(17, 3000, (6, 2), 2, 0.8, between=0.35)
+    assert is_recovered(table.assign(g2_1=2.54 * table["g2_0"]))
+
+
+def test_items_never_asked_together_are_linked_by_those_asked_of_all():
+    table = planted(18, 900, (9, 4))
+    table.iloc[:450, :3] = table.iloc[450:, 3:6] = np.nan
+    found = cluster(table)
+    assert groups_of(found.cluster) == true_groups(table)
+    assert found.by_cluster().loc[1, "reliability"] == pytest.approx(9 * 0.64 / (1 + 8 * 0.64), abs=0.01)
+
+
+def test_a_pair_has_only_the_effective_rows_of_its_own_weights():
+    table = planted(19, 1000, (), 10)
+    table.iloc[200:, :5] = np.nan
+    assert cluster(table, weights=np.repeat([1, 0.001, 1], [10, 190, 800])).k == 0
