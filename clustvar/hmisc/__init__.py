@@ -1,0 +1,7 @@
+"""Variable clustering and redundancy analysis, as in the R package Hmisc.
+
+Its ``varclus`` is not the one of SAS, which is :func:`clustvar.varclus`. So ``from clustvar import *`` leaves these
+names out: import them from here. A table stands for R's formula of all its columns.
+"""
+
+__all__: list[str] = []
