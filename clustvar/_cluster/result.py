@@ -14,6 +14,7 @@ from clustcore.decisions.variables import Grouped
 from clustcore.draw import canvas
 from clustcore.draw.finishing import drawing
 from clustcore.numerics.mixed_coding import Mixed
+from clustcore.results.missing import Handling
 from clustcore.results.result import Result, numbered
 from clustcore.results.view import View, describes
 from clustvar._cluster import cautions, wording
@@ -199,6 +200,7 @@ class FoundGroups(Result, Grouped, HeatMapped):
 class GroupsView(View):
     for_tree = "Its groups are not cuts of a tree: found[k].cluster gives the partition into k."
     keeps_lone = True
+    handling = Handling.PAIRWISE
 
     def __init__(self, found: FoundGroups) -> None:
         self.found = found
