@@ -46,7 +46,7 @@ def _on_codes(table: Table) -> Iterator[str]:
     for code, columns in sorted(holders.items()):
         yield (
             f"{code} lies apart from the other values of {quoted(table.names[columns])}, and was taken as a value. "
-            "If it is a code for missing, declare it so and run again."
+            "If it is a code for missing, list it among the missing values when reading the file."
         )
 
 

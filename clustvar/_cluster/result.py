@@ -35,8 +35,8 @@ def checked_count(k: Any, analysis: Analysis) -> int:
         return k
     p = len(analysis.columns.names)
     if p < 2:
-        raise ValueError(f"k is {k}, but only one column is used, and a group has two or more. Leave k out.")
-    remedy = f"A group has two columns or more, and {p:,} are used. Leave k out for the suggested number."
+        raise ValueError(f"k is {k}, but only one column is used, and a group has two or more. Pass more columns.")
+    remedy = f"A group has two columns or more, and {p:,} are used. Without a number, one is suggested."
     return check_count(k, "k", high=min(p // 2, most_groups(p)), remedy=remedy)
 
 

@@ -135,7 +135,7 @@ def _check_size(rows: int, columns: int) -> None:
 def _refuse_if_none_is_left(names: pd.Index, left_out: dict[Any, str]) -> None:
     if not len(names):
         reasons = "; ".join(f"{quoted([name])}: {reason}" for name, reason in list(left_out.items())[:10])
-        raise ValueError(f"X has no column that can be clustered ({reasons}). Pass numbers or categories that vary.")
+        raise ValueError(f"No column of the table can be clustered ({reasons}). Pass numbers or categories that vary.")
 
 
 def _notes_on_reading(frame: pd.DataFrame, values: Floats, readings: list[ColumnReading], kept: Ints) -> list[str]:
@@ -147,7 +147,7 @@ def _notes_on_reading(frame: pd.DataFrame, values: Floats, readings: list[Column
     words = {str(word) for j in as_text for word in frame.iloc[np.isnan(values[:, j]), j].dropna().unique()}
     if words:
         note += f", where {quoted(sorted(words))} counted as missing"
-    return [f"{note}. If those numbers are codes, make the columns categorical."]
+    return [f"{note}. If those numbers are codes, declare the columns categorical."]
 
 
 def table_of(X: Any, frame: pd.DataFrame, weights: Any, drop: Any) -> Table:
@@ -208,7 +208,7 @@ def matrix_of(X: Any, frame: pd.DataFrame, drop: Any) -> Matrix:
     """Read a correlation or covariance matrix. A constant has a line of NaN or of zeros in it."""
     _check_size(frame.shape[1], frame.shape[1])
     frame = mirrored(frame, "X")
-    for_rows = "leave matrix out"
+    for_rows = "do not call it a matrix"
     if frame.shape[0] != frame.shape[1]:
         symmetric_matrix(frame, "X", for_rows)  # It says what is wrong.
     cells = numbers(frame, "X")
@@ -221,8 +221,8 @@ def matrix_of(X: Any, frame: pd.DataFrame, drop: Any) -> Matrix:
     i, j = np.unravel_index(np.abs(correlations).argmax(), correlations.shape)
     if abs(correlations[i, j]) > 1.1:  # Covariances on different rows can give a little more than 1.
         raise ValueError(
-            f"X gives {quoted(names[[i, j]])} a correlation of {correlations[i, j]:.3g}. Pass a correlation matrix, "
-            "such as correlations(X)."
+            f"The matrix gives {quoted(names[[i, j]])} a correlation of {correlations[i, j]:.3g}. Check that cell, "
+            "or pass the table's rows instead."
         )
     correlations = np.where(np.isnan(cells[np.ix_(kept, kept)]), np.nan, np.clip(correlations, -1, 1))
     return Matrix(names, Axis(frame.columns, has_column_names(X)), left_out, correlations=correlations)

@@ -9,7 +9,7 @@ from scipy import sparse
 from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of, ratio
 from clustcore.engines.relocate import refilled
 from clustvar._varclus.reassign import Reassigner
-from clustvar._varclus.space import TIE, Cluster, Space
+from clustvar._varclus.space import TIE, Space, Subset
 
 RESOLUTION = 1e-13  # A second eigenvalue below this share of its cluster's variation is mostly rounding.
 
@@ -37,7 +37,7 @@ class Level:
     second: Floats
 
     @classmethod
-    def of(cls, space: Space, clusters: list[Cluster]) -> "Level":
+    def of(cls, space: Space, clusters: list[Subset]) -> "Level":
         labels, weights = np.empty(space.p, dtype=np.intp), np.empty(len(space.owner))
         for g, cluster in enumerate(clusters):
             labels[cluster.members], weights[cluster.columns] = g, cluster.signed_weights
@@ -75,7 +75,7 @@ def quartimax(vectors: Floats) -> Floats:
     return turned[:, size:].T
 
 
-def split(cluster: Cluster, count: int) -> list[Cluster]:
+def split(cluster: Subset, count: int) -> list[Subset]:
     """Share the members among the rotated first eigenvectors. The part that explains most comes first."""
     space, members = cluster.space, cluster.members
     values, vectors = cluster.dimensions(count)
@@ -83,7 +83,7 @@ def split(cluster: Cluster, count: int) -> list[Cluster]:
     r2 = ratio((vectors * values @ rotation) ** 2, np.outer(space.variances[members], np.abs(values @ rotation**2)))
     labels = (r2 >= r2.max(axis=1, keepdims=True) - TIE).argmax(axis=1)
     parts = members_of(refilled(labels, count, r2.max(axis=1)), count)
-    clusters = [Cluster(space, members[part]) for part in sorted(parts, key=lambda part: -part[0])]
+    clusters = [Subset(space, members[part]) for part in sorted(parts, key=lambda part: -part[0])]
     return [clusters[g] for g in descending(np.array([part.explained for part in clusters]))]
 
 
@@ -112,16 +112,16 @@ def divide(space: Space, rules: Rules, start: Ints | int) -> list[Level]:
     """Every level, from ``start``: the labels of a partition, or a number of clusters to split all variables into."""
     everyone = Reassigner(space, np.arange(space.p))
     if isinstance(start, int):
-        whole = Cluster(space, everyone.scope)
+        whole = Subset(space, everyone.scope)
         clusters = [whole] if start == 1 else split(whole, start)
     else:
-        clusters = [Cluster(space, members) for members in members_of(start, start.max() + 1)]
+        clusters = [Subset(space, members) for members in members_of(start, start.max() + 1)]
     if len(clusters) > 1:
         clusters = everyone.settle(clusters, rules.maxiter, rules.maxsearch)
     return grow(everyone, clusters, rules)
 
 
-def grow(everyone: Reassigner, clusters: list[Cluster], rules: Rules) -> list[Level]:
+def grow(everyone: Reassigner, clusters: list[Subset], rules: Rules) -> list[Level]:
     """The level of these clusters, and those that follow from splitting them."""
     space = everyone.space
     levels = [Level.of(space, clusters)]
@@ -140,5 +140,5 @@ def one_more(space: Space, level: Level, rules: Rules) -> list[Level]:
     """The level that would follow with thresholds that stop nothing, unless every cluster is explained in full."""
     maxeigen, proportion = (None, 1.0) if rules.maxeigen is None else (0.0, None)
     further = Rules(level.k + 1, maxeigen, proportion, rules.hierarchy, rules.maxiter, rules.maxsearch)
-    clusters = [Cluster(space, members) for members in members_of(level.labels, level.k)]
+    clusters = [Subset(space, members) for members in members_of(level.labels, level.k)]
     return grow(Reassigner(space, np.arange(space.p)), clusters, further)[1:]

@@ -8,7 +8,7 @@ from clustcore.base.arrays import Floats, Ints, members_of
 from clustcore.base.checks import check_memory
 from clustcore.engines.relocate import ClusterFit, Model, relocate
 from clustcore.numerics.linalg import top_of_two
-from clustvar._varclus.space import TIE, Cluster, Space, r_squared
+from clustvar._varclus.space import TIE, Space, Subset, r_squared
 
 
 class Reassigner(Model):
@@ -23,11 +23,11 @@ class Reassigner(Model):
         self.space, self.scope, self.columns = space, scope, space.columns(scope)
         self.variances, self.single = space.variances[scope], space.widths[scope] == 1
         self.vectors = None if space.vectors is None else space.vectors[self.columns]
-        self._clusters: dict[bytes, Cluster] = {}
-        self._r2: dict[Cluster, Floats] = {}
-        self._bounds: dict[Cluster, Floats] = {}
+        self._clusters: dict[bytes, Subset] = {}
+        self._r2: dict[Subset, Floats] = {}
+        self._bounds: dict[Subset, Floats] = {}
 
-    def settle(self, clusters: list[Cluster], maxiter: int, maxsearch: int) -> list[Cluster]:
+    def settle(self, clusters: list[Subset], maxiter: int, maxsearch: int) -> list[Subset]:
         """Sort, then search."""
         self._clusters = {cluster.members.tobytes(): cluster for cluster in clusters}
         self._r2, self._bounds = ({c: kept[c] for c in clusters if c in kept} for kept in (self._r2, self._bounds))
@@ -51,16 +51,16 @@ class Reassigner(Model):
         check_memory(2 * len(columns) ** 2, f"Searching among {len(self.scope):,} variables", "Pass maxsearch=0.")
         return space.block(columns, columns)
 
-    def _rows(self, cluster: Cluster) -> Floats:
+    def _rows(self, cluster: Subset) -> Floats:
         """The inner products of a cluster's columns with all those of the scope."""
         return self._products[np.searchsorted(self.columns, cluster.columns)]
 
-    def _cluster(self, members: Ints) -> Cluster:
+    def _cluster(self, members: Ints) -> Subset:
         if (key := members.tobytes()) not in self._clusters:
-            self._clusters[key] = Cluster(self.space, members)
+            self._clusters[key] = Subset(self.space, members)
         return self._clusters[key]
 
-    def _fitness(self, cluster: Cluster) -> Floats:
+    def _fitness(self, cluster: Subset) -> Floats:
         if cluster not in self._r2:
             if self.vectors is None:
                 covariances = cluster.weights @ self._rows(cluster)
@@ -81,7 +81,7 @@ class Reassigner(Model):
         moved[leaving] = (r2[:, leaving] >= best[leaving]).argmax(axis=0)
         return moved if np.bincount(moved, minlength=len(r2)).all() else labels
 
-    def _search(self, labels: Ints, clusters: list[Cluster]) -> bool:
+    def _search(self, labels: Ints, clusters: list[Subset]) -> bool:
         """Take each variable once, changing both arguments. Only moves that `bounds` allows are tried."""
         bounds, start, moved = np.array([self.bounds(cluster) for cluster in clusters]), 0, False
         while start < len(labels):
@@ -99,8 +99,8 @@ class Reassigner(Model):
         return moved
 
     def _best_move(
-        self, variable: int, home: Cluster, clusters: list[Cluster], hopes: Floats
-    ) -> tuple[int, Cluster, Cluster] | None:
+        self, variable: int, home: Subset, clusters: list[Subset], hopes: Floats
+    ) -> tuple[int, Subset, Subset] | None:
         if len(home.members) == 1:
             return None
         rest, best, move = self._cluster(home.members[home.members != variable]), 0.0, None
@@ -112,7 +112,7 @@ class Reassigner(Model):
                     best, move = gain, (g, rest, joined)
         return move
 
-    def bounds(self, cluster: Cluster) -> Floats:
+    def bounds(self, cluster: Subset) -> Floats:
         """For each variable, the most by which the cluster's explained variation rises if it joins, or leaves."""
         if cluster not in self._bounds:
             rows, inside = self._rows(cluster), np.searchsorted(self.scope, cluster.members)
@@ -120,13 +120,13 @@ class Reassigner(Model):
             self._bounds[cluster] = bound(cluster, rows, inside)
         return self._bounds[cluster]
 
-    def _centroid_changes(self, cluster: Cluster, rows: Floats, inside: Ints) -> Floats:
+    def _centroid_changes(self, cluster: Subset, rows: Floats, inside: Ints) -> Floats:
         size, step = len(inside), np.ones(len(self.scope))
         step[inside] = -1
         totals = cluster.explained * size + 2 * step * rows.sum(axis=0) + self.variances
         return totals / np.maximum(size + step, 1) - cluster.explained
 
-    def _eigenvalue_bounds(self, cluster: Cluster, rows: Floats, inside: Ints) -> Floats:
+    def _eigenvalue_bounds(self, cluster: Subset, rows: Floats, inside: Ints) -> Floats:
         """With eigenpairs (l_i, v_i), a newcomer of variance s and products b makes the first eigenvalue the root
         of ``t = s + sum((v_i'b)² / (t - l_i))``. The later terms are at most what they would be if all l_i were l_2.
         """

@@ -77,7 +77,7 @@ def _top(matrix: Floats, count: int) -> tuple[Floats, Floats]:
     return top_pairs(matrix, count)
 
 
-class Cluster:
+class Subset:
     """Some variables, and their component of variance 1: ``weights`` on their columns, which ``explained`` so much."""
 
     def __init__(self, space: Space, members: Ints) -> None:

@@ -12,7 +12,7 @@ from clustcore.numerics.tree_layout import Layout, Merges, merge_matrix
 from clustcore.results.tree import Tree
 from clustvar._varclus.analysed import Analysed
 from clustvar._varclus.divide import Level
-from clustvar._varclus.space import Cluster
+from clustvar._varclus.space import Subset
 
 
 def no_level(k: Any, levels: range) -> str:
@@ -54,7 +54,7 @@ def tree_of_levels(source: Analysed, levels: list[Level], call: str) -> LevelTre
     space, order = source.space, source.order
     steps = [(level.labels[order], level.explained.sum()) for level in reversed(levels)]
     if levels[0].k > 1:
-        steps.append((np.zeros(space.p, dtype=np.intp), Cluster(space, np.arange(space.p)).explained))
+        steps.append((np.zeros(space.p, dtype=np.intp), Subset(space, np.arange(space.p)).explained))
     merges = []
     for (finer, _), (coarser, explained) in pairwise([(np.arange(space.p), 0.0), *steps]):
         firsts, height = np.sort(np.unique(finer, return_index=True)[1]), 1 - explained / space.variances.sum()

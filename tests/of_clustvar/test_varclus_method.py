@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from clustofvar import kmeansvar, splitmix
 from clustvar import data, varclus
 from clustvar._varclus.reassign import Reassigner
-from clustvar._varclus.space import Cluster, Space
+from clustvar._varclus.space import Space, Subset
 
 
 def table(seed, n=40, p=12):
@@ -113,8 +113,8 @@ def test_no_move_gains_more_than_its_bound(seed, kind):
         space = Space(np.arange(12), kind == "centroid", matrix=S.to_numpy())
     rng, everyone = np.random.default_rng(seed), np.arange(space.p)
     for size in range(2, space.p):
-        cluster = Cluster(space, np.sort(rng.permutation(space.p)[:size]))
-        changed = np.array([Cluster(space, np.setxor1d(cluster.members, [j])).explained for j in everyone])
+        cluster = Subset(space, np.sort(rng.permutation(space.p)[:size]))
+        changed = np.array([Subset(space, np.setxor1d(cluster.members, [j])).explained for j in everyone])
         assert (changed - cluster.explained <= Reassigner(space, everyone).bounds(cluster) + 1e-12 * changed).all()
 
 
