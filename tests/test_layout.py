@@ -33,6 +33,7 @@ ARRAYS_ONLY += tuple(
         "_prune": "chance choice evidence few_rows observations sparing",
         "_support": "matching multiscale",
         "_varclus": "divide reassign space",
+        "hmisc": "_joint_ranks _similarities",
         "rbase": "_weighted",
     }.items()
     for name in names.split()

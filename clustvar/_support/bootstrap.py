@@ -112,7 +112,7 @@ def support(
 
     Parameters
     ----------
-    tree : result of hclustvar, CLV or LCLV
+    tree : result of hclustvar, hmisc.varclus, CLV or LCLV
         For the last two, the clusters are those of the tree, before consolidation.
     B : int
         The number of samples (of each size, with ``multiscale``).
@@ -149,14 +149,15 @@ def support(
     view = view_of(tree) if has_view(tree) else None
     if view is not None and view.tree is not None and view.rows is None:
         raise TypeError(
-            "tree was grown from a matrix, so it has no rows to resample. Pass the result of hclustvar, CLV or LCLV "
-            "on the table of observations."
+            "tree was grown from a matrix, so it has no rows to resample. Pass the result of hclustvar, CLV, LCLV or "
+            "hmisc.varclus on the table of observations."
         )
     resampler = None if view is None or view.tree is None else view.resampler()
     if view is None or view.tree is None or resampler is None:
         raise TypeError(
-            f"tree must be the result of hclustvar, CLV or LCLV, not a {type(tree).__name__}: support needs a tree of "
-            "variables and the rows that it was grown from. Call one of those on the table, and pass its result uncut."
+            f"tree must be the result of hclustvar, CLV, LCLV or hmisc.varclus, not a {type(tree).__name__}: support "
+            "needs a tree of variables and the rows that it was grown from. Call one of those on the table, and pass "
+            "its result uncut."
         )
     B = check_count(B, "B")
     multiscale = check_flag(multiscale, "multiscale")

@@ -4,4 +4,8 @@ Its ``varclus`` is not the one of SAS, which is :func:`clustvar.varclus`. So ``f
 names out: import them from here. A table stands for R's formula of all its columns.
 """
 
-__all__: list[str] = []
+from clustvar.hmisc._hoeffd import Hoeffd, hoeffd
+from clustvar.hmisc._varclus import varclus
+from clustvar.hmisc._varclus_result import HmiscVarClus
+
+__all__ = ["HmiscVarClus", "Hoeffd", "hoeffd", "varclus"]

@@ -11,6 +11,7 @@ import pytest
 from scipy.cluster.hierarchy import cut_tree
 
 import clustvar as cv
+from clustvar import hmisc
 
 rng = np.random.default_rng(3)
 GROUPS = {"a": ["a1", "a2", "a3"], "b": ["b1", "b2", "b3"], "c": ["c1", "c2", "c3"]}
@@ -24,6 +25,7 @@ CUBE = X.to_numpy()[:, :, None] * [1.0, 0.8] + 0.1 * rng.normal(size=(80, 9, 2))
 # The follow-ups that a kind refuses, with words of the reason.
 NO_TREE = dict.fromkeys(["cutree", "to_linkage", "support", "choose_k"], "hierarchical|tree|hclustvar")
 NO_ROWS = {"predict": "matrix", "support": "rows"}
+NO_PREDICT = {"predict": "does not apply"}
 THREE_WAY = {"predict": "three-way", "support": "rows"}
 NOT_NESTED = dict.fromkeys(["cutree", "to_linkage"], "hierarchy=True") | {"support": "hclustvar"}
 
@@ -50,6 +52,9 @@ KINDS = {
     "varclus, mixed": (lambda: cv.varclus(MIXED, maxclusters=4), NOT_NESTED),
     "varclus, nested": (lambda: cv.varclus(X, hierarchy=True, maxclusters=9), {"support": "hclustvar"}),
     "varclus, matrix": (lambda: cv.varclus(X.corr(), matrix=True), NO_ROWS | NOT_NESTED),
+    "hmisc.varclus": (lambda: hmisc.varclus(X), NO_PREDICT),
+    "hmisc.varclus, hoeffding": (lambda: hmisc.varclus(X, "hoeffding"), NO_PREDICT),
+    "hmisc.varclus, matrix": (lambda: hmisc.varclus(X.corr(), type="similarity.matrix"), NO_ROWS | NO_PREDICT),
     "varclus[3]": (lambda: cv.varclus(X)[3], NO_TREE),
 }
 

@@ -13,7 +13,7 @@ import clustofvar
 import clustvar
 import clustvarlv
 from clustofvar import cut_dendrogram, cutree, cutreevar, data, hclustvar, rect_hclust, representatives
-from clustvar import report, support, varclus
+from clustvar import hmisc, report, support, varclus
 from clustvarlv import CLV, CLV3W, LCLV, CLV3W_kmeans, imput_clv, plot_var, plot_var_clv3w, summary
 
 X = data("wine").iloc[:, 2:12]
@@ -25,6 +25,7 @@ EXTERNAL = CLV(X, Xr=X.iloc[:, :4], method=1, nmax=3, graph=False)
 TWO_SIDED = LCLV(X, X, X.iloc[:2].T)
 THREE_WAY = CLV3W(CUBE, gmax=3, graph=False)
 DIVIDED = varclus(X, maxclusters=3)
+BY_SIMILARITY = hmisc.varclus(X)
 
 
 @cache
@@ -63,6 +64,9 @@ CALLS = {
     "Grouped.representatives": TREE.representatives,
     "Grouped.to_frame": TREE.to_frame,
     "HeatMapped.heatmap": TREE.heatmap,
+    "HmiscVarClus.cut": BY_SIMILARITY.cut,
+    "HmiscVarClus.plot": BY_SIMILARITY.plot,
+    "HmiscVarClus.summary": BY_SIMILARITY.summary,
     "Tree.plot": TREE.plot,
     "VariableTree.predict": partial(TREE.predict, X),
     "VariableTree.summary": TREE.summary,
@@ -125,7 +129,7 @@ def test_a_number_given_by_position_is_not_overruled():
         cutreevar(TREE, 2, K=3)
 
 
-@pytest.mark.parametrize("package", [clustofvar, clustvarlv, clustobs, clustvar])
+@pytest.mark.parametrize("package", [clustofvar, clustvarlv, clustobs, clustvar, hmisc])
 def test_no_function_is_left_uncalled(package):
     public = [getattr(package, name) for name in package.__all__]
     functions = list(filter(inspect.isfunction, public))

@@ -1,0 +1,231 @@
+"""The result of Hmisc's `varclus`, and its view."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import eigh
+
+from clustcore.base.arrays import Floats, Ints, first_largest, members_of
+from clustcore.base.checks import check_count, check_number, either_k
+from clustcore.decisions.heat_map import HeatMapped
+from clustcore.decisions.variables import Grouped
+from clustcore.draw.finishing import drawing
+from clustcore.numerics.cohesion import gain_in_cohesion
+from clustcore.numerics.linalg import as_correlations, factor_symmetric
+from clustcore.numerics.mixed_coding import Mixed
+from clustcore.results.cutting import cutree
+from clustcore.results.result import Result, numbered
+from clustcore.results.tree import layout_of
+from clustcore.results.view import Vectors, View, describes
+from clustcore.tables.matching import Axis
+from clustobs import HClust
+from clustvar.hmisc._similarities import CORRELATIONS, SimilarityMeasure, correlation_matrix
+from clustvar.hmisc._similarity_tree import SimilarityResampler, SimilarityTree
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(repr=False, eq=False)
+class HmiscVarClus(Grouped, HeatMapped, Result):
+    """The result of :func:`clustvar.hmisc.varclus`.
+
+    ``to_frame``, ``representatives``, ``heatmap``, ``choose_k`` and ``report`` describe each cluster by the first
+    principal component of its correlations. Those are Pearson's for ``similarity="pearson"``, and otherwise Spearman's.
+    A given matrix of similarities is itself read as the correlations.
+
+    Attributes
+    ----------
+    call : str
+        The call that made it.
+    sim : DataFrame
+        The similarities.
+    n : DataFrame or None
+        The rows that each pair shares; None if the similarities were given.
+    hclust : HClust or None
+        The tree, whose heights are one minus the similarity; None for ``"ccbothpos"``.
+    similarity, trans, method : str
+        The arguments.
+    """
+
+    call: str
+    sim: pd.DataFrame
+    n: pd.DataFrame | None
+    hclust: HClust | None
+    similarity: str
+    trans: str
+    method: str
+    _values: Floats | None
+    _rows: Axis | None
+
+    _title = "Clustering of variables by similarity"
+    _r_names = "call sim n hclust similarity trans method na_action"
+    _digits = 2
+
+    @property
+    def _measure(self) -> SimilarityMeasure:
+        return SimilarityMeasure(self.similarity, self.trans)
+
+    @property
+    def _scale(self) -> str:
+        return "Similarity" if self._values is None else self._measure.label
+
+    @cached_property
+    def _tree(self) -> SimilarityTree:
+        tree = self.hclust
+        if tree is None:
+            raise ValueError("similarity='ccbothpos' gives no tree, as in R. Read .sim, or use similarity='bothpos'.")
+        return SimilarityTree(tree.merge, tree.height, tree.labels, self._scale, method=self.method, call=self.call)
+
+    @cached_property
+    def _correlations(self) -> Floats:
+        if self._values is None:
+            return as_correlations(self.sim.to_numpy())
+        return correlation_matrix(self._values, ranked=self.similarity != "pearson")
+
+    def _own_cautions(self) -> list[str]:
+        # The usual doubts are about correlations, which the other similarities do not claim to follow.
+        return super()._own_cautions() if self._values is not None and self.similarity in CORRELATIONS else []
+
+    def _facts(self) -> list[str]:
+        facts = [] if self.hclust is None else [f"cluster method: {self.method}"]
+        facts.append(f"number of variables: {len(self.sim)}")
+        if self.n is not None and not np.ptp(self.n.to_numpy()):
+            facts.append(f"observations used: {self.n.iloc[0, 0]}")
+        return facts
+
+    def _tables(self) -> dict[str, Any]:
+        heading = "Similarity matrix" if self._values is None else f"Similarity matrix ({self._scale})"
+        tables = {heading: self.sim.round(2)}
+        if self.n is not None and np.ptp(self.n.to_numpy()):
+            tables["Observations used for each pair"] = self.n
+        return tables
+
+    def k_at(self, similarity: float) -> int:
+        """The number of clusters left by the merges at this similarity or above, to pass on as ``k``.
+
+        The similarity is on the scale of ``sim`` and of the plot: by default, a squared correlation.
+        """
+        return int(cutree(self._tree, h=1 - check_number(similarity, "similarity", high=1)).max())
+
+    @either_k
+    def cut(self, k: int | None = None, *, similarity: float | None = None) -> pd.Series:
+        """Each variable's cluster, from 1, when the tree is cut into ``k`` clusters or at a ``similarity``.
+
+        With complete linkage, every pair within a cluster is at least that similar.
+        """
+        if (k is None) == (similarity is None):
+            raise ValueError("Pass either k, a number of clusters, or similarity.")
+        return cutree(self._tree, check_count(k, "k") if similarity is None else self.k_at(similarity))
+
+    @either_k
+    def summary(self, k: int | None = None) -> pd.DataFrame:
+        """The table of variables at ``k``; without it, the similarity and size of the merge that leaves each K."""
+        if k is not None:
+            return self.to_frame(k)
+        merges = self._tree.summary()
+        return pd.DataFrame({"similarity": 1 - merges["height"], "size": merges["size"]})
+
+    @drawing
+    @either_k
+    def plot(self, *, k: int | None = None, similarity: float | None = None, **options: Any) -> "Axes":
+        """Draw the dendrogram against an axis of similarity.
+
+        Parameters
+        ----------
+        k : int, optional
+            Colour this many clusters.
+        similarity : float, optional
+            Or draw a line at this similarity, and colour the clusters that it cuts off.
+        **options
+            Those of :meth:`clustobs.Tree.plot`, such as ``labels``, ``horiz``, ``ylab`` and ``ax``.
+
+        Returns
+        -------
+        Axes
+        """
+        if similarity is not None:
+            k = int(self.cut(k, similarity=similarity).max())
+        return self._tree.plot(k=k, line=similarity, **options)
+
+
+@describes(HmiscVarClus)
+class SimilarityView(View):
+    tree: SimilarityTree
+
+    def __init__(self, result: HmiscVarClus) -> None:
+        self.result = result
+        self.tree = result._tree
+        self.names = self.tree.labels
+        self.most = len(self.names)
+        self.rows = result._rows
+        if result.n is not None:
+            self.n = float(np.median(result.n.to_numpy()[np.triu_indices(self.most, 1)]))
+        self._solved: dict[bytes, tuple[float, Floats]] = {}  # Most clusters are the same from one k to the next.
+
+    def count(self, k: Any) -> int:
+        return check_count(k, "k", high=self.most)
+
+    def labels(self, k: int) -> Ints:
+        return layout_of(self.tree).memberships(k)
+
+    def correlations(self) -> Floats:
+        return self.result._correlations
+
+    def _component(self, members: Ints) -> tuple[float, Floats]:
+        """The first eigenvalue of a cluster's correlations, and its eigenvector, whose largest entry is positive."""
+        key = members.tobytes()
+        if key not in self._solved:
+            values, vectors = eigh(self.correlations()[np.ix_(members, members)])
+            first = vectors[:, -1]
+            self._solved[key] = (values[-1], first * np.sign(first[first_largest(np.abs(first))]))
+        return self._solved[key]
+
+    def _components(self, k: int) -> tuple[Floats, Floats]:
+        """The variances (k,) of the components, and the weights (p, k) of the standardised variables in them."""
+        variances = np.empty(k)
+        weights = np.zeros((self.most, k))
+        for cluster, members in enumerate(members_of(self.labels(k), k)):
+            variances[cluster], weights[members, cluster] = self._component(members)
+        return variances, weights
+
+    def r2(self, k: int) -> Floats:
+        variances, weights = self._components(k)
+        # Correlations from different rows need not fit together, and can give more than 1.
+        return np.minimum((self.correlations() @ weights) ** 2 / variances, 1.0)
+
+    def cohesion(self, k: int) -> float:
+        return gain_in_cohesion(self._components(k)[0].sum(), self._components(1)[0][0], self.most)
+
+    def scores(self, k: int) -> pd.DataFrame | None:
+        values = self.result._values
+        if values is None or self.rows is None:
+            return None
+        if self.result.similarity != "pearson":
+            values = pd.DataFrame(values).rank().to_numpy()
+        scores = _as_mixed(values).coded() @ self._components(k)[1]
+        return pd.DataFrame(scores, index=self.rows.labels, columns=numbered("cluster", k))
+
+    def data(self) -> Mixed | None:
+        return None if self.result._values is None else _as_mixed(self.result._values)
+
+    def missing(self) -> None:
+        """Nothing was filled in or dropped, and the result prints the rows of each pair."""
+
+    def vectors(self) -> Vectors:
+        rows, shift = factor_symmetric(self.correlations())
+        return Vectors(rows, np.arange(self.most), shift)
+
+    def resampler(self) -> SimilarityResampler | None:
+        result = self.result
+        if result._values is None:
+            return None
+        return SimilarityResampler(result._values, self.names, result._measure, result.method)
+
+
+def _as_mixed(values: Floats) -> Mixed:
+    """Numeric ``values`` (n, p), as a table without factors."""
+    return Mixed(values, np.empty((0, len(values)), dtype=np.intp), np.empty(0, dtype=np.intp))
