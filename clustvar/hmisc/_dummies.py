@@ -38,7 +38,7 @@ def _is_logical(column: pd.Series) -> bool:
 
 def with_dummies(frame: pd.DataFrame) -> tuple[Floats, pd.Index]:
     """The values (n, p) and their names. A hole in a factor is a hole in each of its columns."""
-    check_size(*frame.shape, ranks_each_pair=False)
+    check_size(len(frame), frame.shape[1], ranks_each_pair=False)
     # `numbers` refuses dates, in the usual words.
     is_factor = [not (holds_numbers(c) or holds_dates(c) or _is_logical(c)) for _, c in frame.items()]
     qualitative = np.array(is_factor, dtype=bool)

@@ -133,7 +133,7 @@ def hoeffd(x: Any, y: Any = None) -> Hoeffd:
     """
     frame = _side_by_side(x, y)
     check_shape(frame.shape, "x", FEWEST_ROWS, 2)
-    check_size(*frame.shape, ranks_each_pair=True)
+    check_size(len(frame), frame.shape[1], ranks_each_pair=True)
     values = numbers(frame, "x")
     names = frame.columns
     warn_of_constants(values, names)

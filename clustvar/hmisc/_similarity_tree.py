@@ -42,7 +42,7 @@ class SimilarityTree(Tree):
             draw_line = ax.axvline if sideways else ax.axhline
             draw_line(1 - line, color=palette.colour(1), linestyle="--", linewidth=0.9)
         axis = ax.xaxis if sideways else ax.yaxis
-        low, high = sorted(1 - axis.get_view_interval())
+        low, high = sorted(1 - height for height in axis.get_view_interval())
         marks = np.round(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high), 12) + 0.0
         marks = marks[(marks >= low) & (marks <= min(high, 1))]
         axis.set_ticks(1 - marks, [f"{mark:g}" for mark in marks])

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import eigh
 
 from clustcore.base.arrays import Floats, Ints, first_largest, members_of
 from clustcore.base.checks import check_count, check_number, either_k
@@ -14,7 +13,7 @@ from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.draw.finishing import drawing
 from clustcore.numerics.cohesion import gain_in_cohesion
-from clustcore.numerics.linalg import as_correlations, factor_symmetric
+from clustcore.numerics.linalg import as_correlations, factor_symmetric, leading_eigenpairs
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.cutting import cutree
 from clustcore.results.result import Result, numbered
@@ -35,7 +34,8 @@ class HmiscVarClus(Grouped, HeatMapped, Result):
 
     ``to_frame``, ``representatives``, ``heatmap``, ``choose_k`` and ``report`` describe each cluster by the first
     principal component of its correlations. Those are Pearson's for ``similarity="pearson"``, and otherwise Spearman's.
-    A given matrix of similarities is itself read as the correlations.
+    A given matrix of similarities is itself read as the correlations. The heights of ``choose_k`` are what each merge
+    takes from the variance of the components.
 
     Attributes
     ----------
@@ -179,9 +179,8 @@ class SimilarityView(View):
         """The first eigenvalue of a cluster's correlations, and its eigenvector, whose largest entry is positive."""
         key = members.tobytes()
         if key not in self._solved:
-            values, vectors = eigh(self.correlations()[np.ix_(members, members)])
-            first = vectors[:, -1]
-            self._solved[key] = (values[-1], first * np.sign(first[first_largest(np.abs(first))]))
+            (value,), (first,) = leading_eigenpairs(self.correlations()[np.ix_(members, members)][None])
+            self._solved[key] = (value, first * np.sign(first[first_largest(np.abs(first))]))
         return self._solved[key]
 
     def _components(self, k: int) -> tuple[Floats, Floats]:
@@ -196,6 +195,15 @@ class SimilarityView(View):
         variances, weights = self._components(k)
         # Correlations from different rows need not fit together, and can give more than 1.
         return np.minimum((self.correlations() @ weights) ** 2 / variances, 1.0)
+
+    def losses(self) -> Floats:
+        """What each merge takes from the variance of the components. The heights crowd near 1, and show no jumps."""
+        layout = layout_of(self.tree)
+        variances = np.ones(len(layout.size))
+        for node in range(self.most, len(variances)):
+            members = layout.order[layout.start[node] :][: layout.size[node]]
+            variances[node] = self._component(np.sort(members))[0]
+        return (variances[layout.children].sum(axis=1) - variances[self.most :])[::-1]
 
     def cohesion(self, k: int) -> float:
         return gain_in_cohesion(self._components(k)[0].sum(), self._components(1)[0][0], self.most)

@@ -172,3 +172,14 @@ APART = pd.DataFrame({"a": [1, 2, 3, None, None, None], "b": [None, None, None, 
 def test_bad_input_is_refused(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+@pytest.mark.parametrize("table", [EVENTS, holes(EVENTS, 3)])
+def test_choose_k_weighs_merges_by_the_variance_that_they_lose(table):
+    tree = varclus(table)
+    correlations = table.corr("spearman")
+    explained = [
+        sum(np.linalg.eigvalsh(correlations.loc[part.index, part.index])[-1] for _, part in cut.groupby(cut))
+        for cut in map(tree.cut, range(1, 11))
+    ]
+    assert_allclose(cv.choose_k(tree).evidence["height"].iloc[:-1], np.diff(explained))
