@@ -86,6 +86,11 @@ class HmiscVarClus(Grouped, HeatMapped, Result):
             return as_correlations(self.sim.to_numpy())
         return correlation_matrix(self._values, ranked=self.similarity != "pearson")
 
+    @cached_property
+    def _vectors(self) -> Vectors:
+        rows, shift = factor_symmetric(self._correlations)
+        return Vectors(rows, np.arange(len(rows)), shift)
+
     def _own_cautions(self) -> list[str]:
         # The usual doubts are about correlations, which the other similarities do not claim to follow.
         return super()._own_cautions() if self._values is not None and self.similarity in CORRELATIONS else []
@@ -179,8 +184,11 @@ class SimilarityView(View):
         """The first eigenvalue of a cluster's correlations, and its eigenvector, whose largest entry is positive."""
         key = members.tobytes()
         if key not in self._solved:
-            (value,), (first,) = leading_eigenpairs(self.correlations()[np.ix_(members, members)][None])
-            self._solved[key] = (value, first * np.sign(first[first_largest(np.abs(first))]))
+            # Correlations from different rows can have negative eigenvalues, which the solver does not take.
+            shift = self.vectors().shift
+            block = self.correlations()[np.ix_(members, members)] + shift * np.eye(len(members))
+            (value,), (first,) = leading_eigenpairs(block[None])
+            self._solved[key] = (value - shift, first * np.sign(first[first_largest(np.abs(first))]))
         return self._solved[key]
 
     def _components(self, k: int) -> tuple[Floats, Floats]:
@@ -224,8 +232,7 @@ class SimilarityView(View):
         """Nothing was filled in or dropped, and the result prints the rows of each pair."""
 
     def vectors(self) -> Vectors:
-        rows, shift = factor_symmetric(self.correlations())
-        return Vectors(rows, np.arange(self.most), shift)
+        return self.result._vectors
 
     def resampler(self) -> SimilarityResampler | None:
         result = self.result
