@@ -14,7 +14,7 @@ from clustcore.numerics.linalg import as_correlations, factor_symmetric, first_v
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.resampling import Resampler
 from clustcore.numerics.stacks import sums_by_cluster
-from clustcore.results.view import Vectors, View, describes
+from clustcore.results.view import Vectors, View, describes, signs_of
 from clustcore.tables.coding import Coding
 from clustofvar._hierarchy import HClustVar, VariableTree, cutreevar
 from clustofvar._matrix_partition import MatrixClustVar, first_components, structure
@@ -27,12 +27,11 @@ class _OfRows(View):
 
     def __init__(self, coding: Coding) -> None:
         self.mixed = coding.mixed
-        self.names, self.rows, self.n, self.signed = (
-            coding.names,
-            coding.rows,
-            coding.mixed.effective_n,
-            not coding.levels,
-        )
+        self.names = coding.names
+        self.rows = coding.rows
+        self.n = coding.mixed.effective_n
+        self.weighted = coding.mixed.weights is not None
+        self.signed = not coding.levels
 
     @abstractmethod
     def partition(self, k: int) -> ClustVar:
@@ -43,6 +42,11 @@ class _OfRows(View):
         check_comparisons(len(mixed.owner), k, "k")
         axes = unit(sums_by_cluster(mixed.vectors * partition._weights[:, None], partition._labels[mixed.owner], k))
         return mixed.by_variable((mixed.vectors @ axes.T) ** 2)
+
+    def signs(self, k: int) -> Ints:
+        # In a principal component, a variable's weight has the sign of its correlation.
+        weights = self.partition(k)._weights[self.mixed.first_column]
+        return signs_of(weights, np.arange(self.mixed.p) < self.mixed.p1)
 
     def scores(self, k: int) -> pd.DataFrame:
         return self.partition(k).scores
@@ -137,6 +141,10 @@ class _OfMatrix(View):
     def r2(self, k: int) -> Floats:
         labels = self.labels(k)
         return structure(self.matrix, labels, *first_components(self.matrix, labels, k)) ** 2
+
+    def signs(self, k: int) -> Ints:
+        _, weights = first_components(self.matrix, self.labels(k), k)
+        return signs_of(weights)
 
     def vectors(self) -> Vectors:
         vectors, shift = factor_symmetric(self.correlations())

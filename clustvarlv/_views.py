@@ -7,13 +7,13 @@ import pandas as pd
 
 from clustcore.association.correlation import pair_moments
 from clustcore.base.advice import Wording
-from clustcore.base.arrays import Bools, Floats, Ints
+from clustcore.base.arrays import Bools, Floats, Ints, own
 from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import unit
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.resampling import Resampler
 from clustcore.results.missing import Handling
-from clustcore.results.view import Vectors, View, describes
+from clustcore.results.view import Vectors, View, describes, signs_of
 from clustcore.tables.matching import Axis
 from clustvarlv._boot import StudyResampler, resample
 from clustvarlv._hierarchical import Hierarchical
@@ -41,6 +41,10 @@ class _OfPartitions(View):
 
     def r2(self, k: int) -> Floats:
         return self.result._partition(k)._correlations ** 2
+
+    def signs(self, k: int) -> Ints:
+        labels = self.labels(k)
+        return signs_of(own(self.result._partition(k)._correlations, labels), labels < k)
 
     def opposed(self, k: int) -> Bools | bool:
         return not self.directional and self.result._partition(k)._correlations < 0

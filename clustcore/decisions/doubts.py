@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from clustcore.base.advice import Advice, Cause, Wording
+from clustcore.base.arrays import Bools
 from clustcore.base.checks import quoted
 from clustcore.decisions.relatedness import MOST_COLUMNS, Standardised, any_related, compared_variables, strangers
 from clustcore.numerics.threads import one_thread
@@ -129,6 +130,20 @@ def doubts_about(result: Any, k: int | None = None) -> list[Advice]:
         for advice in _doubts(view, k):
             doubts.append(advice)
     return doubts
+
+
+def belonging_nowhere(view: View, k: int) -> Bools:
+    """Which variables are in no cluster, or have little or nothing to do with the rest of theirs."""
+    labels = view.labels(k)
+    nowhere = labels == k
+    if view.keeps_lone:
+        return nowhere
+    with suppress(ValueError, MemoryError), np.errstate(all="ignore"), one_thread():
+        variables = _standardised(view, view.missing())
+        if variables is not None:
+            found, _ = strangers(variables, labels, k, view.directional)
+            nowhere[found] = True
+    return nowhere
 
 
 def set_doubts(result: Any, sentences: Iterable[str]) -> None:

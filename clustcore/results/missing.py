@@ -32,12 +32,15 @@ class MissingValues:
         The rows in which they were counted.
     n_used : int
         Those of them that the method used.
+    n_incomplete : int
+        Those of them that were dropped for a hole, rather than for their weight.
     """
 
     handling: Handling
     counts: pd.Series
     n_rows: int
     n_used: int
+    n_incomplete: int = 0
 
     @property
     def total(self) -> int:

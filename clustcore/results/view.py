@@ -17,6 +17,7 @@ from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.resampling import Resampler
 from clustcore.results.missing import Handling, MissingValues, missing_in
+from clustcore.results.origin import Origin, reasons_by_name
 from clustcore.results.tree import Tree, layout_of
 from clustcore.tables.matching import Axis
 
@@ -46,6 +47,10 @@ class View(ABC):
         The labels of the rows; None if only a matrix was given.
     n : float
         The number of rows (with weights, the effective one); infinite if it is not known.
+    weighted : bool
+        Whether the rows count unequally, or more than once.
+    origin : Origin
+        What a command did to the table before the method saw it.
     values_per_row : int
         How many values a variable has in one row: more than 1 only in three-way data.
     handling : Handling
@@ -73,6 +78,8 @@ class View(ABC):
     names: pd.Index
     rows: Axis | None = None
     n: float = np.inf
+    weighted = False
+    origin = Origin()
     values_per_row = 1
     handling = Handling.FILLED
     tree: Tree | None = None
@@ -96,6 +103,17 @@ class View(ABC):
     @abstractmethod
     def r2(self, k: int) -> Floats:
         """The R² (or correlation ratio) of every variable with each of the k components."""
+
+    @abstractmethod
+    def signs(self, k: int) -> Ints:
+        """The sign of each variable's correlation with its own cluster's score, which is never turned for this.
+
+        It is 1, -1, or 0 for an unordered factor or a variable in no cluster.
+        """
+
+    def left_out(self) -> pd.Series:
+        """Why a column of the user's is not among the ``names``, by its name."""
+        return reasons_by_name(self.origin.left_out)
 
     def scores(self, k: int) -> pd.DataFrame | None:
         """The k components of the rows, if there are rows."""
@@ -167,6 +185,11 @@ class View(ABC):
         return None
 
 
+def signs_of(correlations: Floats, has_sign: Bools | bool = True) -> Ints:
+    """`View.signs`, from the (p,) correlations with the own scores. A member that is uncorrelated is not reversed."""
+    return np.where(correlations < -1e-12, -1, 1) * has_sign
+
+
 _views: dict[type, Callable[[Any], View]] = {}
 
 
@@ -188,5 +211,7 @@ def view_of(result: Any, name: str = "result") -> View:
     """The view of any clustering of variables; ``name`` is the user's argument."""
     for kind in type(result).__mro__:
         if kind in _views:
-            return _views[kind](result)
+            view = _views[kind](result)
+            view.origin = vars(result).get("_origin", view.origin)
+            return view
     raise TypeError(f"{name} must be the result of hclustvar, CLV or their like, not a {type(result).__name__}.")

@@ -14,9 +14,9 @@ from clustcore.decisions.variables import Grouped
 from clustcore.draw import canvas
 from clustcore.draw.finishing import drawing
 from clustcore.numerics.mixed_coding import Mixed
-from clustcore.results.missing import Handling
+from clustcore.results.missing import Handling, MissingValues, worst_first
 from clustcore.results.result import Result, numbered
-from clustcore.results.view import View, describes
+from clustcore.results.view import View, describes, signs_of
 from clustvar._cluster import cautions, wording
 from clustvar._cluster.analysis import Analysis
 from clustvar._cluster.figure import draw_groups
@@ -213,6 +213,7 @@ class GroupsView(View):
         self.signed = bool(self.columns.signed.all())
         if isinstance(self.columns, Table):
             self.rows = self.columns.all_rows.keeping(self.columns.used_rows)
+            self.weighted = self.columns.weights is not None and bool(np.ptp(self.columns.weights))
 
     def count(self, k: Any) -> int:
         return self.found.k if k is None else checked_count(k, self.analysis)
@@ -223,6 +224,20 @@ class GroupsView(View):
 
     def r2(self, k: int) -> Floats:
         return self.analysis.components(k).correlations ** 2
+
+    def signs(self, k: int) -> Ints:
+        labels = self.labels(k)
+        return signs_of(own(self.analysis.components(k).correlations, labels), self.columns.signed & (labels < k))
+
+    def left_out(self) -> pd.Series:
+        return self.found.left_out
+
+    def missing(self) -> MissingValues | None:
+        if not isinstance(self.columns, Table):
+            return None
+        values = self.columns.used
+        counts = pd.Series(np.isnan(values).sum(axis=0), index=self.names)
+        return MissingValues(self.handling, worst_first(counts), len(values), len(values))
 
     def preference(self, k: int, r2_own: Floats) -> Floats:
         return self.analysis.components(k).preference

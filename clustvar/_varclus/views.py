@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Floats, Ints
+from clustcore.base.arrays import Floats, Ints, own
 from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import as_correlations, factor_symmetric
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.threads import one_thread
 from clustcore.results.missing import Handling, MissingValues, worst_first
-from clustcore.results.view import Vectors, View, describes
+from clustcore.results.view import Vectors, View, describes, signs_of
 from clustvar._varclus.divide import one_more
 from clustvar._varclus.level import VarClusLevel
 from clustvar._varclus.result import VarClusResult
@@ -30,6 +30,8 @@ class LevelView(View):
         self.names, self.signed = source.names, not source.space.mixed
         self.rows = None if source.coding is None else source.coding.rows
         self.n = (source.n or np.inf) if source.sample is None else source.sample.effective_n
+        if source.sample is not None:
+            self.weighted = not np.isclose(self.n, source.sample.kept.sum(), rtol=1e-9)
 
     def count(self, k: Any) -> int:
         return self.result._at(k).k
@@ -39,6 +41,11 @@ class LevelView(View):
 
     def r2(self, k: int) -> Floats:
         return r_squared(self.source.space, self.result._at(k)._covariances())
+
+    def signs(self, k: int) -> Ints:
+        space = self.source.space
+        covariances = space.by_variable(self.result._at(k)._covariances())
+        return signs_of(own(covariances, self.labels(k)) / np.sqrt(space.variances), space.widths == 1)
 
     def scores(self, k: int) -> pd.DataFrame | None:
         return self.result._at(k).scores
@@ -52,7 +59,7 @@ class LevelView(View):
             return None
         names = pd.Index(list(used.gaps), dtype=object, tupleize_cols=False)
         counts = pd.Series(list(used.gaps.values()), index=names, dtype=np.intp)
-        return MissingValues(self.handling, worst_first(counts), len(used.kept), int(used.kept.sum()))
+        return MissingValues(self.handling, worst_first(counts), len(used.kept), int(used.kept.sum()), used.incomplete)
 
     def vectors(self) -> Vectors:
         if (mixed := self.data()) is not None:

@@ -1,0 +1,91 @@
+"""What a clustering is based on, in the plain sentences that printing, the commands and the report share."""
+
+import numpy as np
+
+from clustcore.base.shortening import shortened
+from clustcore.results.missing import Handling, MissingValues
+from clustcore.results.origin import Rows
+from clustcore.results.view import View
+
+WHAT_WAS_DONE = {
+    Handling.FILLED: "A missing number counts as its column's mean, and a missing category as no level.",
+    Handling.FITTED: "Each score was fitted to the values that are known.",
+    Handling.ROWS_DROPPED: "A row with a missing value is not used.",
+    Handling.PAIRWISE: "Each pair of columns was compared on the rows that have both.",
+}
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: list[str], most: int | None) -> str:
+    """The first ``most`` names, and a count of the others."""
+    if most is None or len(names) <= most:
+        return ", ".join(names)
+    return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+
+
+def rows_behind(view: View) -> Rows | None:
+    """None if only a matrix was given."""
+    if view.rows is None:
+        return view.origin.rows
+    given = len(view.rows.whole or view.rows)
+    return Rows(given, len(view.rows), view.n, view.weighted, view.missing())
+
+
+def _on_matrix(view: View) -> str:
+    matrix = f"Based on a matrix of {counted(len(view.names), 'variable')}"
+    if np.isfinite(view.n):
+        return f"{matrix}, from {counted(round(view.n), 'row')}."
+    return f"{matrix}; the number of rows behind it is not known."
+
+
+def _on_rows(rows: Rows, p: int) -> str:
+    variables = counted(p, "variable")
+    dropped = rows.given - rows.used
+    if not dropped:
+        return f"Based on {variables} and all {rows.used:,} rows."
+    reason = "a weight or frequency that is missing or too small to count"
+    missing = rows.missing
+    if missing is not None and missing.handling is Handling.ROWS_DROPPED and missing.total:
+        reason = "a missing value" if missing.n_incomplete == dropped else f"a missing value, or {reason}"
+    verb = "was" if dropped == 1 else "were"
+    return (
+        f"Based on {variables} and {rows.used:,} of the {rows.given:,} rows: {dropped:,} {verb} dropped for {reason}."
+    )
+
+
+def _on_missing(missing: MissingValues) -> str:
+    if not missing.total:
+        return "No value is missing."
+    how_many = "1 value is" if missing.total == 1 else f"{missing.total:,} values are"
+    return f"{how_many} missing, in {counted(len(missing.counts), 'column')}. {WHAT_WAS_DONE[missing.handling]}"
+
+
+def on_rows(view: View) -> list[str]:
+    """The rows that were used and dropped, their weights, and their missing values."""
+    rows = rows_behind(view)
+    if rows is None:
+        return [_on_matrix(view)]
+    sentences = [_on_rows(rows, len(view.names))]
+    if rows.weighted:
+        sentences.append(f"The rows are weighted, and count as {counted(round(rows.effective), 'unweighted row')}.")
+    if rows.missing is not None:
+        sentences.append(_on_missing(rows.missing))
+    return sentences
+
+
+def on_left_out(view: View, most: int | None = None) -> list[str]:
+    """One sentence for each reason to leave columns out. It has all their names in full, or ``most`` short ones."""
+    left_out = view.left_out()
+    names = list(map(str, left_out.index)) if most is None else shortened(left_out.index, 48)
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in zip(names, left_out):
+        by_reason.setdefault(reason, []).append(name)
+    return [f"Left out ({reason}): {listed(alike, most)}." for reason, alike in by_reason.items()]
+
+
+def basis(view: View, most: int | None = None) -> list[str]:
+    """The sentences of `on_rows` and of `on_left_out`."""
+    return [*on_rows(view), *on_left_out(view, most)]
