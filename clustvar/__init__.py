@@ -11,6 +11,7 @@ Here, by task:
 - Read a result: `summary`, `plot`, `report`, `representatives`, `predict`, `cutree`, `rect_hclust`.
 - Read a result of `CLV`: `get_partition`, `get_comp`, `get_loading`, `plot_var`.
 - Reduce or regress: `prune`, `PCAmix`, `lm_CLV`.
+- Set groups against an outcome: `relate`, `importance`.
 - Hand a tree on: `to_linkage`, `to_newick`, `cut_dendrogram`.
 - Settings: `set_seed`, `set_progress`.
 
@@ -51,6 +52,9 @@ from clustofvar import PCAmix, cutreevar, hclustvar, hclustvar2, kmeansvar, spli
 from clustvar._cluster.fit import cluster
 from clustvar._cluster.result import FoundGroups
 from clustvar._correlations.matrix import correlations
+from clustvar._outcome.importance import importance
+from clustvar._outcome.relate import relate
+from clustvar._outcome.results import Importance, Relations
 from clustvar._prune.fit import prune
 from clustvar._prune.result import Pruning, PruningSummary
 from clustvar._support.bootstrap import support
@@ -82,9 +86,11 @@ __all__ = [
     "CLV_kmeans",
     "ChosenK",
     "FoundGroups",
+    "Importance",
     "PCAmix",
     "Pruning",
     "PruningSummary",
+    "Relations",
     "Report",
     "Support",
     "VarClusLevel",
@@ -102,6 +108,7 @@ __all__ = [
     "get_partition",
     "hclustvar",
     "hclustvar2",
+    "importance",
     "kmeansvar",
     "lm_CLV",
     "plot",
@@ -110,6 +117,7 @@ __all__ = [
     "prune",
     "read_table",
     "rect_hclust",
+    "relate",
     "report",
     "representatives",
     "scale",

@@ -17,6 +17,7 @@ from clustvar import hmisc, report, support, varclus
 from clustvarlv import CLV, CLV3W, LCLV, CLV3W_kmeans, imput_clv, plot_var, plot_var_clv3w, summary
 
 X = data("wine").iloc[:, 2:12]
+QUALITY = data("wine")["Overall.quality"]
 HOLES = X.copy()
 HOLES.iloc[0, [0, 1, 4, 7]] = np.nan
 CUBE = X.to_numpy().reshape(21, 5, 2)
@@ -38,6 +39,11 @@ def boxed(**count):
     return rect_hclust(TREE, **count)
 
 
+def shuffled(**count):
+    model = pytest.importorskip("sklearn.linear_model").LinearRegression().fit(X, QUALITY)
+    return clustvar.importance(model, X, QUALITY, TREE, seed=1, **count).to_frame()
+
+
 # By qualified name. Each call lacks only its number of clusters.
 CALLS = {
     "cutree": partial(cutree, TREE),
@@ -46,6 +52,8 @@ CALLS = {
     "rect_hclust": boxed,
     "representatives": partial(representatives, TREE),
     "report": lambda **count: report(TREE, **count).html,
+    "relate": lambda **count: clustvar.relate(TREE, QUALITY, **count).to_frame(),
+    "importance": shuffled,
     "summary": partial(summary, EXTERNAL),
     "get_comp": partial(clustvarlv.get_comp, EXTERNAL),
     "get_load": partial(clustvarlv.get_load, EXTERNAL),

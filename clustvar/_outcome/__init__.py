@@ -1,0 +1,1 @@
+"""Groups of variables against an outcome: `relate` tests their scores, and `importance` asks a fitted model."""

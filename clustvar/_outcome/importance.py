@@ -1,0 +1,211 @@
+"""`importance`: what a fitted model loses when a group's columns are shuffled together."""
+
+import re
+from copy import deepcopy
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Floats, Ints, members_of
+from clustcore.base.checks import check_count, check_memory, either_k, quoted, warn
+from clustcore.base.random_stream import stream_for
+from clustcore.numerics.workers import run_tasks
+from clustcore.results.calls import noting_call, this_call
+from clustcore.results.view import View, view_of
+from clustcore.tables.frames import as_frame, check_shape
+from clustcore.tables.matching import Axis, columns_of, common_axis, row_weights, rows_of, take_column
+from clustvar._outcome.naming import flat_index, group_prefix
+from clustvar._outcome.results import Importance
+from clustvar._outcome.shuffling import shuffled_scores
+
+MADE_UP_NAME = re.compile(r"[VX]\.?(\d+)")  # What the column of an array is called, with its number from 1.
+
+
+@noting_call
+@either_k
+def importance(
+    model: Any,
+    X: Any,
+    y: Any,
+    result: Any,
+    k: int | None = None,
+    *,
+    scoring: Any = None,
+    n_repeats: int = 5,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    weights: Any = None,
+) -> Importance:
+    """Find how much a model's score falls when each group's columns are shuffled together.
+
+    Correlated columns hide each other when they are shuffled one at a time, since the model still has the others.
+    Here a group's columns all get the same shuffle, which keeps their ties to each other and breaks those to ``y``.
+    Each column of ``X`` that is in no group is shuffled alone, whether or not it was clustered.
+
+    Parameters
+    ----------
+    model : fitted scikit-learn model or pipeline
+    X : DataFrame or array
+        The columns that the model takes, best on rows that it was not fitted on. They are matched with the clustered
+        variables by name, or by position if either has no names. It is not modified.
+    y : column or table
+        The outcome of each row; None for a model that is scored without one.
+    result : a tree or partition of variables
+        It may come from other rows, or from a matrix.
+    k, K : int
+        The number of clusters, for a tree.
+    scoring : str or callable, optional
+        One of scikit-learn's scorers, for which higher is better. By default, the model's ``score``.
+    n_repeats : int
+        The number of shuffles of each group.
+    seed : int, optional
+        The shuffles are those of scikit-learn's ``permutation_importance(random_state=seed)``, so a column that stands
+        alone gets the same importance there. By default the seed is drawn from the stream of ``set_seed``.
+    n_jobs : int, optional
+        The number of workers, or -1 for one per core. It does not change the result.
+    weights : column, optional
+        Weights of the rows of ``X`` in the score. Those of the clustering are not used, since its rows may be others.
+        With a pandas frame, ``y`` and ``weights`` may name columns of ``X``, which the model then does not get.
+
+    Returns
+    -------
+    Importance
+
+    Examples
+    --------
+    >>> from sklearn.linear_model import LinearRegression
+    >>> from clustvar import data, hclustvar
+    >>> athletes = data("decathlon")
+    >>> X = athletes.iloc[:, :10]
+    >>> model = LinearRegression().fit(X, athletes["Points"])
+    >>> importance(model, X, athletes["Points"], hclustvar(X), 3, seed=1).importance.round(2).to_dict()
+    {'cluster1': 0.72, 'cluster2': 0.67, 'cluster3': 0.18}
+    """
+    view = view_of(result)
+    k = view.count(k)
+    n_repeats = check_count(n_repeats, "n_repeats")
+    scorer = _scorer(model, scoring)
+    if isinstance(X, pd.DataFrame):
+        y, X = take_column(y, "y", X)
+        weights, X = take_column(weights, "weights", X)
+    X, rows, columns = _table(X)
+    if isinstance(y, str):
+        raise ValueError(f"y names {y!r}, but only a pandas frame can give up a column. Pass its values.")
+    if y is not None:
+        common_axis(rows, rows_of(y, as_frame(y, "y")), "the rows of X", "The values of y")
+    sample_weight = None if weights is None else row_weights(weights, rows)
+    labels, groups, clusters = _groups(_labels_of_columns(view, k, columns), k, columns.labels)
+    check_memory(2 * len(groups) * n_repeats, f"Keeping {n_repeats:,} scores of each group", "Lower n_repeats.")
+    shuffles_seed = _shuffles_seed(seed)
+
+    score = partial(_score, scorer, model, y, sample_weight)
+    baseline = score(deepcopy(X))  # A pipeline's steps may work in place.
+    if not np.isfinite(baseline):
+        raise ValueError(f"The model's score on X is {baseline}, so no fall can be measured. Choose another scoring.")
+    scores = run_tasks(partial(shuffled_scores, score, X, shuffles_seed, n_repeats), groups, n_jobs, "Shuffling")
+    falls = baseline - np.array(scores)
+    index = flat_index(labels, "group")
+    return Importance(
+        importance=pd.Series(falls.mean(axis=1), index=index, name="importance"),
+        std=pd.Series(falls.std(axis=1), index=index, name="std"),
+        repeats=pd.DataFrame(falls, index=index, columns=pd.RangeIndex(1, n_repeats + 1, name="repeat")),
+        baseline=baseline,
+        cluster=pd.Series(clusters, index=index, name="cluster"),
+        members=pd.Series([list(columns.labels[inside]) for inside in groups], index=index, name="members"),
+        call=this_call(),
+    )
+
+
+def _scorer(model: Any, scoring: Any) -> Any:
+    try:
+        from sklearn.metrics import check_scoring
+    except ImportError as error:
+        raise ImportError("importance needs scikit-learn: pip install scikit-learn") from error
+    if isinstance(model, type) or not hasattr(model, "fit"):
+        raise TypeError(f"model must be a fitted scikit-learn model or pipeline, not a {type(model).__name__}.")
+    if not (scoring is None or isinstance(scoring, str) or callable(scoring)):
+        raise ValueError(f"scoring must be one name or one function, not {scoring!r}. Call importance once for each.")
+    return check_scoring(model, scoring=scoring)
+
+
+def _score(scorer: Any, model: Any, y: Any, sample_weight: Floats | None, X: Any) -> float:
+    options = {} if sample_weight is None else {"sample_weight": sample_weight}
+    score = scorer(model, X, y, **options)
+    if isinstance(score, dict):
+        raise ValueError(f"scoring must give one number, not several: {quoted(score)}. Call importance once for each.")
+    return float(score)
+
+
+def _shuffles_seed(seed: int | None) -> int:
+    """The seed of every group's shuffles, derived from the user's as scikit-learn does."""
+    if seed is None:
+        return int(stream_for(None).integers(2**31 - 1, 1)[0])
+    generator = np.random.RandomState(check_count(seed, "seed", low=1 - 2**31, high=2**32 - 1) % 2**32)
+    return int(generator.randint(2**31, dtype=np.int64))
+
+
+def _table(X: Any) -> tuple[Any, Axis, Axis]:
+    """X as the model will get it, with its rows and its columns."""
+    if hasattr(X, "toarray"):
+        raise TypeError("X is sparse, and its columns cannot be shuffled. Pass X.toarray().")
+    frame = X if isinstance(X, pd.DataFrame) and X.columns.is_unique else as_frame(X, "X")
+    check_shape(frame.shape, "X", rows=2, columns=1)
+    columns = columns_of(X, frame)
+    if not columns.given:
+        return np.asarray(X).reshape(frame.shape), rows_of(X, frame), columns
+    is_polars = hasattr(X, "with_columns") and hasattr(X, "to_series")
+    return X if is_polars else frame, rows_of(X, frame), columns
+
+
+def _labels_of_columns(view: View, k: int, columns: Axis) -> Ints:
+    """The cluster of each of the model's ``columns``, from 0; k if it is in none."""
+    places = np.full(len(view.names), -1)
+    if columns.given:
+        # As text, since a clustering may keep the label 0 as "0".
+        by_name = {str(name): place for place, name in enumerate(columns.labels)}
+        places = np.array([by_name.get(str(name), -1) for name in view.names])
+    if (places < 0).all():
+        places = _places_without_names(view, columns)
+    labels = view.labels(k)
+    absent = view.names[(places < 0) & (labels < k)]
+    if len(absent):
+        warn(f"X lacks members of the groups: {quoted(absent)}. Each group is shuffled with the columns that X has.")
+    of_columns = np.full(len(columns), k)
+    of_columns[places[places >= 0]] = labels[places >= 0]
+    return of_columns
+
+
+def _places_without_names(view: View, columns: Axis) -> Ints:
+    """Where each clustered variable stands among ``columns``, if that can be told without names."""
+    matches = [MADE_UP_NAME.fullmatch(str(name)) for name in view.names]
+    numbers = np.array([int(match[1]) for match in matches if match], dtype=np.intp)
+    is_made_up = len(np.unique(numbers)) == len(view.names) and 1 <= numbers.min() <= numbers.max() <= len(columns)
+    if columns.given and not is_made_up:
+        raise ValueError(
+            f"X has none of the clustered variables: {quoted(view.names)}. Its columns are {quoted(columns.labels)}. "
+            "Rename them; for a model of the groups' scores, pass the whole pipeline and the table that it takes."
+        )
+    data = view.data()
+    is_in_blocks = data is not None and 0 < data.p1 < data.p  # Numbers were moved before factors.
+    if len(columns) == len(view.names) and not is_in_blocks:
+        return view.places().argsort().argsort()
+    # Only `cluster` leaves columns out, and the others then keep their numbers.
+    if is_made_up and view.keeps_lone:
+        return numbers - 1
+    raise ValueError(
+        f"The {len(columns)} columns of X cannot be paired by position with the {len(view.names)} clustered "
+        f"variables: {quoted(view.names)}. Cluster a DataFrame, and pass X as one with the same names."
+    )
+
+
+def _groups(labels: Ints, k: int, names: pd.Index) -> tuple[list[Any], list[Ints], list[int]]:
+    """The label, the columns and the cluster number of each set to shuffle, in the order of their first columns."""
+    *partition, lone = members_of(labels, k + 1)
+    sets = [(number, inside) for number, inside in enumerate(partition, start=1) if len(inside)]
+    sets += [(0, np.array([place])) for place in lone]
+    sets.sort(key=lambda numbered: numbered[1].min())
+    prefix = group_prefix(names, k)
+    row_labels = [f"{prefix}{number}" if len(inside) > 1 else names[inside[0]] for number, inside in sets]
+    return row_labels, [inside for _, inside in sets], [number for number, _ in sets]
