@@ -1,6 +1,6 @@
 """What people do with a partition of variables: a table of them, and one from each cluster."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ from clustcore.decisions.doubts import doubts_about
 from clustcore.decisions.target import with_target
 from clustcore.results.result import method_of
 from clustcore.results.view import View, view_of
+from clustcore.tables.frames import numbers
 from clustcore.tables.matching import column_for
 
 
@@ -36,6 +37,38 @@ def _associations(view: View, target: Any) -> Floats:
     series = column_for(target, "target", view.rows, "the rows of the data")
     joined, place = with_target(data, series)
     return np.delete(associations_with(joined, place), place)
+
+
+def _rule(by: Any, target: Any) -> str:
+    """How representatives are chosen: by one of the named rules, or by the user's own "score"."""
+    if isinstance(by, pd.Series | Mapping):
+        return "score"
+    if by is not None and not np.isscalar(by):
+        raise ValueError(
+            f"by must be a rule's name or a Series of scores by variable name, not a {type(by).__name__}. "
+            "Pass pd.Series(scores, index=X.columns)."
+        )
+    return check_choice(by or ("loading" if target is None else "target"), "by", ("loading", "ratio", "target"))
+
+
+def _own_scores(view: View, k: int, by: pd.Series | Mapping[Any, Any]) -> Floats:
+    """The user's score of each variable: (p,). Those in no cluster compete with none, so they need no score."""
+    given = by if isinstance(by, pd.Series) else pd.Series(dict(by))
+    is_member = view.labels(k) < k
+    members = view.names[is_member]
+    given = given[given.index.isin(members)]
+    if not given.index.is_unique:
+        repeated = given.index[given.index.duplicated()].unique()
+        raise ValueError(f"by has more than one score for {quoted(repeated)}. Keep one for each.")
+    scores = given.reindex(members)
+    if scores.isna().any():
+        raise ValueError(
+            f"by has no score for {quoted(members[scores.isna()])}. Give one to every member of a cluster, by name."
+        )
+    merit = np.zeros(len(view.names))
+    if len(members):
+        merit[is_member] = numbers(scores.to_frame("score"), "by", "give each variable a number")[:, 0]
+    return merit
 
 
 def members_in_order(view: View, labels: Ints, count: int) -> list[Ints]:
@@ -111,18 +144,20 @@ class Grouped:
             return {}
 
     def representatives(
-        self, k: int | None = None, by: str | None = None, target: Any = None, *, K: int | None = None
+        self, k: int | None = None, by: Any = None, target: Any = None, *, K: int | None = None
     ) -> pd.Series:
         """Pick one variable from each cluster; see :func:`representatives`."""
-        by = check_choice(by or ("loading" if target is None else "target"), "by", ("loading", "ratio", "target"))
-        if (by == "target") != (target is not None):
+        rule = _rule(by, target)
+        if (rule == "target") != (target is not None):
             raise ValueError('by="target" and target go together: pass both, or neither.')
         view = view_of(self)
         k = view.count(one_count(k, K))
         table = variable_table(view, k)
-        if by == "target":
+        if rule == "score":
+            merit = _own_scores(view, k, by)
+        elif rule == "target":
             merit = _associations(view, target)
-        elif by == "loading":
+        elif rule == "loading":
             merit = view.preference(k, table["r2_own"].to_numpy())
         else:
             merit = 1 / (1 + table["ratio"].to_numpy())
@@ -181,7 +216,7 @@ def cluster_table(view: View, k: int, variables: pd.DataFrame) -> pd.DataFrame:
 
 
 def representatives(
-    result: Any, k: int | None = None, by: str | None = None, target: Any = None, *, K: int | None = None
+    result: Any, k: int | None = None, by: Any = None, target: Any = None, *, K: int | None = None
 ) -> pd.Series:
     """Pick one variable to stand for each cluster. Ties go to the variable that comes first in the data.
 
@@ -191,9 +226,10 @@ def representatives(
         From ``cluster``, ``hclustvar``, ``cutreevar``, ``kmeansvar``, or any form of ``CLV``.
     k, K : int
         The number of clusters, for a tree.
-    by : {"loading", "ratio", "target"}
+    by : {"loading", "ratio", "target"} or Series
         The highest R² with the cluster's component (the default without ``target``), the lowest
-        1-R² ratio, or the strongest association with ``target``.
+        1-R² ratio, or the strongest association with ``target``. A Series or a dict gives your own score for each
+        variable by name, such as an information value. The highest wins, so negate a cost.
     target : sequence of n values or str, optional
         Numeric or qualitative; the association is that of ``prune``: the root of ``mixedVarSim``, on the rows
         where both the variable and the target are known. A name is that of one of the clustered variables,
