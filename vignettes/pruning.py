@@ -1,111 +1,124 @@
 # %% [markdown]
-# # Pruning before a model
+# # From a table to a model
 #
-# A panel described 21 Loire wines. We want to predict their overall quality from 27 sensory scores, the label and the
-# soil. That is more variables than wines, and many of them say the same thing.
+# The Wisconsin breast cancer table, which comes with scikit-learn, describes the cell nuclei of 569 tumours. Each of
+# ten features has a mean, a standard error and a worst value. We want to tell the malignant tumours from the benign.
+# Do we need all 30 columns, and which of them matter?
 
 # %%
 import pandas as pd
-from sklearn.linear_model import LinearRegression
-from sklearn.model_selection import LeaveOneOut, cross_val_predict
+from sklearn.datasets import load_breast_cancer
+from sklearn.inspection import permutation_importance
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import StratifiedKFold, cross_validate, train_test_split
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
-from clustofvar import data
-from clustvar import prune
-from clustvar.sklearn import Prune
+from clustvar import cluster, importance, prune, relate
+from clustvar.sklearn import Cluster, Prune
 
-wine = data("wine")
-X, y = wine.drop(columns=["Overall.quality", "Typical"]), wine["Overall.quality"]
+X, is_benign = load_breast_cancer(return_X_y=True, as_frame=True)
+y = (1 - is_benign).rename("malignant")
+X_train, X_test, y_train, y_test = train_test_split(X, y, stratify=y, random_state=0)
 
 # %% [markdown]
-# ## Who stands for whom
+# ## Who says the same thing
 #
-# Let one variable stand for another if they are associated by 0.8 or more. For two scores, that is their absolute
-# correlation. Which variables can go?
+# A quarter of the tumours is set aside, to question a model later. In the others, let one column stand for another if
+# their absolute correlation is 0.9 or more. Which columns can go?
 
 # %%
-result = prune(X, 0.8)
-result.table
+pruned = prune(X_train, 0.9)
+pruned.table
 
 # %% [markdown]
-# Thirteen of the 29 go, each with a kept variable to stand for it. The intensity of the colour is almost a copy of its
-# nuance (0.99), and `Harmony` stands for four scores. Were there close calls?
+# Eleven of the 30 go. `worst radius` alone stands for five: radius, perimeter and area are three ways to say size.
+#
+# Pruning removes only near copies. Which broader groups do the columns form?
 
 # %%
-ax = result.plot()
+found = cluster(X_train)
+found.by_cluster()[["size", "explained (%)", "representative"]].round()
 
 # %% [markdown]
-# Each kept variable, in bold, is followed by those it stands for. The crosses are all right of the line: every dropped
-# variable is close to a kept one. The dots are all left of it: no two kept ones are as close. `Harmony` and `Nuance`
-# almost touch the line, so a slightly lower threshold would not keep both.
+# There are nine. The first is the size of the nuclei, and one score holds 99% of the variance of its six columns. The
+# second is how concave their outlines are. The sixth is the loosest, at 62%.
 #
-# ## The threshold
+# ## Which groups go with the diagnosis
 #
-# How much does the number of kept variables depend on it?
+# The diagnosis played no part in making the groups, so we may test their scores against it. Which ones differ between
+# malignant and benign tumours?
 
 # %%
-results = {threshold: prune(X, threshold) for threshold in (0.5, 0.6, 0.7, 0.8, 0.9, 1)}
-counts = {threshold: [len(result.kept), result.n_spared] for threshold, result in results.items()}
-pd.DataFrame(counts, index=["kept", "pairs spared"]).rename_axis(columns="threshold")
+related = relate(found, y_train)
+ax = related.plot()
 
 # %% [markdown]
-# A great deal. At 1 all 29 stay, since none is an exact copy, and at 0.7 only nine do. Below that, some pairs are
-# *spared*: they reach the threshold, but with 21 wines chance or a single wine could explain it, so neither variable
-# may stand for the other. Which are they?
+# All but the sixth do, even allowing for nine tests. Malignant tumours have larger nuclei (0.73), with more concave
+# outlines (0.72). Each group is tested on its own here, so this does not say what it adds to the others.
+#
+# ## Does a smaller model lose?
+#
+# We compare four inputs to a logistic regression: all the columns, the pruned ones, one representative per group, and
+# one score per group. The groups are part of what is learnt, so they must be found again in every fold, without the
+# rows that will be predicted. `Prune` and `Cluster` do this in a pipeline. What percentage of all the tumours does each
+# model get wrong, in the same five folds?
 
 # %%
-results[0.6].spared.head()
+reductions = {
+    "all columns": "passthrough",
+    "pruned": Prune(0.9),
+    "representatives": Cluster(output="representatives"),
+    "scores": Cluster(),
+}
+folds = StratifiedKFold(5, shuffle=True, random_state=0)
+rows = {}
+for name, reduction in reductions.items():
+    pipeline = make_pipeline(reduction, StandardScaler(), LogisticRegression())
+    trial = cross_validate(pipeline, X, y, cv=folds, return_estimator=True)
+    errors = pd.Series(100 * (1 - trial["test_score"]), index=[f"fold {number}" for number in range(1, 6)])
+    widths = pd.Series([fitted[-1].n_features_in_ for fitted in trial["estimator"]])
+    rows[name] = {"inputs": widths.mean(), **errors, "mean": errors.mean(), "std": errors.std()}
+pd.DataFrame(rows).T.round(1)
 
 # %% [markdown]
-# They all involve the soil. A factor has a mean for each level to fit with, so it reaches 0.6 by luck more
-# easily than a score does.
+# No reduction beats all the columns, which get 2.1% wrong: this regression is penalised, and copes well with columns
+# that repeat each other. The 20 pruned columns get 2.6% wrong. With about ten inputs, the scores get 3.5% wrong and the
+# representatives 4.0%.
 #
-# ## Keeping the useful ones
+# These gaps are about the size of the spread between folds, where one tumour counts for 0.9%. All the columns beat
+# the scores and the representatives in four folds, and lose to both in the second. So five folds cannot rank the models
+# firmly, but they suggest a small loss rather than a gain. Reduce this table for another reason: scores give a model
+# that is easier to read, and representatives leave a third as many columns to collect.
 #
-# So far, quality played no part. With a target, the variables most associated with it are kept first. Which are those,
-# and did they survive the first pruning?
+# ## What the model needs
+#
+# We keep all the columns, fit the model, and turn to the tumours that were set aside. How much does its accuracy fall
+# when one column is shuffled?
 
 # %%
-useful = prune(X, 0.8, target=y).to_frame()
-useful.assign(without_target=result.to_frame()["status"]).nlargest(3, "target")[["target", "status", "without_target"]]
+model = make_pipeline(StandardScaler(), LogisticRegression()).fit(X_train, y_train)
+one_by_one = permutation_importance(model, X_test, y_test, n_repeats=10, random_state=0)
+pd.Series(one_by_one.importances_mean, index=X.columns).nlargest(5).round(3)
 
 # %% [markdown]
-# `Balance` is the best single predictor (0.95), and the first pruning dropped it for `Harmony`. Now it is the other way
-# round.
-#
-# ## Does the model gain?
-#
-# A choice that looks at the target must be made again in every fold, or the error will seem smaller than it is. `Prune`
-# does this in a pipeline. We regress quality on the sensory scores, and leave out one wine at a time. How large is the
-# root mean squared error?
+# No column costs even five points of accuracy, as if none mattered much. But a shuffled column leaves its near copies
+# in place. What if each group's columns are shuffled together?
 
 # %%
-scores = X.select_dtypes("number")
-
-
-def error(*steps: Prune) -> float:
-    predicted = cross_val_predict(make_pipeline(*steps, LinearRegression()), scores, y, cv=LeaveOneOut())
-    return ((predicted - y) ** 2).mean() ** 0.5
-
-
-errors = pd.DataFrame(
-    {
-        "all scores": error(),
-        "pruned": {threshold: error(Prune(threshold)) for threshold in (0.5, 0.8)},
-        "pruned by target": {threshold: error(Prune(threshold, supervised=True)) for threshold in (0.5, 0.8)},
-    }
-)
-errors.round(2)
+needed = importance(model, X_test, y_test, found, n_repeats=10, seed=0)
+ax = needed.plot()
 
 # %% [markdown]
-# With all the scores the error is 0.41, hardly below the standard deviation of quality, 0.43. Pruning at 0.8 does not
-# cure this: it leaves too many coefficients for 20 wines. At 0.5 the error falls to 0.31, and to 0.15 if the target
-# decides who stays. With so few wines these figures are rough, and the best of four is a little flattered.
+# Without the size of the nuclei (`cluster1`) the accuracy falls by 16 points, and without their concavity (`cluster2`)
+# by 10. The lines show the spread over the shuffles, not over samples: with 143 tumours, do not trust the order of the
+# short bars.
 #
 # ## Exercises
 #
-# 1. Check a guarantee: find the largest correlation of two numeric columns of `X[result.kept]`, and compare it
-#    with `result.summary()`.
-# 2. Add a column that is `10 - 2 * X["Acidity"]`, and prune at 1. Which copy stays? What if one has missing values?
-# 3. Prune `scores.corr("spearman")` at 0.8. Do the ranks lead to the same variables as the scores?
-# 4. Prune `scores` with `target=wine["Soil"]`. Which of the kept scores tell the soils apart best?
+# 1. Repeat the comparison with another `random_state` for the folds. Does the order of the four models hold?
+# 2. Add `Cluster(output="representatives", representative="target")`, which picks by the diagnosis. Why would it be
+#    cheating to make that choice once, on the whole table?
+# 3. Fit on 40 tumours, with `LogisticRegression(C=1e6)`, and predict the others. Do the scores help now?
+# 4. Suppose that a mean is cheaper to obtain than a standard error or a worst value. Give each column a cost, and pass
+#    its negative to `found.representatives(by=...)`.
