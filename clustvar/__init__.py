@@ -10,7 +10,7 @@ Here, by task:
 - Choose and doubt: `choose_k`, `stability`, `boot_clv`, `support`.
 - Read a result: `summary`, `plot`, `report`, `representatives`, `predict`, `cutree`, `rect_hclust`.
 - Read a result of `CLV`: `get_partition`, `get_comp`, `get_loading`, `plot_var`.
-- Reduce or regress: `prune`, `PCAmix`, `lm_CLV`.
+- Reduce or regress: `prune`, `vif`, `PCAmix`, `lm_CLV`.
 - Set groups against an outcome: `relate`, `importance`.
 - Hand a tree on: `to_linkage`, `to_newick`, `cut_dendrogram`.
 - Settings: `set_seed`, `set_progress`.
@@ -56,6 +56,7 @@ from clustvar._outcome.importance import importance
 from clustvar._outcome.relate import relate
 from clustvar._outcome.results import Importance, Relations
 from clustvar._prune.fit import prune
+from clustvar._prune.inflation import vif
 from clustvar._prune.result import Pruning, PruningSummary
 from clustvar._support.bootstrap import support
 from clustvar._support.result import Support
@@ -130,4 +131,5 @@ __all__ = [
     "to_linkage",
     "to_newick",
     "varclus",
+    "vif",
 ]

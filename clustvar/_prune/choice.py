@@ -28,19 +28,31 @@ def too_wide(p: int) -> ValueError:
 
 
 class Choice(NamedTuple):
-    """Which variables are ``kept``; and each one's ``closest`` other kept one (or -1), with their ``association``."""
+    """Which variables are ``kept``; and each one's ``closest`` other kept one (or -1), with their ``association``.
+
+    A dropped variable is ``paired`` if that association reaches the threshold.
+    """
 
     kept: Bools
     closest: Ints
     association: Floats
+    paired: Bools
 
 
-def choose(between: Between, threshold: float, merit: Floats, observed: Floats, sparing: Sparing | None) -> Choice:
+def choose(
+    between: Between,
+    threshold: float,
+    merit: Floats,
+    observed: Floats,
+    sparing: Sparing | None,
+    protected: Bools,
+    thinned: Callable[[Bools], Bools] | None,
+) -> Choice:
     """Keep the best undecided variable and drop those that it stands for, until none is left.
 
     The best has the highest ``merit`` (p,), then stands for the most undecided ones, then has the highest share
     ``observed`` (p,), then the highest sum of strong associations, and last comes first. A pair that is spared
-    counts as not associated.
+    counts as not associated. The ``protected`` (p,) are all kept first. At the end, ``thinned`` may keep fewer.
     """
     p = len(merit)
     everything = np.arange(p)
@@ -58,18 +70,22 @@ def choose(between: Between, threshold: float, merit: Floats, observed: Floats, 
     last_resort = np.argsort(worst_first)
     # One integer sorts by merit, then degree, then last resort: each is below p. A lost link takes p off it.
     priority = (merit_rank * p + degree) * p + last_resort
-    kept = degree == 0
+    kept = (degree == 0) | protected
     undecided = ~kept
+    waiting = np.flatnonzero(protected).tolist()
     while undecided.any():
-        best = np.where(undecided, priority, -1).argmax()
+        best = waiting.pop() if waiting else np.where(undecided, priority, -1).argmax()
         dropped = np.flatnonzero(undecided & _unpacked(links[best], p))
         settled = np.append(dropped, best)
         kept[best] = True
         undecided[settled] = False
         for run in slices(len(settled), TILE):
             priority -= p * _unpacked(links[settled[run]], p).sum(axis=0)
+    if thinned is not None:
+        kept = thinned(kept)
     closest, association = _closest(between, kept, links, threshold)
-    return Choice(kept, closest, np.where(kept, association, np.maximum(association, threshold)))
+    paired = ~kept if thinned is None else ~kept & _reaches(association, threshold)
+    return Choice(kept, closest, np.where(paired, np.maximum(association, threshold), association), paired)
 
 
 def _bytes_for(n_bits: int) -> int:

@@ -1,5 +1,6 @@
 """`prune`: from the checked variables to the labelled result."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,30 @@ from clustcore.base.checks import check_flag, check_number, quoted, warn
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.calls import noting_call, this_call
 from clustcore.tables.frames import as_frame
-from clustcore.tables.matching import take_column
+from clustcore.tables.matching import has_column_names, take_column
 from clustvar._prune.choice import Choice, choose
+from clustvar._prune.deflation import MARGIN, deflate, known_cells, predictions
+from clustvar._prune.inflation import checked_rows
 from clustvar._prune.inputs import Prunable, is_matrix, of_matrix, of_rows
+from clustvar._prune.inverse import MOST_UPDATED
 from clustvar._prune.observations import observations
 from clustvar._prune.result import SPARED_COLUMNS, Pruning
 from clustvar._prune.sparing import Sparing
+from clustvar._prune.wishes import Wishes, checked_wishes
 
 
 @noting_call
-def prune(X: Any, threshold: float, *, target: Any = None, matrix: bool = False, weights: Any = None) -> Pruning:
+def prune(
+    X: Any,
+    threshold: float,
+    *,
+    target: Any = None,
+    matrix: bool = False,
+    weights: Any = None,
+    vif: float | None = None,
+    keep: Any = None,
+    by: Any = None,
+) -> Pruning:
     """Drop the variables that others stand for.
 
     Every dropped variable is associated by ``threshold`` or more with a kept one. No two kept ones are, unless
@@ -47,6 +62,14 @@ def prune(X: Any, threshold: float, *, target: Any = None, matrix: bool = False,
     weights : sequence of n numbers or str, optional
         Weights of the rows, or the name of the column of ``X`` that holds them, which is then not among the
         variables. Their scale does not matter, and zero leaves a row out.
+    vif : float, optional
+        After the pairs, go on dropping until no kept variable has a :func:`vif` above this, on the rows that are
+        complete in the kept ones. A dropped variable may then have no single kept one that stands for it: the
+        ``table`` says which ones it is ``predicted_from``, and with what ``r2``. It needs rows, not a matrix.
+    keep : list of names, optional
+        Variables that are never dropped, even if they are constant or associated with each other.
+    by : Series, dict or sequence of p numbers, optional
+        Your own score for each variable, in place of a ``target``. The highest is kept first, so negate a cost.
 
     Returns
     -------
@@ -78,7 +101,7 @@ def prune(X: Any, threshold: float, *, target: Any = None, matrix: bool = False,
         target, frame = take_column(target, "target", frame)
         candidates = of_rows(X, frame, target, weights)
     call = this_call()
-    return pruned(candidates, threshold, call)
+    return pruned(candidates, threshold, checked_wishes(candidates, has_column_names(X), keep, by, vif), call)
 
 
 def checked_threshold(threshold: Any) -> float:
@@ -95,15 +118,35 @@ def _spared_table(listed: np.ndarray, labels: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(SPARED_COLUMNS, columns)))
 
 
-def _known(data: Mixed) -> Bools:
-    """Where each variable is known: (p, n)."""
-    return np.vstack([~np.isnan(data.numbers.T), data.codes >= 0])
+def _deflated(data: Mixed, limit: float, merit: Floats, protected: Bools, labels: np.ndarray, kept: Bools) -> Bools:
+    """Those of the ``kept`` variables (p,) that stay under a limit on inflation."""
+    checked_rows(data, kept, labels, MOST_UPDATED)
+    kept, factors = deflate(data, kept, limit, merit, protected)
+    above = factors > limit * MARGIN
+    if above.any():
+        warn(f"The variables in keep predict each other, so these stay above vif={limit:g}: {quoted(labels[above])}.")
+    complete = known_cells(data)[kept].all(axis=0).sum()
+    if complete < data.n:
+        warn(f"X has missing values: vif holds on the {complete:,} of {data.n:,} rows where all kept ones are known.")
+    return kept
+
+
+def _predicted(data: Mixed, choice: Choice, labels: np.ndarray) -> tuple[Floats, np.ndarray]:
+    """Each dropped variable's R² (p,), and the list of kept names (p,) that give it."""
+    r2 = np.where(choice.paired, choice.association**2, np.nan)
+    sources = np.full(data.p, None)
+    for j in np.flatnonzero(~choice.kept):
+        sources[j] = [labels[choice.closest[j]]] if choice.paired[j] else []
+    for target, share, chosen in predictions(data, choice.kept, np.flatnonzero(~choice.kept & ~choice.paired)):
+        r2[target] = share
+        sources[target] = labels[chosen].tolist()
+    return r2, sources
 
 
 def _shared_rows(known: Bools, choice: Choice, labels: np.ndarray) -> Ints:
     """How many rows each variable shares with its closest (p,). Warns where a dropped one shares under half."""
     shared = np.count_nonzero(known & known[choice.closest], axis=1) * (choice.closest >= 0)
-    thin = ~choice.kept & (2 * shared < np.count_nonzero(known, axis=1))
+    thin = choice.paired & (2 * shared < np.count_nonzero(known, axis=1))
     if thin.any():
         warn(
             f"Some variables ({quoted(labels[thin])}) were dropped for others, missing on most of their rows: "
@@ -112,34 +155,50 @@ def _shared_rows(known: Bools, choice: Choice, labels: np.ndarray) -> Ints:
     return shared
 
 
-def pruned(candidates: Prunable, threshold: float, call: str) -> Pruning:
+def pruned(candidates: Prunable, threshold: float, wishes: Wishes, call: str) -> Pruning:
     """Choose among checked variables, and label the choice."""
     data = candidates.data
     p = len(candidates.places)
-    known = np.ones((p, 1), dtype=bool) if data is None else _known(data)
+    known = np.ones((p, 1), dtype=bool) if data is None else known_cells(data)
     weights = None if data is None else data.weights
     observed = known.mean(axis=1) if weights is None else np.array([weights[rows].sum() / len(rows) for rows in known])
     merit = np.zeros(p) if candidates.merit is None else candidates.merit
     sparing = None if data is None else Sparing(observations(data, candidates.weights), threshold)
-    choice = choose(candidates.between, threshold, merit, observed, sparing)
+    if wishes.scores is not None:  # Ranks, since scores that are tiny or close are not tied.
+        merit = np.unique(wishes.scores[candidates.places], return_inverse=True)[1].astype(float)
+    labels = candidates.names.to_numpy(dtype=object)[candidates.places]
+    protected = wishes.protected[candidates.places]
+    thinned = None
+    if wishes.vif is not None and data is not None and p:
+        thinned = partial(_deflated, data, wishes.vif, merit, protected, labels)
+    choice = choose(candidates.between, threshold, merit, observed, sparing, protected, thinned)
 
     def column(values: Floats, for_constants: Any, dtype: Any = None) -> pd.Series:
         full = np.full(len(candidates.names), for_constants, dtype=dtype)
         full[candidates.places] = values
         return pd.Series(full, index=candidates.names, dtype=dtype)
 
-    labels = candidates.names.to_numpy(dtype=object)[candidates.places]
     columns = {
-        "status": column(np.where(choice.kept, "kept", "dropped"), "constant", object),
+        "status": column(np.where(choice.kept, "kept", "dropped"), "constant", object).mask(wishes.protected, "kept"),
         "closest": column(np.where(choice.closest < 0, np.array(None), labels[choice.closest]), None, object),
         "association": column(choice.association, np.nan),
-        "stands_for": column(np.bincount(choice.closest[~choice.kept], minlength=p), 0),
+        "stands_for": column(np.bincount(choice.closest[choice.paired], minlength=p), 0),
     }
     if candidates.merit is not None:
         columns["target"] = column(merit, np.nan)
+    if wishes.scores is not None:
+        columns["by"] = pd.Series(wishes.scores, candidates.names)
+    if wishes.vif is not None and data is not None:
+        r2, sources = _predicted(data, choice, labels)
+        reasons = np.where(choice.kept, np.array(None), np.where(choice.paired, "pair", "vif"))
+        columns["reason"] = column(reasons, None, object)
+        columns["r2"] = column(r2, np.nan)
+        columns["predicted_from"] = column(sources, None, object)
     if not known.all():
         columns["rows"] = column(_shared_rows(known, choice, labels), 0)
     result = Pruning(call, threshold, None if data is None else data.n, pd.DataFrame(columns))
+    result._vif = wishes.vif
+    result._protected = tuple(candidates.names[wishes.protected])
     if sparing is not None and sparing.n_spared:
         result.n_spared = sparing.n_spared
         result._spared = _spared_table(sparing.listed, labels)

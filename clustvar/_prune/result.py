@@ -37,6 +37,8 @@ class PruningSummary(Result):
         The columns that were set apart.
     n_spared : int
         The number of pairs that reach the threshold through chance or a few rows.
+    predicted : DataFrame or None
+        With ``vif``, the dropped variables that no single kept one stands for: ``r2`` and ``predicted_from``.
     """
 
     call: str
@@ -45,6 +47,7 @@ class PruningSummary(Result):
     weakest_dropped: float
     constant: list[Any]
     n_spared: int = 0
+    predicted: pd.DataFrame | None = None
 
     _title = "Summary of the pruning"
 
@@ -62,7 +65,10 @@ class PruningSummary(Result):
 
     def _tables(self) -> Mapping[str, Any]:
         # pandas would cut the names short, and hide other columns to make room.
-        return {"Kept variables": self.groups.drop(columns="dropped")}
+        tables = {"Kept variables": self.groups.drop(columns="dropped")}
+        if self.predicted is not None and len(self.predicted):
+            tables["Dropped for their inflation"] = self.predicted
+        return tables
 
 
 @dataclass(repr=False, eq=False)
@@ -84,6 +90,8 @@ class Pruning(Result):
     _variables: pd.DataFrame
     n_spared: int = 0
     _spared: pd.DataFrame | None = None
+    _vif: float | None = None
+    _protected: tuple[Any, ...] = ()
 
     _title = "Pruning of redundant variables"
     _described = {
@@ -118,7 +126,11 @@ class Pruning(Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """For each dropped variable, the closest kept one (``represented_by``) and their ``association``."""
+        """For each dropped variable, the closest kept one (``represented_by``) and their ``association``.
+
+        With ``vif``, the ``reason`` is "pair" if that association reaches the threshold, and otherwise "vif". The
+        variable can be ``predicted_from`` a list of kept ones, with this ``r2``.
+        """
         dropped = self._with_status("dropped").drop(columns=["status", "stands_for"])
         return dropped.rename(columns={"closest": "represented_by"})
 
@@ -144,10 +156,15 @@ class Pruning(Result):
         """
         return self._variables.copy()
 
+    def _paired(self) -> pd.DataFrame:
+        """The rows of ``table`` for which a single kept variable stands."""
+        table = self.table
+        return table if self._vif is None else table[table["reason"] == "pair"]
+
     def _members(self) -> dict[Any, list[Any]]:
         """Those that each kept variable stands for, the closest first; the largest groups come first."""
         members: dict[Any, list[Any]] = {name: [] for name in self.kept}
-        table = self.table.sort_values("association", ascending=False, kind="stable")
+        table = self._paired().sort_values("association", ascending=False, kind="stable")
         for name, kept in table["represented_by"].items():
             members[kept].append(name)
         return dict(sorted(members.items(), key=lambda item: -len(item[1])))
@@ -163,8 +180,12 @@ class Pruning(Result):
         index = pd.Index(list(members), tupleize_cols=False)
         groups = pd.DataFrame(rows, index=index, columns=["stands_for", "weakest", "dropped"])
         strongest = self._with_status("kept")["association"].max()
-        weakest = self.table["association"].min()
-        return PruningSummary(self.call, groups, float(strongest), float(weakest), self.constant, self.n_spared)
+        weakest = self._paired()["association"].min()
+        table = self.table
+        predicted = None if self._vif is None else table.loc[table["reason"] == "vif", ["r2", "predicted_from"]]
+        return PruningSummary(
+            self.call, groups, float(strongest), float(weakest), self.constant, self.n_spared, predicted
+        )
 
     def _facts(self) -> list[str]:
         kept = self.kept
@@ -173,6 +194,10 @@ class Pruning(Result):
             rows.append("missing values: each pair is measured on the rows where both are known")
         if self.n_spared:
             rows.append(f"pairs spared, since chance or a few rows explain their association: {self.n_spared:,}")
+        if self._protected:
+            rows.append(f"protected: {quoted(self._protected, 20)}")
+        if self._vif is not None:
+            rows.append(f"dropped to bring vif down to {self._vif:g}: {len(self.dropped) - len(self._paired())}")
         constant = [f"constant: {quoted(self.constant)}"] if self.constant else []
         return [*rows, f"kept {len(kept)} of {len(self._variables)} variables: {quoted(kept, 20)}", *constant]
 
@@ -193,7 +218,7 @@ class Pruning(Result):
     ) -> "Axes":
         """Draw each kept variable above those it stands for, at its association with the closest kept variable.
 
-        The kept lie left of the threshold, and the dropped right of it.
+        The kept lie left of the threshold, and the dropped right of it. Those dropped for ``vif`` are not shown.
 
         Parameters
         ----------
@@ -209,7 +234,7 @@ class Pruning(Result):
         names = [name for kept, members in self._members().items() for name in (kept, *members)]
         if not names:
             raise ValueError("There is nothing to plot: all the variables are constant.")
-        total = len(names)
+        total = len(self.kept) + len(self.dropped)
         names = names[: check_count(most, "most")]
         size = font(cex)
         shown = self._variables.iloc[self._variables.index.get_indexer(pd.Index(names, tupleize_cols=False))]

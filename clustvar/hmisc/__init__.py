@@ -5,7 +5,9 @@ names out: import them from here. A table stands for R's formula of all its colu
 """
 
 from clustvar.hmisc._hoeffd import Hoeffd, hoeffd
+from clustvar.hmisc._redun import redun
+from clustvar.hmisc._redundancy import Redun
 from clustvar.hmisc._varclus import varclus
 from clustvar.hmisc._varclus_result import HmiscVarClus
 
-__all__ = ["HmiscVarClus", "Hoeffd", "hoeffd", "varclus"]
+__all__ = ["HmiscVarClus", "Hoeffd", "Redun", "hoeffd", "redun", "varclus"]

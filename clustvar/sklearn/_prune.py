@@ -14,6 +14,7 @@ from clustcore.tables.frames import holds_numbers
 from clustcore.tables.matching import has_column_names
 from clustvar._prune.fit import checked_threshold, pruned
 from clustvar._prune.inputs import is_matrix, of_rows
+from clustvar._prune.wishes import checked_wishes
 
 try:
     from sklearn.feature_selection import SelectorMixin
@@ -36,6 +37,12 @@ class Prune(SelectorMixin, TableEstimator):
     supervised : bool
         Whether the columns most associated with ``y`` are kept first. A numeric ``y`` is taken as numeric:
         give more than two classes as text or as a categorical.
+    vif : float, optional
+        Go on dropping until no kept column has a variance inflation factor above this.
+    keep : list of names, optional
+        Columns that are never dropped. Those of an array are called "x0", "x1", ...
+    by : Series, dict or sequence of numbers, optional
+        Your own score for each column, in place of ``supervised``. The highest is kept first.
 
     Attributes
     ----------
@@ -54,10 +61,25 @@ class Prune(SelectorMixin, TableEstimator):
 
     _least_shape = (LEAST_ROWS, 1)
     _array_dtype = "numeric"
+    # For pickles that lack these parameters.
+    vif: float | None = None
+    keep: Any = None
+    by: Any = None
 
-    def __init__(self, threshold: float = 0.9, *, supervised: bool = False) -> None:
+    def __init__(
+        self,
+        threshold: float = 0.9,
+        *,
+        supervised: bool = False,
+        vif: float | None = None,
+        keep: Any = None,
+        by: Any = None,
+    ) -> None:
         self.threshold = threshold
         self.supervised = supervised
+        self.vif = vif
+        self.keep = keep
+        self.by = by
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -87,7 +109,8 @@ class Prune(SelectorMixin, TableEstimator):
         target = y if supervised else None
         candidates = of_rows(X if has_column_names(X) else table, frame, target, sample_weight, "sample_weight")
         call = this_call()
-        self.result_ = pruned(candidates, threshold, call)
+        wishes = checked_wishes(candidates, has_column_names(X), self.keep, self.by, self.vif)
+        self.result_ = pruned(candidates, threshold, wishes, call)
         return self
 
     def _get_support_mask(self) -> Bools:
