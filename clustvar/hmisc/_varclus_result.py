@@ -18,7 +18,7 @@ from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.cutting import cutree
 from clustcore.results.result import Result, numbered
 from clustcore.results.tree import layout_of
-from clustcore.results.view import Vectors, View, describes
+from clustcore.results.view import Vectors, View, describes, signs_of
 from clustcore.tables.matching import Axis
 from clustobs import HClust
 from clustvar.hmisc._similarities import CORRELATIONS, SimilarityMeasure, correlation_matrix
@@ -203,6 +203,10 @@ class SimilarityView(View):
         variances, weights = self._components(k)
         # Correlations from different rows need not fit together, and can give more than 1.
         return np.minimum((self.correlations() @ weights) ** 2 / variances, 1.0)
+
+    def signs(self, k: int) -> Ints:
+        # In a principal component, a variable's weight has the sign of its correlation.
+        return signs_of(self._components(k)[1].sum(axis=1))
 
     def losses(self) -> Floats:
         """What each merge takes from the variance of the components. The heights crowd near 1, and show no jumps."""

@@ -15,6 +15,7 @@ from scipy.stats import spearmanr
 
 import clustvar as cv
 from clustcore.base.random_stream import stream_for
+from clustcore.results.view import view_of
 from clustvar.hmisc import hoeffd, varclus
 from clustvar.hmisc._dummies import with_dummies
 from clustvar.hmisc._joint_ranks import smaller_before
@@ -183,3 +184,11 @@ def test_choose_k_weighs_merges_by_the_variance_that_they_lose(table):
         for cut in map(tree.cut, range(1, 11))
     ]
     assert_allclose(cv.choose_k(tree).evidence["height"].iloc[:-1], np.diff(explained))
+
+
+def test_signs_are_those_of_the_correlations_with_the_scores():
+    view = view_of(varclus(EVENTS))
+    own_scores = view.scores(3).to_numpy()[:, view.labels(3)]
+    expected = np.sign((EVENTS.rank().to_numpy() * own_scores).sum(axis=0))
+    assert set(expected) == {-1, 1}
+    assert view.signs(3).tolist() == expected.tolist()
