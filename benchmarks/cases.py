@@ -16,7 +16,7 @@ from tables import autoregressive, colon, distinct_genes, dummies, genotypes, ne
 
 from clustobs import dist, hclust, kmeans
 from clustofvar import cutree, data, hclustvar, kmeansvar, rand, read_table, stability
-from clustvar import cluster, correlations, prune, varclus
+from clustvar import cluster, correlations, hmisc, prune, varclus
 from clustvarlv import CLV, CLV3W, CLV_kmeans, boot_clv, lm_CLV
 
 
@@ -153,6 +153,18 @@ def r_polychoric() -> Case:
     return replace(case, peer_share=1 / 25)
 
 
+def r_hoeffd() -> Case:
+    table = planted(5000, 10, 3)
+    return against_r(table, lambda X: hmisc.hoeffd(X).D, "hoeffd(as.matrix(X))", "res$D", "library(Hmisc)")
+
+
+def r_redun() -> Case:
+    rng = np.random.default_rng(0)
+    values = np.repeat(rng.normal(size=(5000, 12)), 5, axis=1) + 0.27 * rng.normal(size=(5000, 60))
+    table = pd.DataFrame(values).add_prefix("x")
+    return against_r(table, lambda X: hmisc.redun(X).rsq1, "redun(~ ., data = X)", "res$rsq1", "library(Hmisc)")
+
+
 def tall(rows: int, factors: int = 0) -> Case:
     """100 columns, of which some are factors of 300 levels: each a noisy copy of one group's variable, binned."""
     table, rng = planted(rows, 100, 10), np.random.default_rng(1)
@@ -283,7 +295,7 @@ def cluster_tall() -> Case:
 
 def cluster_items() -> Case:
     items = pd.DataFrame(np.digitize(planted(4000, 135, 27), [-1.5, -0.7, 0, 0.7, 1.5])).add_prefix("x")
-    return against_r(items, lambda X: cluster(X).k, "psych::fa.parallel(X, plot = FALSE)", "res$ncomp")
+    return against_r(items, lambda X: cluster(X).k, "fa.parallel(X, plot = FALSE)", "res$ncomp", "library(psych)")
 
 
 def _paper_cases() -> dict[str, Callable[[], Case]]:
@@ -312,6 +324,8 @@ GROUPS: dict[str, dict[str, Callable[[], Case]]] = {
         "CLV_kmeans, colon, K=10, 100 starts": r_restarts,
         "CLV3W, ciders, gmax=5": r_three_way,
         "correlations, polychoric, 5000 x 100": r_polychoric,
+        "hoeffd, 5000 x 10": r_hoeffd,
+        "redun, 5000 x 60": r_redun,
     },
     "scipy": {
         "hclustvar, colon": lambda: against_scipy(colon()),

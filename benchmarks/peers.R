@@ -1,6 +1,6 @@
-# Times one expression of ClustOfVar or ClustVarLV on a table, for run.py.
+# Times one expression of R on a table, for run.py.
 # Usage: Rscript peers.R TABLE.csv SETUP TIMED ANSWER. Prints the seconds, then the numbers of the answer.
-suppressMessages({library(ClustOfVar); library(ClustVarLV)})
+suppressWarnings(suppressMessages({require(ClustOfVar); require(ClustVarLV)}))
 pdf(NULL)
 given <- commandArgs(trailingOnly = TRUE)
 X <- read.csv(given[1], row.names = 1, stringsAsFactors = TRUE)

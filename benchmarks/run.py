@@ -30,8 +30,9 @@ def timed(call: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - start, answer
 
 
-def has_r() -> bool:
-    probe = ["Rscript", "-e", "library(ClustOfVar); library(ClustVarLV)"]
+def has_r(setup: str) -> bool:
+    """Whether R has the package that a case's set-up loads, or else the two that are ported."""
+    probe = ["Rscript", "-e", setup if setup.startswith("library") else "library(ClustOfVar); library(ClustVarLV)"]
     return bool(shutil.which("Rscript")) and subprocess.run(probe, capture_output=True).returncode == 0
 
 
@@ -49,7 +50,7 @@ def measure(case: Case, repeats: int, with_r: bool) -> dict[str, Any]:
     """Warm up, read the peak memory, then alternate our call and the peer's."""
     first, answer = timed(case.ours)
     process = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    peer = (lambda: in_r(case)) if case.r and with_r and has_r() else case.peer and (lambda: timed(case.peer))
+    peer = (lambda: in_r(case)) if case.r and with_r and has_r(case.r[1]) else case.peer and (lambda: timed(case.peer))
     ours, theirs, verdict = [], [], "" if case.peer or case.r else case.check(answer, None)
     for turn in range(repeats if first < LONG / 10 else min(repeats, 3)):
         ours.append(first if first > LONG else timed(case.ours)[0])
