@@ -70,7 +70,7 @@ def read_table(
     ----------
     path : path
         A local file, which may be compressed with gzip, bzip2, xz or zip, or a folder of Parquet files.
-        Excel files need the extra ``excel``; SPSS, Stata and SAS need ``stats``; Parquet and Feather need ``parquet``.
+        ``.xls`` needs the extra ``excel``; SPSS, Stata and SAS need ``stats``; Parquet and Feather need ``parquet``.
     sep : str, optional
         The separator; ``" "`` is any run of blanks.
     decimal : {".", ","}, optional

@@ -71,8 +71,10 @@ def _explaining_damage() -> Iterator[None]:
     try:
         yield
     except ImportError as error:
+        if error.name != "xlrd":
+            raise
         raise ImportError(
-            f"Reading a workbook needs the extra 'excel': pip install 'clustvar[excel]'. {error}"
+            "Reading an .xls workbook needs the extra 'excel': pip install 'clustvar[excel]'. Or save it as .xlsx."
         ) from None
     except LimitError:
         raise

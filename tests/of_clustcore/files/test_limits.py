@@ -123,7 +123,6 @@ def test_what_lies_beside_an_r_table_is_not_written_out(read, other):
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("address", ["A1048576", "XFD1", "XFD1048576"])
 def test_a_stray_cell_is_named(read, address):
-    pytest.importorskip("openpyxl")
     with pytest.warns(UserWarning, match=f"far from the others: '{address}'"):
         table = read(made.xlsx(CELLS | {address: 9}))
     assert table[["a", "b"]].iloc[:3].to_dict("list") == VALUES

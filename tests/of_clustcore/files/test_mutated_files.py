@@ -116,7 +116,6 @@ def _ods():
 
 
 def _xlsx():
-    pytest.importorskip("openpyxl")
     cells = {"A1": "g", "B1": "a", "C1": "b", "A2": "x", "B2": 1.5, "C2": 2, "B3": 3, "C3": "=B3", "A4": "y", "B4": 5}
     return made.xlsx(cells, merged=["A2:A3"])
 

@@ -20,7 +20,6 @@ needs_pipes = pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="This system 
 def test_a_named_pipe_is_read_by_its_content_and_leaves_no_copy(tmp_path, monkeypatch, suffix):
     file = tmp_path / f"table{suffix}"
     if suffix == ".xlsx":
-        pytest.importorskip("openpyxl")
         TABLE.to_excel(file, index=False)
     elif suffix == ".parquet":
         pytest.importorskip("pyarrow")
