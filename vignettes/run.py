@@ -53,7 +53,13 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     plt.switch_backend("agg")
     with pd.option_context("display.width", 120, "display.max_columns", 20, "display.max_colwidth", 70):
-        run(parser.parse_args().name)
+        name = parser.parse_args().name
+        try:
+            run(name)
+        except ModuleNotFoundError as error:
+            if str(error.name).partition(".")[0] != "sklearn":
+                raise
+            sys.exit(f"The rest of {name} needs the extra 'sklearn'. In the clone, run: pip install \".[sklearn]\"")
 
 
 if __name__ == "__main__":

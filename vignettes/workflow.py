@@ -3,7 +3,8 @@
 #
 # Tasters scored 21 wines on 27 attributes, and we know each wine's label and soil. That is more
 # columns than rows. Could a handful of them do? We read the file, choose the number of clusters, pick
-# one variable from each, and predict the wines' quality.
+# one variable from each, and predict the wines' quality. That last step needs the extra `sklearn`:
+# `pip install ".[sklearn]"`.
 
 # %%
 import tempfile
@@ -117,7 +118,7 @@ pd.DataFrame(choices)
 # ## Do the clusters predict quality?
 #
 # A fair test learns the clusters from some wines, and predicts others. A scikit-learn pipeline does
-# that in each round of a cross-validation. (It needs the extra `sklearn`.) On the numeric columns,
+# that in each round of a cross-validation. On the numeric columns,
 # which is better: the synthetic variables (`components`), or the representatives?
 
 # %%

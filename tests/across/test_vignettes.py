@@ -30,3 +30,13 @@ def test_a_vignette_runs_offline_with_an_empty_cache(name, tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert all(text in done.stdout for text in VIGNETTES[name]) and list(tmp_path.glob("figures/*.png"))
+
+
+@pytest.mark.parametrize("name", ["workflow", "pruning"])
+def test_a_vignette_names_the_extra_that_it_lacks(name, tmp_path):
+    script = str(FOLDER / "run.py")
+    without_sklearn = f"import runpy, sys; sys.modules['sklearn'] = None; runpy.run_path({script!r}, None, '__main__')"
+    done = subprocess.run([sys.executable, "-c", without_sklearn, name], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 1
+    assert b'pip install ".[sklearn]"' in done.stderr
+    assert b"Traceback" not in done.stderr
