@@ -30,10 +30,11 @@ ARRAYS_ONLY += tuple(
     for folder, names in {
         "_cluster": "answers chance components level_order links merit model normal_scores placing search steps",
         "_correlations": "bivariate latent spearman",
-        "_prune": "chance choice evidence few_rows observations sparing",
+        "_outcome": "significance",
+        "_prune": "chance choice deflation evidence few_rows inverse observations sparing",
         "_support": "matching multiscale",
         "_varclus": "divide reassign space",
-        "hmisc": "_joint_ranks _similarities",
+        "hmisc": "_elimination _joint_ranks _similarities _splines",
         "rbase": "_weighted",
     }.items()
     for name in names.split()

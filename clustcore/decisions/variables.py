@@ -52,7 +52,7 @@ def _rule(by: Any, target: Any) -> str:
 
 
 def _own_scores(view: View, k: int, by: pd.Series | Mapping[Any, Any]) -> Floats:
-    """The user's score of each variable: (p,). Those in no cluster compete with none, so they need no score."""
+    """The ranks (p,) of the user's scores. Variables in no cluster compete with none, so they need no score."""
     given = by if isinstance(by, pd.Series) else pd.Series(dict(by))
     is_member = view.labels(k) < k
     members = view.names[is_member]
@@ -67,7 +67,8 @@ def _own_scores(view: View, k: int, by: pd.Series | Mapping[Any, Any]) -> Floats
         )
     merit = np.zeros(len(view.names))
     if len(members):
-        merit[is_member] = numbers(scores.to_frame("score"), "by", "give each variable a number")[:, 0]
+        values = numbers(scores.to_frame("score"), "by", "give each variable a number")[:, 0]
+        merit[is_member] = np.unique(values, return_inverse=True)[1]  # Ranks, since close scores are not tied.
     return merit
 
 

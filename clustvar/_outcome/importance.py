@@ -16,7 +16,7 @@ from clustcore.results.calls import noting_call, this_call
 from clustcore.results.view import View, view_of
 from clustcore.tables.frames import as_frame, check_shape
 from clustcore.tables.matching import Axis, columns_of, common_axis, row_weights, rows_of, take_column
-from clustvar._outcome.naming import flat_index, group_prefix
+from clustvar._outcome.naming import flat_index, group_prefix, source_columns
 from clustvar._outcome.results import Importance
 from clustvar._outcome.shuffling import shuffled_scores
 
@@ -42,7 +42,8 @@ def importance(
 
     Correlated columns hide each other when they are shuffled one at a time, since the model still has the others.
     Here a group's columns all get the same shuffle, which keeps their ties to each other and breaks those to ``y``.
-    Each column of ``X`` that is in no group is shuffled alone, whether or not it was clustered.
+    Each column of ``X`` that is in no group is shuffled alone, whether or not it was clustered. A factor that
+    ``hmisc.varclus`` made into dummies goes with their group, or alone, with a warning, if they are in several.
 
     Parameters
     ----------
@@ -165,7 +166,9 @@ def _labels_of_columns(view: View, k: int, columns: Axis) -> Ints:
     if columns.given:
         # As text, since a clustering may keep the label 0 as "0".
         by_name = {str(name): place for place, name in enumerate(columns.labels)}
-        places = np.array([by_name.get(str(name), -1) for name in view.names])
+        as_itself = np.array([by_name.get(str(name), -1) for name in view.names])
+        as_source = np.array([by_name.get(str(name), -1) for name in source_columns(view)])
+        places = np.where(as_itself >= 0, as_itself, as_source)
     if (places < 0).all():
         places = _places_without_names(view, columns)
     labels = view.labels(k)
@@ -173,7 +176,12 @@ def _labels_of_columns(view: View, k: int, columns: Axis) -> Ints:
     if len(absent):
         warn(f"X lacks members of the groups: {quoted(absent)}. Each group is shuffled with the columns that X has.")
     of_columns = np.full(len(columns), k)
-    of_columns[places[places >= 0]] = labels[places >= 0]
+    present = places >= 0
+    of_columns[places[present]] = labels[present]
+    scattered = np.unique(places[present & (of_columns[places] != labels)])
+    if len(scattered):
+        warn(f"Factors whose dummies are in several groups are shuffled alone: {quoted(columns.labels[scattered])}.")
+        of_columns[scattered] = k
     return of_columns
 
 

@@ -1,10 +1,16 @@
-"""The labels of groups, in tables that also have a row for each single column."""
+"""The labels of groups and of their columns, in tables that also have a row for each single column."""
 
 import pandas as pd
 
 from clustcore.base.shortening import shortened
+from clustcore.results.view import View
 
 MEMBERS_SHOWN = 3
+
+
+def source_columns(view: View) -> pd.Index:
+    """The user's column behind each variable. Only `hmisc.varclus` makes others: a factor becomes dummies."""
+    return getattr(view, "sources", view.names)
 
 
 def group_prefix(columns: pd.Index, k: int) -> str:

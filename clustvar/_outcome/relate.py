@@ -16,9 +16,10 @@ from clustcore.results.view import View, view_of
 from clustcore.tables.factors import checked_factor
 from clustcore.tables.frames import as_frame, holds_numbers, numbers, refuse_dates
 from clustcore.tables.matching import Axis, column_for, has_column_names, has_row_labels
-from clustvar._outcome.naming import flat_index, group_prefix
+from clustvar._outcome.naming import flat_index, group_prefix, source_columns
 from clustvar._outcome.results import Relations
 from clustvar._outcome.significance import holm, pair_tests
+from clustvar._prune.deflation import known_cells
 
 ROWS = "the rows that were clustered"
 
@@ -39,9 +40,9 @@ def relate(result: Any, outcomes: Any, k: int | None = None) -> Relations:
 
     The association is that of ``prune``, from 0 to 1: the absolute correlation with a numeric outcome, and the root of
     the correlation ratio with a qualitative one. Each pair uses the rows where both are known, with the weights of the
-    clustering. The p-values are those of Pearson's correlation and of a one-way analysis of variance, and Holm's
-    method adjusts them for the number of tests in the whole table. They hold only for outcomes that had no part in
-    making the groups.
+    clustering; a score is known if any member of its group is. The p-values are those of Pearson's correlation and of
+    a one-way analysis of variance, and Holm's method adjusts them for the number of tests in the whole table. They
+    hold only for outcomes that had no part in making the groups.
 
     Parameters
     ----------
@@ -75,7 +76,7 @@ def relate(result: Any, outcomes: Any, k: int | None = None) -> Relations:
     scores = None if view.rows is None else view.scores(k)
     if view.rows is None or scores is None:
         raise ValueError("relate needs the scores of the rows, but result comes from a matrix. Cluster the table.")
-    targets = _outcomes(outcomes, view.rows, view.names)
+    targets = _outcomes(outcomes, view.rows, source_columns(view))
     data = view.data()
     groups, members, clusters = _groups(view, k, scores.iloc[_places(scores, view.rows)], data)
     check_memory(
@@ -159,7 +160,13 @@ def _groups(
     *partition, lone = members_in_order(view, view.labels(k), k + 1)
     prefix = group_prefix(view.names[lone], k)
     clusters = [number for number, inside in enumerate(partition, start=1) if len(inside)]
-    groups = [_Variable(f"{prefix}{number}", scores.iloc[:, number - 1].to_numpy(float)) for number in clusters]
+    known = np.ones((len(view.names), 1), dtype=bool) if data is None else known_cells(data)
+    groups = []
+    for number in clusters:
+        # A row without any member has a score that was only filled in, which would weaken the association.
+        has_member = known[partition[number - 1]].any(axis=0)
+        score = scores.iloc[:, number - 1].to_numpy(float)
+        groups.append(_Variable(f"{prefix}{number}", np.where(has_member, score, np.nan)))
     members = [list(view.names[partition[number - 1]]) for number in clusters]
     if view.keeps_lone and data is not None:
         signs = view.more_on_variables(k)["sign"]

@@ -36,8 +36,8 @@ def _is_logical(column: pd.Series) -> bool:
     return types.infer_dtype(column, skipna=True) == "boolean"
 
 
-def with_dummies(frame: pd.DataFrame) -> tuple[Floats, pd.Index]:
-    """The values (n, p) and their names. A hole in a factor is a hole in each of its columns."""
+def with_dummies(frame: pd.DataFrame) -> tuple[Floats, pd.Index, pd.Index]:
+    """The values (n, p), their names, and the column that each comes from. A factor's holes are in all its dummies."""
     check_size(len(frame), frame.shape[1], ranks_each_pair=False)
     # `numbers` refuses dates, in the usual words.
     is_factor = [not (holds_numbers(c) or holds_dates(c) or _is_logical(c)) for _, c in frame.items()]
@@ -64,4 +64,5 @@ def with_dummies(frame: pd.DataFrame) -> tuple[Floats, pd.Index]:
     if index.has_duplicates:
         repeated = quoted(index[index.duplicated()])
         raise ValueError(f"A dummy of x, named by its column and level, has another's name: {repeated}. Rename one.")
-    return np.column_stack(blocks), index
+    widths = [1 if block.ndim == 1 else block.shape[1] for block in blocks]
+    return np.column_stack(blocks), index, frame.columns.repeat(widths)

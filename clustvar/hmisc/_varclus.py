@@ -115,10 +115,11 @@ def varclus(
     if type == "similarity.matrix":
         matrix, names = _given_similarities(x)
         values = rows = n = None
+        sources = names
     else:
         frame = as_frame(x, "x", ordered_enums=True)
         check_shape(frame.shape, "x", 1 if similarity.endswith("bothpos") else FEWEST_ROWS, 1)
-        values, names = with_dummies(frame)
+        values, names, sources = with_dummies(frame)
         check_shape(values.shape, "x", 1, 2)
         warn_if_matrix(frame, "x", "pass type='similarity.matrix'")
         ranks_each_pair = similarity == "hoeffding" or (similarity == "spearman" and bool(np.isnan(values).any()))
@@ -131,4 +132,4 @@ def varclus(
     has_tree = values is None or similarity != "ccbothpos"
     tree = hclust(Dist(distances(matrix), names, "1 - similarity"), method) if has_tree else None
     sim = pd.DataFrame(matrix, index=names, columns=names)
-    return HmiscVarClus(this_call(), sim, n, tree, similarity, trans, method, values, rows)
+    return HmiscVarClus(this_call(), sim, n, tree, similarity, trans, method, values, rows, sources)

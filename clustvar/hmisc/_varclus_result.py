@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Floats, Ints, first_largest, members_of
+from clustcore.base.arrays import Bools, Floats, Ints, first_largest, members_of
 from clustcore.base.checks import check_count, check_number, either_k
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
@@ -60,6 +60,7 @@ class HmiscVarClus(Grouped, HeatMapped, Result):
     method: str
     _values: Floats | None
     _rows: Axis | None
+    _sources: pd.Index  # The user's column behind each variable.
 
     _title = "Clustering of variables by similarity"
     _r_names = "call sim n hclust similarity trans method na_action"
@@ -167,6 +168,7 @@ class SimilarityView(View):
         self.names = self.tree.labels
         self.most = len(self.names)
         self.rows = result._rows
+        self.sources = result._sources
         if result.n is not None:
             self.n = float(np.median(result.n.to_numpy()[np.triu_indices(self.most, 1)]))
         self._solved: dict[bytes, tuple[float, Floats]] = {}  # Most clusters are the same from one k to the next.
@@ -207,6 +209,11 @@ class SimilarityView(View):
     def signs(self, k: int) -> Ints:
         # In a principal component, a variable's weight has the sign of its correlation.
         return signs_of(self._components(k)[1].sum(axis=1))
+
+    def opposed(self, k: int) -> Bools | bool:
+        result = self.result
+        keeps_signs = result._values is not None and result.similarity in CORRELATIONS and result.trans == "none"
+        return keeps_signs and self.correlations() @ self._components(k)[1] < 0
 
     def losses(self) -> Floats:
         """What each merge takes from the variance of the components. The heights crowd near 1, and show no jumps."""

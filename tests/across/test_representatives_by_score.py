@@ -44,3 +44,8 @@ def test_columns_that_stand_alone_need_no_score():
 def test_bad_scores_are_refused(arguments, words):
     with pytest.raises(ValueError, match=words):
         TREE.representatives(3, **arguments)
+
+
+def test_scores_that_are_close_are_not_tied():
+    scores = pd.Series(1e12 + np.arange(10), index=X.columns)
+    assert TREE.representatives(1, by=scores).tolist() == [X.columns[-1]]

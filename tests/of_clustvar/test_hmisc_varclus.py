@@ -47,7 +47,7 @@ def test_factors_become_rs_dummies():
 
 def test_ordered_factors_booleans_and_their_holes():
     grade = pd.Categorical([1, 2, 3, 4, 5, None], ordered=True)
-    values, names = with_dummies(pd.DataFrame({"o": grade, "b": [True, False, None, True, True, False]}))
+    values, names, _ = with_dummies(pd.DataFrame({"o": grade, "b": [True, False, None, True, True, False]}))
     assert names.tolist() == ["o.L", "o.Q", "o.C", "o^4", "bTRUE"]
     assert_as_r(values[:5, :4], R["poly"]["5"])
     assert values[0, 1] == values[4, 1]
@@ -192,3 +192,11 @@ def test_signs_are_those_of_the_correlations_with_the_scores():
     expected = np.sign((EVENTS.rank().to_numpy() * own_scores).sum(axis=0))
     assert set(expected) == {-1, 1}
     assert view.signs(3).tolist() == expected.tolist()
+
+
+def test_with_signs_kept_an_opposite_cluster_is_not_the_next_closest():
+    generator = np.random.default_rng(0)
+    common = generator.normal(size=(200, 1)) * [1, 1, -1, -1]
+    X = pd.DataFrame(common + 0.4 * generator.normal(size=(200, 4)), columns=list("abcd"))
+    assert (varclus(X, trans="abs").to_frame(2)["r2_next"] > 0.5).all()
+    assert (varclus(X, trans="none").to_frame(2)["r2_next"] == 0).all()
