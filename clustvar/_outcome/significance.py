@@ -10,6 +10,7 @@ from clustcore.association.strength import associations, standardised_residuals
 from clustcore.base.arrays import Bools, Floats, Ints, ratio
 from clustcore.numerics.cross_tables import cross_tables
 from clustcore.numerics.mixed_coding import Mixed
+from clustvar._prune.deflation import known_cells
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ def pair_tests(data: Mixed, a: Ints, b: Ints) -> PairTests:
     The test is F for a number against a number or a factor, and Pearson's χ² for two factors. With weights, Kish's
     effective number of the pair's rows stands for their number.
     """
-    known = np.hstack([~np.isnan(data.numbers), (data.codes >= 0).T])
+    known = known_cells(data).T
     weights = np.ones(data.n) if data.weights is None else data.weights
     known_a = known[:, a].astype(float)
     known_b = known[:, b].astype(float)
