@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pytest
 from oracle import planted
 
 from clustofvar import cutreevar, hclustvar, hclustvar2, splitmix
-from clustvar import choose_k, data, report, varclus
+from clustvar import choose_k, cluster, data, report, support, varclus
 from clustvar.__main__ import _main
 from clustvarlv import CLV, CLV3W, CLV_kmeans
 
@@ -68,10 +69,37 @@ def rows(page, table):
     )
 
 
+def table_of(page, table):
+    headings = page.locator(f"#{table} th").all_text_contents()
+    return pd.DataFrame(rows(page, table), columns=headings).set_index(headings[0])
+
+
+def survey():
+    """Two scales, a reversed item, a column of noise and some holes."""
+    rng = np.random.default_rng(2)
+    values = np.repeat(rng.normal(size=(400, 2)), 4, axis=1) + 0.6 * rng.normal(size=(400, 8))
+    names = ["calm", "relaxed", "at ease", "How often did you feel tense in the last four weeks?", *"abcd"]
+    table = pd.DataFrame(values * [1, 1, 1, -1, 1, 1, 1, 1], columns=names)
+    table["shoe size"] = rng.normal(size=400)
+    table.loc[:29, "calm"] = np.nan
+    return table
+
+
+def nested():
+    """Two broad groups of three narrow ones each."""
+    rng = np.random.default_rng(0)
+    narrow = np.repeat(rng.normal(size=(800, 2)), 3, axis=1) + 0.8 * rng.normal(size=(800, 6))
+    return pd.DataFrame(np.repeat(narrow, 4, axis=1) + 0.7 * rng.normal(size=(800, 24))).add_prefix("q")
+
+
+def supported():
+    return support(hclustvar(survey()), B=20, multiscale=True, seed=1)
+
+
 def assert_shows(page, result, k):
-    expected = result.to_frame(k).rename(index=str)
-    shown = pd.DataFrame(rows(page, "variables")).set_index(0).loc[expected.index]
-    shown = shown.replace({"none": "0", "0 (set aside)": "0", "∞": "inf"}).astype(float)
+    expected = result.to_frame(k).rename(index=str).iloc[:, :5]
+    shown = pd.DataFrame(rows(page, "variables")).set_index(0).loc[expected.index, :5]
+    shown = shown.replace({"none": "0", "0 (set aside)": "0", "0 (alone)": "0", "∞": "inf"}).astype(float)
     np.testing.assert_allclose(shown, expected, atol=5.1e-4)
     assert [row[3] for row in rows(page, "clusters") if row[3]] == [str(name) for name in result.representatives(k)]
     assert page.locator("#k").text_content() == str(k) and page.locator("#evidence").text_content().startswith(f"{k} ")
@@ -114,7 +142,7 @@ def test_names_stay_text_on_the_page_in_tips_and_in_the_download(opened):
         page.locator("#download").click()
     saved = pd.read_csv(download.value.path(), index_col=0)
     assert list(saved.index) == [f"'{name}" if name[0] in "=@" else name for name in NAMES]
-    np.testing.assert_allclose(saved, tree.to_frame(2), atol=1e-8)
+    np.testing.assert_allclose(saved.iloc[:, :5], tree.to_frame(2), atol=1e-8)
 
 
 def test_two_thousand_variables(opened):
@@ -151,3 +179,159 @@ def test_a_start_beyond_the_slider_and_a_file_for_a_folder_are_refused(tmp_path,
         report(hclustvar(X), k=5, kmax=3)
     X.to_csv(table := tmp_path / "table.csv")
     assert _main([str(table), "--out", str(table)]) == 1 and "--out must be a folder" in capsys.readouterr().err
+
+
+SURVEYS = {
+    "hclustvar": lambda: hclustvar(survey()),
+    "varclus": lambda: varclus(survey(), maxclusters=3),
+    "CLV": lambda: CLV(survey(), method="directional", sX=True, graph=False),
+    "cluster": lambda: cluster(survey()),
+}
+PAGES = {
+    "support": supported,
+    "cluster": SURVEYS["cluster"],
+    "levels": lambda: cluster(nested()),
+    "CLV": RESULTS["CLV"],
+}
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", SURVEYS)
+def test_it_gives_the_basis_the_directions_and_what_belongs_nowhere(name, opened):
+    result = SURVEYS[name]()
+    page = opened(report(result, k=2).html)
+    basis = page.locator("#basis").inner_text()
+    assert ("370 of the 400 rows" if name == "varclus" else "all 400 rows") in basis
+    assert "30 values are missing" in basis
+    assert all(caution in page.locator("main").text_content() for caution in result.cautions)
+    notes = table_of(page, "variables")["Note"]
+    assert list(notes.index[notes.str.contains("belongs nowhere")]) == ["shoe size"]
+    assert "shoe size" in page.locator("#nowhere").inner_text()
+    is_reversed = notes.str.contains("reversed")
+    assert is_reversed["calm"] == is_reversed["relaxed"] != is_reversed[survey().columns[3]]
+    if name != "cluster":
+        page.locator("#slider").fill("3")
+        assert table_of(page, "variables").loc["shoe size", "Note"].endswith("only member")
+        assert not page.locator("#nowhere").inner_text()
+
+
+def test_the_directions_are_those_of_the_scores(opened):
+    tree = hclustvar(X)
+    page = opened(report(tree).html)
+    for k in (2, 5):
+        page.locator("#slider").fill(str(k))
+        part = cutreevar(tree, k)
+        falls = {name: X[name].corr(part.scores[f"cluster{g}"]) < 0 for name, g in part.cluster.items()}
+        assert table_of(page, "variables")["Note"].str.contains("reversed").to_dict() == falls
+        for _, row in table_of(page, "clusters").iterrows():
+            name = row["Representative"]
+            assert row["A high score means"].startswith(f"{'low' if falls[name] else 'high'} “{name}”")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_weights_and_columns_left_out_are_told(opened):
+    found = cluster(survey().assign(**{NAMES[1]: 1.0}), weights=np.arange(400) % 3)
+    page = opened(report(found).html)
+    basis = page.locator("#basis").inner_text()
+    assert "266 of the 400 rows" in basis and "weighted" in basis and NAMES[1] in basis
+    assert not page.locator("img").count()
+
+
+def test_the_levels_of_cluster_have_certainty_and_reliability(opened):
+    found = cluster(nested())
+    assert found.levels == [2, 6]
+    page = opened(report(found, k=2).html)
+    for k, key in ((6, "ArrowRight"), (2, "ArrowLeft")):
+        page.locator("#slider").press(key)
+        assert_shows(page, found, k)
+        certainty = table_of(page, "variables")["Certainty"].astype(float)[found.cluster.index]
+        np.testing.assert_allclose(certainty, found.to_frame(k)["certainty"], atol=0.0051)
+        reliability = table_of(page, "clusters")["Reliability"].astype(float)
+        np.testing.assert_allclose(reliability, found.by_cluster(k)["reliability"], atol=0.0051)
+    page.locator("#levels button").last.click()
+    assert_shows(page, found, 6)
+    assert {"Certainty", "Reliability"} <= set(page.locator("dt").all_text_contents())
+
+
+def test_a_caution_on_one_level_is_shown_only_there(opened):
+    page = opened(report(cluster(nested()), k=3).html)
+    assert "was set to 3" in page.locator("#level-cautions").inner_text()
+    page.locator("#slider").fill("6")
+    assert "was set to" not in page.locator("main").inner_text()
+
+
+def test_no_group(opened):
+    page = opened(report(cluster(np.random.default_rng(0).normal(size=(200, 6)))).html)
+    assert page.locator("#evidence").inner_text().startswith("No group")
+    assert list(table_of(page, "variables")["Note"]) == ["belongs nowhere"] * 6
+
+
+def test_support_is_shown_for_its_own_tree_only(opened):
+    tree = hclustvar(X)
+    found = support(tree, B=20, seed=1)
+    assert report(found).html == report(tree, support=found).html
+    page = opened(report(found, k=3).html)
+    shares = {frozenset(members): bp for members, bp in zip(found.edges["members"], found.edges["bp"])}
+    groups = cutreevar(tree, 3).cluster
+    expected = [shares.get(frozenset(groups.index[groups == g])) for g in (1, 2, 3)]
+    assert list(table_of(page, "clusters")["Support"]) == ["–" if bp is None else f"{bp:.0%}" for bp in expected]
+    stays = table_of(page, "variables")["Stays"].str.rstrip("%").astype(float)[X.columns]
+    np.testing.assert_allclose(stays, 100 * found.variables(3)["stays"], atol=0.51)
+    with pytest.raises(ValueError, match="another tree"):
+        report(hclustvar(X.iloc[1:]), support=found)
+    with pytest.raises(TypeError, match="support must be"):
+        report(tree, support=True)
+    local = RESULTS["CLV"]()
+    assert "Support" in table_of(opened(report(local, support=support(local, B=5, seed=1)).html), "clusters")
+
+
+def test_the_keyboard_reaches_everything_and_chooses_a_cluster(opened):
+    page = opened(report(hclustvar(X), k=3).html)
+    reached = []
+    for _ in range(9):
+        page.keyboard.press("Tab")
+        reached.append(page.evaluate("(e = document.activeElement).id || e.value || e.getAttribute('role')"))
+    assert reached == ["slider", "suggested", "to-terms", "1", "2", "3", "search", "download", "region"]
+    for _ in range(4):
+        page.keyboard.press("Shift+Tab")
+    page.keyboard.press("Enter")
+    assert set(table_of(page, "variables")["Cluster"]) == {"2"}
+    page.keyboard.press("Space")
+    assert len(rows(page, "variables")) == 12
+
+
+def out_of_sight(page):
+    """The cells and names that cross an edge of the page or overflow their box."""
+    return page.locator("th, td, #names text, #heat, button").evaluate_all(
+        """parts => parts.filter(e => e.getBoundingClientRect().right > innerWidth
+            || (e.matches("td, th") && e.scrollWidth > e.clientWidth + 1)).map(e => e.outerHTML)"""
+    )
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", PAGES)
+def test_a_phone_and_a_sheet_of_paper_show_every_name_and_column(name, opened):
+    page = opened(report(PAGES[name]()).html)
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    assert page.locator("#names text").count() > len(rows(page, "variables"))
+    assert not out_of_sight(page)
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    page.set_viewport_size({"width": 690, "height": 1000})
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert not out_of_sight(page)
+    assert page.locator(".scroll").evaluate_all("boxes => boxes.every(e => e.scrollHeight <= e.clientHeight + 1)")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("name", "width"), [("support", 1200), ("levels", 1200), ("cluster", 390)])
+def test_axe_finds_no_barrier(name, width, opened):
+    if not os.environ.get("CLUSTVAR_AXE"):
+        pytest.skip("needs the path of axe-core's axe.min.js in CLUSTVAR_AXE")
+    page = opened(report(PAGES[name]()).html)
+    page.set_viewport_size({"width": width, "height": 800})
+    page.locator("#clusters button").first.click()
+    page.evaluate(Path(os.environ["CLUSTVAR_AXE"]).read_text(encoding="utf-8"))
+    violations = page.evaluate("axe.run().then(found => found.violations)")
+    assert [(found["id"], found["nodes"][0]["html"]) for found in violations] == []

@@ -1,47 +1,5 @@
-// The controls, the tables and the tooltips.
-const state = { level: null, focus: null, view: null };
-const fixed = (value, digits = 3) => (value === null ? "∞" : value.toFixed(digits));
-const clusterName = (cluster) => (cluster ? String(cluster) : "0 (set aside)");
-
-function addRow(body, texts, classes) {
-  const row = body.appendChild(document.createElement("tr"));
-  texts.forEach((text, column) => {
-    Object.assign(row.appendChild(document.createElement("td")), { textContent: text, className: classes[column] });
-  });
-  return row;
-}
-
-function fillClusters() {
-  const body = byId("clusters").tBodies[0];
-  body.replaceChildren();
-  for (const { number, size, explained, representative } of state.level.clusters) {
-    const texts = [clusterName(number), size, number ? `${fixed(explained, 0)}%` : "", data.names[representative] ?? ""];
-    const row = addRow(body, texts, ["chip", "number", "number", ""]);
-    row.cells[0].style.borderLeftColor = colour(number);
-    row.tabIndex = 0;
-    row.onclick = () => {
-      state.focus = state.focus === number ? null : number;
-      for (const other of body.rows) other.classList.toggle("chosen", other === row && state.focus !== null);
-      showDetails();
-    };
-    row.onkeydown = (event) => event.key === "Enter" && row.click();
-  }
-}
-
-function fillVariables() {
-  const { level, focus } = state, wanted = byId("search").value.trim().toLowerCase(), best = bestOf(level);
-  const shown = everyone.filter((j) => (focus === null || level.cluster[j] === focus) && data.names[j].toLowerCase().includes(wanted));
-  shown.sort((i, j) => (level.cluster[i] || Infinity) - (level.cluster[j] || Infinity) || level.r2_own[j] - level.r2_own[i] || i - j);
-  const body = document.createElement("tbody");
-  for (const j of shown) {
-    const texts = [data.names[j], clusterName(level.cluster[j]), fixed(level.r2_own[j]), level.next_cluster[j] || "none"];
-    const classes = [best.has(j) ? "best" : "", "chip", "number", "number", "number", "number"];
-    const row = addRow(body, [...texts, fixed(level.r2_next[j]), fixed(level.ratio[j])], classes);
-    row.cells[1].style.borderLeftColor = colour(level.cluster[j]);
-  }
-  byId("variables").tBodies[0].replaceWith(body);
-  byId("count").textContent = `${shown.length} of ${p} variables${focus === null ? "" : `, in cluster ${focus}`}`;
-}
+// The controls, the curve and the tooltips.
+const state = { level: null, focus: null, view: null, onPaper: false };
 
 function drawCurve() {
   const svg = byId("curve"), first = data.levels[0].k, last = data.levels.at(-1).k;
@@ -60,31 +18,63 @@ function drawCurve() {
   }
 }
 
+function redraw() {
+  state.view = drawPicture(state.level, state.focus, state.onPaper);
+}
+
 function showDetails() {
-  const { level } = state, view = (state.view = drawPicture(level, state.focus));
-  const notes = [state.focus === null ? "" : `Around cluster ${state.focus}.`, "Point at it for full names and R²."];
+  redraw();
+  const { level, focus, view } = state;
+  const notes = [focus === null ? "" : `Around cluster ${clusterName(focus)}.`];
   notes.push(view.named ? "Representatives are in bold." : "There are too many names to show: choose a cluster above.");
+  if (view.named && level.sign.includes(-1)) notes.push("(−) marks a reversed variable.");
+  if (view.named && level.strangers.length) notes.push("(?) marks one that belongs nowhere.");
   if (everyone.some((j) => moved(level, j))) {
     notes.push("Branches and boxes show the cut of the tree, and the band the clusters after consolidation (→ marks a move).");
   }
   byId("picture-note").textContent = notes.join(" ");
-  fillVariables();
+  markChosen(focus);
+  fillVariables(level, focus);
 }
 
-function show(k) {
-  const level = data.levels.findLast((other) => other.k <= k);
-  Object.assign(state, { level, focus: null });
-  byId("slider").value = byId("k").value = level.k;
-  byId("evidence").textContent = level.sentence;
-  if (level.cohesion !== null) drawCurve();
-  fillClusters();
+function choose(cluster) {
+  state.focus = state.focus === cluster ? null : cluster;
   showDetails();
+}
+
+// Shows the level nearest to k: a method may offer only a few.
+function show(k) {
+  const level = data.levels.reduce((best, other) => (Math.abs(other.k - k) < Math.abs(best.k - k) ? other : best));
+  byId("slider").value = level.k;
+  if (level === state.level) return;
+  Object.assign(state, { level, focus: null });
+  byId("k").textContent = level.k;
+  byId("evidence").textContent = level.sentence;
+  byId("nowhere").textContent = level.nowhere;
+  byId("level-cautions").replaceChildren();
+  for (const text of level.cautions) {
+    const caution = add(byId("level-cautions"), "p", { className: "caution" });
+    add(caution, "strong", { textContent: "Caution:" }).after(` ${text}`);
+  }
+  for (const button of byId("levels").children) button.setAttribute("aria-pressed", Number(button.value) === level.k);
+  if (level.cohesion !== null) drawCurve();
+  fillClusters(level, choose);
+  showDetails();
+}
+
+// A step of 1 would fall back to the same level where the next is far away.
+function stepByKey(event) {
+  const step = { ArrowRight: 1, ArrowUp: 1, PageUp: 1, ArrowLeft: -1, ArrowDown: -1, PageDown: -1 }[event.key];
+  if (!step || event.altKey || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  show((data.levels[data.levels.indexOf(state.level) + step] ?? state.level).k);
 }
 
 function about(j) {
   const { level } = state, next = level.next_cluster[j];
   const own = `cluster ${clusterName(level.cluster[j])}, R² ${fixed(level.r2_own[j])}`;
-  return `${data.names[j]}\n${own}${next ? `; next is ${next}, R² ${fixed(level.r2_next[j])}` : ""}`;
+  const note = noteOn(level, j);
+  return `${data.names[j]}${note && ` (${note})`}\n${own}${next ? `; next is ${next}, R² ${fixed(level.r2_next[j])}` : ""}`;
 }
 
 function point(event) {
@@ -100,10 +90,11 @@ function point(event) {
 }
 
 function download() {
-  const { level } = state, columns = ["cluster", "r2_own", "next_cluster", "r2_next", "ratio"];
+  const { level } = state;
+  const columns = ["cluster", "r2_own", "next_cluster", "r2_next", "ratio", "rows", "certainty", "stays", "sign"].filter((name) => level[name]);
   // An apostrophe keeps a spreadsheet from running a name as a formula.
   const cell = (name) => `"${(/^([\t\r]|\s*[-=+@])/.test(name) ? `'${name}` : name).replaceAll('"', '""')}"`;
-  const rows = everyone.map((j) => [cell(data.names[j]), ...columns.map((name) => level[name][j] ?? "inf")]);
+  const rows = everyone.map((j) => [cell(data.names[j]), ...columns.map((name) => level[name][j] ?? (name === "ratio" ? "inf" : ""))]);
   const text = `\ufeff${[["variable", ...columns], ...rows].map((row) => `${row.join()}\r\n`).join("")}`;
   const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
   Object.assign(document.createElement("a"), { href, download: `memberships-${level.k}.csv` }).click();
@@ -113,22 +104,36 @@ function start() {
   const hide = (id, hidden) => byId(id).toggleAttribute("hidden", hidden), slider = byId("slider");
   Object.assign(slider, { min: data.levels[0].k, max: data.levels.at(-1).k, oninput: () => show(Number(slider.value)) });
   Object.assign(byId("suggested"), { textContent: `Suggested: ${data.suggested}`, onclick: () => show(data.suggested) });
+  slider.onkeydown = stepByKey;
+  for (const { k } of data.few_levels ? data.levels : []) {
+    add(byId("levels"), "button", { type: "button", textContent: k, value: k, onclick: () => show(k) });
+  }
+  hide("levels", !data.few_levels || data.levels.length < 2);
   hide("slider", data.levels.length < 2);
   hide("suggested", data.suggested === null);
-  for (const id of ["curve", "about-cohesion"]) hide(id, data.levels[0].cohesion === null);
+  hide("curve", data.levels[0].cohesion === null);
   for (const id of ["heat", "key"]) hide(id, !triangle);
   hide("tree", !data.tree);
-  byId("picture-title").textContent = data.tree ? (triangle ? "Tree and heat map" : "Tree") : triangle ? "Heat map" : "Clusters";
+  byId("picture-title").textContent = data.tree ? (triangle ? "Tree and heat map" : "Tree") : triangle ? "Heat map" : "Members";
   const stops = data.signed ? [-100, -50, 0, 50, 100] : [0, 50, 100];
   byId("key-bar").style.background = `linear-gradient(to right, ${stops.map((value) => `rgb(${shade(value)})`)})`;
   byId("key-low").textContent = data.signed ? "−1" : "0";
-  byId("key-name").textContent = data.signed ? "correlation" : "association (the root of mixedVarSim)";
+  byId("key-name").textContent = data.signed ? "correlation" : "association: 0 for unrelated variables, 1 if one gives the other";
   for (const part of byId("picture").children) {
     Object.assign(part, { onpointermove: point, onpointerdown: point, onpointerleave: () => hide("tip", true) });
   }
   byId("download").onclick = download;
-  byId("search").oninput = fillVariables;
-  window.onresize = () => (state.view = drawPicture(state.level, state.focus));
+  byId("search").oninput = () => fillVariables(state.level, state.focus);
+  // In a notebook's frame, following the link would load the notebook itself.
+  byId("to-terms").onclick = (event) => {
+    event.preventDefault();
+    byId("terms").focus();
+  };
+  window.onresize = redraw;
+  window.onbeforeprint = window.onafterprint = (event) => {
+    state.onPaper = event.type === "beforeprint";
+    redraw();
+  };
   show(data.first);
 }
 

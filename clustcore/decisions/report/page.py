@@ -11,8 +11,10 @@ from typing import Any
 from clustcore.base.checks import either_k
 from clustcore.base.writing import expanded, write_file
 from clustcore.decisions.report.contents import contents
+from clustcore.decisions.report.resampled import clustering_and_support
 
 CAUTION = '<p class="caution"><strong>Caution:</strong> {}</p>'
+TERM = "<div><dt>{}</dt><dd>{}</dd></div>"
 
 
 class Report:
@@ -53,18 +55,20 @@ def report(
     k: int | None = None,
     kmax: int | None = None,
     title: str = "Clusters of variables",
+    support: Any = None,
 ) -> Report:
     """Write a page on which to explore a clustering of variables.
 
-    A slider for the number of clusters updates the dendrogram, the heat map, the representatives and the table of
-    variables. The page is one file that needs no network. It holds the variables' names and correlations, but no rows.
-    It also shows the result's ``cautions``, which may quote a few cells.
+    The page says what the clustering is based on, which variables are reversed or belong nowhere, and what its terms
+    mean. A slider for the number of clusters updates the dendrogram, the heat map and the tables. It is one file that
+    needs no network. It holds the variables' names and correlations, but no rows. It also shows the result's
+    ``cautions``, which may quote a few cells.
 
     Parameters
     ----------
     result : a tree or partition of variables
-        From ``hclustvar``, ``hclustvar2``, ``cutreevar``, ``kmeansvar``, ``varclus`` or any form of ``CLV``, with at
-        most 5,000 variables.
+        From ``cluster``, ``hclustvar``, ``hclustvar2``, ``cutreevar``, ``kmeansvar``, ``varclus`` or any form of
+        ``CLV``, with at most 5,000 variables. The ``support`` of a tree from ``hclustvar`` stands for both.
     path : path, optional
         The file to write, such as ``"report.html"``. In a notebook it can be left out.
     k, K : int, optional
@@ -73,6 +77,8 @@ def report(
         Where it ends. By default it has every K of a small tree, and 30 or so of a large one.
     title : str
         The heading of the page.
+    support : Support, optional
+        The result of ``support`` on the same tree, to show how often each cluster and member comes back.
 
     Returns
     -------
@@ -91,16 +97,21 @@ def report(
     target = None if path is None else expanded(path)
     if target is not None and (target.is_dir() or not target.parent.is_dir()):
         raise ValueError(f"path must be a file in a folder that exists, such as 'report.html', not {str(path)!r}.")
+    result, support = clustering_and_support(result, support)
+    shown = contents(result, k, kmax, support)
+    basis = shown.pop("basis")
+    cautions = shown.pop("cautions")
+    terms = shown.pop("terms")
     parts = {
         "title": escape(str(title)),
         "call": escape(getattr(result, "call", "")),
-        "cautions": "".join(CAUTION.format(escape(text)) for text in getattr(result, "cautions", ())),
+        "basis": "".join(f"<li>{escape(text)}</li>" for text in basis),
+        "cautions": "".join(CAUTION.format(escape(text)) for text in cautions),
+        "terms": "".join(TERM.format(escape(term), escape(meaning)) for term, meaning in terms.items()),
         # Without "<", no name can end the script element.
-        "contents": json.dumps(contents(result, k, kmax), separators=(",", ":"), allow_nan=False).replace(
-            "<", "\\u003c"
-        ),
+        "contents": json.dumps(shown, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         "style": _asset("page.css"),
-        "script": _asset("picture.js") + _asset("page.js"),
+        "script": _asset("picture.js") + _asset("tables.js") + _asset("page.js"),
     }
     html = re.sub(r"@@(\w+)@@", lambda found: parts[found[1]], _asset("page.html"))
     if target is not None:

@@ -4,6 +4,7 @@ const byId = (id) => document.getElementById(id);
 const p = data.names.length;
 const everyone = data.names.map((_, j) => j);
 const INK = "#333333", GREY = "#8a8a8a", MOST_NAMED = 150, LINE = 14;
+const PAPER = { width: 680, height: 820 }; // What the picture can have of a sheet of A4 or Letter.
 const colour = (cluster) => (cluster ? data.colours[cluster - 1] : GREY);
 const triangle = data.correlations === null ? null : Int8Array.from(atob(data.correlations), (byte) => byte.charCodeAt(0));
 const hundredths = (i, j) => (i === j ? 100 : i > j ? triangle[(i * (i - 1)) / 2 + j] : triangle[(j * (j - 1)) / 2 + i]);
@@ -78,7 +79,7 @@ function drawHeat(level, view) {
 }
 
 function drawTree(level, view) {
-  const { children, heights, leaves, places } = data.tree, width = 230, n = places.length;
+  const { children, heights, leaves, places } = data.tree, width = view.treeWidth, n = places.length;
   const svg = emptied(byId("tree"), width, view.height + 36), labels = level.cut ?? level.cluster;
   const nodes = places.map(() => ({ low: Infinity, high: 0, height: 0 }));
   view.order.forEach((j, place) => {
@@ -106,13 +107,22 @@ function drawTree(level, view) {
   const below = { y: view.height + 21, fill: "#595959", "text-anchor": "middle" };
   shape(svg, "text", { ...below, x: x(top) }, String(Number(top.toPrecision(2))));
   shape(svg, "text", { ...below, x: x(0) }, "0");
-  shape(svg, "text", { ...below, x: x(top / 2) }, "height");
+  shape(svg, "text", { ...below, x: x(top / 2), y: below.y + (width < 120 ? 12 : 0) }, "height");
 }
 
 const moved = (level, j) => level.cut !== undefined && level.cut[j] !== level.cluster[j];
 
+function labelOf(level, j) {
+  const marks = [level.sign[j] < 0 ? " (−)" : "", level.strangers.includes(j) ? " (?)" : ""];
+  return data.short[j] + marks.join("") + (moved(level, j) ? ` → ${level.cluster[j]}` : "");
+}
+
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = "700 12px system-ui, sans-serif";
+
 function drawNames(level, view) {
-  const svg = emptied(byId("names"), view.named ? 310 : 60, view.height), best = bestOf(level);
+  const svg = emptied(byId("names"), view.namesWidth, view.height), best = bestOf(level);
+  svg.style.fontSize = `${view.named ? Math.min(12, view.step) : 12}px`;
   for (const [start, end, cluster] of runs(view.shown, level.cluster)) {
     const top = start * view.step, height = (end - start) * view.step;
     shape(svg, "rect", { x: 3, y: top, width: 22, height, fill: colour(cluster) });
@@ -121,21 +131,31 @@ function drawNames(level, view) {
   }
   if (!view.named) return;
   view.shown.forEach((j, place) => {
-    const style = { x: 31, y: (place + 0.5) * view.step + 4, fill: INK, "font-weight": best.has(j) ? 700 : 400 };
-    shape(svg, "text", style, data.short[j] + (moved(level, j) ? ` → ${level.cluster[j]}` : ""));
+    const style = { x: 31, y: (place + 0.5) * view.step + Math.min(4, view.step / 3), fill: INK, "font-weight": best.has(j) ? 700 : 400 };
+    const text = shape(svg, "text", style, labelOf(level, j)), room = view.namesWidth - style.x - 1;
+    if (text.getComputedTextLength() > room) {
+      text.setAttribute("textLength", room);
+      text.setAttribute("lengthAdjust", "spacingAndGlyphs");
+    }
   });
 }
 
 const bestOf = (level) => new Set(level.clusters.map((cluster) => cluster.representative));
 
 // Draw all three for a level, or for the stretch that one cluster covers. Returns what is where.
-function drawPicture(level, focus) {
+function drawPicture(level, focus, onPaper) {
   const order = orderOf(level), labels = level.cut ?? level.cluster, inside = order.map((j) => labels[j] === focus);
   const [low, high] = inside.includes(true) ? [inside.indexOf(true), inside.lastIndexOf(true) + 1] : [0, p];
   const count = high - low, named = count <= MOST_NAMED;
-  const room = Math.max(260, byId("picture").clientWidth - (data.tree ? 230 : 0) - (named ? 310 : 60));
-  const height = named ? count * Math.max(LINE, Math.min(34, room / count)) : Math.min(room, 760);
-  const view = { order, low, named, height, shown: order.slice(low, high), step: height / count, width: Math.min(room, height) };
+  const shown = order.slice(low, high), whole = onPaper ? PAPER.width : byId("picture").clientWidth || PAPER.width;
+  const treeWidth = data.tree ? Math.round(Math.min(230, whole * (triangle ? 0.2 : 0.4))) : 0;
+  // The names come first: on a narrow screen it is the heat map that gives way.
+  const longest = named ? Math.max(...shown.map((j) => ruler.measureText(labelOf(level, j)).width)) : 0;
+  const namesWidth = Math.ceil(Math.min(longest + 34, whole * 0.6));
+  const room = whole - treeWidth - namesWidth;
+  const wanted = named ? count * Math.max(LINE, Math.min(34, room / count)) : Math.min(room, 760);
+  const height = onPaper ? Math.min(wanted, PAPER.height) : wanted;
+  const view = { order, low, named, height, shown, treeWidth, namesWidth, step: height / count, width: Math.min(room, height) };
   if (triangle) drawHeat(level, view);
   if (data.tree) drawTree(level, view);
   drawNames(level, view);

@@ -1,0 +1,96 @@
+"""What the report shows at one number of clusters."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.base.arrays import Ints
+from clustcore.base.checks import quoted
+from clustcore.decisions.basis import counted
+from clustcore.decisions.choose_k import ChosenK
+from clustcore.decisions.doubts import belonging_nowhere
+from clustcore.decisions.report.resampled import Resampled, support_of
+from clustcore.decisions.variables import cluster_table, variable_table
+from clustcore.results.tree import layout_of
+from clustcore.results.view import View
+
+
+def _numbers(values: Any) -> list[float | None]:
+    """JSON has neither infinity nor NaN."""
+    rounded = np.round(np.asarray(values, dtype=float), 8)
+    numbers = rounded.astype(object)
+    numbers[~np.isfinite(rounded)] = None
+    return numbers.tolist()
+
+
+def _on_mixing(second: float, excess: float) -> str:
+    verdict = "Some cluster still mixes two things" if excess > 1 else "No cluster clearly mixes two things"
+    size = f"the strongest pattern that a score misses is worth {second:.2f} variables (the second eigenvalue)"
+    chance = ", which chance could give in a cluster of that size" if excess <= 1 < round(second, 2) else ""
+    return f"{verdict}: {size}{chance}."
+
+
+def _sentence(view: View, k: int, table: pd.DataFrame, chosen: ChosenK | None) -> str:
+    if k == 0:
+        return "No group was found: every variable stands alone."
+    share = 100 * view.explained(k, table["r2_own"].to_numpy()).sum() / view.variances().sum()
+    scores = "1 score explains" if k == 1 else f"{k} scores, one per cluster, explain"
+    text = f"{scores} {share:.0f}% of the variance of the {len(table):,} variables"
+    if chosen is None:
+        return f"{text}."
+    text += f", a gain in cohesion of {view.cohesion(k):.0f}%."
+    if k in chosen.evidence.index and "excess" in chosen.evidence:
+        text += " " + _on_mixing(*chosen.evidence.loc[k, ["second_eigenvalue", "excess"]])
+    return f"{text} The suggested number is {chosen.k}, as {chosen.reason}."
+
+
+def _on_nowhere(view: View, outside: Ints, strangers: Ints) -> str:
+    """Names the variables that are ``outside`` every cluster, and the ``strangers`` in one."""
+    kinds = {"in no cluster": outside, "in a cluster, but with little or nothing to do with the rest of it": strangers}
+    sentences = [
+        f"{counted(len(found), 'variable')} {'belongs' if len(found) == 1 else 'belong'} nowhere ({kind}): "
+        f"{quoted(view.names[found])}."
+        for kind, found in kinds.items()
+        if len(found)
+    ]
+    return " ".join(sentences)
+
+
+def _clusters(view: View, k: int, table: pd.DataFrame, support: Resampled | None) -> list[dict[str, Any]]:
+    places = dict(zip(view.names.tolist(), range(len(table))))
+    numbers = table["cluster"].to_numpy()
+    clusters = []
+    for number, row in cluster_table(view, k, table).to_dict("index").items():
+        figures = {"explained": row["explained (%)"]}
+        if "reliability" in row:
+            figures["reliability"] = row["reliability"]
+        if support is not None:
+            figures |= support_of(support, view.names[numbers == number] if number else view.names[:0])
+        representative = places[row["representative"]] if number else None
+        cluster = {"number": number, "size": row["size"], "representative": representative}
+        clusters.append(cluster | dict(zip(figures, _numbers(list(figures.values())))))
+    return clusters
+
+
+def level_at(view: View, k: int, chosen: ChosenK | None, support: Resampled | None) -> dict[str, Any]:
+    """The sentences, the clusters and the columns of the table of variables."""
+    table = variable_table(view, k)
+    is_outside = table["cluster"].to_numpy() == 0
+    strangers = np.flatnonzero(belonging_nowhere(view, k) & ~is_outside)
+    level: dict[str, Any] = {
+        "k": k,
+        "cohesion": None if chosen is None else round(view.cohesion(k), 3),
+        "sentence": _sentence(view, k, table, chosen),
+        "nowhere": _on_nowhere(view, np.flatnonzero(is_outside), strangers),
+        "strangers": strangers.tolist(),
+        "sign": view.signs(k).tolist(),
+        "clusters": _clusters(view, k, table, support),
+    }
+    level |= {name: table[name].tolist() for name in ("cluster", "next_cluster", "rows") if name in table}
+    level |= {name: _numbers(table[name]) for name in ("r2_own", "r2_next", "ratio", "certainty") if name in table}
+    if support is not None:
+        level["stays"] = _numbers(support.variables(k)["stays"])
+    if view.consolidates and view.tree is not None:
+        level["cut"] = (layout_of(view.tree).memberships(k)[view.leaves()] + 1).tolist()
+    return level

@@ -1,0 +1,97 @@
+// The table of clusters and the table of variables. A column is [heading, class, the text of a row's cell].
+const fixed = (value, digits = 3) => (value === null ? "∞" : value.toFixed(digits));
+const optional = (value, digits) => (value === null ? "–" : value.toFixed(digits));
+const percent = (share) => (share === null ? "–" : `${(100 * share).toFixed(0)}%`);
+const clusterName = (cluster) => (cluster ? String(cluster) : `0 (${data.outside})`);
+
+function add(parent, tag, properties) {
+  return Object.assign(parent.appendChild(document.createElement(tag)), properties);
+}
+
+// Returns the rows, one for each item.
+function fillTable(id, columns, items) {
+  const table = byId(id), headings = document.createElement("tr"), body = document.createElement("tbody");
+  for (const [textContent, className] of columns) add(headings, "th", { textContent, className, scope: "col" });
+  for (const item of items) {
+    const row = add(body, "tr");
+    for (const [, className, text] of columns) add(row, "td", { textContent: text(item), className });
+  }
+  table.tHead.replaceChildren(headings);
+  table.tBodies[0].replaceWith(body);
+  return [...body.rows];
+}
+
+function direction(level, { number, size, representative }) {
+  if (!number) return "";
+  const members = everyone.filter((j) => level.cluster[j] === number);
+  const reversed = members.filter((j) => level.sign[j] < 0).length;
+  // A category has no high end, so the closest member that has one tells the direction.
+  const signed = members.filter((j) => level.sign[j]).sort((i, j) => level.r2_own[j] - level.r2_own[i]);
+  const guide = level.sign[representative] ? representative : signed[0];
+  if (guide === undefined) return "no direction: categories only";
+  const way = `${level.sign[guide] > 0 ? "high" : "low"} “${data.short[guide]}”`;
+  return reversed ? `${way}; ${reversed} of ${size} reversed` : way;
+}
+
+function fillClusters(level, choose) {
+  const columns = [
+    ["Cluster", "chip", () => ""],
+    ["Size", "number", (cluster) => cluster.size],
+    ["Variance explained", "number", (cluster) => (cluster.number ? `${fixed(cluster.explained, 0)}%` : "")],
+    ["Representative", "name", (cluster) => data.names[cluster.representative] ?? ""],
+    ["A high score means", "words", (cluster) => direction(level, cluster)],
+  ];
+  const [first] = level.clusters;
+  if ("reliability" in first) columns.push(["Reliability", "number", (cluster) => optional(cluster.reliability, 2)]);
+  if ("bp" in first) columns.push(["Support", "number", (cluster) => percent(cluster.bp)]);
+  if ("au" in first) columns.push(["AU", "number", (cluster) => percent(cluster.au)]);
+  fillTable("clusters", columns, level.clusters).forEach((row, place) => {
+    const { number } = level.clusters[place];
+    row.cells[0].style.borderLeftColor = colour(number);
+    // The button gives the keyboard its way in: pressing it clicks the row.
+    const button = add(row.cells[0], "button", { type: "button", textContent: clusterName(number), value: number });
+    button.setAttribute("aria-label", `Cluster ${clusterName(number)}`);
+    row.onclick = () => choose(number);
+  });
+}
+
+function markChosen(focus) {
+  for (const button of byId("clusters").querySelectorAll("button")) {
+    const isChosen = Number(button.value) === focus;
+    button.setAttribute("aria-pressed", isChosen);
+    button.closest("tr").classList.toggle("chosen", isChosen);
+  }
+}
+
+const belongsNowhere = (level, j) => !level.cluster[j] || level.strangers.includes(j);
+
+function noteOn(level, j) {
+  const isSingle = level.cluster[j] && level.clusters.find((cluster) => cluster.number === level.cluster[j]).size === 1;
+  const notes = [level.sign[j] < 0 && "reversed", belongsNowhere(level, j) && "belongs nowhere", isSingle && "only member"];
+  return notes.filter(Boolean).join(", ");
+}
+
+function fillVariables(level, focus) {
+  const wanted = byId("search").value.trim().toLowerCase(), best = bestOf(level);
+  const shown = everyone.filter((j) => (focus === null || level.cluster[j] === focus) && data.names[j].toLowerCase().includes(wanted));
+  shown.sort((i, j) => (level.cluster[i] || Infinity) - (level.cluster[j] || Infinity) || level.r2_own[j] - level.r2_own[i] || i - j);
+  const columns = [
+    ["Variable", "name", (j) => data.names[j]],
+    ["Cluster", "chip", (j) => clusterName(level.cluster[j])],
+    ["Own R²", "number", (j) => fixed(level.r2_own[j])],
+    ["Next cluster", "number", (j) => level.next_cluster[j] || "none"],
+    ["Next R²", "number", (j) => fixed(level.r2_next[j])],
+    ["Ratio", "number", (j) => fixed(level.ratio[j])],
+  ];
+  if (level.rows) columns.push(["Rows", "number", (j) => level.rows[j]]);
+  if (level.certainty) columns.push(["Certainty", "number", (j) => optional(level.certainty[j], 2)]);
+  if (level.stays) columns.push(["Stays", "number", (j) => percent(level.stays[j])]);
+  columns.push(["Note", "words", (j) => noteOn(level, j)]);
+  fillTable("variables", columns, shown).forEach((row, place) => {
+    const j = shown[place];
+    row.classList.toggle("nowhere", belongsNowhere(level, j));
+    row.cells[0].classList.toggle("best", best.has(j));
+    row.cells[1].style.borderLeftColor = colour(level.cluster[j]);
+  });
+  byId("count").textContent = `${shown.length} of ${p} variables${focus === null ? "" : `, in cluster ${clusterName(focus)}`}`;
+}
