@@ -11,6 +11,7 @@ from scipy import sparse
 from clustcore.association.correlation import pair_moments
 from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of
 from clustcore.base.checks import check_count, check_flag, check_memory, check_type, either_k, listed, same_k
+from clustcore.decisions.explaining import notes_on
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.draw import canvas, charts, palette
@@ -112,6 +113,9 @@ class ClustVar(Grouped, Result, HeatMapped):
 
     def _tables(self) -> dict[str, Any]:
         return self._overview()
+
+    def _notes(self) -> list[list[str]]:
+        return notes_on(self, ["explained (%)", "representative", "gain in cohesion"])
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({name: Named(value) if type(value) is dict else value for name, value in state.items()})
@@ -239,12 +243,16 @@ class ClustVar(Grouped, Result, HeatMapped):
             if len(values := coordinates[f"cluster{g}"])
         ]
         current().names += [name for *_, values in drawn for name in values.index]
+        is_mixed = len({kind for _, kind, _ in drawn}) > 1
         width = 5.6 if any(len(str(name)) > 24 for name in current().names) else 4.6
         grid = canvas.panels(ax, len(drawn), width, 1.2 + 0.2 * min(max(len(values) for *_, values in drawn), 30))
         for panel, (g, kind, values) in zip(grid, drawn):
+            is_numeric = kind.startswith("Correlation")
+            subject = (": numeric variables" if is_numeric else ": categories") if is_mixed else ""
             charts.dots(panel, values, palette.colour(g - 1), canvas.font(cex))
-            canvas.entitle(panel, (None, xlab, ylab), (f"Cluster {g}", kind, None))
-            if kind.startswith("Correlation"):
+            canvas.entitle(panel, (None, xlab, ylab), (f"Cluster {g}{subject}", kind, None))
+            panel.locator_params(axis="x", nbins=4)  # Long names leave a panel too narrow for more ticks.
+            if is_numeric:
                 panel.set_xlim(-1, 1)
         return canvas.entitle_panels(grid, main)
 

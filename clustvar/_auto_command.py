@@ -1,6 +1,7 @@
 """``clustvar FILE --method auto``: `cluster` on a file, with the answer in plain words."""
 
 import argparse
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -8,20 +9,22 @@ import pandas as pd
 from clustcore.base.checks import collecting_cautions, warn
 from clustcore.front.command.leaving_out import readable_table, still_matters
 from clustcore.front.command.options import reading_arguments
-from clustcore.front.command.outputs import save
+from clustcore.front.command.outputs import memberships, save
 from clustcore.front.command.pairs import WITHOUT_PAIR, unpaired_columns
 from clustcore.front.command.run import input_path
 from clustcore.front.command.screening import check_weights, square_table
+from clustcore.front.command.telling import print_notes, rows_of_correlations
 from clustcore.front.command.wording import printable, without_repeats, worded
 from clustcore.results.calls import set_cautions
+from clustcore.results.origin import Origin, Rows, reasons_by_name, set_origin
 from clustvar import correlations
 from clustvar._cluster.fit import cluster
 from clustvar._cluster.result import FoundGroups
 from clustvar._cluster.table import table_of
 
 
-def _correlations(frame: pd.DataFrame, options: argparse.Namespace) -> tuple[pd.DataFrame, dict[Any, str]]:
-    """The matrix of the columns that can have one, and why the others cannot."""
+def _correlations(frame: pd.DataFrame, options: argparse.Namespace) -> tuple[pd.DataFrame, dict[Any, str], Rows]:
+    """The matrix of the columns that can have one, why the others cannot, and the rows behind it."""
     table = table_of(frame, frame, options.weights, None)
     for note in table.notes:
         warn(note)
@@ -34,7 +37,9 @@ def _correlations(frame: pd.DataFrame, options: argparse.Namespace) -> tuple[pd.
         raise ValueError("Fewer than 2 columns have correlations. Leave --correlation out.")
     left_out = table.left_out | dict.fromkeys(unordered, "categories have no correlation: leave --correlation out")
     left_out |= dict.fromkeys(unpaired, WITHOUT_PAIR)
-    return correlations(values, options.correlation, weights=table.weights), left_out
+    rows = rows_of_correlations(values, None if table.weights is None else pd.Series(table.weights))
+    matrix = correlations(values, options.correlation, weights=table.weights)
+    return matrix, left_out, replace(rows, given=len(frame))
 
 
 def _groups(table: pd.DataFrame, options: argparse.Namespace) -> tuple[FoundGroups, dict[Any, str]]:
@@ -43,8 +48,10 @@ def _groups(table: pd.DataFrame, options: argparse.Namespace) -> tuple[FoundGrou
         return cluster(square_table(table, options.file), options.k, drop=options.drop, matrix=True, n=options.n), {}
     if options.correlation is None:
         return cluster(table, options.k, weights=options.weights), {}
-    matrix, left_out = _correlations(table, options)
-    return cluster(matrix, options.k, matrix=True), left_out
+    matrix, left_out, rows = _correlations(table, options)
+    found = cluster(matrix, options.k, matrix=True)
+    set_origin(found, Origin(rows=rows))
+    return found, left_out
 
 
 def answer(options: argparse.Namespace) -> None:
@@ -65,10 +72,11 @@ def answer(options: argparse.Namespace) -> None:
                 if still_matters(warning, used):
                     warn(warning)
     reasons = [*found.left_out.items(), *unused.items(), *([] if options.matrix else unread)]
-    found.left_out = pd.Series([reason for _, reason in reasons], [name for name, _ in reasons], dtype=object)
+    found.left_out = reasons_by_name(reasons)
 
     lines = [*found._facts(), *(f"Caution: {caution}" for caution in found._own_cautions())]
-    print("\n".join(map(printable, lines)).rstrip(), flush=True)
+    print("\n".join(map(printable, lines)).rstrip())
+    print_notes(found._notes())
     if options.out is not None:
         # The report shows the cautions, and names every column that the printed answer may only count.
         names_by_reason: dict[str, list[str]] = {}
@@ -76,4 +84,4 @@ def answer(options: argparse.Namespace) -> None:
             names_by_reason.setdefault(reason, []).append(str(name))
         omissions = [f"Left out ({reason}): {', '.join(names)}." for reason, names in names_by_reason.items()]
         set_cautions(found, [*map(worded, without_repeats(cautions)), *omissions])
-        save(found, found.to_frame(), found.k, options.out, path.name)
+        save(found, memberships(found, found.k), found.k, options.out, path.name)

@@ -10,6 +10,7 @@ import pandas as pd
 from clustcore.association.correlation import pair_moments
 from clustcore.base.arrays import Bools, Floats, members_of
 from clustcore.base.checks import check_comparisons, either_k, quoted, same_k, warn
+from clustcore.decisions.explaining import notes_on
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.numerics.linalg import lengths, unit
@@ -49,6 +50,9 @@ class Partition(Grouped, Result, HeatMapped):
 
     def _tables(self) -> dict[str, Any]:
         return self._overview()
+
+    def _notes(self) -> list[list[str]]:
+        return notes_on(self, ["explained (%)", "representative"])
 
     def _partition(self, K: Any) -> "Partition":
         same_k(K, self._k)

@@ -10,6 +10,7 @@ from clustcore.base.advice import ArgumentName, Caution, Word
 from clustcore.base.arrays import Floats, Ints, members_of, ratio
 from clustcore.base.checks import check_count, warn
 from clustcore.decisions.doubts import doubts_about, set_doubts
+from clustcore.decisions.explaining import MEANINGS
 from clustcore.draw import canvas, palette
 from clustcore.draw.finishing import drawing
 from clustcore.numerics.linalg import first_axes, first_axes_and_seconds, first_values, unit
@@ -29,8 +30,16 @@ USUAL_KMAX = 20
 EVIDENCE = {
     "cohesion": "gain in cohesion (%)",
     "jump": "cost of the next merge over the last",
-    "second_eigenvalue": "largest second eigenvalue",
-    "stability": "mean adjusted Rand index",
+    "second_eigenvalue": "largest second eigenvalue\n(well above 1, a cluster mixes two things)",
+    "stability": "mean adjusted Rand index\n(1 if resampled rows give the same clusters)",
+}
+COLUMN_MEANINGS = {
+    "cohesion": MEANINGS["gain in cohesion"],
+    "height": "what was lost in the merge that left K clusters",
+    "jump": "the cost of the next merge over that of the last; a large one says to stop at K",
+    "second_eigenvalue": MEANINGS["second eigenvalue"],
+    "excess": "the second eigenvalue over what chance allows; above 1, some cluster clearly mixes two things",
+    "stability": "how well the clusters of resampled rows agree with these: 1 if fully, 0 if as by chance",
 }
 
 
@@ -63,6 +72,16 @@ class ChosenK(Result):
 
     def _own_cautions(self) -> list[str]:
         return list(self._doubts)
+
+    def _facts(self) -> list[str]:
+        return [f"Suggested number of clusters: {self.k}, as {self.reason}."]
+
+    def _tables(self) -> dict[str, Any]:
+        marks = np.where(self.evidence.index == self.k, "<- suggested", "")
+        return {"Evidence for each number of clusters, K": self.evidence.round(self._digits).assign(**{" ": marks})}
+
+    def _notes(self) -> list[list[str]]:
+        return [[f"{name}: {COLUMN_MEANINGS[name]}." for name in self.evidence if name in COLUMN_MEANINGS]]
 
     def __index__(self) -> int:
         return self.k

@@ -37,7 +37,8 @@ class HeatMapped:
     ) -> "Figure":
         """Draw the correlations between the variables, in the order of the tree or, without one, by cluster.
 
-        If some variables are qualitative, the cells are the square roots of ``mixedVarSim`` instead. In
+        If some variables are qualitative, the cells show the strength of each association instead, from 0 to 1:
+        the square root of ``mixedVarSim``, which for two numbers is their correlation without its sign. In
         three-way data, each variable's values over modes 1 and 3 are taken as one column. Variables that a partition
         sets aside come last, as cluster 0.
 
@@ -74,5 +75,5 @@ class HeatMapped:
                     xlab = f"{describe_moves(cut, final)}\n{xlab or ''}".strip()
         table = pd.DataFrame(view.correlations()[np.ix_(order, order)], index=names[order], columns=names[order])
         style = {"cmap": "RdBu_r" if signed else "Reds", "vmin": -1 if signed else 0, "vmax": 1}
-        key = "correlation" if signed else "association (root of mixedVarSim)"
+        key = "correlation" if signed else "strength of association (0 none, 1 perfect)"
         return heatmap.draw(table, side, side, style, key, ax, (main, xlab, ylab), cex)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_LABELS = 300
+MOST_AVOIDED = 2000  # Points that names keep clear of.
 
 
 def check_axes(axes: Any, available: int, name: str = "axes") -> list[int]:
@@ -71,8 +72,16 @@ def label(ax: "Axes", xy: Floats, names: Sequence[Any], colours: Any, size: floa
     current().last.append(lambda: _place_labels(ax, xy, shortened(names), inks, size))
 
 
+def _unnamed_points(ax: "Axes", named: Floats) -> Floats:
+    """The places (m, 2) on the screen of the marks that are not at the ``named`` (names, 2) places of the data."""
+    marks = [np.asarray(line.get_xydata()) for line in ax.lines if line.get_gid() == DATA]
+    taken = set(map(tuple, named))
+    unnamed = [place for places in marks for place in places[:MOST_AVOIDED] if tuple(place) not in taken]
+    return ax.transData.transform(np.reshape(unnamed[:MOST_AVOIDED], (-1, 2)))
+
+
 def _place_labels(ax: "Axes", xy: Floats, names: list[str], colours: Any, size: float) -> None:
-    """Outermost first, each at the nearest free place."""
+    """Outermost first, each at the nearest free place; over points that have no name only if there is no other."""
     from matplotlib.lines import Line2D
 
     style, placed = plain(names), 0
@@ -80,7 +89,9 @@ def _place_labels(ax: "Axes", xy: Floats, names: list[str], colours: Any, size: 
     anchors, origin = ax.transData.transform(xy.reshape(-1, 2)), ax.transData.transform((0, 0))
     inside = ax.get_window_extent().get_points()
     turns = np.radians([0, 30, -30, 60, -60, 90, -90, 120, -120, 150, -150, 180])
-    gaps = np.repeat([3, 8, 14, 22, 32, 44, 58, 74], len(turns)) * dot
+    unnamed = _unnamed_points(ax, xy.reshape(-1, 2))
+    beyond_cloud = [92, 112] if len(unnamed) else []
+    gaps = np.repeat([3, 8, 14, 22, 32, 44, 58, 74, *beyond_cloud], len(turns)) * dot
     outermost = np.argsort(-np.hypot(*(anchors - origin).T), kind="stable")
     visible = outermost[((anchors >= inside[0]) & (anchors <= inside[1])).all(axis=1)[outermost]]
     outermost = visible[:MOST_LABELS]
@@ -105,7 +116,9 @@ def _place_labels(ax: "Axes", xy: Floats, names: list[str], colours: Any, size: 
         if not free.any():
             text.remove()
             continue
-        best, placed = free.argmax(), placed + 1
+        covers = (np.abs(places[free, None] - unnamed) < half + 2.5 * dot).all(axis=2).any(axis=1)
+        best = np.flatnonzero(free)[covers.argmin()]
+        placed += 1
         text.xyann = tuple((places[best] - anchors[i]) / dot)
         centres, halves = np.vstack([centres, places[best]]), np.vstack([halves, half])
         if gaps[best] > 5 * dot:

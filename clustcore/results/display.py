@@ -1,5 +1,6 @@
 """Tables under headings, as text and as HTML."""
 
+import textwrap
 from collections.abc import Iterable
 from html import escape
 from typing import Any
@@ -11,6 +12,7 @@ from clustcore.base.shortening import shortened
 
 WIDEST = 68  # Characters of a name that are printed whole.
 ACROSS = 12  # A series of up to so many values is shown as one row.
+WIDTH = 118  # Characters of a line of prose.
 NO_TEX = "tex2jax_ignore mathjax_ignore"  # Keeps a notebook from reading a name between dollar signs as TeX.
 
 
@@ -74,6 +76,12 @@ def as_html(parts: Iterable[tuple[str, Any]], digits: int = 4) -> list[str]:
                 body = part._repr_html_() if hasattr(part, "_repr_html_") else f"<pre>{escape(str(part))}</pre>"
             blocks.append(f"<p><em>{escape(heading)}</em></p>{body}")
     return blocks
+
+
+def paragraphs(notes: list[list[str]]) -> list[str]:
+    """Each list of sentences that is not empty as a block of text, in which every sentence starts a line."""
+    wrapper = textwrap.TextWrapper(WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
+    return ["\n".join(map(wrapper.fill, lines)) for lines in notes if lines]
 
 
 def page(blocks: Iterable[str]) -> str:

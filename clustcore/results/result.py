@@ -95,6 +95,10 @@ class Result:
         """Frames and series to print, by heading. By default, all fields if none is explained."""
         return {} if self._described else {name: self[name] for name in self if self[name] is not None}
 
+    def _notes(self) -> list[list[str]]:
+        """Paragraphs to print under the tables, each as its sentences."""
+        return []
+
     def _parts(self) -> Iterator[tuple[str, Any]]:
         for heading, table in self._tables().items():
             if isinstance(table, Mapping):
@@ -110,6 +114,7 @@ class Result:
     def __repr__(self) -> str:
         blocks = ["\n".join([self._title or type(self).__name__, *self._lines()])]
         blocks += display.as_text(self._parts(), self._digits)
+        blocks += display.paragraphs(self._notes())
         if self._described:
             width = max(map(len, self._described))
             blocks.append("\n".join(f"  .{name:<{width}}  {text}" for name, text in self._described.items()))
@@ -119,6 +124,7 @@ class Result:
         lines = "".join(f"<br>{escape(line)}" for line in self._lines())
         blocks = [f"<p><strong>{escape(self._title or type(self).__name__)}</strong>{lines}</p>"]
         blocks += display.as_html(self._parts(), self._digits)
+        blocks += [f"<p>{'<br>'.join(map(escape, lines))}</p>" for lines in self._notes() if lines]
         rows = "".join(f"<li><code>.{name}</code> {escape(text)}</li>" for name, text in self._described.items())
         return display.page([*blocks, rows and f"<ul>{rows}</ul>"])
 

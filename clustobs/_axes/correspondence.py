@@ -87,13 +87,16 @@ class CAResult(Result):
         ax = canvas.axes(ax, 8.4, 6.4)
         maps.frame(ax, np.vstack([xy for *_, xy in drawn]), size)
         handles = [maps.points(ax, xy.to_numpy(), palette.colour(g), "o^"[g % 2]) for g, _, xy in drawn]
-        canvas.legend(ax, handles, [name for _, name, _ in drawn], size)
         canvas.entitle(ax, (main, xlab, ylab), maps.axis_titles("CA factor map", shown, self.eig.iloc[:, 1]))
         if named := [(g, xy) for g, _, xy in drawn if label and len(xy) <= 100]:
+            for handle, (*_, xy) in zip(handles, drawn):
+                if len(xy) > 100:  # A cloud without names recedes behind the points that have them.
+                    handle.set(alpha=0.35, markeredgewidth=0, zorder=1)
             points = pd.concat([xy for _, xy in named])
             maps.label(
                 ax, points.to_numpy(), points.index, [palette.colour(g) for g, xy in named for _ in xy.index], size
             )
+        canvas.legend(ax, handles, [name for _, name, _ in drawn], size)
         return ax
 
 

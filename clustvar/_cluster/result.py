@@ -9,6 +9,8 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints, own
 from clustcore.base.checks import check_count, either_k
+from clustcore.decisions.basis import counted, on_rows
+from clustcore.decisions.explaining import meanings
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.draw import canvas
@@ -16,7 +18,7 @@ from clustcore.draw.finishing import drawing
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.missing import Handling, MissingValues, worst_first
 from clustcore.results.result import Result, numbered
-from clustcore.results.view import View, describes, signs_of
+from clustcore.results.view import View, describes, signs_of, view_of
 from clustvar._cluster import cautions, wording
 from clustvar._cluster.analysis import Analysis
 from clustvar._cluster.figure import draw_groups
@@ -117,6 +119,10 @@ class FoundGroups(Result, Grouped, HeatMapped):
         headline = wording.headline(self.k, int(n_alone), len(self.cluster), int(n_qualitative), self.n)
         return [headline, *wording.lines(self.to_frame(), self.by_cluster(), self.left_out, others)]
 
+    def _notes(self) -> list[list[str]]:
+        words = [wording.ON_SCORES, *meanings(["reliability"])] if self.k else []
+        return [on_rows(view_of(self)), words]
+
     def _scores_of(self, values: Floats, columns: Ints, index: pd.Index) -> pd.DataFrame:
         """From the (m, columns) values of the sorted ``columns``, among which are all the members."""
         components = self._analysis.components(self.k)
@@ -190,9 +196,7 @@ class FoundGroups(Result, Grouped, HeatMapped):
         """
         found = self._at(k)
         ax = draw_groups(found.to_frame(), ax, canvas.font(cex))
-        title = (
-            f"{wording.counted(found.k, 'group')} of variables" if found.k else "No group: every column stands alone"
-        )
+        title = f"{counted(found.k, 'group')} of variables" if found.k else "No group: every column stands alone"
         return canvas.entitle(ax, (main, xlab, ylab), (title, "Correlation with the group's score", None))
 
 
@@ -261,9 +265,7 @@ class GroupsView(View):
         known = np.full(len(self.names), round(self.n))
         if isinstance(self.columns, Table):
             known = np.count_nonzero(~np.isnan(self.columns.used), axis=0)
-        is_reversed = own(components.correlations, self.labels(k)) < 0
-        signs = np.where(is_reversed, -1, 1) * self.columns.signed
-        return {"sign": signs, "rows": known, "certainty": components.certainty}
+        return {"sign": self.signs(k), "rows": known, "certainty": components.certainty}
 
     def more_on_cluster(self, k: int, number: int) -> dict[str, Any]:
         return {"reliability": self.analysis.reliabilities(k)[number - 1] if number else np.nan}

@@ -1,24 +1,21 @@
 """An answer in plain words."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import pandas as pd
 
 from clustcore.base.shortening import shortened
+from clustcore.decisions.basis import counted, listed
+from clustcore.results.display import WIDTH
 
 MOST_PRINTED = 30
 MOST_NAMES = 12
-WIDTH = 118
+ON_SCORES = "A group's score sums up its members in one column. It rises with them, but falls as a reversed one rises."
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = len(names) - MOST_NAMES
-    return ", ".join(names[:MOST_NAMES]) + (f" and {more:,} more" if more > 0 else "")
+def _listed(names: list[str]) -> str:
+    return listed(names, MOST_NAMES)
 
 
 def _wrapped(text: str, indent: str = "") -> list[str]:

@@ -127,13 +127,18 @@ class Listing(Result):
     """The tables of every level of :func:`varclus`: ``tables[k]`` by heading, and the ``history``."""
 
     _title = VarClusLevel._title
+    _explained: list[list[str]] = []  # Old pickles have none.
 
     def __init__(self, result: VarClusResult) -> None:
         self.tables = {k: result[k]._tables() for k in result.levels}
         self.history, self.call, self._about = result.history, result.call, result._facts()
+        self._explained = result._notes()
 
     def _facts(self) -> list[str]:
         return self._about
+
+    def _notes(self) -> list[list[str]]:
+        return self._explained
 
     def _tables(self) -> Mapping[str, Any]:
         parts = {f"{heading}, K = {k}": table for k, level in self.tables.items() for heading, table in level.items()}

@@ -9,6 +9,7 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints, members_of, ratio
 from clustcore.base.checks import either_k, same_k
+from clustcore.decisions.explaining import notes_on
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.numerics.linalg import unit
@@ -108,6 +109,9 @@ class CLV3WPartition(Grouped, Result, HeatMapped, _ThreeWay):
 
     def _tables(self) -> dict[str, Any]:
         return self._overview()
+
+    def _notes(self) -> list[list[str]]:
+        return notes_on(self, ["explained (%)", "representative"])
 
     def _partition(self, K: Any) -> "CLV3WPartition":
         same_k(K, self._k)

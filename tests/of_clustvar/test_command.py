@@ -48,7 +48,9 @@ def survey(tmp_path):
 @pytest.mark.parametrize("options", RUNS)
 def test_it_writes_what_the_library_gives(options, survey, tmp_path):
     assert _main([survey, *options.split(), "--out", str(tmp_path)]) == 0
-    np.testing.assert_allclose(pd.read_csv(tmp_path / "memberships.csv", index_col=0), RUNS[options]().to_frame(3))
+    written = pd.read_csv(tmp_path / "memberships.csv", index_col=0)
+    assert written.columns[-1] == "sign"
+    np.testing.assert_allclose(written.iloc[:, :-1], RUNS[options]().to_frame(3))
     assert (tmp_path / "scores.csv").exists() == ("correlation" not in options)
     assert (tmp_path / ("heatmap.png" if "varclus" in options else "dendrogram.png")).exists()
 

@@ -37,7 +37,8 @@ def command(tmp_path, capsys):
 def test_it_writes_what_the_library_gives(command, tmp_path, table, options, expected):
     command(table, f"--method auto {options} --out {shlex.quote(str(tmp_path))}")
     written = pd.read_csv(tmp_path / "memberships.csv", index_col=0)
-    pd.testing.assert_frame_equal(written, expected().to_frame(), check_names=False, check_dtype=False)
+    assert written.columns[-1] == "sign"
+    pd.testing.assert_frame_equal(written, expected().to_frame(), check_names=False, check_dtype=False, check_like=True)
 
 
 def test_no_column_stops_it(command):

@@ -54,7 +54,8 @@ def test_it_says_at_once_that_the_remedy_leaves_too_few(command):
 
 def test_a_long_name_does_not_widen_every_row(command):
     printed = command(X.rename(columns={"a": "How often " * 30 + "today?"}), "-k", "2")[1]
-    assert max(map(len, printed.splitlines())) < 100
+    table = printed.split("\n\n")[0]
+    assert max(map(len, table.splitlines())) <= 100
 
 
 @pytest.mark.parametrize("name", ["Drop it", "sep=", "raise nmax"])

@@ -8,6 +8,7 @@ import pandas as pd
 
 from clustcore.base.advice import Advice, Cause, Caution, Refusal
 from clustcore.files.read import read_table
+from clustcore.front.command.telling import unread_columns
 from clustcore.tables.factors import NotQualitative
 
 REASONS = {Cause.COLLECTIONS: "lists or other collections", Cause.MIXED_MARKS: "mixed decimal marks"}
@@ -31,7 +32,7 @@ def readable_table(path: Path, settings: dict[str, Any]) -> tuple[pd.DataFrame, 
     Doubts on whether text holds categories are not among the warnings: the method judges that itself.
     """
     drop: Any = list(settings["drop"])
-    left_out = [(name, "dropped on request") for name in drop]
+    left_out: list[tuple[Any, str]] = []
     while True:
         try:
             with warnings.catch_warnings(record=True) as caught:
@@ -44,9 +45,8 @@ def readable_table(path: Path, settings: dict[str, Any]) -> tuple[pd.DataFrame, 
             left_out += [(name, reason) for _, name, reason in faults]
             if not faults or sum(reason == UNCLEAR_MARK for _, reason in left_out) > MOST_UNCLEAR:
                 raise
-    left_out += [(name, "used as row names") for name in table.index.names if name is not None]
     heard = [warning.message for warning in caught if not isinstance(warning.message, NotQualitative)]
-    return table, left_out, heard
+    return table, unread_columns(table, settings["drop"]) + left_out, heard
 
 
 def still_matters(warning: Any, used: pd.Index) -> bool:

@@ -15,6 +15,7 @@ from clustcore.base.writing import check_replaceable, replace_files
 from clustcore.decisions.report.contents import MOST_VARIABLES
 from clustcore.decisions.report.page import report
 from clustcore.draw.canvas import figure_of
+from clustcore.front.command.telling import print_written
 from clustcore.results.view import view_of
 
 TITLE = "Clusters of the variables in"
@@ -81,6 +82,13 @@ def _png(figure: Any) -> bytes:
     return image.getvalue()
 
 
+def memberships(result: Any, k: int) -> pd.DataFrame:
+    """The table of ``to_frame``, with each variable's ``sign`` as its last column."""
+    view = view_of(result)
+    table = result.to_frame(k).drop(columns="sign", errors="ignore")
+    return table.assign(sign=view.signs(k)[view.names.get_indexer(table.index)])
+
+
 def _contents(result: Any, table: pd.DataFrame, k: int, source: str) -> dict[str, bytes]:
     from matplotlib import use
 
@@ -113,6 +121,7 @@ def save(result: Any, table: pd.DataFrame, k: int, folder: Path, source: str) ->
     foreign = [name for name in present if not _is_earlier_output(folder / name)]
     stale = [name for name in present if name not in contents and name not in foreign]
     replace_files(folder, contents, stale)
+    print_written(folder, list(contents))
     for name in stale:
         warn(Caution(f"{folder / name} is from an earlier run, and was removed: these options do not write it."))
     for name in foreign:

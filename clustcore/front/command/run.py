@@ -19,12 +19,15 @@ from clustcore.base.checks import collecting_cautions, warn
 from clustcore.base.writing import expanded
 from clustcore.decisions.choose_k import choose_k
 from clustcore.decisions.doubts import doubts_about, set_doubts
+from clustcore.decisions.explaining import ON_VARIABLES, notes_on
 from clustcore.front.command.options import Parser, reading_arguments
-from clustcore.front.command.outputs import check_folder, save
+from clustcore.front.command.outputs import check_folder, memberships, save
 from clustcore.front.command.screening import Needs, usable_table
+from clustcore.front.command.telling import print_notes, rows_of_correlations, unread_columns
 from clustcore.front.command.wording import printable, without_repeats, worded
 from clustcore.results.calls import set_cautions
 from clustcore.results.display import fitted
+from clustcore.results.origin import Origin, set_origin
 
 Method = Callable[[pd.DataFrame, argparse.Namespace], Any]
 
@@ -70,13 +73,26 @@ def input_path(options: argparse.Namespace) -> Iterator[Path]:
         yield path
 
 
+def _origin(table: pd.DataFrame, drop: list[Any], needs: Needs) -> Origin:
+    left_out = unread_columns(table, drop)
+    weights = None
+    if needs.weights is not None:
+        weights = table[needs.weights]
+        table = table.drop(columns=needs.weights)
+        left_out.append((needs.weights, "used as weights"))
+    return Origin(tuple(left_out), rows_of_correlations(table, weights) if needs.pairwise else None)
+
+
 def print_clusters(options: argparse.Namespace, needs: Needs, cluster: Method) -> None:
     """Read, cluster, print a row for each variable, and write the files."""
     settings = reading_arguments(options)
     with collecting_cautions() as cautions:
         with input_path(options) as path:
             table = usable_table(path, settings, needs)
-        result = cluster(table, options)
+        # A method may take the weights out of the table, and settle the number of clusters.
+        is_k_chosen = options.k is None
+        result = cluster(table.copy(deep=False), options)
+    set_origin(result, _origin(table, settings["drop"], needs))
     # The report shows these. The result alone knows nothing of the reading, and would name Python's arguments.
     set_cautions(result, map(worded, without_repeats(cautions)))
     k = options.k
@@ -84,16 +100,16 @@ def print_clusters(options: argparse.Namespace, needs: Needs, cluster: Method) -
         chosen = choose_k(result)
         k = chosen.k
         print(f"Suggested number of clusters: {k}, as {chosen.reason}.\n")
-    memberships = result.to_frame(k)
+    variables = memberships(result, k)
     doubts = [Caution(advice) for advice in doubts_about(result, k)]
     set_doubts(result, map(worded, doubts))
     for doubt in doubts:
         warn(doubt)
-    shown = memberships.round(12).sort_values(["cluster", "r2_own"], ascending=[True, False], kind="stable")
-    # Flushed now: once the files are in place, nothing may be left that can fail.
-    print(fitted(shown.rename(index=printable)).to_string(float_format="{:.3f}".format), flush=True)
+    shown = variables.round(12).sort_values(["cluster", "r2_own"], ascending=[True, False], kind="stable")
+    print(fitted(shown.rename(index=printable)).to_string(float_format="{:.3f}".format))
+    print_notes(notes_on(result, [*ON_VARIABLES, "sign", *(["second eigenvalue"] if is_k_chosen else [])], k))
     if options.out is not None:
-        save(result, memberships, k, options.out, path.name)
+        save(result, variables, k, options.out, path.name)
 
 
 def run(

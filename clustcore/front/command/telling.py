@@ -1,0 +1,54 @@
+"""What a command tells beside the clusters: what it did to the table, and which files it wrote."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clustcore.front.command.wording import printable
+from clustcore.results.display import paragraphs
+from clustcore.results.missing import Handling, MissingValues, worst_first
+from clustcore.results.origin import Rows
+
+FILES = {
+    "memberships.csv": "each variable's cluster, fit and sign",
+    "scores.csv": "each row's score on each cluster",
+    "report.html": "the answer as a page, for a browser",
+    "dendrogram.png": "the tree of the variables",
+    "groups.png": "each member's correlation with its group's score",
+    "heatmap.png": "the associations between the variables, by cluster",
+}
+
+
+def unread_columns(table: pd.DataFrame, drop: Iterable[Any]) -> list[tuple[Any, str]]:
+    """The columns of the file that are not among those of the ``table``, each with the reason."""
+    dropped = [(name, "dropped on request") for name in drop]
+    return dropped + [(name, "used as row names") for name in table.index.names if name is not None]
+
+
+def rows_of_correlations(table: pd.DataFrame, weights: pd.Series | None) -> Rows:
+    """The rows behind the table's correlations, each of which is from the rows that have both values."""
+    mass = np.ones(len(table)) if weights is None else weights.to_numpy(dtype=float, na_value=np.nan)
+    used = mass > 0
+    mass = mass[used] / mass[used].max()
+    counts = worst_first(table.isna().loc[used].sum())
+    missing = MissingValues(Handling.PAIRWISE, counts, len(mass), len(mass))
+    return Rows(len(table), len(mass), mass.sum() ** 2 / (mass**2).sum(), bool(np.ptp(mass)), missing)
+
+
+def print_notes(notes: list[list[str]]) -> None:
+    """Flushed now: once the files are in place, nothing may be left that can fail."""
+    for block in paragraphs([list(map(printable, lines)) for lines in notes]):
+        print(f"\n{block}", flush=True)
+
+
+def print_written(folder: Path, names: list[str]) -> None:
+    width = max(map(len, names))
+    lines = [f"  {name:<{width}}  {FILES[name]}" for name in names]
+    try:
+        print(f"\nWrote in {printable(folder)}:", *lines, sep="\n", flush=True)
+    except OSError:  # The files are in place, so the run has succeeded. Python would flush again as it exits.
+        sys.stdout = None
