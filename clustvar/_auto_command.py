@@ -16,14 +16,14 @@ from clustcore.front.command.screening import check_weights, square_table
 from clustcore.front.command.telling import print_notes, rows_of_correlations
 from clustcore.front.command.wording import printable, without_repeats, worded
 from clustcore.results.calls import set_cautions
-from clustcore.results.origin import Origin, Rows, reasons_by_name, set_origin
+from clustcore.results.origin import Origin, RowBasis, reasons_by_name, set_origin
 from clustvar import correlations
 from clustvar._cluster.fit import cluster
 from clustvar._cluster.result import FoundGroups
 from clustvar._cluster.table import table_of
 
 
-def _correlations(frame: pd.DataFrame, options: argparse.Namespace) -> tuple[pd.DataFrame, dict[Any, str], Rows]:
+def _correlations(frame: pd.DataFrame, options: argparse.Namespace) -> tuple[pd.DataFrame, dict[Any, str], RowBasis]:
     """The matrix of the columns that can have one, why the others cannot, and the rows behind it."""
     table = table_of(frame, frame, options.weights, None)
     for note in table.notes:

@@ -4,7 +4,7 @@ import numpy as np
 
 from clustcore.base.shortening import shortened
 from clustcore.results.missing import Handling, MissingValues
-from clustcore.results.origin import Rows
+from clustcore.results.origin import RowBasis
 from clustcore.results.view import View
 
 WHAT_WAS_DONE = {
@@ -26,12 +26,12 @@ def listed(names: list[str], most: int | None) -> str:
     return f"{', '.join(names[:most])} and {len(names) - most:,} more"
 
 
-def rows_behind(view: View) -> Rows | None:
+def rows_behind(view: View) -> RowBasis | None:
     """None if only a matrix was given."""
     if view.rows is None:
         return view.origin.rows
     given = len(view.rows.whole or view.rows)
-    return Rows(given, len(view.rows), view.n, view.weighted, view.missing())
+    return RowBasis(given, len(view.rows), view.n, view.weighted, view.missing())
 
 
 def _on_matrix(view: View) -> str:
@@ -41,7 +41,7 @@ def _on_matrix(view: View) -> str:
     return f"{matrix}; the number of rows behind it is not known."
 
 
-def _on_rows(rows: Rows, p: int) -> str:
+def _on_rows(rows: RowBasis, p: int) -> str:
     variables = counted(p, "variable")
     dropped = rows.given - rows.used
     if not dropped:

@@ -10,7 +10,7 @@ from clustcore.results.missing import MissingValues
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class RowBasis:
     """The rows behind a clustering: how many were ``given`` and ``used``, and their ``missing`` values.
 
     With weights, they are as precise as ``effective`` unweighted ones.
@@ -28,7 +28,7 @@ class Origin:
     """The columns that were ``left_out``, each with its reason, and the ``rows`` if the method saw only a matrix."""
 
     left_out: tuple[tuple[Any, str], ...] = ()
-    rows: Rows | None = None
+    rows: RowBasis | None = None
 
 
 def reasons_by_name(left_out: Iterable[tuple[Any, str]]) -> pd.Series:

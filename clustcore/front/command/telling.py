@@ -11,7 +11,7 @@ import pandas as pd
 from clustcore.front.command.wording import printable
 from clustcore.results.display import paragraphs
 from clustcore.results.missing import Handling, MissingValues, worst_first
-from clustcore.results.origin import Rows
+from clustcore.results.origin import RowBasis
 
 FILES = {
     "memberships.csv": "each variable's cluster, fit and sign",
@@ -29,14 +29,14 @@ def unread_columns(table: pd.DataFrame, drop: Iterable[Any]) -> list[tuple[Any, 
     return dropped + [(name, "used as row names") for name in table.index.names if name is not None]
 
 
-def rows_of_correlations(table: pd.DataFrame, weights: pd.Series | None) -> Rows:
+def rows_of_correlations(table: pd.DataFrame, weights: pd.Series | None) -> RowBasis:
     """The rows behind the table's correlations, each of which is from the rows that have both values."""
     mass = np.ones(len(table)) if weights is None else weights.to_numpy(dtype=float, na_value=np.nan)
     used = mass > 0
     mass = mass[used] / mass[used].max()
     counts = worst_first(table.isna().loc[used].sum())
     missing = MissingValues(Handling.PAIRWISE, counts, len(mass), len(mass))
-    return Rows(len(table), len(mass), mass.sum() ** 2 / (mass**2).sum(), bool(np.ptp(mass)), missing)
+    return RowBasis(len(table), len(mass), mass.sum() ** 2 / (mass**2).sum(), bool(np.ptp(mass)), missing)
 
 
 def print_notes(notes: list[list[str]]) -> None:
