@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Floats, Ints
+from clustcore.base.arrays import Floats, Ints, members_of
 from clustcore.base.checks import check_comparisons, check_count, same_k
 from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import as_correlations, factor_symmetric, first_values, unit
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.resampling import Resampler
 from clustcore.numerics.stacks import sums_by_cluster
+from clustcore.numerics.threads import one_thread
 from clustcore.results.view import Vectors, View, describes, signs_of
 from clustcore.tables.coding import Coding
 from clustofvar._hierarchy import HClustVar, VariableTree, cutreevar
 from clustofvar._matrix_partition import MatrixClustVar, first_components, structure
-from clustofvar._partition import ClustVar
+from clustofvar._partition import ClustVar, _first_component
 from clustofvar._stability import TreeResampler, stability
 
 
@@ -37,10 +38,14 @@ class _OfRows(View):
     def partition(self, k: int) -> ClustVar:
         """The result for k clusters."""
 
+    def weights(self, k: int) -> Floats:
+        """The weight (coded columns,) of each coded column in its cluster's component."""
+        return self.partition(k)._weights
+
     def r2(self, k: int) -> Floats:
-        mixed, partition = self.mixed, self.partition(k)
+        mixed = self.mixed
         check_comparisons(len(mixed.owner), k, "k")
-        axes = unit(sums_by_cluster(mixed.vectors * partition._weights[:, None], partition._labels[mixed.owner], k))
+        axes = unit(sums_by_cluster(mixed.vectors * self.weights(k)[:, None], self.labels(k)[mixed.owner], k))
         return mixed.by_variable((mixed.vectors @ axes.T) ** 2)
 
     def signs(self, k: int) -> Ints:
@@ -119,9 +124,20 @@ class TreeView(_OfTree, _OfRows):
     def __init__(self, tree: HClustVar) -> None:
         super().__init__(tree._coding)
         self.tree, self.most = tree, tree.n_leaves
+        self._solved: dict[bytes, Floats] = {}  # Most clusters are the same from one k to the next.
 
     def partition(self, k: int) -> ClustVar:
         return cutreevar(self.tree, k)
+
+    def weights(self, k: int) -> Floats:
+        weights = np.empty(len(self.mixed.owner))
+        with one_thread():
+            for columns in members_of(self.labels(k)[self.mixed.owner], k):
+                key = columns.tobytes()
+                if key not in self._solved:
+                    _, self._solved[key] = _first_component(self.mixed, columns)
+                weights[columns] = self._solved[key]
+        return weights
 
     def extremes(self) -> tuple[float, float]:
         return first_values(self.mixed.vectors[None])[0], self.mixed.p

@@ -194,14 +194,14 @@ def _first_names(names: Sequence[str], room: int = 58) -> str:
     return ", ".join(shown[:count]) + (f" (+{len(names) - count})" if len(names) > count else "")
 
 
-def cluster_table(view: View, k: int, variables: pd.DataFrame) -> pd.DataFrame:
-    """What ``by_cluster`` returns, from the `variable_table`."""
+def cluster_table(view: View, k: int, variables: pd.DataFrame, short_names: list[str] | None = None) -> pd.DataFrame:
+    """What ``by_cluster`` returns, from the `variable_table`. A caller with many k shortens the names once."""
     numbers = variables["cluster"].to_numpy()
     r2 = variables["r2_own"].to_numpy()
     variances = view.variances()
     kept = view.explained(k, r2)
     preference = view.preference(k, r2)
-    short = np.array(shortened(view.names, 32), dtype=object)
+    short = np.array(short_names or shortened(view.names, 32), dtype=object)
     aside, *clusters = members_in_order(view, numbers, numbers.max() + 1)
     rows = {}
     for g, inside in [*enumerate(clusters, start=1), (0, aside)]:

@@ -2,6 +2,7 @@
 
 import base64
 import warnings
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -73,6 +74,8 @@ def _cautions_at(result: Any, view: View, k: int) -> list[str]:
 
 def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[str, Any]:
     view = view_of(result)
+    # Every level asks for the missing values, and counting them reads the whole table.
+    view.missing = cache(view.missing)  # type: ignore[method-assign]
     if len(view.names) > MOST_VARIABLES:
         raise ValueError(
             f"result has {len(view.names):,} variables, and a report takes at most {MOST_VARIABLES:,}. "
@@ -89,7 +92,8 @@ def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[
     if support is not None:
         facts.append(f"Support is counted on {support.B:,} resamples of the rows.")
         everywhere += [text for text in support.cautions if text not in everywhere]
-    levels = [level_at(view, count, chosen, support) for count in ks]
+    short = shortened(view.names, 36)
+    levels = [level_at(view, count, short, chosen, support) for count in ks]
     for level in levels:
         level["cautions"] = [text for text in cautions[level["k"]] if text not in everywhere]
     tree = None
@@ -104,7 +108,7 @@ def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[
         "outside": "alone" if view.keeps_lone else "set aside",
         "few_levels": view.levels is not None and view.keeps_lone,
         "names": [str(name) for name in view.names],
-        "short": shortened(view.names, 36),
+        "short": short,
         "colours": palette(max(ks[-1], 1))[: ks[-1]],
         "signed": view.signed,
         "correlations": _correlations(view),

@@ -57,11 +57,13 @@ def _on_nowhere(view: View, outside: Ints, strangers: Ints) -> str:
     return " ".join(sentences)
 
 
-def _clusters(view: View, k: int, table: pd.DataFrame, support: Resampled | None) -> list[dict[str, Any]]:
+def _clusters(
+    view: View, k: int, table: pd.DataFrame, short: list[str], support: Resampled | None
+) -> list[dict[str, Any]]:
     places = dict(zip(view.names.tolist(), range(len(table))))
     numbers = table["cluster"].to_numpy()
     clusters = []
-    for number, row in cluster_table(view, k, table).to_dict("index").items():
+    for number, row in cluster_table(view, k, table, short).to_dict("index").items():
         figures = {"explained": row["explained (%)"]}
         if "reliability" in row:
             figures["reliability"] = row["reliability"]
@@ -73,8 +75,8 @@ def _clusters(view: View, k: int, table: pd.DataFrame, support: Resampled | None
     return clusters
 
 
-def level_at(view: View, k: int, chosen: ChosenK | None, support: Resampled | None) -> dict[str, Any]:
-    """The sentences, the clusters and the columns of the table of variables."""
+def level_at(view: View, k: int, short: list[str], chosen: ChosenK | None, support: Resampled | None) -> dict[str, Any]:
+    """The sentences, the clusters and the columns of the table of variables. ``short`` are the names, shortened."""
     table = variable_table(view, k)
     is_outside = table["cluster"].to_numpy() == 0
     strangers = np.flatnonzero(belonging_nowhere(view, k) & ~is_outside)
@@ -85,7 +87,7 @@ def level_at(view: View, k: int, chosen: ChosenK | None, support: Resampled | No
         "nowhere": _on_nowhere(view, np.flatnonzero(is_outside), strangers),
         "strangers": strangers.tolist(),
         "sign": view.signs(k).tolist(),
-        "clusters": _clusters(view, k, table, support),
+        "clusters": _clusters(view, k, table, short, support),
     }
     level |= {name: table[name].tolist() for name in ("cluster", "next_cluster", "rows") if name in table}
     level |= {name: _numbers(table[name]) for name in ("r2_own", "r2_next", "ratio", "certainty") if name in table}
