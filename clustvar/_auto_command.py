@@ -78,10 +78,5 @@ def answer(options: argparse.Namespace) -> None:
     print("\n".join(map(printable, lines)).rstrip())
     print_notes(found._notes())
     if options.out is not None:
-        # The report shows the cautions, and names every column that the printed answer may only count.
-        names_by_reason: dict[str, list[str]] = {}
-        for name, reason in reasons:
-            names_by_reason.setdefault(reason, []).append(str(name))
-        omissions = [f"Left out ({reason}): {', '.join(names)}." for reason, names in names_by_reason.items()]
-        set_cautions(found, [*map(worded, without_repeats(cautions)), *omissions])
+        set_cautions(found, map(worded, without_repeats(cautions)))  # The report shows these.
         save(found, memberships(found, found.k), found.k, options.out, path.name)

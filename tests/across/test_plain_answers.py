@@ -60,6 +60,7 @@ def test_the_command_writes_signs_that_fit_its_scores(method, tmp_path, capsys):
     for name, cluster, sign in zip(written.index, written["cluster"], written["sign"]):
         assert sign == (0 if name == "kind" else np.sign(np.corrcoef(X[name], scores.iloc[:, cluster - 1])[0, 1]))
     assert "dropped on request" in printed and "all 200 rows" in printed
+    assert (out / "report.html").read_text(encoding="utf-8").count("Left out (dropped on request): noise.") == 1
     listing = printed.partition("Wrote in")[2]
     assert {name for name in outputs.OUTPUTS if name in listing} == {path.name for path in out.iterdir()}
 

@@ -39,7 +39,7 @@ def test_the_command_takes_a_saved_matrix(method, tmp_path, capsys):
         assert "use clustvar --matrix" in capsys.readouterr().err
     assert _main([path, "--method", method, "--matrix", "-k", "3", "--out", str(tmp_path)]) == 0
     expected = (hclustvar(D) if method == "hclustvar" else varclus(D)).to_frame(3)
-    assert_allclose(pd.read_csv(tmp_path / "memberships.csv", index_col=0), expected)
+    assert_allclose(pd.read_csv(tmp_path / "memberships.csv", index_col=0).drop(columns="sign"), expected)
     for extra in ("--method clv", "--weights Discus", "--correlation pearson"):
         assert _main([path, "--matrix", *extra.split()]) == 1
         assert "--matrix" in capsys.readouterr().err
