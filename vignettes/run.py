@@ -59,7 +59,7 @@ def main() -> None:
         except ModuleNotFoundError as error:
             if str(error.name).partition(".")[0] != "sklearn":
                 raise
-            sys.exit(f"The rest of {name} needs the extra 'sklearn'. In the clone, run: pip install \".[sklearn]\"")
+            sys.exit(f"The vignette {name} needs the extra 'sklearn'. In the clone, run: pip install \".[sklearn]\"")
 
 
 if __name__ == "__main__":
