@@ -1,9 +1,10 @@
 """What a user asks of `prune` beyond a threshold: columns to keep, scores, and a limit on inflation."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import check_number, quoted
@@ -32,6 +33,10 @@ def checked_wishes(candidates: Prunable, named: bool, keep: Any, by: Any, vif: A
             raise ValueError("by and a target both say which variables to keep first. Pass only one of them.")
         if isinstance(by, str):
             raise TypeError(f"by must be a score for each variable, such as a Series by name, not the text {by!r}.")
+        if named and isinstance(by, pd.Series | Mapping):
+            unscored = [name for name in candidates.names if name not in by]
+            if 0 < len(unscored) < len(candidates.names):
+                raise ValueError(f"by has no score for {quoted(unscored)}. Give one to every variable, by name.")
         scores = numbers_each(by, "by", Axis(candidates.names, named), "variables")
     return Wishes(_protected(keep, list(candidates.names)), scores, vif)
 

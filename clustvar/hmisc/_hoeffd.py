@@ -52,7 +52,8 @@ class Hoeffd(Result):
     _r_names = "D n P aad maxad"
 
     def _facts(self) -> list[str]:
-        return [] if np.ptp(self.n.to_numpy()) else [f"n = {self.n.iloc[0, 0]}"]
+        rows = [] if np.ptp(self.n.to_numpy()) else [f"n = {self.n.iloc[0, 0]}"]
+        return [*rows, "P assumes no ties: many ties lower D, and make P too large"]
 
     def _tables(self) -> dict[str, Any]:
         tables = {"D": self.D.round(2), "avg|F(x,y)-G(x)H(y)|": self.aad, "max|F(x,y)-G(x)H(y)|": self.maxad}

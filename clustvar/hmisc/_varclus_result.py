@@ -1,5 +1,6 @@
 """The result of Hmisc's `varclus`, and its view."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -109,6 +110,23 @@ class HmiscVarClus(Grouped, HeatMapped, Result):
         if self.n is not None and np.ptp(self.n.to_numpy()):
             tables["Observations used for each pair"] = self.n
         return tables
+
+    def representatives(
+        self, k: int | None = None, by: Any = None, target: Any = None, *, K: int | None = None
+    ) -> pd.Series:
+        """Pick one variable from each cluster, which may be a dummy; see :func:`clustvar.representatives`.
+
+        A dummy without a score of its own in ``by`` takes that of its factor.
+        """
+        if isinstance(by, pd.Series | Mapping):
+            given = by if isinstance(by, pd.Series) else pd.Series(dict(by))
+            inherited = [
+                given[given.index.isin([source])].rename(index={source: name})
+                for name, source in zip(self.sim.index, self._sources)
+                if name not in given.index and source in given.index
+            ]
+            by = pd.concat([given, *inherited])
+        return super().representatives(k, by, target, K=K)
 
     def k_at(self, similarity: float) -> int:
         """The number of clusters left by the merges at this similarity or above, to pass on as ``k``.

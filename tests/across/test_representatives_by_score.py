@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import clustvar as cv
+from clustvar import hmisc
 
 X = cv.data("decathlon").iloc[:, :10]
 SCORES = pd.Series(np.random.default_rng(1).normal(size=10), index=X.columns)
@@ -49,3 +50,15 @@ def test_bad_scores_are_refused(arguments, words):
 def test_scores_that_are_close_are_not_tied():
     scores = pd.Series(1e12 + np.arange(10), index=X.columns)
     assert TREE.representatives(1, by=scores).tolist() == [X.columns[-1]]
+
+
+def test_a_dummy_takes_the_score_of_its_factor():
+    table = X.assign(half=np.where(X["100m"] > 11, "slow", "fast"))
+    tree = hmisc.varclus(table)
+    assert cv.representatives(tree, 1, by=dict(SCORES, half=9)).tolist() == ["halfslow"]
+    assert cv.representatives(tree, 1, by=dict(SCORES, half=9, halfslow=-9)).tolist() == [SCORES.idxmax()]
+
+
+def test_prune_names_the_variables_without_a_score():
+    with pytest.raises(ValueError, match="no score for '100m'"):
+        cv.prune(X, 0.5, by=SCORES.drop("100m"))
