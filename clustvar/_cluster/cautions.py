@@ -67,6 +67,23 @@ def _on_dummies(analysis: Analysis, groups: list[Ints]) -> Iterator[str]:
         )
 
 
+def _on_reliability(analysis: Analysis, k: int) -> Iterator[str]:
+    components = analysis.components(k)
+    sizes = np.array([len(members) for members in components.members])
+    first = np.array([np.square(components.correlations[own, g]).sum() for g, own in enumerate(components.members)])
+    of_ranks = sizes / (sizes - 1) * (1 - 1 / first)  # Armor's theta: the alpha of the group's score.
+    low = analysis.reliabilities(k) < LOOSE
+    spoilt = low & (of_ranks > LOOSE) & (of_ranks > analysis.reliabilities(k) + 0.2)
+    for marked, problem in (
+        (low & ~spoilt, f"loose, with a reliability below {LOOSE}: one score says little of such members."),
+        (spoilt, "reliable by ranks only, as extreme values disagree. Use the score, not a sum of the members."),
+    ):
+        numbers = np.flatnonzero(marked) + 1
+        if len(numbers):
+            which = f"Group {numbers[0]} is" if len(numbers) == 1 else f"Groups {quoted(numbers, 12)} are"
+            yield f"{which} {problem}"
+
+
 def on_table(analysis: Analysis) -> Iterator[str]:
     """The cautions that hold for every number of groups."""
     columns = analysis.columns
@@ -102,10 +119,7 @@ def on_partition(analysis: Analysis, k: int) -> Iterator[str]:
         yield f"The number of groups is a close call: {answers.second_choice} would be a good second choice."
     components = analysis.components(k)
     yield from _on_dummies(analysis, components.members)
-    loose = np.flatnonzero(analysis.reliabilities(k) < LOOSE) + 1
-    if len(loose):
-        which = f"Group {loose[0]} is" if len(loose) == 1 else f"Groups {quoted(loose, 12)} are"
-        yield f"{which} loose, with a reliability below {LOOSE}: one score says little of such members."
+    yield from _on_reliability(analysis, k)
     vectors = answers.variables.vectors[np.argsort(answers.order)]
     poor = []
     for members in components.members:

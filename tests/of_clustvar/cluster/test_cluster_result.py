@@ -137,6 +137,7 @@ CAUTIONS = {
     "999 lies apart": TABLE.assign(x0=(40 + 10 * TABLE["x0"]).round().mask(TABLE.index < 1, 999)),
     "Group 4 is loose": TABLE.assign(x0=TABLE["x0"] + 0.2 * TABLE["x1"]),
     "never being 1 together": pd.get_dummies(np.arange(400) % 3),
+    "Group 3 is reliable by ranks only": TABLE.mask(np.eye(400, 15, 9, dtype=bool), 1e6),
     "few rows": TABLE[:30],
     "stands poorly for 'x0'": TABLE.assign(x0=TABLE["x0"] + 0.12 * TABLE.filter(like="g1").sum(axis=1)),
     "close call: 2": data("USArrests"),
