@@ -26,6 +26,7 @@ from clustcore.results.result import Named, Result, numbered
 from clustcore.tables.coding import Coding
 from clustcore.tables.matching import check_partition
 from clustofvar._recod import Recod
+from clustofvar._short_block import block_to_decompose
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -263,7 +264,7 @@ def _weight_matrix(weights: Floats, column_labels: Ints) -> Any:
 
 def _first_component(mixed: Mixed, columns: Ints) -> tuple[float, Floats]:
     if mixed.n <= len(mixed.owner) or mixed.n * len(mixed.owner) <= SVD_CELLS:
-        _, singular, right = np.linalg.svd(mixed.rooted(mixed.coded(columns)) / np.sqrt(mixed.n), full_matrices=False)
+        _, singular, right = np.linalg.svd(block_to_decompose(mixed, columns), full_matrices=False)
         return singular[0] ** 2, right[0]
     values, axes = first_axes(mixed.vectors[None, columns])
     weights = unit(mixed.vectors[columns] @ axes[0])

@@ -50,7 +50,7 @@ class _OfRows(View):
 
     def signs(self, k: int) -> Ints:
         # In a principal component, a variable's weight has the sign of its correlation.
-        weights = self.partition(k)._weights[self.mixed.first_column]
+        weights = self.weights(k)[self.mixed.first_column]
         return signs_of(weights, np.arange(self.mixed.p) < self.mixed.p1)
 
     def scores(self, k: int) -> pd.DataFrame:

@@ -269,6 +269,25 @@ def _decide(evidence: pd.DataFrame, jumps: pd.Series, remedy: list[Word]) -> tup
     return least, "it is the smallest K at which no cluster has a clear second dimension"
 
 
+def suggestion(
+    view: View, losses: Floats, kmax: int | None = None, B: int = 0, seed: int | None = None, n_jobs: int | None = None
+) -> ChosenK:
+    """What `choose_k` returns, without its cautions. ``losses`` (merges,) are those of the view."""
+    asked = np.inf if kmax is None else check_count(kmax, "kmax")
+    kmax = None if kmax is None else int(min(asked, view.most))
+    coded = view.vectors()
+    evidence = _evidence(view, coded, losses, kmax)
+    if B:
+        evidence["stability"] = 1.0  # One cluster, and one per variable, never change.
+        last_unstable = min(len(evidence), len(losses))
+        if last_unstable > 1:
+            evidence.loc[2:last_unstable, "stability"] = view.stability(last_unstable, B, seed, n_jobs)
+    jumps = _telling_jumps(view, coded, _jumps(losses))
+    jumps_by_k = pd.Series(jumps[: len(evidence)], index=evidence.index)
+    k, reason = _decide(evidence, jumps_by_k, _how_to_see_more(view, asked))
+    return ChosenK(k, reason, evidence)
+
+
 @keeping_cautions
 def choose_k(
     tree: Any, kmax: int | None = None, *, B: int = 0, seed: int | None = None, n_jobs: int | None = None
@@ -307,18 +326,6 @@ def choose_k(
     losses = view.losses()
     if losses is None:
         raise TypeError(f"tree must be the result of hclustvar, CLV or their like, not a {type(tree).__name__}.")
-    asked = np.inf if kmax is None else check_count(kmax, "kmax")
-    kmax = None if kmax is None else int(min(asked, view.most))
-    coded = view.vectors()
-    evidence = _evidence(view, coded, losses, kmax)
-    if B:
-        evidence["stability"] = 1.0  # One cluster, and one per variable, never change.
-        last_unstable = min(len(evidence), len(losses))
-        if last_unstable > 1:
-            evidence.loc[2:last_unstable, "stability"] = view.stability(last_unstable, B, seed, n_jobs)
-    jumps = _telling_jumps(view, coded, _jumps(losses))
-    jumps_by_k = pd.Series(jumps[: len(evidence)], index=evidence.index)
-    k, reason = _decide(evidence, jumps_by_k, _how_to_see_more(view, asked))
-    chosen = ChosenK(k, reason, evidence)
-    set_doubts(chosen, map(str, doubts_about(tree, k)))
+    chosen = suggestion(view, losses, kmax, B, seed, n_jobs)
+    set_doubts(chosen, map(str, doubts_about(tree, chosen.k)))
     return chosen

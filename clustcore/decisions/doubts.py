@@ -132,18 +132,23 @@ def doubts_about(result: Any, k: int | None = None) -> list[Advice]:
     return doubts
 
 
-def belonging_nowhere(view: View, k: int) -> Bools:
-    """Which variables are in no cluster, or have little or nothing to do with the rest of theirs."""
-    labels = view.labels(k)
-    nowhere = labels == k
+def belonging_nowhere_at(view: View, ks: Iterable[int]) -> dict[int, Bools]:
+    """`belonging_nowhere` by k, for little more than the cost of one."""
+    nowhere = {k: view.labels(k) == k for k in ks}
     if view.keeps_lone:
         return nowhere
     with suppress(ValueError, MemoryError), np.errstate(all="ignore"), one_thread():
         variables = _standardised(view, view.missing())
         if variables is not None:
-            found, _ = strangers(variables, labels, k, view.directional)
-            nowhere[found] = True
+            for k, marks in nowhere.items():
+                found, _ = strangers(variables, view.labels(k), k, view.directional)
+                marks[found] = True
     return nowhere
+
+
+def belonging_nowhere(view: View, k: int) -> Bools:
+    """Which variables are in no cluster, or have little or nothing to do with the rest of theirs."""
+    return belonging_nowhere_at(view, [k])[k]
 
 
 def set_doubts(result: Any, sentences: Iterable[str]) -> None:

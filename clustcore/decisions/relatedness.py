@@ -4,7 +4,7 @@ The link between two variables is the sum of the squared correlations of their c
 ratio, or Pillai's trace for two factors.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import betainccinv, chdtrc
@@ -33,6 +33,8 @@ class Standardised:
     owner: Ints
     known: Floats
     n: float
+    # What `strangers` found for each cluster: most are the same from one k to the next.
+    solved: dict[tuple[bytes, bool], Floats] = field(default_factory=dict)
 
     @property
     def freedom(self) -> Ints:
@@ -129,7 +131,10 @@ def strangers(variables: Standardised, labels: Ints, k: int, directional: bool) 
     r2 = np.full(len(labels), np.nan)
     for cluster, columns in enumerate(members_of(labels[variables.owner], k)):
         if sizes[cluster] > 1:
-            r2[np.unique(variables.owner[columns])] = _with_the_others(variables, columns, directional)
+            key = (columns.tobytes(), directional)
+            if key not in variables.solved:
+                variables.solved[key] = _with_the_others(variables, columns, directional)
+            r2[np.unique(variables.owner[columns])] = variables.solved[key]
     freedom = variables.freedom
     beyond_average = (r2 - freedom / max(variables.n - 1, 1)) / variables.known
     is_stranger = beyond_average < TRIVIAL_MEMBER

@@ -96,6 +96,10 @@ class Mixed:
             [block, ratio(self.indicators(levels) - self.frequency[levels - self.p1], self.spread[levels])]
         )
 
+    def first_rows(self, count: int, numeric: Ints) -> Floats:
+        """The first rows of these ``numeric`` columns of Z."""
+        return self._standardised(self.numbers[:count, numeric], numeric)
+
     def project(self, weights: Any, numbers: Floats, codes: Ints) -> Floats:
         """``Z @ weights`` for any rows, coded with this table's means and frequencies."""
         weights = sparse.csr_array(weights)  # Sparse sums run in one order, whatever the number of rows.

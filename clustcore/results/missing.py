@@ -59,5 +59,7 @@ def worst_first(counts: pd.Series) -> pd.Series:
 
 def missing_in(data: Mixed, names: pd.Index, handling: Handling) -> MissingValues:
     """The holes of a table whose rows were all used."""
-    counts = np.concatenate([np.isnan(data.numbers).sum(axis=0), (data.codes < 0).sum(axis=1)])
+    # Unweighted, the moments have counted the known values already, which spares a pass over the table.
+    holes = (data.n - data.moments.count).astype(int) if data.weights is None else np.isnan(data.numbers).sum(axis=0)
+    counts = np.concatenate([holes, (data.codes < 0).sum(axis=1)])
     return MissingValues(handling, worst_first(pd.Series(counts, index=names)), data.n, data.n)

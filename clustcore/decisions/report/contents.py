@@ -2,7 +2,6 @@
 
 import base64
 import warnings
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,8 @@ import numpy as np
 from clustcore.base.checks import check_count
 from clustcore.base.shortening import shortened
 from clustcore.decisions.basis import basis
-from clustcore.decisions.choose_k import ChosenK, choose_k
+from clustcore.decisions.choose_k import ChosenK, suggestion
+from clustcore.decisions.doubts import belonging_nowhere_at
 from clustcore.decisions.report.levels import level_at
 from clustcore.decisions.report.resampled import Resampled, check_same_tree
 from clustcore.decisions.report.terms import terms
@@ -23,12 +23,13 @@ EVERY_K = 60  # Up to so many leaves, the slider has every K.
 USUAL_KMAX = 30
 
 
-def _suggestion(result: Any, view: View) -> ChosenK | None:
+def _suggestion(view: View) -> ChosenK | None:
     """None where there is nothing to choose from. The reason says what a warning would."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         try:
-            return choose_k(result) if view.losses() is not None else None
+            losses = view.losses()
+            return None if losses is None else suggestion(view, losses)
         except ValueError:
             return None
 
@@ -46,7 +47,10 @@ def _correlations(view: View) -> str | None:
         matrix = view.correlations()
     except TypeError:
         return None
-    hundredths = np.rint(100 * np.clip(matrix[np.tri(len(matrix), k=-1, dtype=bool)], -1, 1))
+    hundredths = matrix[np.tri(len(matrix), k=-1, dtype=bool)]
+    hundredths *= 100
+    np.clip(hundredths, -100, 100, out=hundredths)
+    np.rint(hundredths, out=hundredths)
     return base64.b64encode(hundredths.astype(np.int8).tobytes()).decode()
 
 
@@ -74,8 +78,6 @@ def _cautions_at(result: Any, view: View, k: int) -> list[str]:
 
 def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[str, Any]:
     view = view_of(result)
-    # Every level asks for the missing values, and counting them reads the whole table.
-    view.missing = cache(view.missing)  # type: ignore[method-assign]
     if len(view.names) > MOST_VARIABLES:
         raise ValueError(
             f"result has {len(view.names):,} variables, and a report takes at most {MOST_VARIABLES:,}. "
@@ -84,7 +86,7 @@ def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[
     kmax = None if kmax is None else check_count(kmax, "kmax")
     if support is not None:
         check_same_tree(view, support)
-    chosen = _suggestion(result, view)
+    chosen = _suggestion(view)
     ks, first = _slider(view, chosen, k, kmax)
     facts = basis(view)
     cautions = {count: _cautions_at(result, view, count) for count in ks}
@@ -93,7 +95,8 @@ def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[
         facts.append(f"Support is counted on {support.B:,} resamples of the rows.")
         everywhere += [text for text in support.cautions if text not in everywhere]
     short = shortened(view.names, 36)
-    levels = [level_at(view, count, short, chosen, support) for count in ks]
+    nowhere = belonging_nowhere_at(view, ks)
+    levels = [level_at(view, count, short, nowhere[count], chosen, support) for count in ks]
     for level in levels:
         level["cautions"] = [text for text in cautions[level["k"]] if text not in everywhere]
     tree = None

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Ints
+from clustcore.base.arrays import Bools, Ints
 from clustcore.base.checks import quoted
 from clustcore.decisions.basis import counted
 from clustcore.decisions.choose_k import ChosenK
-from clustcore.decisions.doubts import belonging_nowhere
 from clustcore.decisions.report.resampled import Resampled, support_of
 from clustcore.decisions.variables import cluster_table, variable_table
 from clustcore.results.tree import layout_of
@@ -75,11 +74,13 @@ def _clusters(
     return clusters
 
 
-def level_at(view: View, k: int, short: list[str], chosen: ChosenK | None, support: Resampled | None) -> dict[str, Any]:
+def level_at(
+    view: View, k: int, short: list[str], nowhere: Bools, chosen: ChosenK | None, support: Resampled | None
+) -> dict[str, Any]:
     """The sentences, the clusters and the columns of the table of variables. ``short`` are the names, shortened."""
     table = variable_table(view, k)
     is_outside = table["cluster"].to_numpy() == 0
-    strangers = np.flatnonzero(belonging_nowhere(view, k) & ~is_outside)
+    strangers = np.flatnonzero(nowhere & ~is_outside)
     level: dict[str, Any] = {
         "k": k,
         "cohesion": None if chosen is None else round(view.cohesion(k), 3),
