@@ -4,6 +4,7 @@ import os
 import tempfile
 import tracemalloc
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -16,7 +17,7 @@ from tables import autoregressive, colon, distinct_genes, dummies, genotypes, ne
 
 from clustobs import dist, hclust, kmeans
 from clustofvar import cutree, data, hclustvar, kmeansvar, rand, read_table, stability
-from clustvar import cluster, correlations, hmisc, prune, varclus
+from clustvar import cluster, correlations, hmisc, prune, report, varclus
 from clustvarlv import CLV, CLV3W, CLV_kmeans, boot_clv, lm_CLV
 
 
@@ -298,6 +299,13 @@ def cluster_items() -> Case:
     return against_r(items, lambda X: cluster(X).k, "fa.parallel(X, plot = FALSE)", "res$ncomp", "library(psych)")
 
 
+def report_against_tree(n: int, p: int) -> Case:
+    table = planted(n, p, 20)
+    tree = hclustvar(table)
+    # A copy, since a tree keeps its cautions once they are found.
+    return Case(lambda: report(copy(tree)), partial(hclustvar, table))
+
+
 def _paper_cases() -> dict[str, Callable[[], Case]]:
     """Tables 1 and 2 of Chavent et al. (2012). R is left out where it would take many minutes."""
     shapes = [(n, 100) for n in (100, 500, 1000, 5000, 10000, 20000)] + [
@@ -356,6 +364,10 @@ GROUPS: dict[str, dict[str, Callable[[], Case]]] = {
         "cluster, 100000 x 300, 5% missing, against corrcoef": cluster_tall,
         "cluster, 4000 x 135 ratings, against fa.parallel": cluster_items,
         "cluster, 100 x 20000, planted": lambda: found_groups(planted(100, 20_000, 50), None, 50),
+    },
+    "report": {
+        f"report of {n} x {p}, against its tree": partial(report_against_tree, n, p)
+        for n, p in ((300, 3000), (10**5, 300))
     },
     "wide": {"hclustvar, 100 x 100000, planted": lambda: tree_against(planted(100, 100_000, 50), None, 50)},
     "tall": {
