@@ -100,7 +100,8 @@ def _on_strangers(view: View, variables: Standardised, k: int) -> Iterator[Advic
 
 def _doubts(view: View, k: int | None) -> Iterator[Advice]:
     missing = view.missing()
-    if missing is not None and missing.total:
+    # Comparing pair by pair is the remedy that this doubt offers.
+    if missing is not None and missing.total and missing.handling is not Handling.PAIRWISE:
         yield _on_missing(missing)
     variables = _standardised(view, missing)
     if variables is None:

@@ -17,6 +17,7 @@ from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import as_correlations, factor_symmetric, leading_eigenpairs
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.cutting import cutree
+from clustcore.results.missing import Handling
 from clustcore.results.result import Result, numbered
 from clustcore.results.tree import layout_of
 from clustcore.results.view import Vectors, View, describes, signs_of
@@ -179,6 +180,7 @@ class HmiscVarClus(Grouped, HeatMapped, Result):
 @describes(HmiscVarClus)
 class SimilarityView(View):
     tree: SimilarityTree
+    handling = Handling.PAIRWISE
 
     def __init__(self, result: HmiscVarClus) -> None:
         self.result = result
@@ -256,9 +258,6 @@ class SimilarityView(View):
 
     def data(self) -> Mixed | None:
         return None if self.result._values is None else _as_mixed(self.result._values)
-
-    def missing(self) -> None:
-        """Nothing was filled in or dropped, and the result prints the rows of each pair."""
 
     def vectors(self) -> Vectors:
         return self.result._vectors

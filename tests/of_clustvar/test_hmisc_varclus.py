@@ -15,6 +15,7 @@ from scipy.stats import spearmanr
 
 import clustvar as cv
 from clustcore.base.random_stream import stream_for
+from clustcore.decisions.basis import basis
 from clustcore.results.view import view_of
 from clustvar.hmisc import hoeffd, varclus
 from clustvar.hmisc._dummies import with_dummies
@@ -200,3 +201,12 @@ def test_with_signs_kept_an_opposite_cluster_is_not_the_next_closest():
     X = pd.DataFrame(common + 0.4 * generator.normal(size=(200, 4)), columns=list("abcd"))
     assert (varclus(X, trans="abs").to_frame(2)["r2_next"] > 0.5).all()
     assert (varclus(X, trans="none").to_frame(2)["r2_next"] == 0).all()
+
+
+def test_the_view_tells_of_holes():
+    X = cv.data("USArrests")
+    X.iloc[:3, 0] = np.nan
+    tree = varclus(X)
+    assert view_of(tree).missing().counts.to_dict() == {"Murder": 3}
+    assert not [caution for caution in tree.cautions if "missing" in caution]
+    assert "compared on the rows that have both" in " ".join(basis(view_of(tree)))
