@@ -18,7 +18,26 @@ do does each ever feel following for from had has have how i if in indicate is i
 select state that the their there these think this to was were what when whether which will with would you your
 yourself"""
 FILLERS = frozenset(FILLERS_AS_TEXT.split())
-NEGATIONS = frozenset(["no", "not", "never", "without", "cannot", "cant", "dont", "doesnt", "didnt", "isnt", "wont"])
+CONTRACTED = (
+    "ca",
+    "wo",
+    "do",
+    "does",
+    "did",
+    "is",
+    "are",
+    "was",
+    "were",
+    "has",
+    "have",
+    "had",
+    "would",
+    "could",
+    "should",
+)
+NEGATIONS = frozenset(
+    ["no", "not", "never", "neither", "nor", "without", "cannot", *(f"{verb}nt" for verb in CONTRACTED)]
+)
 
 
 def _told_apart(texts: list[str], most: int, head: str = "", start: int = 0) -> dict[str, str]:

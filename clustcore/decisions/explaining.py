@@ -37,6 +37,8 @@ def meanings(terms: Iterable[str]) -> list[str]:
 
 def on_directions(view: View, k: int) -> list[str]:
     """Which way the scores run, and the members that run the other way."""
+    if (view.labels(k) == k).all():
+        return []
     signs = view.signs(k)
     rule = "Each cluster is summed up by a score (its component, or synthetic variable)"
     if not signs.any():

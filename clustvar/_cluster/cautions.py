@@ -17,6 +17,7 @@ from clustvar._cluster.table import Table
 MANY_HOLES = 0.3
 FEW_ROWS = 50
 CONTRADICTION = 0.05  # What the repair of a matrix may add to its diagonal without a word.
+UNSURE = 0.5
 LOOSE = 0.5
 POOR = 0.2  # The share of a member's variance below which its representative does not stand for it.
 
@@ -120,6 +121,10 @@ def on_partition(analysis: Analysis, k: int) -> Iterator[str]:
     components = analysis.components(k)
     yield from _on_dummies(analysis, components.members)
     yield from _on_reliability(analysis, k)
+    unsure = np.flatnonzero((components.labels >= 0) & (components.certainty < UNSURE))
+    if len(unsure):
+        listed = quoted(analysis.columns.names[unsure], 12)
+        yield f"These members may belong elsewhere, as their certainty is below {UNSURE}: {listed}."
     vectors = answers.variables.vectors[np.argsort(answers.order)]
     poor = []
     for members in components.members:

@@ -265,6 +265,8 @@ class GroupsView(View):
         known = np.full(len(self.names), round(self.n))
         if isinstance(self.columns, Table):
             known = np.count_nonzero(~np.isnan(self.columns.used), axis=0)
+        elif self.origin.rows is not None and self.origin.rows.missing is not None:  # A command made the matrix.
+            known = self.origin.rows.used - self.origin.rows.missing.counts.reindex(self.names, fill_value=0).to_numpy()
         return {"sign": self.signs(k), "rows": known, "certainty": components.certainty}
 
     def more_on_cluster(self, k: int, number: int) -> dict[str, Any]:

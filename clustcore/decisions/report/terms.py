@@ -12,7 +12,7 @@ DIRECTION = (
     "A reversed variable falls as its cluster's score rises: turn it round before adding it to the others. Categories "
     "without an order have no direction."
 )
-EITHER_WAY = " The method does not choose which end of a score is high, so most members, or all, can be reversed."
+EITHER_WAY = " With some methods, most members, or all, can be reversed."
 STANDS_ALONE = "The variable is in no cluster, and no score or representative stands for it. It is listed as cluster 0."
 STRANGER = (
     "The variable is set aside as cluster 0, or was given a cluster but has little or nothing to do with the other "

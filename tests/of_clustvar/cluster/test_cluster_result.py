@@ -151,6 +151,12 @@ def test_cautions(words):
     assert words in repr(found)
 
 
+def test_unsure_members_are_named():
+    found = cluster(planted(0, sizes=(), alone=6), 1)
+    members = found.cluster.index[found.cluster > 0]
+    assert f"certainty is below 0.5: {members[0]!r}, {members[1]!r}." in " ".join(found.cautions)
+
+
 def test_a_plain_table_has_no_caution():
     assert FOUND.cautions == []
     assert cluster((2 * TABLE).round().clip(-4, 4) + 5).cautions == []
