@@ -144,6 +144,10 @@ class View(ABC):
         """The part of each of the `variances` that the variable's own cluster accounts for."""
         return r2_own * self.variances()
 
+    def unordered(self) -> Bools:
+        """Which variables are unordered factors, although `data` has them as numbers."""
+        return np.zeros(len(self.names), dtype=bool)
+
     def preference(self, k: int, r2_own: Floats) -> Floats:
         """How well each variable would represent its cluster."""
         return r2_own

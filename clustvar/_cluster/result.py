@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Floats, Ints, own
+from clustcore.base.arrays import Bools, Floats, Ints, own
 from clustcore.base.checks import check_count, either_k
 from clustcore.decisions.basis import counted, on_rows
 from clustcore.decisions.explaining import meanings
@@ -242,6 +242,9 @@ class GroupsView(View):
         values = self.columns.used
         counts = pd.Series(np.isnan(values).sum(axis=0), index=self.names)
         return MissingValues(self.handling, worst_first(counts), len(values), len(values))
+
+    def unordered(self) -> Bools:
+        return ~self.columns.signed
 
     def preference(self, k: int, r2_own: Floats) -> Floats:
         return self.analysis.components(k).preference

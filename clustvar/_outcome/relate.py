@@ -169,12 +169,10 @@ def _groups(
         groups.append(_Variable(f"{prefix}{number}", np.where(has_member, score, np.nan)))
     members = [list(view.names[partition[number - 1]]) for number in clusters]
     if view.keeps_lone and data is not None:
-        signs = view.more_on_variables(k)["sign"]
         for place in lone:
             name = view.names[place]
             values = data.numbers[:, place]
-            # An unordered factor has no sign. Its numbers only tell its levels apart.
-            is_factor = signs[place] == 0
+            is_factor = view.unordered()[place]  # Its numbers only tell its levels apart.
             groups.append(_Variable(name, pd.factorize(values)[0] if is_factor else values, is_factor))
             members.append([name])
             clusters.append(0)

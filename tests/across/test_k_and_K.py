@@ -74,6 +74,7 @@ CALLS = {
     "HeatMapped.heatmap": TREE.heatmap,
     "HmiscVarClus.cut": BY_SIMILARITY.cut,
     "HmiscVarClus.plot": BY_SIMILARITY.plot,
+    "HmiscVarClus.representatives": BY_SIMILARITY.representatives,
     "HmiscVarClus.summary": BY_SIMILARITY.summary,
     "Tree.plot": TREE.plot,
     "VariableTree.predict": partial(TREE.predict, X),

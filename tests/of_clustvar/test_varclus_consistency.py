@@ -39,7 +39,7 @@ def test_partial_still_names_numbered_columns_but_not_by_a_wrong_length():
 @pytest.mark.parametrize("centroid", [False, True])
 def test_every_table_has_the_same_share_explained(centroid, cov):
     v = varclus(DECATHLON, centroid=centroid, cov=cov, maxclusters=4)
-    for page in contents(v, None, None)["levels"]:
+    for page in contents(v, None, None, None)["levels"]:
         level = v[page["k"]]
         shares = 100 * level.clusters["proportion"]
         np.testing.assert_allclose(v.by_cluster(level.k)["explained (%)"], shares)

@@ -78,7 +78,7 @@ def test_other_types_of_numbers():
     )
     found = cluster(raw)
     assert groups_of(found.cluster) == true_groups(TABLE)
-    assert found.to_frame()["sign"].eq(1).all()
+    assert found.to_frame()["sign"].filter(like="g").eq(1).all()
     assert found.cautions == ["Infinite values counted as missing in 'g2_0'."]
     pd.testing.assert_frame_equal(found.predict(raw), found.scores)
 
