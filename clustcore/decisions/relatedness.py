@@ -7,7 +7,7 @@ ratio, or Pillai's trace for two factors.
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import betainccinv, chdtrc
+from scipy.special import betaincinv, chdtrc
 
 from clustcore.base.arrays import Floats, Ints, members_of, ratio
 from clustcore.numerics.linalg import first_axes, leading_eigenpairs
@@ -81,7 +81,7 @@ def _beyond_chance(links: Floats, freedom: Ints, n: float) -> bool:
     pairs = (np.outer(counts, counts) - np.diag(counts)) / 2
     scale, a, b = _beta_shapes(kinds[:, None], kinds, n)
     # The two tests share the level, and the pairs share that of the first.
-    limits = scale * betainccinv(a, b, LEVEL / 2 / pairs.sum())
+    limits = scale * (1 - betaincinv(b, a, LEVEL / 2 / pairs.sum()))
     if any((links[kind_of == kind] > limits[kind, kind_of]).any() for kind in range(len(kinds))):
         return True
     # With few rows no single pair stands out, though many are related. Their sum is nearly a scaled chi-square.
@@ -142,7 +142,7 @@ def strangers(variables: Standardised, labels: Ints, k: int, directional: bool) 
         # A variable went to the best of k clusters or, in a pair, to the best of all partners.
         choices = np.where(sizes[labels] == 2, len(labels) - 1, k)
         _, a, b = _beta_shapes(freedom, np.ones_like(freedom), variables.n)
-        is_stranger |= (r2 < betainccinv(a, b, LEVEL / choices)) & (beyond_average < CLEAR_MEMBER)
+        is_stranger |= (r2 < 1 - betaincinv(b, a, LEVEL / choices)) & (beyond_average < CLEAR_MEMBER)
         is_stranger &= r2 < 0.5  # With hardly more rows than levels, the average of chance is itself near 1.
     found = np.flatnonzero(is_stranger)
     found = found[np.argsort(r2[found], kind="stable")]

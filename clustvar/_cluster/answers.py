@@ -75,7 +75,7 @@ class Answers:
 def _originals(copy_of: Ints, rows_known: Floats) -> Ints:
     """For each of p variables, the one of its copies that has the most rows: the first of them, if they tie."""
     p = len(copy_of)
-    family = connected_components(sparse.coo_array((np.ones(p), (np.arange(p), copy_of)), (p, p)))[1]
+    family = connected_components(sparse.coo_matrix((np.ones(p), (np.arange(p), copy_of)), (p, p)))[1]
     best_first = np.argsort(-rows_known.round(6), kind="stable")
     return best_first[np.unique(family[best_first], return_index=True)[1]][family]
 
