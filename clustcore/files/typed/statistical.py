@@ -134,7 +134,12 @@ def _read(read: Any, program: str, where: str, allowance: Allowance) -> tuple[pd
     except (OverflowError, ValueError):
         frame, about = read(disable_datetime_conversion=True)
         return _with_dates(frame, about, program, where), about
-    times = [name for name, column in frame.items() if pd.api.types.infer_dtype(column, skipna=True) == "time"]
+    times = [
+        name
+        for name, column in frame.items()
+        if pd.api.types.infer_dtype(column, skipna=True) == "time"
+        or re.match(TIME_FORMATS, about.original_variable_types.get(name) or "")  # An old pyreadstat knows fewer.
+    ]
     if times and program != "Stata":  # Stata's times are moments, of which only the clock is shown.
         bare, _ = read(disable_datetime_conversion=True)
         for name in times:
