@@ -16,6 +16,7 @@ from clustcore.numerics.linalg import (
     inner_products,
     lengths,
     small_gram,
+    submatrix,
     top_of_two,
     unit,
 )
@@ -25,6 +26,7 @@ from clustcore.numerics.threads import in_threads
 LONG_VECTOR = 150  # From this length on, looking inner products up beats computing them,
 MOST_LOOKED_UP = 8192  # for up to so many vectors (512 MiB),
 LOOKUP_RATIO = 25  # and so many times their length.
+LARGE_BLOCK = 100  # Above this order, a block of inner products is gathered faster by itself than in a stack.
 CACHED_CELLS = 2**16  # Numbers that stay in the processor's cache.
 THREAD_WORK = 200_000  # The cells of Gram matrices that are worth a second thread.
 
@@ -82,6 +84,9 @@ class EigenClusters:
         """The smaller Gram matrix of each padded row of ``members`` (clusters, size)."""
         if self.gram is None or members.shape[1] > self.dimension or members.max() >= self.n_given:
             return small_gram(self.vectors.take(members, axis=0))
+        if members.shape[1] > LARGE_BLOCK:
+            # The padding is -1, which is the last row.
+            return np.array([submatrix(self.gram, row, row) for row in members % len(self.gram)])
         return self.gram[members[:, :, None], members[:, None, :]]
 
     def each_stack(self, work: Callable[[Ints, Ints], None], a: Ints, b: Ints | None) -> None:

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from clustcore.base.arrays import Floats, Ints, ranges, ratio, slices
-from clustcore.numerics.linalg import top_of_two
+from clustcore.numerics.linalg import submatrix, top_of_two
 from clustcore.numerics.stacks import Members
 from clustcore.numerics.threads import in_threads
 
@@ -133,7 +133,7 @@ def links_from_gram(gram: Floats, loadings: Floats, members: Members, rows: Ints
     down = members.places(rows)
     across = members.places(columns)
     sizes = members.size[columns]
-    block = gram.take(members.pool[down, None] * len(gram) + members.pool[across])
+    block = submatrix(gram, members.pool[down], members.pool[across])
     by_row = np.repeat(np.eye(len(rows)), members.size[rows], axis=1)
     to_row_axes = by_row * loadings[down]
     with_column_axes = _totals(block * loadings[across], sizes)

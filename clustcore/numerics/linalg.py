@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from clustcore.base.arrays import Floats, ratio, slices
+from clustcore.base.arrays import Floats, Ints, ratio, slices
 from clustcore.numerics.threads import in_threads
 
 LANCZOS_SIZE = 300  # From this order on, a few products with a vector beat any dense method.
@@ -41,17 +41,18 @@ def _lapack_is_cheaper(grams: Floats, budget: int) -> bool:
     return order < 4 or (order < LANCZOS_SIZE and count * (order**2 + 30) < budget)
 
 
-def leading_eigenpairs(grams: Floats, tolerance: float = 1e-13) -> tuple[Floats, Floats]:
+def leading_eigenpairs(grams: Floats, values_only: bool = False) -> tuple[Floats, Floats]:
     """First eigenvalue and unit eigenvector of each positive semi-definite matrix of a stack.
 
     Squaring a matrix squares the ratio of its second eigenvalue to its first, so a few stacked
     products leave it nearly of rank one. Unlike power iteration this needs no starting vector, and it
     proves its own convergence: once ``trace(M²) > 0.75 trace(M)²``, that ratio is below 0.03 for M².
 
-    Large matrices go to Lanczos instead, which stops at a residual of ``tolerance`` times the value.
+    Large matrices go to Lanczos instead. With ``values_only`` the vectors are rougher, and the squaring runs in single
+    precision: an error in the vector enters the value squared.
     """
     if grams.shape[1] >= LANCZOS_SIZE:
-        pairs = [_lanczos(gram, tolerance) for gram in grams]
+        pairs = [_lanczos(gram, 1e-10 if values_only else 1e-13) for gram in grams]
         return np.array([value for value, _ in pairs]), np.array([vector for _, vector in pairs])
     if _lapack_is_cheaper(grams, 1500):
         values, vectors = np.linalg.eigh(grams)
@@ -60,13 +61,15 @@ def leading_eigenpairs(grams: Floats, tolerance: float = 1e-13) -> tuple[Floats,
     waiting = np.arange(len(grams))
     traces = np.einsum("bii->b", grams)
     power = grams / np.where(traces > 0, traces, 1.0)[:, None, None]
-    for _ in range(13):
+    if values_only:
+        power = power.astype(np.float32)
+    for _ in range(9 if values_only else 13):
         power = power @ (power.swapaxes(1, 2) if power.shape[1] > 56 else power)  # A symmetric product, where it pays.
         traces = np.einsum("bii->b", power)
         power *= (1 / np.maximum(traces, 1e-9))[:, None, None]
         done = traces > 0.75
         if 3 * np.count_nonzero(done) >= 2 * len(done):
-            vectors[waiting] = _dominant_column(power)
+            vectors[waiting] = _dominant_column(power, 4 if values_only else 9)
             if done.all():
                 break
             waiting = waiting[~done]
@@ -77,11 +80,11 @@ def leading_eigenpairs(grams: Floats, tolerance: float = 1e-13) -> tuple[Floats,
     return np.einsum("bi,bi->b", (grams @ vectors[:, :, None])[:, :, 0], vectors), vectors
 
 
-def _dominant_column(power: Floats) -> Floats:
+def _dominant_column(power: Floats, steps: int) -> Floats:
     """The first eigenvectors (count, order), unscaled, of matrices (count, order, order) nearly of rank one."""
     heaviest = np.einsum("bii->bi", power).argmax(axis=1)
     column = power[np.arange(len(power)), heaviest][:, :, None]
-    for _ in range(9):
+    for _ in range(steps):
         column = power @ column
     return column[:, :, 0]
 
@@ -108,7 +111,7 @@ def leading_eigenvalues(grams: Floats) -> Floats:
     """First eigenvalue of each positive semi-definite matrix of a stack."""
     if _lapack_is_cheaper(grams, 3000):
         return np.linalg.eigvalsh(grams)[:, -1]
-    return leading_eigenpairs(grams, tolerance=1e-10)[0]  # An error in the vector enters the value squared.
+    return leading_eigenpairs(grams, values_only=True)[0]
 
 
 def first_axes(blocks: Floats) -> tuple[Floats, Floats]:
@@ -198,3 +201,11 @@ def inner_products(vectors: Floats) -> Floats:
 
     in_threads(fill, list(slices(len(vectors), 256))[::-1])
     return gram
+
+
+def submatrix(matrix: Floats, rows: Ints, columns: Ints) -> Floats:
+    """``matrix[np.ix_(rows, columns)]``, sooner."""
+    if 8 * len(columns) <= matrix.shape[1]:
+        return matrix.take(rows[:, None] * matrix.shape[1] + columns)
+    # Whole rows are then quicker to copy than their cells are to pick.
+    return np.concatenate([matrix.take(rows[part], axis=0).take(columns, axis=1) for part in slices(len(rows), 16)])

@@ -120,6 +120,7 @@ PATHS = {
     "single precision": [*TIGHT, (eigen_bounds, "BLURRED", 10**6)],
     "double precision": [*TIGHT, (eigen_bounds, "BLURRED", -1)],
     "looked up": [*TIGHT, (eigen_clusters, "LONG_VECTOR", 1)],
+    "large blocks": [*TIGHT, (eigen_clusters, "LONG_VECTOR", 1), (eigen_clusters, "LARGE_BLOCK", 2)],
     "stored bounds": [*TIGHT, (eigen_bounds, "WEAK_BOUND", 0)],
     "short runs": [*TIGHT, (pair_links, "RUN_VECTORS", 5)],
     "shortlists": [*TIGHT, (forest, "SHORTLISTED", 1), (shortlists, "LENGTH", 3)],
