@@ -94,6 +94,8 @@ class Pruning(Result):
     _protected: tuple[Any, ...] = ()
 
     _title = "Pruning of redundant variables"
+    # Programs read x[6] for the kept names, so a new field goes at the end.
+    _r_names = "call threshold n constant dropped kept mask table n_spared spared"
     _described = {
         "kept": "the names to keep, as in X[result.kept]",
         "dropped": "the names that a kept variable stands for",

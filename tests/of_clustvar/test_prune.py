@@ -200,3 +200,12 @@ def test_tables_and_plot(names):
     ax.figure.canvas.draw()
     bold = {label.get_text() for label in ax.get_yticklabels() if label.get_fontweight() == "bold"}
     assert bold == set(map(str, result.kept)) and "5 shown" in result.plot(most=5).get_title()
+
+
+def test_fields_keep_their_places():
+    result = prune(Q, 0.8)
+    places = ["call", "threshold", "n", "constant", "dropped", "kept", "mask", "table", "n_spared", "spared"]
+    for x in (result, pickle.loads(pickle.dumps(result))):
+        assert x.keys() == places
+        assert x[6] == result.kept
+        assert x[9] == 0
