@@ -1,9 +1,11 @@
 """`prune` as a scikit-learn selector."""
 
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from clustcore.association.correlation import LEAST_ROWS
 from clustcore.base.arrays import Bools
@@ -18,7 +20,7 @@ from clustvar._prune.wishes import checked_wishes
 
 try:
     from sklearn.feature_selection import SelectorMixin
-    from sklearn.utils.validation import check_is_fitted
+    from sklearn.utils.validation import check_array, check_is_fitted
 except ImportError as error:
     raise ImportError("The selector needs scikit-learn 1.6 or later: install clustvar's extra 'sklearn'.") from error
 
@@ -128,8 +130,38 @@ class Prune(SelectorMixin, TableEstimator):
         if not isinstance(table, pd.DataFrame):
             return table[:, mask]
         chosen = table.loc[:, mask]
-        if not all(holds_numbers(column) for _, column in chosen.items()):
-            return chosen.copy()
-        if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in chosen.dtypes):
-            return chosen.to_numpy(copy=True)
-        return chosen.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        numeric = all(holds_numbers(column) for _, column in chosen.items())
+        return _as_array(chosen) if numeric else chosen.copy()
+
+    def inverse_transform(self, X: Any) -> Any:
+        """The kept columns ``X`` in their places, with zeros for the others: an array, of objects if ``X`` is mixed."""
+        mask = self._get_support_mask()
+        if sparse.issparse(X):
+            return super().inverse_transform(X)
+        kept = self.result_.kept
+        if hasattr(X, "columns") or isinstance(X, Mapping):
+            frame = self._frame(X)
+            if set(frame.columns) == set(kept):
+                frame = frame.loc[:, kept]
+            values = _as_array(frame)
+        else:
+            values = check_array(X, dtype=None, ensure_all_finite=False, ensure_min_features=0)
+            if values.dtype.kind in "US":  # NumPy turns the numbers of a mixed list into text.
+                values = np.array(X, dtype=object)
+        if values.shape[1] != len(kept):
+            raise ValueError(
+                f"X has a different shape than during fitting: {values.shape[1]} columns, where {len(kept)} were kept. "
+                "Pass what transform returns."
+            )
+        restored = np.zeros((len(values), len(mask)), dtype=values.dtype)
+        restored[:, mask] = values
+        return restored
+
+
+def _as_array(frame: pd.DataFrame) -> np.ndarray:
+    """A new array of numbers, with NaN for holes; or of objects, if some columns are qualitative."""
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in frame.dtypes):
+        return frame.to_numpy(copy=True)
+    if all(holds_numbers(column) or column.dtype == np.bool_ for _, column in frame.items()):
+        return frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    return frame.astype(object).to_numpy(copy=True)

@@ -1,6 +1,7 @@
 """Pruning in scikit-learn."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from clustofvar import data
@@ -39,3 +40,40 @@ def test_constants_matrices_and_shuffled_columns():
         selector.transform(X.iloc[:, ::-1])
     with pytest.raises(ValueError, match="needs rows"):
         Prune().fit(X.corr())
+
+
+def awkward(holes):
+    X = WINE.iloc[:, :8].assign(flag=np.arange(21) % 2 == 0, count=pd.array(np.arange(21) % 5, dtype="Int64"))
+    X["text"] = list("abc") * 7
+    X.insert(3, "twin", X.iloc[:, 2] * 2)
+    for row, name in enumerate(["Label", "count", "text", X.columns[4]] if holes else []):
+        X[name] = X[name].mask(X.index == X.index[row])
+    return X
+
+
+def assert_restored(restored, X, mask):
+    assert restored.shape == X.shape
+    assert not mask.all() and (restored[:, ~mask] == 0).all()
+    for j in np.flatnonzero(mask):
+        known = X.iloc[:, j].notna().to_numpy()
+        assert pd.notna(restored[:, j]).tolist() == known.tolist()
+        assert restored[known, j].tolist() == X.iloc[known, j].tolist()
+
+
+@pytest.mark.filterwarnings("ignore:Spared", "ignore:X is short")
+@pytest.mark.parametrize("holes", [False, True])
+@pytest.mark.parametrize("output", ["default", "pandas", "polars"])
+@pytest.mark.parametrize("columns", [slice(None), slice(2, 8), slice(2, 11)])
+def test_inverse_transform_restores_the_kept_columns(holes, output, columns):
+    if output == "polars":
+        pytest.importorskip("polars")
+        pytest.importorskip("pyarrow")
+    X = awkward(holes).iloc[:, columns]
+    selector = Prune(0.8).set_output(transform=output).fit(X)
+    mask = selector.get_support()
+    assert_restored(selector.inverse_transform(selector.transform(X)), X, mask)
+    kept = X.loc[:, mask]
+    for given in (kept.iloc[:, ::-1], kept.to_numpy(dtype=object), kept.to_numpy(dtype=object).tolist()):
+        assert_restored(selector.inverse_transform(given), X, mask)
+    with pytest.raises(ValueError, match="were kept"):
+        selector.inverse_transform(X)
