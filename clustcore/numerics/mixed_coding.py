@@ -51,6 +51,10 @@ class Mixed:
         """Kish's number of unweighted rows that would be as precise."""
         return self.n if self.weights is None else float(self.n / (self.weights**2).mean())
 
+    def known(self) -> Bools:
+        """Where each variable has a value: (p, n)."""
+        return np.vstack([~np.isnan(self.numbers.T), self.codes >= 0])
+
     def weights_of(self, rows: Any) -> Floats | None:
         return None if self.weights is None else self.weights[rows]
 

@@ -1,0 +1,95 @@
+"""The permutation test of two variables, for those whose ties leave no textbook law: flags, counts, sparse tables."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from clustcore.association.margins import Margin
+from clustcore.association.null_law import p_value, spikiness_of, spikiness_of_event
+from clustcore.base.arrays import Floats, Ints
+
+MOST_SHUFFLES = 9_999
+ENOUGH_HITS = 30  # Besag and Clifford's rule: stop once so many shuffles have matched the data.
+CELLS = 2**20  # Of a batch of shuffles.
+
+
+def permutation_p_value(x: Margin, y: Margin) -> float:
+    """For two margins without weights. If only one is a factor, it is ``y``.
+
+    It is exact for a 2 × 2 table. With one degree of freedom it comes from Poisson's law, and otherwise from shuffles.
+    Those cannot show a p-value below one in ten thousand, so there the strongest level speaks, with Bonferroni's bound.
+    """
+    if x.shares is not None and x.freedom == y.freedom == 1:
+        from scipy.stats import fisher_exact
+
+        return float(fisher_exact(np.bincount(2 * x.values + y.values, minlength=4).reshape(2, 2)).pvalue)
+    bound = _by_strongest_level(x, y)
+    if x.freedom == y.freedom == 1 or bound < 1 / (MOST_SHUFFLES + 1):
+        return bound
+    return _by_shuffles(_between_levels if x.shares is None else _table_rarity, x.values, y.values)
+
+
+def _by_strongest_level(x: Margin, y: Margin) -> float:
+    n = len(x.values)
+    spikiness = spikiness_of(np.sqrt(max(x.skewness, 0.0)), x.kurtosis + 3)
+    if y.shares is None:
+        spikiness *= spikiness_of(np.sqrt(y.skewness), y.kurtosis + 3)
+        return float(p_value(x.values @ y.values / n, n, spikiness))
+    across = y.shares
+    if x.shares is None:
+        covariances = np.bincount(y.values, x.values) / n
+    else:
+        cells, counts = np.unique(x.values * len(across) + y.values, return_counts=True)
+        down = x.shares[cells // len(across)]
+        across = across[cells % len(across)]
+        covariances = (counts / n - down * across) / np.sqrt(down * (1 - down))
+        spikiness = spikiness_of_event(down)
+    p_values = p_value(covariances / np.sqrt(across * (1 - across)), n, spikiness * spikiness_of_event(across))
+    n_tests = np.prod([1 if margin.freedom == 1 else margin.freedom + 1 for margin in (x, y)])
+    return float(min(p_values.min() * n_tests, 1.0))
+
+
+def _between_levels(shuffles: Floats, levels: Ints) -> Floats:
+    """The sum of squares between the sorted ``levels`` (n,), for each of m ``shuffles`` (m, n) of a number."""
+    counts = np.bincount(levels)
+    return np.add.reduceat(shuffles, np.cumsum(counts) - counts, axis=1) ** 2 @ (1 / counts)
+
+
+def _table_rarity(shuffles: Ints, levels: Ints) -> Floats:
+    """Fisher's statistic for each of m ``shuffles`` (m, n) of a factor: the sum of the log-factorials of the cells."""
+    cells = np.sort(levels * (shuffles.max() + 1) + shuffles, axis=1)
+    starts = np.flatnonzero(np.diff(cells, axis=1, prepend=-1))
+    counts = np.diff(starts, append=cells.size)
+    return np.bincount(starts // len(levels), special.gammaln(counts + 1))
+
+
+def _by_shuffles(statistic: Callable[[Floats, Ints], Floats], values: Floats, levels: Ints) -> float:
+    """The share of the shuffles of ``values`` (n,) against ``levels`` (n,) whose statistic is as large as the data's."""
+    order = np.argsort(levels)
+    levels = levels[order]
+    observed = statistic(values[order][None], levels)[0] * (1 - 1e-9)
+    # With sorted values and a fixed seed, neither the order of the rows nor the run changes the answer.
+    values = np.sort(values)
+    generator = np.random.default_rng(0)
+    hits: list[int] = []
+    done = 0
+    while done < MOST_SHUFFLES:
+        size = min(max(done, 2 * ENOUGH_HITS), max(CELLS // len(values), 1), MOST_SHUFFLES - done)
+        shuffles = generator.permuted(np.tile(values, (size, 1)), axis=1)
+        hits.extend(done + 1 + np.flatnonzero(statistic(shuffles, levels) >= observed))
+        done += size
+        if len(hits) >= ENOUGH_HITS:
+            return float(ENOUGH_HITS / hits[ENOUGH_HITS - 1])
+    return (len(hits) + 1) / (MOST_SHUFFLES + 1)
+
+
+def probability_of_table(x: Floats, y: Floats) -> float:
+    """The probability that a shuffle gives the same cross-table of two columns (n,); 0 unless both have ties."""
+    _, down, down_counts = np.unique(x, return_inverse=True, return_counts=True)
+    _, across, across_counts = np.unique(y, return_inverse=True, return_counts=True)
+    if max(len(down_counts), len(across_counts)) == len(x):
+        return 0.0
+    cells = np.unique(down * len(x) + across, return_counts=True)[1]
+    margins = special.gammaln(np.append(down_counts, across_counts) + 1).sum()
+    return float(np.exp(margins - special.gammaln(np.append(cells, len(x)) + 1).sum()))

@@ -1,0 +1,109 @@
+"""The one test of whether two variables are independent, on the rows where both are known.
+
+On well-behaved data it is the textbook's: Pearson's t for two numbers, the F of an analysis of variance for a number
+and a factor, and Pearson's χ² for two factors. Where skew or rare values would make that too hopeful, it is the same
+test on normal scores (van der Waerden's), and where ties spoil that too, a permutation test. The choice rests on each
+variable's own distribution, never on how the two go together.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from clustcore.association.correlation import LEAST_ROWS
+from clustcore.association.margins import Margin, by_ranks, margin_of
+from clustcore.association.null_law import FEW_ROWS, is_well_behaved, normal_p_value
+from clustcore.association.permutation import permutation_p_value, probability_of_table
+from clustcore.base.arrays import Floats, Ints
+from clustcore.numerics.mixed_coding import Mixed
+
+LEAST_EXPECTED = 5  # Cochran's rule for the cells of a cross-table.
+HARMLESS_DESIGN_EFFECT = 1.15  # Weights that are drawn at random give as much.
+KEPT_CELLS = 2**23  # Of the margins of complete columns, which many pairs share.
+
+
+def p_values(data: Mixed, first: Ints, second: Ints) -> Floats:
+    """The p-values (m,) of the pairs of variables ``(first[i], second[i])``; NaN for one that cannot be tested."""
+    weights = np.ones(data.n) if data.weights is None else data.weights
+    all_shares = weights / weights.sum()
+
+    def column(j: int) -> Floats | Ints:
+        return data.numbers[:, j] if j < data.p1 else data.codes[j - data.p1].astype(np.intp)
+
+    @lru_cache(maxsize=max(KEPT_CELLS // data.n, 2))
+    def whole(j: int) -> Margin:
+        return margin_of(column(j), j >= data.p1, all_shares)
+
+    known = data.known()
+    found = np.full(len(first), np.nan)
+    for place, pair in enumerate(np.sort([first, second], axis=0).T.tolist()):  # Numbers precede factors.
+        shared = known[pair[0]] & known[pair[1]]
+        n_shared = np.count_nonzero(shared)
+        if n_shared < LEAST_ROWS:
+            continue
+        if n_shared == data.n:
+            shares = all_shares
+            x, y = (whole(j) for j in pair)
+        else:
+            shares = weights[shared] / weights[shared].sum()
+            x, y = (margin_of(column(j)[shared], j >= data.p1, shares) for j in pair)
+        found[place] = _p_value(x, y, shares)
+    return found
+
+
+def _p_value(x: Margin, y: Margin, weights: Floats) -> float:
+    """``weights`` (n,) add up to 1. If only one of the variables is a factor, it is ``y``."""
+    n = len(weights)
+    textbook = _textbook(x, y, weights)
+    if np.isnan(textbook):
+        return textbook
+    if _textbook_holds(x, y, weights):
+        # A short column of ties matches another perfectly far more often than a normal one would.
+        return max(textbook, probability_of_table(x.values, y.values)) if n < FEW_ROWS else textbook
+    x, y = sorted([by_ranks(x), by_ranks(y)], key=lambda margin: margin.shares is not None)
+    equal = np.full(n, 1 / n)
+    robust = _textbook(x, y, equal) if _textbook_holds(x, y, equal) else permutation_p_value(x, y)
+    # No shuffle keeps the weights with both variables, so the pair must show both with them and without.
+    return max(textbook, robust) if np.ptp(weights) else robust
+
+
+def _textbook(x: Margin, y: Margin, weights: Floats) -> float:
+    """Kish's effective number of rows stands for their number, less any further design effect."""
+    design_effect = max(x.design_effect, 1.0) * max(y.design_effect, 1.0)
+    rows = 1 / (weights @ weights) / (design_effect if design_effect > HARMLESS_DESIGN_EFFECT else 1.0)
+    freedom = x.freedom * y.freedom
+    if not freedom or (x.shares is None and rows <= freedom + 1 + 1e-6):
+        return np.nan
+    if y.shares is None:
+        return float(normal_p_value((weights @ (x.values * y.values)) ** 2, rows))
+    if x.shares is None:
+        return float(normal_p_value(np.bincount(y.values, weights * x.values) ** 2 @ (1 / y.shares), rows, freedom))
+    cells, places = np.unique(x.values * len(y.shares) + y.values, return_inverse=True)
+    expected = x.shares[cells // len(y.shares)] * y.shares[cells % len(y.shares)]
+    inertia = np.bincount(places, weights) ** 2 @ (1 / expected) - 1
+    return float(special.chdtrc(freedom, rows * max(inertia, 0.0)))
+
+
+def _textbook_holds(x: Margin, y: Margin, weights: Floats) -> bool:
+    if any(margin.skewness == margin.kurtosis == 0 for margin in (x, y)):  # One normal variable makes it exact.
+        return True
+    squares = weights**2
+    rows = squares.sum() ** 2 / (squares @ squares)  # Higher moments feel heavy weights more than Kish's number does.
+    freedom = x.freedom * y.freedom
+    kurtosis = x.kurtosis * y.kurtosis
+    if x.shares is not None and y.shares is not None:
+        if x.shares.min() * y.shares.min() / squares.sum() < LEAST_EXPECTED - 1e-9:
+            return False
+        kurtosis -= 2 * freedom * (x.freedom + y.freedom + 1)  # The χ² law has heavier tails than the beta law.
+    return bool(is_well_behaved(x.skewness * y.skewness / rows, kurtosis / rows, freedom))
+
+
+def holm(p_values: Floats) -> Floats:
+    """Holm's adjustment of p-values of any shape. A NaN is no test, and stays."""
+    flat = p_values.ravel()
+    n_tests = np.count_nonzero(~np.isnan(flat))
+    ascending = np.argsort(flat)[:n_tests]  # NaN comes last.
+    adjusted = np.full(flat.shape, np.nan)
+    adjusted[ascending] = np.maximum.accumulate(flat[ascending] * np.arange(n_tests, 0, -1))
+    return np.minimum(adjusted, 1.0).reshape(p_values.shape)
