@@ -1,16 +1,42 @@
 """Writing files so that a failure or an interruption leaves the old ones as they were."""
 
 import os
+import secrets
 import shutil
-import tempfile
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+MOST_TRIES = 20  # Of a random name for a folder.
 
 
 def expanded(path: str | os.PathLike[str]) -> Path:
     """A path with ``~`` as the home folder. Unlike `Path.expanduser`, this accepts a file called ``~draft.csv``."""
     return Path(os.path.expanduser(path))
+
+
+def _new_folder(parent: Path, private: bool = False) -> Path:
+    """An empty folder with a name of its own, and the usual permissions unless it is ``private``.
+
+    `tempfile.mkdtemp` will not do on Windows: a file keeps that folder's owner-only permissions when it is moved out,
+    and a denied ``parent`` is tried without end (CPython issues 118486 and 66305).
+    """
+    for _ in range(MOST_TRIES):
+        folder = parent / f".clustvar-{secrets.token_hex(4)}"
+        with suppress(FileExistsError):
+            folder.mkdir(mode=0o700 if private else 0o777)
+            return folder
+    raise FileExistsError(f"No name for a temporary folder is free in {str(parent)!r}. Write elsewhere.")
+
+
+@contextmanager
+def temporary_folder(parent: Path, *, private: bool = False) -> Iterator[Path]:
+    """A folder in ``parent``, removed afterwards. Only one from which no file is moved may be ``private``."""
+    folder = _new_folder(parent, private)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -48,7 +74,7 @@ def check_replaceable(path: Path) -> None:
 
 def _write_beside_and_swap(folder: Path, contents: dict[str, bytes], stale: Collection[str]) -> None:
     # Inside the folder, since only a rename within one disk cannot stop half-way.
-    work = Path(tempfile.mkdtemp(prefix=".clustvar-", dir=folder))
+    work = _new_folder(folder)
     new = work / "new"
     old = work / "old"
     begun = []
@@ -56,8 +82,11 @@ def _write_beside_and_swap(folder: Path, contents: dict[str, bytes], stale: Coll
         new.mkdir()
         old.mkdir()
         for name, content in contents.items():
+            is_replacement = (folder / name).exists()
+            if is_replacement:  # The old file may be private, so nobody else may read this one meanwhile.
+                (new / name).touch(mode=0o600)
             (new / name).write_bytes(content)
-            if (folder / name).exists():
+            if is_replacement:
                 shutil.copymode(folder / name, new / name)
         for name in (*stale, *contents):
             begun.append(name)

@@ -3,10 +3,11 @@
 import hashlib
 import os
 import sys
-import tempfile
 import time
 from datetime import UTC, datetime
 from pathlib import Path
+
+from clustcore.base.writing import temporary_folder
 
 TIMEOUT = 30.0  # Seconds of silence before an attempt is given up.
 PAUSES = (1.0, 3.0)  # Seconds before each further attempt.
@@ -97,7 +98,7 @@ def _fetch(url: str, sha256: str) -> bytes:
 def _store(content: bytes, path: Path) -> None:
     """Write beside the target, then rename, so that no reader ever sees half a file."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        partial = Path(folder) / path.name
+    with temporary_folder(path.parent) as folder:
+        partial = folder / path.name
         partial.write_bytes(content)
         partial.replace(path)
