@@ -13,6 +13,8 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any, Self
 
+from clustcore.base.terminal import printable
+
 
 class Cause(Enum):
     """Why a column cannot be used, or what is in doubt."""
@@ -104,7 +106,7 @@ class Advice:
         return replace(self, words=(*words, *self.words))
 
     def __str__(self) -> str:
-        return "".join(map(str, self.words))
+        return printable("".join(map(str, self.words)))
 
 
 class Advised(Exception):
@@ -113,7 +115,10 @@ class Advised(Exception):
     def __init__(self, *advice: Advice | str) -> None:
         # Pickle calls this with the text alone, and then restores `advice`.
         self.advice = tuple(Advice.of(item) if isinstance(item, str) else item for item in advice)
-        super().__init__("\n".join(map(str, self.advice)))
+        super().__init__(str(self))
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.advice))
 
     @classmethod
     def of(cls, *words: Word, **parts: Any) -> Self:

@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from clustcore.base.advice import ArgumentName, Cause, Caution, Refusal, Word
+from clustcore.base.terminal import printable
 
 T = TypeVar("T")
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -56,7 +57,7 @@ def warn(message: str | Warning, category: type[Warning] = UserWarning) -> None:
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in PACKAGES:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+    warnings.warn(printable(message) if isinstance(message, str) else message, category, stacklevel=level)
 
 
 def quoted(names: Iterable[Any], most: int = 5) -> str:

@@ -1,14 +1,17 @@
 """Tables under headings, as text and as HTML."""
 
+import sys
 import textwrap
 from collections.abc import Iterable
 from html import escape
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from clustcore.base.shortening import shortened
+from clustcore.base.terminal import encodable, printable
 
 WIDEST = 68  # Characters of a name that are printed whole.
 ACROSS = 12  # A series of up to so many values is shown as one row.
@@ -29,26 +32,47 @@ def _options(digits: int) -> Any:
     )
 
 
-def _long_texts(table: pd.Series | pd.DataFrame) -> list[str]:
+def line(text: Any) -> str:
+    """One line that can be printed, whatever names it holds and whatever standard output can encode."""
+    return encodable(printable(text), sys.stdout)
+
+
+def _texts(table: pd.Series | pd.DataFrame) -> list[str]:
+    """The labels, headings and cells that are text."""
     frame = pd.DataFrame(table)
-    cells = frame.select_dtypes(exclude=["number", "bool"]).to_numpy().ravel()
-    return [text for text in (*frame.index, *frame.columns, *cells) if isinstance(text, str) and len(text) > WIDEST]
+    found = list(frame.select_dtypes(exclude=["number", "bool"]).to_numpy().ravel())
+    for axis in (frame.index, frame.columns):
+        found += axis.names
+        for level in range(axis.nlevels):
+            found += axis.get_level_values(level).tolist()
+    return [text for text in found if isinstance(text, str)]
+
+
+def _respelled(table: Any, spellings: dict[str, str]) -> Any:
+    def spell(value: Any) -> Any:
+        return spellings.get(value, value) if isinstance(value, str) else value
+
+    if isinstance(table, pd.Series):
+        table = table.rename(spell(table.name))
+    else:
+        table = table.rename(columns=spell).rename_axis(columns=list(map(spell, table.columns.names)))
+    return table.map(spell).rename(index=spell).rename_axis(index=list(map(spell, table.index.names)))
 
 
 def _fitted(parts: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
-    """Shorten long names alike in all the tables. pandas would cut off the ends, in which they may differ."""
-    tables = pd.Series | pd.DataFrame
-    long = [text for _, part in parts if isinstance(part, tables) for text in _long_texts(part)]
-    short = dict(zip(long, shortened(long, WIDEST - 20)))
+    """Make names printable, and shorten long ones alike in all the tables, before pandas aligns them.
 
-    def fit(value: Any) -> Any:
-        return short.get(value, value) if isinstance(value, str) else value
-
-    def fit_all(table: Any) -> Any:
-        table = table.map(fit).rename(index=fit)
-        return table.rename(columns=fit) if isinstance(table, pd.DataFrame) else table
-
-    return [(title, fit_all(part) if isinstance(part, tables) and _long_texts(part) else part) for title, part in parts]
+    pandas would cut off the ends, in which they may differ.
+    """
+    texts = [_texts(part) if isinstance(part, pd.Series | pd.DataFrame) else [] for _, part in parts]
+    lines = {text: line(text) for text in dict.fromkeys(chain.from_iterable(texts))}
+    long = [text for text in lines if len(lines[text]) > WIDEST]
+    lines.update(zip(long, map(line, shortened(long, WIDEST - 20))))
+    changed = {text: shown for text, shown in lines.items() if shown != text}
+    return [
+        (heading, part if changed.keys().isdisjoint(own) else _respelled(part, changed))
+        for (heading, part), own in zip(parts, texts)
+    ]
 
 
 def fitted(table: pd.DataFrame) -> pd.DataFrame:
@@ -56,14 +80,18 @@ def fitted(table: pd.DataFrame) -> pd.DataFrame:
     return _fitted([("", table)])[0][1]
 
 
+def _block(heading: str, part: Any) -> str:
+    if isinstance(part, str):
+        return line(f"{heading}: {part}")
+    joint = "\n" if isinstance(part, pd.Series | pd.DataFrame | np.ndarray) else " "
+    # Names can also lie deeper than `_fitted` looks, as in a cell that holds a list.
+    body = "\n".join(map(line, str(_as_frame(part)).split("\n")))
+    return f"{line(heading)}:{joint}{body}"
+
+
 def as_text(parts: Iterable[tuple[str, Any]], digits: int = 4) -> list[str]:
     with _options(digits):
-        return [
-            f"{heading}:\n{_as_frame(part)}"
-            if isinstance(part, pd.Series | pd.DataFrame | np.ndarray)
-            else f"{heading}: {part}"
-            for heading, part in _fitted(list(parts))
-        ]
+        return [_block(heading, part) for heading, part in _fitted(list(parts))]
 
 
 def as_html(parts: Iterable[tuple[str, Any]], digits: int = 4) -> list[str]:
@@ -81,7 +109,7 @@ def as_html(parts: Iterable[tuple[str, Any]], digits: int = 4) -> list[str]:
 def paragraphs(notes: list[list[str]]) -> list[str]:
     """Each list of sentences that is not empty as a block of text, in which every sentence starts a line."""
     wrapper = textwrap.TextWrapper(WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
-    return ["\n".join(map(wrapper.fill, lines)) for lines in notes if lines]
+    return ["\n".join(wrapper.fill(line(sentence)) for sentence in lines) for lines in notes if lines]
 
 
 def page(blocks: Iterable[str]) -> str:

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from clustcore.base.checks import quoted
+from clustcore.base.terminal import printable
 from clustcore.results import display
 
 
@@ -112,12 +113,13 @@ class Result:
         return ([f"Call: {call}"] if call else []) + self._facts() + cautions
 
     def __repr__(self) -> str:
-        blocks = ["\n".join([self._title or type(self).__name__, *self._lines()])]
+        blocks = ["\n".join(map(display.line, [self._title or type(self).__name__, *self._lines()]))]
         blocks += display.as_text(self._parts(), self._digits)
         blocks += display.paragraphs(self._notes())
         if self._described:
             width = max(map(len, self._described))
-            blocks.append("\n".join(f"  .{name:<{width}}  {text}" for name, text in self._described.items()))
+            fields = [f"  .{name:<{width}}  {text}" for name, text in self._described.items()]
+            blocks.append("\n".join(map(display.line, fields)))
         return "\n\n".join(blocks)
 
     def _repr_html_(self) -> str:
@@ -136,7 +138,7 @@ class Record(Result):
         vars(self).update(parts)
 
     def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"There is no field {name!r}. The fields are {', '.join(vars(self))}.")
+        raise AttributeError(f"There is no field {name!r}. The fields are {printable(', '.join(vars(self)))}.")
 
 
 def numbered(prefix: str, count: int, start: int = 1) -> list[str]:

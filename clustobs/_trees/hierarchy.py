@@ -128,7 +128,7 @@ class Agnes(BannerTree):
 def _flexible(method: str, par_method: Any) -> Update:
     """Lance and Williams' update for one, three or four coefficients."""
     if par_method is None and method == "flexible":
-        raise ValueError('method="flexible" needs par_method, its α: 0.625 gives the usual β = 1 - 2α = -0.25.')
+        raise ValueError('method="flexible" needs par_method, its alpha: 0.625 gives the usual beta of -0.25.')
     given = [
         check_number(value, "par_method") for value in listed(-0.1 if par_method is None else par_method, "par_method")
     ]
@@ -194,7 +194,7 @@ def agnes(
     given, data = dissimilarities(x, diss, metric, stand, keep_data)
     merges = nest(given.values, given.size, AGNES_METHODS.get(method) or _flexible(method, par_method))
     if merges.cost.min() < 0:
-        raise ValueError(f"par_method={par_method!r} leads to negative dissimilarities: keep α positive and β below 1.")
+        raise ValueError(f"par_method={par_method!r} leads to negative dissimilarities: keep alpha > 0 and beta < 1.")
     merge = merge_matrix(merges)
     height, ac = merges.cost[Layout(merge).closing[1:]], coefficient(merge, merges.cost)
     call = this_call()

@@ -106,7 +106,8 @@ class HmiscVarClus(Grouped, HeatMapped, Result):
         return facts
 
     def _tables(self) -> dict[str, Any]:
-        heading = "Similarity matrix" if self._values is None else f"Similarity matrix ({self._scale})"
+        scale = self._scale.replace("ρ", "rho")  # A plot can show Greek, but a file in cp1252 cannot.
+        heading = "Similarity matrix" if self._values is None else f"Similarity matrix ({scale})"
         tables = {heading: self.sim.round(2)}
         if self.n is not None and np.ptp(self.n.to_numpy()):
             tables["Observations used for each pair"] = self.n

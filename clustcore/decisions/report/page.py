@@ -12,6 +12,7 @@ from clustcore.base.checks import either_k
 from clustcore.base.writing import expanded, write_file
 from clustcore.decisions.report.contents import contents
 from clustcore.decisions.report.resampled import clustering_and_support
+from clustcore.results.display import line
 
 CAUTION = '<p class="caution"><strong>Caution:</strong> {}</p>'
 TERM = "<div><dt>{}</dt><dd>{}</dd></div>"
@@ -32,7 +33,7 @@ class Report:
         self.html, self.path = html, path
 
     def __repr__(self) -> str:
-        return f"Report written to {self.path}" if self.path else "Report: show it in a notebook, or pass a path"
+        return line(f"Report written to {self.path}") if self.path else "Report: show it in a notebook, or pass a path"
 
     def _repr_html_(self) -> str:
         # A frame keeps the page's styles and script apart from the notebook's.
