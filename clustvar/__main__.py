@@ -12,6 +12,7 @@ from clustcore.front.command.clv_options import CLV_DEFAULTS, add_clv_options, c
 from clustcore.front.command.options import Parser
 from clustcore.front.command.run import attempt, print_clusters
 from clustcore.front.command.screening import Needs, check_weights, square_table
+from clustcore.front.command.streams import show
 from clustcore.tables.coding import split_columns
 from clustcore.tables.matrices import symmetric_matrix
 from clustofvar import hclustvar, hclustvar2
@@ -81,7 +82,7 @@ def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
         most = None if options.k is None else check_count(options.k, "k", high=table.shape[1])
         result = varclus(table, maxclusters=most, weights=weights, matrix=is_matrix)
         if options.k is None:
-            print(f"Number of clusters: {result.k}, after which no cluster has a second eigenvalue above 1.\n")
+            show(f"Number of clusters: {result.k}, after which no cluster has a second eigenvalue above 1.\n")
             options.k = result.k
         return result
     if is_matrix:

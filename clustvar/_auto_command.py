@@ -7,14 +7,16 @@ from typing import Any
 import pandas as pd
 
 from clustcore.base.checks import collecting_cautions, warn
+from clustcore.base.terminal import printable
 from clustcore.front.command.leaving_out import readable_table, still_matters
 from clustcore.front.command.options import reading_arguments
 from clustcore.front.command.outputs import memberships, save
 from clustcore.front.command.pairs import WITHOUT_PAIR, unpaired_columns
 from clustcore.front.command.run import input_path
 from clustcore.front.command.screening import check_weights, square_table
-from clustcore.front.command.telling import print_notes, rows_of_correlations
-from clustcore.front.command.wording import printable, without_repeats, worded
+from clustcore.front.command.streams import show
+from clustcore.front.command.telling import print_notes, print_written, rows_of_correlations
+from clustcore.front.command.wording import without_repeats, worded
 from clustcore.results.calls import set_cautions
 from clustcore.results.origin import Origin, RowBasis, reasons_by_name, set_origin
 from clustvar import correlations
@@ -75,8 +77,9 @@ def answer(options: argparse.Namespace) -> None:
     found.left_out = reasons_by_name(reasons)
 
     lines = [*found._facts(), *(f"Caution: {caution}" for caution in found._own_cautions())]
-    print("\n".join(map(printable, lines)).rstrip())
-    print_notes(found._notes())
+    show("\n".join(map(printable, lines)).rstrip())
+    print_notes(found._notes(), show)
     if options.out is not None:
         set_cautions(found, map(worded, without_repeats(cautions)))  # The report shows these.
-        save(found, memberships(found, found.k), found.k, options.out, path.name)
+        written = save(found, memberships(found, found.k), found.k, options.out, path.name)
+        print_written(options.out, written, show)

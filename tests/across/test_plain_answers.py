@@ -22,7 +22,8 @@ X = pd.DataFrame(VALUES, columns=list("abcdef")).assign(noise=np.random.default_
 def run(table, options, folder, capsys):
     table.to_csv(folder / "table.csv", index=False)
     assert _main([str(folder / "table.csv"), "-k", "2", *options.split()]) == 0
-    return " ".join(capsys.readouterr().out.split())
+    printed = capsys.readouterr()
+    return " ".join((printed.out if "auto" in options else printed.err).split())
 
 
 @pytest.mark.parametrize(

@@ -52,10 +52,12 @@ def test_it_says_at_once_that_the_remedy_leaves_too_few(command):
     assert command(table, "--method", "clv", "--drop", "c", "--drop", "d", "-k", "2")[0] == 0
 
 
-def test_a_long_name_does_not_widen_every_row(command):
-    printed = command(X.rename(columns={"a": "How often " * 30 + "today?"}), "-k", "2")[1]
-    table = printed.split("\n\n")[0]
-    assert max(map(len, table.splitlines())) <= 100
+def test_a_long_name_is_whole_for_a_script_and_short_on_a_terminal(command, monkeypatch):
+    name = "How often " * 30 + "today?"
+    table = X.rename(columns={"a": name})
+    assert name in command(table, "-k", "2")[1]
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    assert max(map(len, command(table, "-k", "2")[1].splitlines())) <= 100
 
 
 @pytest.mark.parametrize("name", ["Drop it", "sep=", "raise nmax"])

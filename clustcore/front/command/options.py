@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from clustcore.base.checks import check_choice
 from clustcore.base.writing import expanded
+from clustcore.front.command.streams import show, tell
 from clustcore.front.command.wording import flag, worded
 
 READING = {
@@ -77,7 +78,11 @@ class Parser(argparse.ArgumentParser):
 
     def say(self, kind: str, message: Any) -> None:
         """One line on standard error, with arguments spelled as options."""
-        print(f"{self.package}: {kind}: {worded(message)}", file=sys.stderr)
+        tell(f"{self.package}: {kind}: {worded(message)}")
+
+    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
+        show("", end="")  # Flushes --help and --version, whose reader may have left.
+        super().exit(status, message)
 
     def error(self, message: str) -> NoReturn:
         self.say("error", message)

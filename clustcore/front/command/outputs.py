@@ -15,7 +15,6 @@ from clustcore.base.writing import check_replaceable, replace_files
 from clustcore.decisions.report.contents import MOST_VARIABLES
 from clustcore.decisions.report.page import report
 from clustcore.draw.canvas import figure_of
-from clustcore.front.command.telling import print_written
 from clustcore.results.view import view_of
 
 TITLE = "Clusters of the variables in"
@@ -114,14 +113,13 @@ def _contents(result: Any, table: pd.DataFrame, k: int, source: str) -> dict[str
     return contents
 
 
-def save(result: Any, table: pd.DataFrame, k: int, folder: Path, source: str) -> None:
-    """Write all the outputs and remove what is left of an earlier run, or else change nothing."""
+def save(result: Any, table: pd.DataFrame, k: int, folder: Path, source: str) -> list[str]:
+    """Write all the outputs and remove what is left of an earlier run, or else change nothing. Returns their names."""
     contents = _contents(result, table, k, source)
     present = [name for name in OUTPUTS if (folder / name).is_file()]
     foreign = [name for name in present if not _is_earlier_output(folder / name)]
     stale = [name for name in present if name not in contents and name not in foreign]
     replace_files(folder, contents, stale)
-    print_written(folder, list(contents))
     for name in stale:
         warn(Caution(f"{folder / name} is from an earlier run, and was removed: these options do not write it."))
     for name in foreign:
@@ -129,3 +127,4 @@ def save(result: Any, table: pd.DataFrame, k: int, folder: Path, source: str) ->
             warn(Caution(f"{folder / name} was replaced, though no earlier run seems to have written it."))
         else:
             warn(Caution(f"{folder / name} is not from this run. It was left alone, as it may be your own."))
+    return list(contents)

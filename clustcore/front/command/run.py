@@ -16,15 +16,17 @@ import pandas as pd
 
 from clustcore.base.advice import Caution
 from clustcore.base.checks import collecting_cautions, warn
-from clustcore.base.writing import expanded
+from clustcore.base.terminal import printable
+from clustcore.base.writing import expanded, temporary_folder
 from clustcore.decisions.choose_k import choose_k
 from clustcore.decisions.doubts import doubts_about, set_doubts
 from clustcore.decisions.explaining import ON_VARIABLES, notes_on
 from clustcore.front.command.options import Parser, reading_arguments
 from clustcore.front.command.outputs import check_folder, memberships, save
 from clustcore.front.command.screening import Needs, usable_table
-from clustcore.front.command.telling import print_notes, rows_of_correlations, unread_columns
-from clustcore.front.command.wording import printable, without_repeats, worded
+from clustcore.front.command.streams import show, tell
+from clustcore.front.command.telling import print_notes, print_written, rows_of_correlations, unread_columns
+from clustcore.front.command.wording import without_repeats, worded
 from clustcore.results.calls import set_cautions
 from clustcore.results.display import fitted
 from clustcore.results.origin import Origin, set_origin
@@ -40,7 +42,7 @@ def _is_stream(file: str) -> bool:
 @contextmanager
 def _copy_of_stream(file: str) -> Iterator[Path]:
     """A stream can be read only once, and a table with faults is read again to try the remedies."""
-    with tempfile.TemporaryDirectory(prefix="clustvar-") as folder:
+    with temporary_folder(Path(tempfile.gettempdir()), private=True) as folder:
         path = Path(folder, "stdin" if file == "-" else Path(file).name)
         opened = nullcontext(sys.stdin.buffer) if file == "-" else expanded(file).open("rb")
         with opened as stream, path.open("wb") as copy:
@@ -83,6 +85,14 @@ def _origin(table: pd.DataFrame, drop: list[Any], needs: Needs) -> Origin:
     return Origin(tuple(left_out), rows_of_correlations(table, weights) if needs.pairwise else None)
 
 
+def _print_table(variables: pd.DataFrame) -> None:
+    shown = variables.round(12).sort_values(["cluster", "r2_own"], ascending=[True, False], kind="stable")
+    shown = shown.rename(index=printable)
+    if sys.stdout is not None and sys.stdout.isatty():  # A script needs the whole names.
+        shown = fitted(shown)
+    show(shown.to_string(float_format="{:.3f}".format))
+
+
 def print_clusters(options: argparse.Namespace, needs: Needs, cluster: Method) -> None:
     """Read, cluster, print a row for each variable, and write the files."""
     settings = reading_arguments(options)
@@ -99,17 +109,17 @@ def print_clusters(options: argparse.Namespace, needs: Needs, cluster: Method) -
     if k is None:
         chosen = choose_k(result)
         k = chosen.k
-        print(f"Suggested number of clusters: {k}, as {chosen.reason}.\n")
+        show(f"Suggested number of clusters: {k}, as {chosen.reason}.\n")
     variables = memberships(result, k)
     doubts = [Caution(advice) for advice in doubts_about(result, k)]
     set_doubts(result, map(worded, doubts))
     for doubt in doubts:
         warn(doubt)
-    shown = variables.round(12).sort_values(["cluster", "r2_own"], ascending=[True, False], kind="stable")
-    print(fitted(shown.rename(index=printable)).to_string(float_format="{:.3f}".format))
-    print_notes(notes_on(result, [*ON_VARIABLES, "sign", *(["second eigenvalue"] if is_k_chosen else [])], k))
+    _print_table(variables)
+    print_notes(notes_on(result, [*ON_VARIABLES, "sign", *(["second eigenvalue"] if is_k_chosen else [])], k), tell)
     if options.out is not None:
-        save(result, variables, k, options.out, path.name)
+        written = save(result, variables, k, options.out, path.name)
+        print_written(options.out, written, tell)
 
 
 def run(
@@ -122,16 +132,11 @@ def run(
 def attempt(parser: Parser, work: Callable[[argparse.Namespace], None], arguments: Sequence[str] | None) -> int:
     """Do the ``work``, and show its warnings and any error, one line each. Returns the exit status."""
     options = parser.options(arguments)
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
     failure: Exception | None = None
     try:
         with _stopping_as_if_interrupted(), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("default", UserWarning)
             work(options)
-    except BrokenPipeError:  # The reader has seen enough.
-        sys.stdout = None
-        return 1
     except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
         failure = error
     except KeyboardInterrupt:

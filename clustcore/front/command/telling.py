@@ -1,14 +1,14 @@
 """What a command tells beside the clusters: what it did to the table, and which files it wrote."""
 
-import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from clustcore.front.command.wording import printable
+from clustcore.base.terminal import printable
 from clustcore.results.display import paragraphs
 from clustcore.results.missing import Handling, MissingValues, worst_first
 from clustcore.results.origin import RowBasis
@@ -39,16 +39,13 @@ def rows_of_correlations(table: pd.DataFrame, weights: pd.Series | None) -> RowB
     return RowBasis(len(table), len(mass), mass.sum() ** 2 / (mass**2).sum(), bool(np.ptp(mass)), missing)
 
 
-def print_notes(notes: list[list[str]]) -> None:
-    """Flushed now: once the files are in place, nothing may be left that can fail."""
-    for block in paragraphs([list(map(printable, lines)) for lines in notes]):
-        print(f"\n{block}", flush=True)
+def print_notes(notes: list[list[str]], say: Callable[[str], None]) -> None:
+    for block in paragraphs(notes):
+        say(f"\n{block}")
 
 
-def print_written(folder: Path, names: list[str]) -> None:
+def print_written(folder: Path, names: list[str], say: Callable[[str], None]) -> None:
     width = max(map(len, names))
     lines = [f"  {name:<{width}}  {FILES[name]}" for name in names]
-    try:
-        print(f"\nWrote in {printable(folder)}:", *lines, sep="\n", flush=True)
-    except OSError:  # The files are in place, so the run has succeeded. Python would flush again as it exits.
-        sys.stdout = None
+    with suppress(OSError):  # The files are in place, so the run has succeeded.
+        say("\n".join([f"\nWrote in {printable(folder)}:", *lines]))

@@ -2,12 +2,12 @@
 
 import re
 import shlex
-import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from clustcore.base.advice import Advice, Advised, Argument, ArgumentName, Cause, Word, Wording
 from clustcore.base.checks import quoted
+from clustcore.base.terminal import printable
 
 # What to say of one column and of several.
 CAUSES = {
@@ -35,15 +35,6 @@ CAUSES = {
 def flag(name: str) -> str:
     """The option for an argument."""
     return "-k" if name in ("k", "K") else "--" + name.replace("_", "-")
-
-
-def _is_shown(char: str) -> bool:
-    return char.isprintable() or unicodedata.category(char) == "Zs"
-
-
-def printable(name: Any) -> str:
-    """Text that cannot steer a terminal."""
-    return "".join(char if _is_shown(char) else repr(char)[1:-1] for char in str(name))
 
 
 def shell_word(value: Any) -> str:
