@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -22,13 +23,32 @@ from clustcore.numerics.rounding import constant_columns
 from clustcore.tables.frames import as_frame, holds_numbers, numbers
 
 
+def _object_cells(X: Any) -> Any:
+    """The cells of an array or a list of rows, if they may be other than numbers; else None."""
+    if isinstance(X, list | tuple) or (isinstance(X, np.ndarray) and X.dtype.kind in "OU"):
+        cells = np.asarray(X, dtype=object)
+        if cells.ndim == 2:
+            return cells
+    return None
+
+
+def _are_mixed(cells: Any) -> bool:
+    """Whether some cells are words, dates or the like. Numbers, even as text, are left to scikit-learn's checks."""
+    try:
+        cells.astype(float)
+    except (TypeError, ValueError):
+        return any(pd.api.types.is_hashable(cell) and not isinstance(cell, Real) for cell in cells.flat)
+    return False
+
+
 class TableEstimator(BaseEstimator):
-    """An estimator that takes mixed frames with missing values, as well as numeric arrays."""
+    """An estimator that takes frames and arrays, mixed or numeric, with missing values."""
 
     _least_shape: ClassVar[tuple[int, int]] = (3, 2)  # The rows and columns that an array needs in fitting.
     _array_dtype: ClassVar[Any] = (np.float64, np.float32)
     _takes_any_cells: ClassVar[bool] = False  # Whether a column of lists is left for the method to judge.
     _columns: pd.Index | None = None
+    _fitted_on_text = False  # Then "1" in a new array may be a level, even if no word stands beside it.
     _taken: tuple[str, ...] = ()  # The columns that ``y`` and ``sample_weight`` named. They are not features.
 
     def __sklearn_tags__(self) -> Any:
@@ -51,31 +71,45 @@ class TableEstimator(BaseEstimator):
         return [name for name in names if name not in self._taken]
 
     def _checked(self, X: Any, fitting: bool) -> Any:
-        """A frame if ``X`` has names, or else an array. After fitting, it must have the features of the fit."""
-        if hasattr(X, "columns") or isinstance(X, Mapping):
-            table = self._frame(X)
-            if self._taken:
-                table = table.drop(columns=list(self._taken), errors="ignore")
-            validate_data(self, table, reset=fitting, skip_check_array=True)
-            # scikit-learn compares only names that are text.
-            if not fitting and self._columns is not None and not hasattr(self, "feature_names_in_"):
-                common_axis(Axis(self._columns), Axis(table.columns), "those of the fit", "The columns of X")
-        else:
-            if isinstance(X, list | tuple):
-                dimensions(X, "X")
-            rows, columns = self._least_shape if fitting else (1, 1)
-            table = validate_data(
-                self,
-                X,
-                reset=fitting,
-                dtype=self._array_dtype,
-                ensure_all_finite="allow-nan",
-                ensure_min_samples=rows,
-                ensure_min_features=columns,
-            )
+        """A frame if ``X`` has names or is mixed, or else an array. After fitting, it must have the fit's features."""
+        has_names = hasattr(X, "columns") or isinstance(X, Mapping)
+        table = self._checked_frame(X, fitting) if has_names else self._checked_array(X, fitting)
         if fitting:
-            self._columns = table.columns if isinstance(table, pd.DataFrame) else None
+            self._columns = table.columns if has_names else None
+            is_frame = isinstance(table, pd.DataFrame)
+            self._fitted_on_text = is_frame and any(dtype.kind in "OU" for dtype in table.dtypes)
         return table
+
+    def _checked_frame(self, X: Any, fitting: bool) -> pd.DataFrame:
+        table = self._frame(X)
+        if self._taken:
+            table = table.drop(columns=list(self._taken), errors="ignore")
+        validate_data(self, table, reset=fitting, skip_check_array=True)
+        # scikit-learn compares only names that are text.
+        if not fitting and self._columns is not None and not hasattr(self, "feature_names_in_"):
+            common_axis(Axis(self._columns), Axis(table.columns), "those of the fit", "The columns of X")
+        return table
+
+    def _checked_array(self, X: Any, fitting: bool) -> Any:
+        if isinstance(X, list | tuple):
+            dimensions(X, "X")
+        cells = _object_cells(X)
+        if cells is not None and ((self._fitted_on_text and not fitting) or _are_mixed(cells)):
+            validate_data(self, cells, reset=fitting, skip_check_array=True)
+            return self._frame(X).infer_objects().set_axis(self._input_names(), axis=1)
+        rows, columns = self._least_shape if fitting else (1, 1)
+        return validate_data(
+            self,
+            X,
+            reset=fitting,
+            dtype=self._array_dtype,
+            ensure_all_finite="allow-nan",
+            ensure_min_samples=rows,
+            ensure_min_features=columns,
+        )
+
+    def _input_names(self) -> list[str]:
+        return list(getattr(self, "feature_names_in_", [f"x{j}" for j in range(self.n_features_in_)]))
 
 
 class VariableReducer(TransformerMixin, TableEstimator, ABC):
@@ -106,9 +140,6 @@ class VariableReducer(TransformerMixin, TableEstimator, ABC):
 
     def _table(self, X: Any, fitting: bool) -> pd.DataFrame:
         return pd.DataFrame(self._checked(X, fitting)).set_axis(self._input_names(), axis=1)
-
-    def _input_names(self) -> list[str]:
-        return list(getattr(self, "feature_names_in_", [f"x{j}" for j in range(self.n_features_in_)]))
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Cluster the columns of ``X``. ``y``, or the column it names, serves only ``representative="target"``."""
