@@ -1,6 +1,5 @@
 """`importance`: what a fitted model loses when a group's columns are shuffled together."""
 
-import re
 from copy import deepcopy
 from functools import partial
 from typing import Any
@@ -17,10 +16,9 @@ from clustcore.results.view import View, view_of
 from clustcore.tables.frames import as_frame, check_shape
 from clustcore.tables.matching import Axis, columns_of, common_axis, row_weights, rows_of, take_column
 from clustvar._outcome.naming import flat_index, group_prefix, source_columns
+from clustvar._outcome.positions import places_without_names
 from clustvar._outcome.results import Importance
 from clustvar._outcome.shuffling import shuffled_scores
-
-MADE_UP_NAME = re.compile(r"[VX]\.?(\d+)")  # What the column of an array is called, with its number from 1.
 
 
 @noting_call
@@ -50,7 +48,8 @@ def importance(
     model : fitted scikit-learn model or pipeline
     X : DataFrame or array
         The columns that the model takes, best on rows that it was not fitted on. They are matched with the clustered
-        variables by name, or by position if either has no names. It is not modified.
+        variables by name, or by position if either has no names. It may have or lack the columns that
+        ``cluster`` left out. It is not modified.
     y : column or table
         The outcome of each row; None for a model that is scored without one.
     result : a tree or partition of variables
@@ -97,7 +96,7 @@ def importance(
     if y is not None:
         common_axis(rows, rows_of(y, as_frame(y, "y")), "the rows of X", "The values of y")
     sample_weight = None if weights is None else row_weights(weights, rows)
-    labels, groups, clusters = _groups(_labels_of_columns(view, k, columns), k, columns.labels)
+    labels, groups, clusters = _groups(_labels_of_columns(view, k, X, columns), k, columns.labels)
     check_memory(2 * len(groups) * n_repeats, f"Keeping {n_repeats:,} scores of each group", "Lower n_repeats.")
     shuffles_seed = _shuffles_seed(seed)
 
@@ -160,7 +159,7 @@ def _table(X: Any) -> tuple[Any, Axis, Axis]:
     return X if is_polars else frame, rows_of(X, frame), columns
 
 
-def _labels_of_columns(view: View, k: int, columns: Axis) -> Ints:
+def _labels_of_columns(view: View, k: int, X: Any, columns: Axis) -> Ints:
     """The cluster of each of the model's ``columns``, from 0; k if it is in none."""
     places = np.full(len(view.names), -1)
     if columns.given:
@@ -170,7 +169,7 @@ def _labels_of_columns(view: View, k: int, columns: Axis) -> Ints:
         as_source = np.array([by_name.get(str(name), -1) for name in source_columns(view)])
         places = np.where(as_itself >= 0, as_itself, as_source)
     if (places < 0).all():
-        places = _places_without_names(view, columns)
+        places = places_without_names(view, X, columns)
     labels = view.labels(k)
     absent = view.names[(places < 0) & (labels < k)]
     if len(absent):
@@ -183,29 +182,6 @@ def _labels_of_columns(view: View, k: int, columns: Axis) -> Ints:
         warn(f"Factors whose dummies are in several groups are shuffled alone: {quoted(columns.labels[scattered])}.")
         of_columns[scattered] = k
     return of_columns
-
-
-def _places_without_names(view: View, columns: Axis) -> Ints:
-    """Where each clustered variable stands among ``columns``, if that can be told without names."""
-    matches = [MADE_UP_NAME.fullmatch(str(name)) for name in view.names]
-    numbers = np.array([int(match[1]) for match in matches if match], dtype=np.intp)
-    is_made_up = len(np.unique(numbers)) == len(view.names) and 1 <= numbers.min() <= numbers.max() <= len(columns)
-    if columns.given and not is_made_up:
-        raise ValueError(
-            f"X has none of the clustered variables: {quoted(view.names)}. Its columns are {quoted(columns.labels)}. "
-            "Rename them; for a model of the groups' scores, pass the whole pipeline and the table that it takes."
-        )
-    data = view.data()
-    is_in_blocks = data is not None and 0 < data.p1 < data.p  # Numbers were moved before factors.
-    if len(columns) == len(view.names) and not is_in_blocks:
-        return view.places().argsort().argsort()
-    # Only `cluster` leaves columns out, and the others then keep their numbers.
-    if is_made_up and view.keeps_lone:
-        return numbers - 1
-    raise ValueError(
-        f"The {len(columns)} columns of X cannot be paired by position with the {len(view.names)} clustered "
-        f"variables: {quoted(view.names)}. Cluster a DataFrame, and pass X as one with the same names."
-    )
 
 
 def _groups(labels: Ints, k: int, names: pd.Index) -> tuple[list[Any], list[Ints], list[int]]:

@@ -120,3 +120,39 @@ def test_members_that_the_model_lacks_are_named():
 def test_bad_input_is_refused(change, words):
     with pytest.raises(ValueError, match=words):
         cv.importance(**{"model": MODEL, "X": X, "y": Y, "result": TREE, "k": 2} | change)
+
+
+def padded(dropped, constant):
+    """X as an array, with a column of noise and a constant at these places; and its groups without them."""
+    names = list(X)
+    for place, name in sorted([(dropped, "dropped"), (constant, "constant")]):
+        names.insert(place, name)
+    table = X.assign(dropped=np.random.default_rng(0).normal(size=N), constant=1.0)[names]
+    return table, cv.cluster(table.to_numpy(), drop=f"V{dropped + 1}")
+
+
+def shuffled_together(table, found):
+    array = table.to_numpy()
+    members = cv.importance(LinearRegression().fit(array, Y), array, Y, found, n_repeats=1, seed=1).members
+    return sorted([table.columns[int(name[1:]) - 1] for name in group] for group in members if len(group) > 1)
+
+
+@pytest.mark.parametrize("lacking", [[], ["dropped"], ["dropped", "constant"]])
+@pytest.mark.parametrize(("dropped", "constant"), [(0, 7), (7, 0), (0, 1), (2, 5), (5, 2), (6, 7)])
+def test_an_array_may_lack_the_columns_that_were_left_out(dropped, constant, lacking):
+    table, found = padded(dropped, constant)
+    assert shuffled_together(table.drop(columns=lacking), found) == [["a1", "a2", "a3"], ["b1", "b2", "b3"]]
+
+
+@pytest.mark.parametrize(("dropped", "constant"), [(0, 7), (7, 0), (2, 5)])
+def test_a_pairing_that_no_constant_confirms_is_stated(dropped, constant):
+    table, found = padded(dropped, constant)
+    with pytest.warns(UserWarning, match=f"taken to lack 'V{constant + 1}'"):
+        assert shuffled_together(table.drop(columns="constant"), found) == [["a1", "a2", "a3"], ["b1", "b2", "b3"]]
+
+
+def test_an_array_that_could_lack_either_of_two_columns_is_refused():
+    table = np.column_stack([Y, X, np.full(N, np.nan)])
+    with pytest.raises(ValueError, match="cannot be paired by position"):
+        array = np.column_stack([X, Y])
+        cv.importance(LinearRegression().fit(array, Y), array, Y, cv.cluster(table, drop="V1"))
