@@ -28,9 +28,8 @@ ARRAYS_ONLY = (
 ARRAYS_ONLY += tuple(
     f"clustvar.{folder}.{name}"
     for folder, names in {
-        "_cluster": "answers chance components level_order links merit model normal_scores placing search steps",
+        "_cluster": "answers components level_order links merit model normal_scores placing search steps",
         "_correlations": "bivariate latent spearman",
-        "_outcome": "significance",
         "_prune": "chance choice deflation evidence few_rows inverse observations sparing",
         "_support": "matching multiscale",
         "_varclus": "divide reassign space",

@@ -1,4 +1,5 @@
 """How strongly two variables go together, on the rows where both are known. Arrays only.
 
 ``correlation`` is for numbers, ``merging`` for numbers that come in parts, and ``strength`` for numbers and factors.
+``significance`` is the one test of a pair. It chooses by the ``margins`` between ``null_law`` and ``permutation``.
 """

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from clustcore.base.arrays import Floats, Ints
+from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.rounding import same_but_for_rounding
 
 STANDARD_ERRORS = 2.5  # A number whose skewness and kurtosis are so near to a normal variable's counts as normal.
@@ -39,6 +40,14 @@ class Margin:
 def margin_of(values: Floats | Ints, is_factor: bool, weights: Floats) -> Margin:
     """``values`` (n,) are numbers or a factor's codes, and ``weights`` (n,) add up to 1."""
     return _of_factor(values, weights) if is_factor else _of_number(values, weights)
+
+
+def filled_margin(data: Mixed, j: int) -> Margin:
+    """Variable j on all the rows, as the ports see it: a hole is at the mean, or in a level of its own."""
+    weights = np.full(data.n, 1 / data.n) if data.weights is None else data.weights / data.n
+    if j >= data.p1:
+        return _of_factor(data.codes[j - data.p1].astype(np.intp) + 1, weights)
+    return _of_number(data.coded(np.array([j]))[:, 0], weights)
 
 
 def _design_effect(squared_distances: Floats, weights: Floats) -> float:

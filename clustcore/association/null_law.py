@@ -79,7 +79,7 @@ def evidence(r: Any, rows: Any, spikiness: Any = 0.0) -> Floats:
     """The `p_value` as a log-likelihood ratio, which is half a χ². It is quick, adds up, and never underflows."""
     r2 = np.minimum(np.square(r), 1 - 1e-9)
     amount = np.maximum(rows - LOST_ROWS, 0.0) * -np.log1p(-r2) / 2
-    if np.max(spikiness, initial=0.0) ** 2 * MANY_EVENTS > np.min(rows, initial=np.inf):
+    if np.any(np.square(spikiness) * MANY_EVENTS > rows):
         of_rare_events = special.ndtri_exp(_log_poisson_tail(r, rows, spikiness) - np.log(2)) ** 2 / 2
         amount = np.minimum(amount, of_rare_events)
     if np.min(rows, initial=FEW_ROWS) < FEW_ROWS:  # Even the same order of the rows comes up twice in n! shuffles.

@@ -10,6 +10,8 @@ from clustcore.association.null_law import p_value, spikiness_of, spikiness_of_e
 from clustcore.base.arrays import Floats, Ints
 
 MOST_SHUFFLES = 9_999
+FEWEST_SHUFFLES = 999
+MOST_WORK = 10**8  # Rows times shuffles.
 ENOUGH_HITS = 30  # Besag and Clifford's rule: stop once so many shuffles have matched the data.
 CELLS = 2**20  # Of a batch of shuffles.
 
@@ -18,16 +20,17 @@ def permutation_p_value(x: Margin, y: Margin) -> float:
     """For two margins without weights. If only one is a factor, it is ``y``.
 
     It is exact for a 2 × 2 table. With one degree of freedom it comes from Poisson's law, and otherwise from shuffles.
-    Those cannot show a p-value below one in ten thousand, so there the strongest level speaks, with Bonferroni's bound.
+    Those cannot show a p-value below one in their number, so there the strongest level speaks, with Bonferroni's bound.
     """
     if x.shares is not None and x.freedom == y.freedom == 1:
         from scipy.stats import fisher_exact
 
         return float(fisher_exact(np.bincount(2 * x.values + y.values, minlength=4).reshape(2, 2)).pvalue)
     bound = _by_strongest_level(x, y)
-    if x.freedom == y.freedom == 1 or bound < 1 / (MOST_SHUFFLES + 1):
+    n_shuffles = int(np.clip(MOST_WORK // len(x.values), FEWEST_SHUFFLES, MOST_SHUFFLES))
+    if x.freedom == y.freedom == 1 or bound < 1 / (n_shuffles + 1):
         return bound
-    return _by_shuffles(_between_levels if x.shares is None else _table_rarity, x.values, y.values)
+    return _by_shuffles(_between_levels if x.shares is None else _table_rarity, x.values, y.values, n_shuffles)
 
 
 def _by_strongest_level(x: Margin, y: Margin) -> float:
@@ -64,8 +67,8 @@ def _table_rarity(shuffles: Ints, levels: Ints) -> Floats:
     return np.bincount(starts // len(levels), special.gammaln(counts + 1))
 
 
-def _by_shuffles(statistic: Callable[[Floats, Ints], Floats], values: Floats, levels: Ints) -> float:
-    """The share of the shuffles of ``values`` (n,) against ``levels`` (n,) whose statistic is as large as the data's."""
+def _by_shuffles(statistic: Callable[[Floats, Ints], Floats], values: Floats, levels: Ints, n_shuffles: int) -> float:
+    """The share of the shuffles of ``values`` (n,) against ``levels`` (n,) whose statistic reaches the data's."""
     order = np.argsort(levels)
     levels = levels[order]
     observed = statistic(values[order][None], levels)[0] * (1 - 1e-9)
@@ -74,14 +77,14 @@ def _by_shuffles(statistic: Callable[[Floats, Ints], Floats], values: Floats, le
     generator = np.random.default_rng(0)
     hits: list[int] = []
     done = 0
-    while done < MOST_SHUFFLES:
-        size = min(max(done, 2 * ENOUGH_HITS), max(CELLS // len(values), 1), MOST_SHUFFLES - done)
+    while done < n_shuffles:
+        size = min(max(done, 2 * ENOUGH_HITS), max(CELLS // len(values), 1), n_shuffles - done)
         shuffles = generator.permuted(np.tile(values, (size, 1)), axis=1)
         hits.extend(done + 1 + np.flatnonzero(statistic(shuffles, levels) >= observed))
         done += size
         if len(hits) >= ENOUGH_HITS:
             return float(ENOUGH_HITS / hits[ENOUGH_HITS - 1])
-    return (len(hits) + 1) / (MOST_SHUFFLES + 1)
+    return (len(hits) + 1) / (n_shuffles + 1)
 
 
 def probability_of_table(x: Floats, y: Floats) -> float:

@@ -18,7 +18,6 @@ from clustcore.association.permutation import permutation_p_value, probability_o
 from clustcore.base.arrays import Floats, Ints
 from clustcore.numerics.mixed_coding import Mixed
 
-LEAST_EXPECTED = 5  # Cochran's rule for the cells of a cross-table.
 HARMLESS_DESIGN_EFFECT = 1.15  # Weights that are drawn at random give as much.
 KEPT_CELLS = 2**23  # Of the margins of complete columns, which many pairs share.
 
@@ -93,7 +92,8 @@ def _textbook_holds(x: Margin, y: Margin, weights: Floats) -> bool:
     freedom = x.freedom * y.freedom
     kurtosis = x.kurtosis * y.kurtosis
     if x.shares is not None and y.shares is not None:
-        if x.shares.min() * y.shares.min() / squares.sum() < LEAST_EXPECTED - 1e-9:
+        least_expected = x.shares.min() * y.shares.min() / squares.sum()
+        if least_expected + 1e-9 < (5 if freedom == 1 else 1):  # Cochran's rule.
             return False
         kurtosis -= 2 * freedom * (x.freedom + y.freedom + 1)  # The χ² law has heavier tails than the beta law.
     return bool(is_well_behaved(x.skewness * y.skewness / rows, kurtosis / rows, freedom))

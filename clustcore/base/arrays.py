@@ -17,6 +17,13 @@ def slices(total: int, step: int) -> Iterator[slice]:
     return (slice(start, min(start + step, total)) for start in range(0, total, step))
 
 
+def fixed_sample(total: int, most: int) -> Ints:
+    """At most ``most`` of ``range(total)``, sorted, and the same every time. Even steps could fall in with a cycle."""
+    if total <= most:
+        return np.arange(total)
+    return np.sort(np.random.RandomState(0).permutation(total)[:most])
+
+
 def ranges(starts: Ints, sizes: Ints) -> Ints:
     """Concatenate ``arange(start, start + size)`` for each start and size."""
     return np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())

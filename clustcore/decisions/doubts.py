@@ -65,11 +65,11 @@ def _standardised(view: View, missing: MissingValues | None) -> Standardised | N
             return None
         return Standardised(np.nan_to_num(view.correlations()), True, np.arange(p), known, view.n * view.values_per_row)
     coded = view.vectors()
-    return Standardised(data.vectors if coded is None else coded.rows, False, data.owner, known, view.n)
+    return Standardised(data.vectors if coded is None else coded.rows, False, data.owner, known, view.n, data)
 
 
 def _on_noise(n_compared: int, p: int) -> Advice:
-    which = f"the {p:,} variables" if n_compared == p else f"{n_compared:,} variables taken evenly from the {p:,}"
+    which = f"the {p:,} variables" if n_compared == p else f"{n_compared:,} variables sampled from the {p:,}"
     return Advice.of(
         f"Nothing seems related: the associations among {which} are trivial, or no stronger than chance would give. "
         "This method forms clusters all the same, and one variable cannot stand for the others. ",

@@ -7,10 +7,13 @@ ratio, or Pillai's trace for two factors.
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import betaincinv, chdtrc
 
-from clustcore.base.arrays import Floats, Ints, members_of, ratio
+from clustcore.association.margins import filled_margin
+from clustcore.association.null_law import critical_r2, p_value_of_evidence
+from clustcore.association.significance import p_values
+from clustcore.base.arrays import Floats, Ints, fixed_sample, members_of, ratio
 from clustcore.numerics.linalg import first_axes, leading_eigenpairs
+from clustcore.numerics.mixed_coding import Mixed
 
 LEVEL = 0.05
 TRIVIAL_MEMBER = 0.04  # An R² with the other members below this, a correlation of 0.2, is none whatever the rows.
@@ -18,6 +21,7 @@ TRIVIAL_PAIR = 0.02  # Lower, since many weak pairs can add up to a component.
 CLEAR_MEMBER = 0.2  # So much R² beyond what chance gives on average is not called nothing, however few the rows.
 MOST_COLUMNS = 3000  # These two keep the comparison of all pairs to a fraction of a second.
 MOST_PRODUCTS = 4e9
+MOST_TESTED = 20  # Of the strongest pairs.
 
 
 @dataclass
@@ -25,7 +29,7 @@ class Standardised:
     """p variables on n rows, as the vectors of their coded columns or, if ``is_matrix``, as their correlations.
 
     ``owner`` (columns,) is sorted, and gives each column's variable. ``known`` (p,) is each variable's share of rows
-    with a value: filling the others shrinks an R² by that factor.
+    with a value: filling the others shrinks an R² by that factor. ``data`` has the rows, if they are known.
     """
 
     values: Floats
@@ -33,6 +37,7 @@ class Standardised:
     owner: Ints
     known: Floats
     n: float
+    data: Mixed | None = None
     # What `strangers` found for each cluster: most are the same from one k to the next.
     solved: dict[tuple[bytes, bool], Floats] = field(default_factory=dict)
 
@@ -42,20 +47,13 @@ class Standardised:
         return np.maximum(np.bincount(self.owner) - 1, 1)
 
 
-def _beta_shapes(first: Ints, second: Ints, n: float) -> tuple[Floats, Floats, Floats]:
-    """By chance, the link of variables with these dimensions is a scale times a beta variable: scale and shapes."""
-    scale = np.minimum(first, second).astype(float)
-    cells = first * second
-    return scale, cells / 2, np.maximum(scale * (n - 1) - cells, 1e-3) / 2
-
-
 def compared_variables(variables: Standardised) -> Ints:
-    """All the variables or, if comparing all pairs would be slow, some that are evenly spread."""
+    """All the variables or, if comparing all pairs would be slow, a sample."""
     width = len(variables.owner)
     depth = 1 if variables.is_matrix else variables.values.shape[1]
     most = min(MOST_COLUMNS, np.sqrt(MOST_PRODUCTS / depth))
-    step = int(np.ceil(width / most))
-    chosen = np.arange(0, len(variables.known), step)
+    p = len(variables.known)
+    chosen = fixed_sample(p, p // int(np.ceil(width / most)))
     return chosen[np.cumsum(np.bincount(variables.owner)[chosen]) <= most]
 
 
@@ -75,20 +73,39 @@ def _links(variables: Standardised, chosen: Ints) -> Floats:
     return links
 
 
-def _beyond_chance(links: Floats, freedom: Ints, n: float) -> bool:
-    """Whether the best of the ``links`` (m, m), or their sum, is too large for independent variables."""
-    kinds, kind_of, counts = np.unique(freedom, return_inverse=True, return_counts=True)
-    pairs = (np.outer(counts, counts) - np.diag(counts)) / 2
-    scale, a, b = _beta_shapes(kinds[:, None], kinds, n)
-    # The two tests share the level, and the pairs share that of the first.
-    limits = scale * (1 - betaincinv(b, a, LEVEL / 2 / pairs.sum()))
-    if any((links[kind_of == kind] > limits[kind, kind_of]).any() for kind in range(len(kinds))):
-        return True
-    # With few rows no single pair stands out, though many are related. Their sum is nearly a scaled chi-square.
-    mean = (pairs * scale * a / (a + b)).sum()
-    variance = (pairs * scale**2 * a * b / ((a + b) ** 2 * (a + b + 1))).sum()
-    unit = variance / (2 * mean)
-    return bool(chdtrc(mean / unit, links.sum() / 2 / unit) < LEVEL / 2)
+def _has_strong_pair(variables: Standardised, chosen: Ints, links: Floats) -> bool:
+    """Whether any of the ``links`` (m, m) passes the test of a pair, with Bonferroni's correction."""
+    level = LEVEL / (len(chosen) * (len(chosen) - 1))  # Half of the level, shared among the pairs.
+    kinds, kind_of = np.unique(variables.freedom[chosen], return_inverse=True)
+    # Pillai's trace, over the lesser of the two dimensions, is nearly a correlation ratio on that many times the rows.
+    lesser = np.minimum.outer(kinds, kinds)
+    limits = lesser * critical_r2(level, lesser * (variables.n - 1) + 1, np.outer(kinds, kinds))
+    excess = np.triu(links - limits[np.ix_(kind_of, kind_of)], 1)
+    strong = np.flatnonzero(excess > 0)
+    if variables.data is None:
+        return bool(len(strong))
+    strongest = strong[np.argsort(-excess.flat[strong])[:MOST_TESTED]]
+    pairs = chosen[np.column_stack(np.unravel_index(strongest, excess.shape))]
+    return any(p_values(variables.data, pair[:1], pair[1:])[0] < level for pair in pairs)
+
+
+def _has_many_links(variables: Standardised, chosen: Ints, links: Floats) -> bool:
+    """Whether the sum of the ``links`` (m, m) is too large: with few rows, many are real though none stands out."""
+    n = variables.n
+    freedom = variables.freedom[chosen]
+    kurtosis = np.zeros(len(chosen))
+    if variables.data is not None:
+        kurtosis = np.array([max(filled_margin(variables.data, j).kurtosis, 0.0) for j in chosen])
+
+    def over_pairs(values: Floats) -> float:
+        return (values.sum() ** 2 - (values**2).sum()) / 2
+
+    # These are the moments of the sum over all shuffles of the rows, and Satterthwaite's χ² has the same.
+    mean = over_pairs(freedom) / (n - 1)
+    variance = 2 * over_pairs(freedom * np.maximum(1 - freedom / (n - 1), 1e-3)) / ((n + 1) * max(n - 2, 1))
+    variance += over_pairs(kurtosis) / n**3
+    unit = variance / mean
+    return bool(p_value_of_evidence(links.sum() / 2 / unit, 2 * mean / unit) < LEVEL / 2)
 
 
 def any_related(variables: Standardised, chosen: Ints) -> bool:
@@ -97,7 +114,9 @@ def any_related(variables: Standardised, chosen: Ints) -> bool:
     known = variables.known[chosen]
     if ((links / known).max(axis=1) / known).max() < TRIVIAL_PAIR:
         return False
-    return not np.isfinite(variables.n) or _beyond_chance(links, variables.freedom[chosen], variables.n)
+    if not np.isfinite(variables.n):
+        return True
+    return _has_strong_pair(variables, chosen, links) or _has_many_links(variables, chosen, links)
 
 
 def _with_the_others(variables: Standardised, columns: Ints, directional: bool) -> Floats:
@@ -141,8 +160,7 @@ def strangers(variables: Standardised, labels: Ints, k: int, directional: bool) 
     if np.isfinite(variables.n):
         # A variable went to the best of k clusters or, in a pair, to the best of all partners.
         choices = np.where(sizes[labels] == 2, len(labels) - 1, k)
-        _, a, b = _beta_shapes(freedom, np.ones_like(freedom), variables.n)
-        is_stranger |= (r2 < 1 - betaincinv(b, a, LEVEL / choices)) & (beyond_average < CLEAR_MEMBER)
+        is_stranger |= (r2 < critical_r2(LEVEL / choices, variables.n, freedom)) & (beyond_average < CLEAR_MEMBER)
         is_stranger &= r2 < 0.5  # With hardly more rows than levels, the average of chance is itself near 1.
     found = np.flatnonzero(is_stranger)
     found = found[np.argsort(r2[found], kind="stable")]

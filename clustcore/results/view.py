@@ -144,9 +144,9 @@ class View(ABC):
         """The part of each of the `variances` that the variable's own cluster accounts for."""
         return r2_own * self.variances()
 
-    def unordered(self) -> Bools:
-        """Which variables are unordered factors, although `data` has them as numbers."""
-        return np.zeros(len(self.names), dtype=bool)
+    def level_codes(self, j: int) -> Ints | None:
+        """The levels of variable j from 0, with -1 for a hole, if it is a factor that `data` has as numbers."""
+        return None
 
     def preference(self, k: int, r2_own: Floats) -> Floats:
         """How well each variable would represent its cluster."""

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from clustcore.association.null_law import critical_r2
 from clustcore.base.arrays import Ints
 from clustcore.base.checks import quoted
 from clustcore.files.missing_codes import high_codes, missing_codes
 from clustvar._cluster.analysis import Analysis
-from clustvar._cluster.chance import least_correlation
 from clustvar._cluster.links import FEWEST_SHARED
 from clustvar._cluster.search import most_groups
 from clustvar._cluster.table import Table
@@ -101,7 +101,7 @@ def on_table(analysis: Analysis) -> Iterator[str]:
     if not isinstance(columns, Table) and analysis.answers.variables.slack.min() < -CONTRADICTION:
         yield "No table has all these correlations together, so the nearest that one could have were used."
     p = len(columns.names)
-    least = least_correlation(analysis.n, 0.05 / max(p - 1, 1))
+    least = np.sqrt(critical_r2(0.05 / max(p - 1, 1), analysis.n))
     if analysis.n < FEW_ROWS or least > 0.5:
         yield (
             f"There are few rows: with {analysis.n:.0f}, a correlation below {least:.2f} could be chance, so real "

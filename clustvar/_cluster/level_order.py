@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
 from clustcore.association.correlation import pair_moments
-from clustcore.base.arrays import Floats, Ints, descending, ratio, slices
-from clustvar._cluster.chance import chance_of, discount, evidence, spikiness_of
+from clustcore.association.null_law import evidence, p_value_of_evidence, spikiness_of, spikiness_of_event
+from clustcore.base.arrays import Floats, Ints, descending, fixed_sample, ratio, slices
 
 MOST_LEVELS = 50  # The commonest levels of a factor are enough to find its relatives,
 MOST_ROWS, LEAST_ROWS = 20_000, 2000  # and so are these rows: fewer, as far as
@@ -25,6 +25,18 @@ class LevelOrder:
     beyond_chance: bool
 
 
+def discount(amount: Floats, freedom: Floats) -> Floats:
+    """What to multiply a correlation by, from 0 to 1, if it was maximised over ``freedom`` dimensions.
+
+    It then has the p-value of a plain correlation. ``amount`` is its evidence, and the two have one shape.
+    """
+    chance = p_value_of_evidence(amount, freedom)
+    # Where the chance is too small for a double, the leading terms of the χ² tail give the same.
+    far_out = amount - (freedom - 1) / 2 * (1 + np.log(np.maximum(2 * amount / freedom, 1.0)))
+    plain = np.where(chance > 1e-300, special.gammainccinv(0.5, np.maximum(chance, 1e-300)), far_out)
+    return np.sqrt(np.clip(ratio(plain, amount), 0.0, 1.0))
+
+
 class _Expanded:
     """A table of d columns, in which each unordered factor is the indicators of its commonest levels."""
 
@@ -39,7 +51,7 @@ class _Expanded:
         is_level = np.isin(self.owner, list(common))
         self.share = ratio(np.nansum(self.columns, axis=0), (~np.isnan(self.columns)).sum(axis=0)) * is_level
         variance = self.share * (1 - self.share)
-        self.spikiness = np.where(is_level, spikiness_of(ratio(1.0, variance) - 3), spikiness[self.owner])
+        self.spikiness = np.where(is_level, spikiness_of_event(self.share), spikiness[self.owner])
         # Covariances, not correlations, order the levels: a rare level must not outweigh all the others.
         usual_share = np.add.reduceat(self.share**2, self.starts)[self.owner]
         self.scale = np.where(is_level, np.sqrt(ratio(variance, usual_share)), 1.0)
@@ -61,7 +73,7 @@ def by_relatives(table: Floats, spikiness: Floats, n_levels: Ints, weights: Floa
         common[j] = descending(np.bincount(codes[~np.isnan(codes)].astype(np.intp)).astype(float))[:MOST_LEVELS]
     n_indicators = sum(map(len, common.values()))
     n_rows = int(np.clip(MOST_WORK / (n_indicators * (n_indicators + p)), LEAST_ROWS, MOST_ROWS))
-    rows = np.linspace(0, n - 1, min(n, n_rows)).round().astype(np.intp)
+    rows = fixed_sample(n, n_rows)
     expanded = _Expanded(table[rows], spikiness, common)
     freedom = np.maximum(expanded.per_variable(np.ones(len(expanded.owner))), 1.0)
 
@@ -80,7 +92,7 @@ def by_relatives(table: Floats, spikiness: Floats, n_levels: Ints, weights: Floa
             share = expanded.share[chosen[own]]
             amount = (1 - share) @ by_level[own]
             amount[j] = 0.0
-            relatives = chance_of(amount, freedom[j] * freedom) * (p - 1) < RISK
+            relatives = p_value_of_evidence(amount, freedom[j] * freedom) * (p - 1) < RISK
             merits = np.zeros(n_levels[j])
             if not relatives.any():
                 orders[j] = LevelOrder(np.arange(n_levels[j], dtype=float), 0.0, False)
@@ -105,7 +117,9 @@ def by_groups(codes: Floats, n_levels: int, scores: Floats, weights: Floats | No
     total = mass.sum(axis=0)
     centred = filled - ratio((mass * filled).sum(axis=0), total)
     variance = ratio((mass * centred**2).sum(axis=0), total)
+    skewness = ratio((mass * centred**2 * centred).sum(axis=0), total * variance**1.5)
     kurtosis = ratio((mass * np.square(centred**2)).sum(axis=0), total * variance**2)
+    spikiness = spikiness_of(skewness, kurtosis)
 
     levels = sparse.csr_array(
         (np.ones(len(rows)), (codes[rows].astype(np.intp), np.arange(len(rows)))), (n_levels, len(rows))
@@ -115,8 +129,8 @@ def by_groups(codes: Floats, n_levels: int, scores: Floats, weights: Floats | No
     explained = ratio((level_mass * means**2).sum(axis=0), total * variance)
     freedom = np.maximum(np.count_nonzero(level_mass, axis=0) - 1.0, 1.0)
     effective_rows = ratio(total**2, (mass**2).sum(axis=0)) - (freedom - 1) / 2  # Bartlett's correction.
-    amount = evidence(np.sqrt(explained), effective_rows, spikiness_of(freedom + 1) * spikiness_of(kurtosis))
+    amount = evidence(np.sqrt(explained), effective_rows, spikiness_of_event(1 / (freedom + 1)) * spikiness)
     earned = discount(amount, freedom)
     best = int(np.argmax(amount * earned**2))
-    beyond_chance = chance_of(amount[best], freedom[best]) * scores.shape[1] < RISK / 10
+    beyond_chance = p_value_of_evidence(amount[best], freedom[best]) * scores.shape[1] < RISK / 10
     return LevelOrder(means[:, best], float(earned[best]), bool(beyond_chance))

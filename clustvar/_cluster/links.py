@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from clustcore.association.correlation import pair_moments
+from clustcore.association.null_law import evidence, p_value_of_evidence
 from clustcore.base.arrays import Bools, Floats, Ints, ratio, slices
 from clustcore.numerics.linalg import factor_symmetric, unit
-from clustvar._cluster.chance import chance_of, evidence
 from clustvar._cluster.normal_scores import Scale
 from clustvar._cluster.variables import Correlated
 
@@ -72,10 +72,10 @@ def _links(blocks: Iterator[Block], spikiness: Floats) -> Links:
             links.unseen[part] = np.count_nonzero(_unseen(correlations, rows), axis=1)
         else:
             best = of_closest * (closeness > WEAKEST_LINK)
-        links.chance[part] = np.minimum(chance_of(best) * (p - 1), 1.0)
+        links.chance[part] = np.minimum(p_value_of_evidence(best) * (p - 1), 1.0)
         sizes[places, closest] = 0.0
         is_derived = (closeness >= DERIVED) & (sizes.max(axis=1) <= closeness - FURTHER)
-        is_copy = (is_derived | (closeness >= COPY)) & (chance_of(of_closest) * p**2 < 1e-3)
+        is_copy = (is_derived | (closeness >= COPY)) & (p_value_of_evidence(of_closest) * p**2 < 1e-3)
         links.copy_of[part] = np.where(is_copy, closest, own)
     return links
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from clustcore.association import margins
+from clustcore.association.null_law import spikiness_of
 from clustcore.base.arrays import Floats
-from clustvar._cluster.chance import spikiness_of
 
 MOST_KNOTS = 1000  # Of a column with more distinct values, so many are kept to score rows with.
 
@@ -30,12 +30,10 @@ def normal_scores(column: Floats, weights: Floats | None) -> tuple[Floats, Scale
     values, places = np.unique(column[known], return_inverse=True)
     mass = np.bincount(places, None if weights is None else weights[known])
     share = mass / mass.sum()
-    scores = special.ndtri(np.clip(np.cumsum(share) - share / 2, 1e-12, 1 - 1e-12))
-    scores -= share @ scores
-    scores /= np.sqrt(share @ scores**2) or 1.0
+    scores = margins.normal_scores(share)
     scored = np.full(len(column), np.nan)
     scored[known] = scores[places]
-    spikiness = float(spikiness_of(share @ np.square(scores**2)))
+    spikiness = float(spikiness_of(share @ (scores**2 * scores), share @ np.square(scores**2)))
     if len(values) > MOST_KNOTS:
         above = np.searchsorted(scores, np.linspace(scores[0], scores[-1], MOST_KNOTS // 2)[1:-1])
         knots = np.unique(np.concatenate([[0, len(values) - 1], above - 1, above]))

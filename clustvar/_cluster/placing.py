@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
+from clustcore.association.null_law import evidence
 from clustcore.base.arrays import Bools, Floats, Ints, ratio
-from clustvar._cluster.chance import evidence, log_subsets
 from clustvar._cluster.model import FactorModel, fit_model, predicted_by_others
 from clustvar._cluster.steps import merged, merged_above
 from clustvar._cluster.variables import ALONE, Correlated, Grouping, members_by_group, without_singles
@@ -99,7 +100,8 @@ class Placement:
         evidence_per_row = -np.log1p(-(self.correlations[own] ** 2)) / 2
         rows = ratio(grouping.totals(self.evidence[own]), grouping.totals(evidence_per_row))
         n_alone = len(grouping.labels) - len(grouping.members)
-        needed = log_subsets(n_alone + sizes, sizes) + NEW_GROUP + FURTHER_MEMBER * (sizes - 2)
+        log_subsets = special.gammaln(n_alone + sizes + 1) - special.gammaln(sizes + 1) - special.gammaln(n_alone + 1)
+        needed = log_subsets + NEW_GROUP + FURTHER_MEMBER * (sizes - 2)
         return rows * gain_per_row < needed
 
     def without_needless_groups(self) -> Ints:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Bools, Floats, Ints, own
+from clustcore.base.arrays import Floats, Ints, own
 from clustcore.base.checks import check_count, either_k
 from clustcore.decisions.basis import counted, on_rows
 from clustcore.decisions.explaining import meanings
@@ -21,6 +21,7 @@ from clustcore.results.result import Result, numbered
 from clustcore.results.view import View, describes, signs_of, view_of
 from clustvar._cluster import cautions, wording
 from clustvar._cluster.analysis import Analysis
+from clustvar._cluster.columns import Kind
 from clustvar._cluster.figure import draw_groups
 from clustvar._cluster.search import most_groups
 from clustvar._cluster.table import Table
@@ -243,8 +244,10 @@ class GroupsView(View):
         counts = pd.Series(np.isnan(values).sum(axis=0), index=self.names)
         return MissingValues(self.handling, worst_first(counts), len(values), len(values))
 
-    def unordered(self) -> Bools:
-        return ~self.columns.signed
+    def level_codes(self, j: int) -> Ints | None:
+        if not isinstance(self.columns, Table) or self.columns.readings[j].kind is not Kind.UNORDERED:
+            return None
+        return np.nan_to_num(self.columns.values[self.columns.used_rows, j], nan=-1).astype(np.intp)
 
     def preference(self, k: int, r2_own: Floats) -> Floats:
         return self.analysis.components(k).preference

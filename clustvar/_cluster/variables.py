@@ -23,7 +23,7 @@ class Correlated:
     presence : ndarray of shape (p, l)
         Their inner products are the numbers of rows that two variables share.
     spikiness : ndarray of shape (p,)
-        How much each variable rests on a few rows; see `chance.spikiness_of`.
+        How much each variable rests on a few rows; see `null_law.spikiness_of`.
     shrinkage : ndarray of shape (p,)
         What `consistent` divided each vector by.
     """

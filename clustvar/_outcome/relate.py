@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.association.correlation import pair_moments
+from clustcore.association.significance import holm, p_values
+from clustcore.association.strength import associations
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import check_memory, either_k, quoted, warn
 from clustcore.decisions.variables import members_in_order
@@ -18,8 +21,6 @@ from clustcore.tables.frames import as_frame, holds_numbers, numbers, refuse_dat
 from clustcore.tables.matching import Axis, column_for, has_column_names, has_row_labels
 from clustvar._outcome.naming import flat_index, group_prefix, source_columns
 from clustvar._outcome.results import Relations
-from clustvar._outcome.significance import holm, pair_tests
-from clustvar._prune.deflation import known_cells
 
 ROWS = "the rows that were clustered"
 
@@ -41,8 +42,9 @@ def relate(result: Any, outcomes: Any, k: int | None = None) -> Relations:
     The association is that of ``prune``, from 0 to 1: the absolute correlation with a numeric outcome, and the root of
     the correlation ratio with a qualitative one. Each pair uses the rows where both are known, with the weights of the
     clustering; a score is known if any member of its group is. The p-values are those of Pearson's correlation and of
-    a one-way analysis of variance, and Holm's method adjusts them for the number of tests in the whole table. They
-    hold only for outcomes that had no part in making the groups.
+    a one-way analysis of variance. Where skew or rare values would make those too small, they come from the same tests
+    on normal scores, or from a permutation test. Holm's method adjusts them for the number of tests in the whole
+    table. They hold only for outcomes that had no part in making the groups.
 
     Parameters
     ----------
@@ -88,7 +90,7 @@ def relate(result: Any, outcomes: Any, k: int | None = None) -> Relations:
     joined, places = _side_by_side([*groups, *targets], None if data is None else data.weights)
     down = places[: len(groups)]
     across = places[len(groups) :]
-    tests = pair_tests(joined, np.sort(down), np.sort(across))
+    association, correlation, rows, p = _measured(joined, np.sort(down), np.sort(across))
     as_given = np.ix_(down.argsort().argsort(), across.argsort().argsort())
     index = flat_index([group.label for group in groups], "group")
     columns = flat_index([target.label for target in targets], "outcome")
@@ -96,20 +98,35 @@ def relate(result: Any, outcomes: Any, k: int | None = None) -> Relations:
     def labelled(values: Floats | Ints) -> pd.DataFrame:
         return pd.DataFrame(values[as_given], index=index, columns=columns)
 
-    p_value = labelled(tests.p_value)
+    p_value = labelled(p)
     untested = columns[p_value.isna().any()]
     if len(untested):
         warn(f"Some groups share too few rows or levels with {quoted(untested)} to be tested: those cells are missing.")
     return Relations(
-        association=labelled(tests.association),
-        correlation=labelled(tests.correlation),
-        rows=labelled(tests.rows),
+        association=labelled(association),
+        correlation=labelled(correlation),
+        rows=labelled(rows),
         p_value=p_value,
-        p_adjusted=labelled(holm(tests.p_value)),
+        p_adjusted=labelled(holm(p)),
         cluster=pd.Series(clusters, index=index, name="cluster"),
         members=pd.Series(members, index=index, name="members"),
         call=this_call(),
     )
+
+
+def _measured(data: Mixed, a: Ints, b: Ints) -> tuple[Floats, Floats, Ints, Floats]:
+    """The associations, correlations, shared rows and p-values (a, b) of two sorted sets of variables."""
+    p = p_values(data, np.repeat(a, len(b)), np.tile(b, len(a))).reshape(len(a), len(b))
+    known = data.known().astype(float)
+    rows = (known[a] @ known[b].T).astype(np.intp)
+    correlation = np.full(p.shape, np.nan)
+    first = data.numbers[:, a[a < data.p1]]
+    second = data.numbers[:, b[b < data.p1]]
+    if first.size and second.size:
+        moments = pair_moments(first, second, weights=data.weights)
+        correlation[: first.shape[1], : second.shape[1]] = moments.correlations
+    untested = np.isnan(p)
+    return np.where(untested, np.nan, associations(data, a, b)), np.where(untested, np.nan, correlation), rows, p
 
 
 def _places(table: pd.DataFrame, rows: Axis, labelled: bool = False) -> Ints:
@@ -160,7 +177,7 @@ def _groups(
     *partition, lone = members_in_order(view, view.labels(k), k + 1)
     prefix = group_prefix(view.names[lone], k)
     clusters = [number for number, inside in enumerate(partition, start=1) if len(inside)]
-    known = np.ones((len(view.names), 1), dtype=bool) if data is None else known_cells(data)
+    known = np.ones((len(view.names), 1), dtype=bool) if data is None else data.known()
     groups = []
     for number in clusters:
         # A row without any member has a score that was only filled in, which would weaken the association.
@@ -171,9 +188,8 @@ def _groups(
     if view.keeps_lone and data is not None:
         for place in lone:
             name = view.names[place]
-            values = data.numbers[:, place]
-            is_factor = view.unordered()[place]  # Its numbers only tell its levels apart.
-            groups.append(_Variable(name, pd.factorize(values)[0] if is_factor else values, is_factor))
+            codes = view.level_codes(place)
+            groups.append(_Variable(name, data.numbers[:, place]) if codes is None else _Variable(name, codes, True))
             members.append([name])
             clusters.append(0)
     return groups, members, clusters

@@ -120,3 +120,13 @@ def test_an_outcome_that_was_clustered_is_a_caution():
 def test_bad_input_is_refused(result, outcomes, words):
     with pytest.raises(ValueError, match=words):
         cv.relate(result, outcomes, 2)
+
+
+@pytest.mark.parametrize("n_levels", [2, 12])
+def test_a_lone_factor_keeps_the_levels_whose_scores_tie(n_levels):
+    cells = pd.MultiIndex.from_product([range(n_levels), range(4), range(5)]).to_frame(name=["level", "dose", "copy"])
+    design = pd.DataFrame({"site": "s" + cells["level"].astype(str), "a": cells["dose"], "b": cells["dose"] ** 2})
+    y = np.random.default_rng(0).normal(size=len(design)) + cells["level"].to_numpy() % 3
+    anova = stats.f_oneway(*(y[cells["level"] == level] for level in range(n_levels)))
+    related = cv.relate(cv.cluster(design.reset_index(drop=True)), y)
+    assert related.p_value.iloc[:, 0]["site"] == pytest.approx(anova.pvalue, rel=1e-8, abs=0)

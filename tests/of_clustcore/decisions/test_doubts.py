@@ -97,7 +97,7 @@ def test_many_weak_links_or_one_strong_one_are_not_noise():
 
 def test_a_large_table_is_judged_on_a_part_and_says_so():
     (caution,) = cv.kmeansvar(noise(20, 4000), init=2, seed=1).cautions
-    assert "2,000 variables taken evenly from the 4,000" in caution
+    assert "2,000 variables sampled from the 4,000" in caution
 
 
 @pytest.mark.filterwarnings("ignore:Dropped")

@@ -163,3 +163,10 @@ def test_a_matrix_that_no_table_could_have_gets_a_caution():
 def test_an_integer_beyond_doubles_counts_as_infinite():
     raw = TABLE.assign(x0=pd.Series([10**400, *(i % 7 for i in range(199))], dtype=object))
     assert cluster(raw).cautions == ["Infinite values counted as missing in 'x0'."]
+
+
+@pytest.mark.parametrize("n", [39_999, 79_997])
+def test_a_factor_that_cycles_with_the_rows_keeps_its_link(n):
+    phase = np.arange(n) % 4
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(n, 2)) + 2 * (phase == 1)[:, None], columns=["a", "b"])
+    assert cluster(X.assign(phase=np.array(list("pqrs"))[phase])).cluster.tolist() == [1, 1, 1]

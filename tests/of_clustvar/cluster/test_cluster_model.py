@@ -5,8 +5,9 @@ import pytest
 from planted import planted
 from scipy import optimize, stats
 
+from clustcore.association.null_law import p_value_of_evidence
 from clustcore.numerics.linalg import factor_symmetric
-from clustvar._cluster.chance import chance_of, discount, evidence, spikiness_of
+from clustvar._cluster.level_order import discount
 from clustvar._cluster.model import fit_model, predicted_by_others
 from clustvar._cluster.normal_scores import normal_scores
 from clustvar._cluster.variables import Correlated, Grouping
@@ -54,25 +55,12 @@ def test_leaving_a_variable_out_is_a_regression_on_the_others(lengthened):
         np.testing.assert_allclose(slopes[j], R[j, others] @ weights / variances, atol=1e-10)
 
 
-@pytest.mark.parametrize(("r", "n"), [(0.5, 20), (0.7, 30), (0.1, 1000)])
-def test_the_chance_of_a_correlation_is_that_of_the_t_test(r, n):
-    exact = 2 * stats.t.sf(r * np.sqrt((n - 2) / (1 - r**2)), n - 2)
-    assert chance_of(evidence(r, n)) == pytest.approx(exact, rel=0.02)
-
-
-@pytest.mark.parametrize("shared", [1, 2, 4])
-def test_the_chance_of_shared_rare_events_is_of_the_order_of_the_exact_one(shared):
-    share = 10 / 1000
-    r = (shared / 1000 - share**2) / (share * (1 - share))
-    spikiness = spikiness_of(1 / (share * (1 - share)) - 3)
-    exact = stats.hypergeom.sf(shared - 1, 1000, 10, 10)
-    assert 0.1 < chance_of(evidence(r, 1000, spikiness**2)) / exact < 10
-
-
 def test_a_discount_leaves_the_chance_of_a_plain_correlation():
     amount = np.array([30.0, 600.0, 800.0, 5000.0])
     earned = discount(amount, np.full(4, 20.0))
-    np.testing.assert_allclose(chance_of(amount * earned**2)[:2], chance_of(amount, 20)[:2], rtol=1e-6)
+    np.testing.assert_allclose(
+        p_value_of_evidence(amount * earned**2)[:2], p_value_of_evidence(amount, 20)[:2], rtol=1e-6
+    )
     assert (np.diff(earned) > 0).all()
     assert earned[-1] < 1
 
