@@ -60,9 +60,6 @@ def choose(
         upper = np.triu(between(everything, everything), 1)
         between = from_matrix(upper + upper.T)
     links, degree, strength = _graph(between, p, threshold, sparing)
-    while sparing is not None and sparing.tighten():
-        del links  # Two graphs may not fit in memory.
-        links, degree, strength = _graph(between, p, threshold, sparing)
 
     # Values that differ by rounding alone are tied.
     merit_rank = np.unique(merit.round(11), return_inverse=True)[1]

@@ -40,7 +40,7 @@ def deflate(data: Mixed, kept: Bools, limit: float, merit: Floats, protected: Bo
     The factors are always those of the rows that are complete in the variables still kept.
     """
     kept = kept.copy()
-    holes = ~known_cells(data)
+    holes = ~data.known()
     n_holes = holes.sum(axis=1)
     holes_in_row = holes[kept].sum(axis=0)
     while True:
@@ -68,7 +68,7 @@ def deflate(data: Mixed, kept: Bools, limit: float, merit: Floats, protected: Bo
 
 def predictions(data: Mixed, kept: Bools, targets: Ints) -> Iterator[tuple[int, float, list[int]]]:
     """For each target: itself, an R², and the few kept variables that give it, the weightiest first."""
-    known = known_cells(data)
+    known = data.known()
     complete = known[kept].all(axis=0)
     alike: dict[bytes, list[int]] = {}
     for j in targets.tolist():

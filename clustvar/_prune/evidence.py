@@ -5,32 +5,34 @@ from functools import cached_property
 
 import numpy as np
 
+from clustcore.association.significance import p_values
 from clustcore.base.arrays import Bools, Floats, Ints, slices
 from clustcore.numerics.mixed_coding import Mixed
 from clustvar._prune import few_rows
-from clustvar._prune.chance import RISK, by_chance, same_table_by_chance
 
 CELLS = 2**18  # Of a stack of pairs.
 EXACT = 1 - 1e-12
-SHORT = 30  # With more rows, a perfect match by chance needs a rare value, and so rests on a few rows.
-MOSTLY_CHANCE = 0.25  # The squared association with a target that chance gives on average, above which it misleads.
+RISK = 0.01  # The probability that chance takes any unrelated pair through the test.
+SMALL_OVERLAP = 30  # Fewer shared rows are a few, if they are also under half of those that a column has.
+MOSTLY_CHANCE = 0.25  # A typical squared association of independent variables, above which it misleads.
 
 
 @dataclass
 class PairEvidence:
-    """For each of m pairs, the ``association`` that is left on the effective number of ``rows`` that can be trusted."""
+    """What the associations of m pairs rest on. All fields are (m,), and none depends on a threshold."""
 
-    association: Floats
-    rows: Floats
-    freedom: Floats  # (2, m), as `by_chance` takes it.
-    leans: Bools  # Whether a few rows made much of the measured association.
+    association: Floats  # What is left without a few rows, where the pair `leans` on them.
+    leans: Bools  # Whether a few rows made much of the measured association, or held most of the weight.
     copy: Bools  # Whether the two are the same column in another coding, which needs no other evidence.
-    least_chance: Floats  # A floor under the probability, for short columns with ties.
+    shared: Floats  # The number of rows on which both are known.
+    small_overlap: Bools  # Whether holes leave the pair only a few rows.
+    rows: Floats  # Their effective number, with weights.
+    level_gain: Floats  # How many times larger the levels make a chance association than that of two numbers.
 
-    def chance_of(self, association: Floats | float, pairs: Ints) -> Floats:
-        """The probability that independent variables shaped like these pairs reach an association."""
-        probability = by_chance(association, self.rows[pairs], self.freedom[:, pairs])
-        return np.maximum(probability, self.least_chance[pairs])
+    @property
+    def mostly_chance(self) -> Bools:
+        """Where independent variables with these levels and rows would be strongly associated."""
+        return self.level_gain**2 > MOSTLY_CHANCE * (self.rows - 1)
 
 
 class Examiner:
@@ -54,19 +56,19 @@ class Examiner:
     def examine(self, a: Ints, b: Ints, measured: Floats) -> PairEvidence:
         """The evidence for the pairs ``(a[i], b[i])``, whose associations were ``measured``. All are (m,)."""
         count = len(a)
-        rows = np.full(count, float(self.data.effective_n))
         evidence = PairEvidence(
             association=measured.copy(),
-            rows=rows,
-            freedom=np.ones((2, count)),
             leans=np.zeros(count, dtype=bool),
             copy=np.zeros(count, dtype=bool),
-            least_chance=np.zeros(count),
+            shared=np.full(count, float(self.data.n)),
+            small_overlap=np.zeros(count, dtype=bool),
+            rows=np.full(count, float(self.data.effective_n)),
+            level_gain=np.ones(count),
         )
         numeric = np.maximum(a, b) < self.data.p1
         complete = ~np.isnan(self._shares[a] + self._shares[b])
         evidence.copy[:] = complete & (measured >= EXACT)
-        doubtful = ~complete | few_rows.may_collapse(measured, self._shares[a], self._shares[b], rows)
+        doubtful = ~complete | few_rows.may_collapse(measured, self._shares[a], self._shares[b], evidence.rows)
         stacked = np.flatnonzero(numeric & doubtful)
         for run in slices(len(stacked), max(CELLS // self.data.n, 1)):
             self._numbers(a[stacked[run]], b[stacked[run]], stacked[run], evidence)
@@ -78,12 +80,14 @@ class Examiner:
         """Fill in the evidence at ``places`` for the numeric pairs ``(a[i], b[i])``. All are (m,)."""
         x = self.data.numbers.T[a]
         y = self.data.numbers.T[b]
-        shared = ~np.isnan(x) & ~np.isnan(y)
+        has_x = ~np.isnan(x)
+        has_y = ~np.isnan(y)
+        shared = has_x & has_y
+        evidence.shared[places] = shared.sum(axis=1)
+        evidence.small_overlap[places] = _small_overlap(has_x, has_y)
         weights = shared * self.weights
         for i in np.flatnonzero(evidence.association[places] >= EXACT):
-            evidence.copy[places[i]] = _enough_for_a_copy(~np.isnan(x[i]), ~np.isnan(y[i]))
-            if shared[i].sum() <= SHORT:
-                evidence.least_chance[places[i]] = same_table_by_chance(x[i, shared[i]], y[i, shared[i]])
+            evidence.copy[places[i]] = _enough_for_a_copy(has_x[i], has_y[i])
         trusted, support = few_rows.without_few_rows(lambda pairs, _: (x[pairs], y[pairs]), weights)
         leans = (support != weights).any(axis=1)
         # A huge shared outlier also gives a correlation of 1, but then the other rows vary and disagree.
@@ -92,7 +96,7 @@ class Examiner:
             evidence.copy[places[leans][varies]] = False
         evidence.leans[places] = leans
         evidence.association[places[leans]] = trusted[leans]
-        evidence.rows[places] = few_rows.effective_rows(support)
+        evidence.rows[places] = few_rows.effective_rows(weights)
 
     def _column(self, j: int) -> tuple[Floats, Bools]:
         """A variable's values or level numbers, and where they are known."""
@@ -106,6 +110,8 @@ class Examiner:
         x, has_x = self._column(a)
         y, has_y = self._column(b)
         shared = has_x & has_y
+        evidence.shared[place] = shared.sum()
+        evidence.small_overlap[place] = _small_overlap(has_x, has_y)
         if not shared.any():
             evidence.rows[place] = 0
             return
@@ -132,26 +138,38 @@ class Examiner:
             rare = few_rows.in_rare_levels(x) | few_rows.in_rare_levels(y)
         weights = (self.weights[shared] * ~rare)[None]
         trusted, support = few_rows.without_few_rows(scores, weights)
-        used = support[0] > 0
-        evidence.rows[place] = few_rows.effective_rows(support)[0]
-        fell = few_rows.collapses(measured, trusted, np.array([len(x)]))[0]
+        fell = few_rows.collapses(measured, trusted, evidence.shared[[place]])[0]
         evidence.leans[place] = fell or (support != weights).any()
-        if evidence.leans[place] or rare.any():
+        if evidence.leans[place]:
             evidence.association[place] = trusted[0]
-        for side, codes in enumerate([x, y] if both_factors else [y]):
-            evidence.freedom[side, place] = np.count_nonzero(np.bincount(codes[used])) - 1
-        if trusted[0] >= EXACT and used.sum() <= SHORT:
-            evidence.least_chance[place] = same_table_by_chance(x[used], y[used])
+        evidence.rows[place] = few_rows.effective_rows(self.weights[shared])
+        # The first singular value of a random table grows with the sum of the roots of its sides.
+        first_freedom = len(np.unique(x)) - 1 if both_factors else 1
+        evidence.level_gain[place] = np.sqrt(first_freedom) + np.sqrt(len(np.unique(y)) - 1) - 1
+
+    def tested(self, a: Ints, b: Ints, chosen: Bools, level: float) -> tuple[Bools, Floats]:
+        """Which ``chosen`` pairs chance may explain, and their p-values: NaN for the others. All are (m,)."""
+        p_value = np.full(len(a), np.nan)
+        if chosen.any():
+            p_value[chosen] = p_values(self.data, a[chosen], b[chosen])
+        significant = p_value <= level  # A pair that cannot be tested is not.
+        return chosen & ~significant, p_value
 
     def trusted_with(self, target: int, others: Ints, measured: Floats) -> Floats:
         """The associations (m,) with a target, less what a few rows give; 0 where chance gives much, and as much."""
-        evidence = self.examine(others, np.full(len(others), target), measured)
-        trusted = np.where(evidence.leans & ~evidence.copy, np.minimum(evidence.association, measured), measured)
-        # Chance gives an association of about this, over the root of one less than the number of rows.
-        reach = np.sqrt(evidence.freedom.clip(0)).sum(axis=0) - 1
-        thin = reach > np.sqrt(MOSTLY_CHANCE * (evidence.rows - 1).clip(0))
-        likely = evidence.chance_of(evidence.association, np.arange(len(others))) * len(others) > RISK
-        return np.where(thin & likely & ~evidence.copy, 0.0, trusted)
+        targets = np.full(len(others), target)
+        evidence = self.examine(others, targets, measured)
+        trusted = np.where(evidence.copy, measured, np.minimum(evidence.association, measured))
+        level = RISK / max(len(others), 1)
+        by_chance, _ = self.tested(others, targets, evidence.mostly_chance & ~evidence.copy, level)
+        return np.where(by_chance, 0.0, trusted)
+
+
+def _small_overlap(has_x: Bools, has_y: Bools) -> Bools:
+    """Whether holes leave a pair of columns (..., n) only a few rows."""
+    shared = (has_x & has_y).sum(axis=-1)
+    fuller = np.maximum(has_x.sum(axis=-1), has_y.sum(axis=-1))
+    return (shared < SMALL_OVERLAP) & (2 * shared < fuller)
 
 
 def _enough_for_a_copy(has_x: Bools, has_y: Bools) -> bool:

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Argument, Caution
 from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.base.checks import check_flag, check_number, quoted, warn
 from clustcore.numerics.mixed_coding import Mixed
-from clustcore.results.calls import noting_call, this_call
+from clustcore.results.calls import keeping_cautions, noting_call, this_call
 from clustcore.tables.frames import as_frame
 from clustcore.tables.matching import has_column_names, take_column
 from clustvar._prune.choice import Choice, choose
-from clustvar._prune.deflation import MARGIN, deflate, known_cells, predictions
+from clustvar._prune.deflation import MARGIN, deflate, predictions
 from clustvar._prune.inflation import checked_rows
 from clustvar._prune.inputs import Prunable, is_matrix, of_matrix, of_rows
 from clustvar._prune.inverse import MOST_UPDATED
@@ -34,14 +35,15 @@ def prune(
     vif: float | None = None,
     keep: Any = None,
     by: Any = None,
+    spare: bool = True,
 ) -> Pruning:
     """Drop the variables that others stand for.
 
     Every dropped variable is associated by ``threshold`` or more with a kept one. No two kept ones are, unless
-    chance or a few rows explain their association: such a pair is *spared*, and listed in the result. Copies and
-    recodings are never spared, nor is anything in a matrix, which has no rows to judge by. The order of the columns
-    does not matter. The variable that stands for the most others is kept first and those others are dropped; the
-    rest are then pruned in the same way.
+    a few rows or a factor's many levels explain their association: such a pair is *spared*, with a warning, and
+    listed in the result. Copies and recodings are never spared, nor is anything in a matrix, which has no rows to
+    judge by. The order of the columns does not matter. The variable that stands for the most others is kept first
+    and those others are dropped; the rest are then pruned in the same way.
 
     The association is the absolute correlation, or with a qualitative variable the root of
     :func:`clustofvar.mixedVarSim`. Each pair is measured on the rows where both are known, as by ``X.corr()``;
@@ -70,6 +72,9 @@ def prune(
         Variables that are never dropped, even if they are constant or associated with each other.
     by : Series, dict or sequence of p numbers, optional
         Your own score for each variable, in place of a ``target``. The highest is kept first, so negate a cost.
+    spare : bool
+        With False, the measured associations alone decide, also those with the target: nothing is spared, and
+        there is no warning that the table is too short for the threshold.
 
     Returns
     -------
@@ -93,13 +98,14 @@ def prune(
     Rape          Assault         0.67
     """
     threshold = checked_threshold(threshold)
+    spare = check_flag(spare, "spare")
     frame = as_frame(X, "X")
     if check_flag(matrix, "matrix") or is_matrix(X, frame):
         candidates = of_matrix(X, frame, target, weights)
     else:
         weights, frame = take_column(weights, "weights", frame)
         target, frame = take_column(target, "target", frame)
-        candidates = of_rows(X, frame, target, weights)
+        candidates = of_rows(X, frame, target, weights, spare=spare)
     call = this_call()
     return pruned(candidates, threshold, checked_wishes(candidates, has_column_names(X), keep, by, vif), call)
 
@@ -125,7 +131,7 @@ def _deflated(data: Mixed, limit: float, merit: Floats, protected: Bools, labels
     above = factors > limit * MARGIN
     if above.any():
         warn(f"The variables in keep predict each other, so these stay above vif={limit:g}: {quoted(labels[above])}.")
-    complete = known_cells(data)[kept].all(axis=0).sum()
+    complete = data.known()[kept].all(axis=0).sum()
     if complete < data.n:
         warn(f"X has missing values: vif holds on the {complete:,} of {data.n:,} rows where all kept ones are known.")
     return kept
@@ -155,15 +161,39 @@ def _shared_rows(known: Bools, choice: Choice, labels: np.ndarray) -> Ints:
     return shared
 
 
+def _warn_of_evidence(sparing: Sparing, choice: Choice, labels: np.ndarray) -> None:
+    """Warn of the pairs that were spared, and of the variables dropped for what may be chance."""
+    if sparing.n_spared:
+        strongest = labels[[sparing.listed["a"][0], sparing.listed["b"][0]]]
+        count = "1 pair" if sparing.n_spared == 1 else f"{sparing.n_spared:,} pairs"
+        text = (
+            f"Spared {count} whose association reaches the threshold only through a few rows or many levels, so that "
+            f"both variables may be kept. The strongest is {quoted(strongest)}. See .spared, or pass "
+        )
+        plain = Argument("spare", False)
+        warn(Caution.of(text, plain, " to go by the threshold alone.", columns=tuple(strongest), remedy=(plain,)))
+    dropped = np.flatnonzero(choice.paired)
+    if not len(dropped):
+        return
+    doubtful = dropped[sparing.in_doubt(dropped, choice.closest[dropped], choice.association[dropped])]
+    if len(doubtful):
+        text = (
+            "X is short for this threshold: with so few rows, chance alone could give the associations for which "
+            f"these were dropped: {quoted(labels[doubtful])}. Raise the threshold, or check the choice on more rows."
+        )
+        warn(Caution.of(text, columns=tuple(labels[doubtful])))
+
+
+@keeping_cautions
 def pruned(candidates: Prunable, threshold: float, wishes: Wishes, call: str) -> Pruning:
     """Choose among checked variables, and label the choice."""
     data = candidates.data
     p = len(candidates.places)
-    known = np.ones((p, 1), dtype=bool) if data is None else known_cells(data)
+    known = np.ones((p, 1), dtype=bool) if data is None else data.known()
     weights = None if data is None else data.weights
     observed = known.mean(axis=1) if weights is None else np.array([weights[rows].sum() / len(rows) for rows in known])
     merit = np.zeros(p) if candidates.merit is None else candidates.merit
-    sparing = None if data is None else Sparing(observations(data, candidates.weights), threshold)
+    sparing = Sparing(observations(data, candidates.weights)) if candidates.spare and data is not None else None
     if wishes.scores is not None:  # Ranks, since scores that are tiny or close are not tied.
         merit = np.unique(wishes.scores[candidates.places], return_inverse=True)[1].astype(float)
     labels = candidates.names.to_numpy(dtype=object)[candidates.places]
@@ -202,6 +232,8 @@ def pruned(candidates: Prunable, threshold: float, wishes: Wishes, call: str) ->
     if sparing is not None and sparing.n_spared:
         result.n_spared = sparing.n_spared
         result._spared = _spared_table(sparing.listed, labels)
+    if sparing is not None:
+        _warn_of_evidence(sparing, choice, labels)
     if result.constant:
         warn(f"X has constant or empty columns, which are left out: {quoted(result.constant)}.")
     return result

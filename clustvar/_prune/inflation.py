@@ -12,7 +12,7 @@ from clustcore.numerics.mixed_coding import Mixed
 from clustcore.tables.frames import as_frame
 from clustcore.tables.matching import take_column
 from clustcore.tables.matrices import is_labelled_matrix, warn_if_matrix
-from clustvar._prune.deflation import blocks_of, degrees_of_freedom, known_cells
+from clustvar._prune.deflation import blocks_of, degrees_of_freedom
 from clustvar._prune.inputs import of_rows
 from clustvar._prune.inverse import MOST_COLUMNS, Inverse, check_size
 
@@ -86,7 +86,7 @@ def checked_rows(data: Mixed, chosen: Bools, labels: np.ndarray, most_columns: i
     """The rows (n,) that are complete in the ``chosen`` variables (p,), if they are enough and not too large."""
     columns = int(degrees_of_freedom(data)[chosen].sum())
     check_size((data.n, columns), most_columns, "X, for vif,")
-    holes = ~known_cells(data)[chosen]
+    holes = ~data.known()[chosen]
     rows = ~holes.any(axis=0)
     if rows.sum() < LEAST_ROWS or rows.sum() <= columns < data.n:
         most_first = np.argsort(-holes.sum(axis=1), kind="stable")[: holes.any(axis=1).sum()]

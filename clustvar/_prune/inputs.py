@@ -37,6 +37,7 @@ class Prunable:
     merit: Floats | None = None  # The association with the target.
     data: Mixed | None = None  # Only if there are rows.
     weights: Floats | None = None  # Of the rows, on the user's scale.
+    spare: bool = False  # Whether to ask the rows what an association rests on.
 
 
 def is_matrix(X: Any, frame: pd.DataFrame) -> bool:
@@ -92,7 +93,9 @@ def _absolute_correlations(frame: pd.DataFrame) -> tuple[Floats, Ints]:
     return np.minimum(matrix, 1.0, out=matrix), places
 
 
-def of_rows(X: Any, frame: pd.DataFrame, target: Any, weights: Any, weights_name: str = "weights") -> Prunable:
+def of_rows(
+    X: Any, frame: pd.DataFrame, target: Any, weights: Any, weights_name: str = "weights", spare: bool = True
+) -> Prunable:
     """The variables of a table, on the rows that have weight. ``target`` and ``weights`` are values, or None."""
     if frame.shape[1] > MOST_VARIABLES:
         raise too_wide(frame.shape[1])
@@ -109,8 +112,8 @@ def of_rows(X: Any, frame: pd.DataFrame, target: Any, weights: Any, weights_name
     check_shape(frame.shape, "X", LEAST_ROWS, 1)
     typed = frame if isinstance(X, pd.DataFrame) else frame.infer_objects()
     data, places = _varying(typed, has_column_names(X), weights)
-    merit = None if target is None else _merit(data, target, weights)
-    return Prunable(frame.columns, places, partial(associations, data), merit, data, weights)
+    merit = None if target is None else _merit(data, target, weights, spare)
+    return Prunable(frame.columns, places, partial(associations, data), merit, data, weights, spare)
 
 
 def _varying(frame: pd.DataFrame, named: bool, weights: Floats | None) -> tuple[Mixed, Ints]:
@@ -144,9 +147,11 @@ def _factors(frame: pd.DataFrame) -> tuple[Ints, Ints]:
     return codes, n_levels
 
 
-def _merit(data: Mixed, target: pd.Series, weights: Floats | None) -> Floats:
-    """Each variable's association with the target (p,), less what chance or a few rows explain."""
+def _merit(data: Mixed, target: pd.Series, weights: Floats | None, spare: bool) -> Floats:
+    """Each variable's association with the target (p,); with ``spare``, less what chance or a few rows explain."""
     joined, place = with_target(data, target)
     others = np.delete(np.arange(joined.p), place)
-    examiner = Examiner(observations(joined, weights))
-    return examiner.trusted_with(place, others, associations_with(joined, place)[others])
+    measured = associations_with(joined, place)[others]
+    if not spare:
+        return measured
+    return Examiner(observations(joined, weights)).trusted_with(place, others, measured)

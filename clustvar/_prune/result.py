@@ -140,8 +140,9 @@ class Pruning(Result):
     def spared(self) -> pd.DataFrame:
         """The pairs that reach the threshold, but of which neither may stand for the other: the strongest 100,000.
 
-        The ``reason`` is "few rows", with the association that is left ``without_few_rows``; or "chance", with the
-        ``p_value`` of a test of independence, which is not adjusted for the number of pairs.
+        The ``reason`` is "few rows", with the association that is left ``without_few_rows``; or "chance", for many
+        levels. Those pairs, and those that share only a few rows, have the ``p_value`` of a test of independence,
+        which is not adjusted for the number of pairs.
         """
         return pd.DataFrame(columns=SPARED_COLUMNS) if self._spared is None else self._spared.copy()
 

@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from clustcore.association.null_law import normal_p_value
 from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.numerics.mixed_coding import Mixed
-from clustvar._prune.chance import RISK, tolerated_chance
-from clustvar._prune.evidence import Examiner
+from clustvar._prune import few_rows
+from clustvar._prune.evidence import EXACT, RISK, Examiner
 
-# Two numeric columns with so many rows, in a table with at most so many columns per row, go by the threshold alone.
-ORDINARY_ROWS = 30
-ORDINARY_WIDTH = 2
+STILL_STRONG = 0.9  # If the other rows give this much, a few rows did not make the association, but only raised it.
+FEWEST_TESTED = 6  # On fewer shared rows, whole numbers often lie on a line, which no test expects.
+NUMEROUS = 2.3  # The gain of seven levels against numbers, or of four levels against four.
+DOUBT = 0.05  # A drop is in doubt if chance would give one of the variable's pairs as much, this often.
 MOST_LISTED = 100_000  # A short, wide table can have many millions of spared pairs.
 SPARED = np.dtype(
     [("a", np.intp), ("b", np.intp), ("association", float), ("few_rows", bool), ("without", float), ("chance", float)]
@@ -19,58 +21,47 @@ SPARED = np.dtype(
 class Sparing:
     """Judges the strong pairs of one table, a batch at a time, and lists those that it spares.
 
-    How much chance is tolerated depends on the number of pairs that pass, which is known only at the end. So the
-    first round is as tolerant as any can be, and `tighten` says whether that let a pair through wrongly.
+    It is not told the threshold, so a pair gets the same verdict at every threshold that it reaches.
     """
 
-    def __init__(self, data: Mixed, threshold: float) -> None:
+    def __init__(self, data: Mixed) -> None:
         self._examiner = Examiner(data)
-        self._threshold = threshold
-        self._n_variables = data.p
-        self._n_numeric = data.p1
-        self._ordinary_rows = max(ORDINARY_ROWS, data.p / ORDINARY_WIDTH)
-        self._n_pairs = data.p * (data.p - 1) // 2
-        self._start(tolerated_chance(self._n_pairs, data.p))
-
-    def _start(self, tolerated: float) -> None:
-        self._tolerated = tolerated
-        self._worst_tolerated = 0.0
-        self._n_strong = 0
+        self._level = RISK / max(data.p * (data.p - 1) // 2, 1)  # Bonferroni's, for all the pairs.
         self.n_spared = 0
         self.listed = np.empty(0, dtype=SPARED)
 
-    def tighten(self) -> bool:
-        """After all the strong pairs were judged: whether they must be judged again, now that they are counted."""
-        tolerated = tolerated_chance(self._n_strong, self._n_variables)
-        if self._worst_tolerated <= tolerated:
-            return False
-        self._start(tolerated)
-        return True
-
     def spares(self, a: Ints, b: Ints, measured: Floats) -> Bools:
-        """Which of the pairs ``(a[i], b[i])`` chance or a few rows explain. All are (m,)."""
+        """Which of the pairs ``(a[i], b[i])`` a few rows or numerous levels explain. All are (m,)."""
         evidence = self._examiner.examine(a, b, measured)
-        fallen = evidence.leans & ~evidence.copy & (evidence.association < self._threshold - 1e-12)
-        own_chance = np.full(len(a), np.nan)
-        numeric = np.maximum(a, b) < self._n_numeric
-        ordinary = numeric & ~evidence.leans & (evidence.rows > self._ordinary_rows - 1e-9)
-        tested = np.flatnonzero(~fallen & ~evidence.copy & ~ordinary)
-        own_chance[tested] = evidence.chance_of(evidence.association[tested], tested)
-        unproven = np.flatnonzero(own_chance * self._n_pairs > RISK)
-        reach = np.maximum(evidence.chance_of(self._threshold, unproven), own_chance[unproven])
-        tolerated = reach <= self._tolerated
-        self._worst_tolerated = reach[tolerated].max(initial=self._worst_tolerated)
-        spared = fallen.copy()
-        spared[unproven[~tolerated]] = True
+        collapsed = few_rows.collapses(measured, evidence.association, evidence.shared)
+        fallen = collapsed & (evidence.association < STILL_STRONG) & ~evidence.copy
+        numerous = (evidence.level_gain > NUMEROUS) | ((evidence.level_gain > 1) & evidence.mostly_chance)
+        too_few = evidence.small_overlap & (evidence.shared < FEWEST_TESTED) & ~evidence.copy
+        needs_test = (numerous | evidence.small_overlap) & ~fallen & ~too_few & ~evidence.copy
+        by_chance, p_value = self._examiner.tested(a, b, needs_test, self._level)
+        spared = fallen | too_few | by_chance
+        if spared.any():
+            left = np.where(fallen, evidence.association, np.nan)
+            columns = [a, b, measured, fallen | evidence.small_overlap, left, p_value]
+            self._list(np.rec.fromarrays([column[spared] for column in columns], dtype=SPARED))
+        return spared
 
-        self._n_strong += int(np.count_nonzero(~spared))
-        if not spared.any():
-            return spared
-        self.n_spared += int(np.count_nonzero(spared))
-        columns = [a, b, measured, fallen, np.where(fallen, evidence.association, np.nan), own_chance]
-        found = np.rec.fromarrays([column[spared] for column in columns], dtype=SPARED)
+    def _list(self, found: np.ndarray) -> None:
+        self.n_spared += len(found)
         if len(self.listed) == MOST_LISTED:
             found = found[found["association"] > self.listed["association"][-1]]
         listed = np.concatenate([self.listed, found])
         self.listed = listed[np.argsort(-listed["association"].round(11), kind="stable")[:MOST_LISTED]]
-        return spared
+
+    def in_doubt(self, a: Ints, b: Ints, measured: Floats) -> Bools:
+        """Which of the pairs ``(a[i], b[i])`` have too few rows to tell their association from chance. All are (m,)."""
+        data = self._examiner.data
+        known = data.known()
+        rows = np.array([few_rows.effective_rows(self._examiner.weights[known[i] & known[j]]) for i, j in zip(a, b)])
+        inexact = measured < EXACT
+        numeric = np.maximum(a, b) < data.p1
+        level = DOUBT / (data.p - 1)
+        doubtful, _ = self._examiner.tested(a, b, inexact & ~numeric, level)
+        significant = normal_p_value(measured[numeric] ** 2, rows[numeric]) <= level
+        doubtful[numeric] = inexact[numeric] & ~significant
+        return doubtful

@@ -28,9 +28,9 @@ except ImportError as error:
 class Prune(SelectorMixin, TableEstimator):
     """Keep columns that are not strongly associated with each other, and that stand for the rest.
 
-    Frames may be mixed and have missing values, as in :func:`clustvar.prune`. Arrays are numeric.
-    Constant columns are left out, with a warning. No column is dropped for an association that chance or a few rows
-    explain: ``result_.spared`` lists those pairs.
+    Tables may be mixed and have missing values, as in :func:`clustvar.prune`.
+    Constant columns are left out, with a warning. No column is dropped for an association that a few rows or many
+    levels explain: ``result_.spared`` lists those pairs, and a warning counts them.
 
     Parameters
     ----------
@@ -45,6 +45,8 @@ class Prune(SelectorMixin, TableEstimator):
         Columns that are never dropped. Those of an array are called "x0", "x1", ...
     by : Series, dict or sequence of numbers, optional
         Your own score for each column, in place of ``supervised``. The highest is kept first.
+    spare : bool
+        With False, the measured associations alone decide, and nothing is spared.
 
     Attributes
     ----------
@@ -67,6 +69,7 @@ class Prune(SelectorMixin, TableEstimator):
     vif: float | None = None
     keep: Any = None
     by: Any = None
+    spare: bool = True
 
     def __init__(
         self,
@@ -76,12 +79,14 @@ class Prune(SelectorMixin, TableEstimator):
         vif: float | None = None,
         keep: Any = None,
         by: Any = None,
+        spare: bool = True,
     ) -> None:
         self.threshold = threshold
         self.supervised = supervised
         self.vif = vif
         self.keep = keep
         self.by = by
+        self.spare = spare
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -98,7 +103,9 @@ class Prune(SelectorMixin, TableEstimator):
         ``y`` and ``sample_weight`` may name columns of ``X``, which are then no features.
         """
         self.__dict__.pop("result_", None)
-        threshold, supervised = checked_threshold(self.threshold), check_flag(self.supervised, "supervised")
+        threshold = checked_threshold(self.threshold)
+        supervised = check_flag(self.supervised, "supervised")
+        spare = check_flag(self.spare, "spare")
         if supervised and y is None:
             raise ValueError("supervised=True requires y to be passed, but the target y is None.")
         X, y, sample_weight = self._take_named(X, y, sample_weight)
@@ -109,7 +116,7 @@ class Prune(SelectorMixin, TableEstimator):
         if is_matrix(table, frame):
             raise ValueError("X is a correlation or covariance matrix, but a selector needs rows. Use clustvar.prune.")
         target = y if supervised else None
-        candidates = of_rows(X if has_column_names(X) else table, frame, target, sample_weight, "sample_weight")
+        candidates = of_rows(X if has_column_names(X) else table, frame, target, sample_weight, "sample_weight", spare)
         call = this_call()
         wishes = checked_wishes(candidates, has_column_names(X), self.keep, self.by, self.vif)
         self.result_ = pruned(candidates, threshold, wishes, call)

@@ -14,6 +14,7 @@ from clustvar._prune import choice
 
 WINE = data("wine")
 Q = WINE.iloc[:, 2:]
+pytestmark = pytest.mark.filterwarnings("ignore:Spared", "ignore:X is short")
 
 
 def table(seed, factors=0, missing=0.0, n=60, p=9):

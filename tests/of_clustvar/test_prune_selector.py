@@ -1,5 +1,7 @@
 """Pruning in scikit-learn."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,11 +10,13 @@ from clustofvar import data
 from clustvar import prune
 
 pytest.importorskip("sklearn")
+from sklearn.base import clone
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from clustvar.sklearn import Prune
 
 WINE = data("wine")
+pytestmark = pytest.mark.filterwarnings("ignore:Spared", "ignore:X is short")
 
 
 @pytest.mark.filterwarnings("ignore:X has constant")
@@ -42,6 +46,18 @@ def test_constants_matrices_and_shuffled_columns():
         Prune().fit(X.corr())
 
 
+def test_spare_is_a_parameter_that_old_pickles_lack():
+    X = np.random.default_rng(0).normal(size=(100, 3))
+    X[0] = -999
+    assert Prune(spare=False).fit(X).get_support().sum() == 1
+    selector = Prune().fit(X)
+    assert selector.result_.cautions[0].startswith("Spared 3 pairs")
+    del selector.spare
+    assert clone(pickle.loads(pickle.dumps(selector))).fit(X).get_support().all()
+    with pytest.raises((TypeError, ValueError), match="spare"):
+        Prune(spare="no").fit(X)
+
+
 def awkward(holes):
     X = WINE.iloc[:, :8].assign(flag=np.arange(21) % 2 == 0, count=pd.array(np.arange(21) % 5, dtype="Int64"))
     X["text"] = list("abc") * 7
@@ -60,7 +76,6 @@ def assert_restored(restored, X, mask):
         assert restored[known, j].tolist() == X.iloc[known, j].tolist()
 
 
-@pytest.mark.filterwarnings("ignore:Spared", "ignore:X is short")
 @pytest.mark.parametrize("holes", [False, True])
 @pytest.mark.parametrize("output", ["default", "pandas", "polars"])
 @pytest.mark.parametrize("columns", [slice(None), slice(2, 8), slice(2, 11)])

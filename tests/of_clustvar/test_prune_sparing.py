@@ -1,17 +1,18 @@
-"""Pruning drops no column for an association that chance or a few rows explain."""
+"""Pruning drops no column for an association that a few rows or many levels explain."""
 
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 import pytest
+from recorded import load
 from scipy import stats
 
 from clustofvar import data
 from clustvar import prune
-from clustvar._prune import chance, choice, few_rows, sparing
+from clustvar._prune import choice, few_rows, sparing
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*identifier")
+pytestmark = pytest.mark.filterwarnings("ignore:.*identifier", "ignore:Spared", "ignore:X is short")
 SEEDS = pytest.mark.parametrize("seed", range(3))
 
 
@@ -26,6 +27,7 @@ def factor(seed, n, levels):
 
 def assert_all_spared(result, reason=None):
     assert result.dropped == [] and result.n_spared == len(result.spared) > 0
+    assert any(caution.startswith("Spared") for caution in result.cautions)
     assert reason is None or set(result.spared["reason"]) == {reason}
 
 
@@ -82,7 +84,7 @@ def test_rare_flags():
 @pytest.mark.parametrize("rounded", [False, True])
 def test_pairs_that_share_few_rows(seed, rounded):
     X = noise(seed, 100, 30).mask(np.random.default_rng(seed + 9).random((100, 30)) < 0.8)
-    assert_all_spared(prune(X.round() if rounded else X, 0.8))
+    assert_all_spared(prune(X.round() if rounded else X, 0.8), "few rows")
 
 
 @SEEDS
@@ -97,21 +99,90 @@ def test_rows_of_huge_weight(seed, heavy):
 
 def test_a_table_of_counts_is_as_good_as_its_observations():
     X = pd.DataFrame({"a": list("xxyy"), "b": list("uvuv")})
-    assert prune(X, 0.7, weights=[450, 50, 50, 450]).dropped == ["b"]
-    assert_all_spared(prune(X, 0.5, weights=[4, 1, 1, 4]))
+    counted = prune(X, 0.5, weights=[450, 50, 50, 450])
+    assert counted.dropped == ["b"] and not counted.cautions
+    assert prune(X, 0.5, weights=[4, 1, 1, 4]).cautions[0].startswith("X is short")
 
 
 @pytest.mark.parametrize("n", [3, 5, 10])
-def test_a_short_wide_table_loses_only_its_copy(n, monkeypatch):
+def test_a_short_table_is_pruned_with_a_caution(n):
     X = noise(n, n, 100)
-    X["z"] = 3 - 2 * X["x7"]
+    with pytest.warns(UserWarning, match="X is short"):
+        result = prune(X, 0.7)
+    assert set(result.spared["reason"]) <= {"few rows"}
+    assert len(result.dropped) > 25
+    copied = prune(X.iloc[:, :2].assign(z=3 - 2 * X["x1"]), 1)
+    assert copied.dropped == ["z"] and not copied.cautions
+
+
+def test_a_lower_threshold_keeps_fewer_of_the_apples():
+    X = data("apples_sh").senso
+    results = [prune(X, threshold) for threshold in (0.4, 0.5, 0.6, 0.7, 0.8, 0.9)]
+    counts = [len(result.kept) for result in results]
+    assert counts == sorted(counts)
+    assert set(results[0].spared["reason"]) <= {"few rows"}
+
+
+def test_tiles_and_the_limit_on_the_list_change_no_verdict(monkeypatch):
+    X = noise(0, 50, 40)
+    X.iloc[0, :30] = np.arange(30) + 20.0
     whole = prune(X, 0.8)
-    assert whole.dropped == ["z"]
     monkeypatch.setattr(choice, "TILE", 16)
     monkeypatch.setattr(sparing, "MOST_LISTED", 5)
     tiled = prune(X, 0.8)
-    assert tiled.dropped == ["z"] and tiled.n_spared == whole.n_spared
+    assert tiled.kept == whole.kept and tiled.n_spared == whole.n_spared == 30 * 29 // 2
     np.testing.assert_allclose(tiled.spared["association"], whole.spared["association"][:5])
+
+
+def untidy(seed, n, mixed, holes, weighted):
+    """Skewed columns in three groups, with a shared outlier; and weights or None."""
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=(n, 3)).repeat(4, axis=1) + rng.normal(size=(n, 12)) * rng.uniform(0.1, 1.5, 12)
+    values[:, ::3] = np.exp(values[:, ::3])
+    values[0, [0, 4, 8]] = 500
+    X = pd.DataFrame(values).add_prefix("x")
+    if mixed:
+        X = X.assign(many=factor(seed, n, n // 2), few=factor(seed + 1, n, 3), high=(X["x1"] > 0).astype(str))
+    if holes:
+        X.iloc[1:] = X.iloc[1:].mask(rng.random((n - 1, X.shape[1])) < np.linspace(0, 0.5, X.shape[1]))
+    return X, rng.lognormal(size=n) if weighted else None
+
+
+@pytest.mark.filterwarnings("ignore:Some variables", "ignore:X has constant")
+@pytest.mark.parametrize("n", [8, 14, 40, 150])
+@pytest.mark.parametrize("mixed", [False, True])
+@pytest.mark.parametrize("holes", [False, True])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_a_pair_has_one_verdict_at_every_threshold(n, mixed, holes, weighted):
+    X, weights = untidy(n + 2 * mixed + holes, n, mixed, holes, weighted)
+    lowest = prune(X, 0.2, weights=weights).spared
+    assert len(lowest)
+    if not mixed:
+        assert set(lowest["reason"]) == {"few rows"}
+    for threshold in (0.41, 0.61, 0.71, 0.81, 0.96):
+        result = prune(X, threshold, weights=weights)
+        expected = lowest[lowest["association"] >= threshold]
+        assert result.n_spared == len(expected)
+        if len(expected):
+            pd.testing.assert_frame_equal(result.spared, expected)
+        assert any(caution.startswith("Spared") for caution in result.cautions) == bool(len(expected))
+
+
+@pytest.mark.filterwarnings("ignore:Some variables")
+@pytest.mark.parametrize("n", [14, 60])
+@pytest.mark.parametrize("holes", [False, True])
+@pytest.mark.parametrize("threshold", [0.5, 0.7, 0.9])
+def test_without_sparing_the_guarantee_is_plain(n, holes, threshold):
+    X, _ = untidy(n, n, False, holes, False)
+    y = X.pop("x0")
+    matrix = X.corr(min_periods=3).abs().fillna(0)
+    for target in (None, y):
+        result = prune(X, threshold, target=target, spare=False)
+        assert result.n_spared == 0
+        assert not any(caution.startswith(("Spared", "X is short")) for caution in result.cautions)
+        assert (np.triu(matrix.loc[result.kept, result.kept], 1) < threshold).all()
+        assert (matrix.loc[result.dropped, result.kept].max(axis=1) >= threshold).all()
+    np.testing.assert_allclose(result.to_frame()["target"], X.corrwith(y).abs())
 
 
 def test_recodings_are_dropped_however_many_levels():
@@ -133,7 +204,7 @@ def test_one_row_does_not_win_the_target():
 @pytest.mark.parametrize("threshold", [0.7, 0.8, 0.9])
 @pytest.mark.parametrize("name", ["wine", "decathlon", "USArrests", "protein", "dogs"])
 def test_nothing_is_spared_in_ordinary_tables(name, threshold):
-    result = prune(data(name), threshold)
+    result = prune(load(name), threshold)
     assert result.n_spared == 0 and result.spared.empty
 
 
@@ -155,17 +226,6 @@ def test_the_order_of_the_rows_does_not_matter():
 def test_too_many_columns_are_refused():
     with pytest.raises(ValueError, match=r"400,000 needs 20\.0 GB.*blocks"):
         prune(np.random.default_rng(0).normal(size=(3, 400_000)), 0.9)
-
-
-def test_chance_is_the_f_test_or_close_to_shuffling():
-    rng = np.random.default_rng(0)
-    x, y = rng.normal(size=(2, 20))
-    r, p_value = stats.pearsonr(x, y)
-    assert chance.by_chance(abs(r), np.array([20.0]), np.ones((2, 1))) == pytest.approx(p_value)
-    codes = np.arange(120)
-    scores = [few_rows.canonical_scores(codes % 6, rng.permutation(codes % 10), np.ones(120)) for _ in range(1000)]
-    top = np.quantile([abs(np.corrcoef(pair)[0, 1]) for pair in scores], 0.95)
-    assert 0.03 < chance.by_chance(top, np.array([120.0]), np.array([[5.0], [9.0]]))[0] < 0.08
 
 
 def test_the_screen_misses_no_collapse():
