@@ -2,11 +2,24 @@
 
 import os
 import sys
+from pathlib import Path
 
 import pytest
 
 os.environ["CLUSTVAR_OFFLINE"] = "1"
 os.environ["MPLBACKEND"] = "Agg"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--list-skips", metavar="FILE", help="write each skipped test, a tab and its reason to FILE")
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    """CI supplies what these tests lack, and runs them again."""
+    path = config.getoption("--list-skips")
+    if path:
+        lines = [f"{report.nodeid}\t{report.longrepr[2]}\n" for report in terminalreporter.stats.get("skipped", [])]
+        Path(path).write_text("".join(lines), encoding="utf-8")
 
 
 @pytest.fixture(autouse=True)
