@@ -72,7 +72,7 @@ def axes_by_cluster(vectors: Floats, labels: Ints, k: int, before: Axes | None =
             now.values[own], now.axes[own] = first_axes(_take(vectors, members))
     else:
         now.scatters, now.peaks = _updated_scatters(vectors, labels, k, before)
-        n_parts = max(1, len(changed) * size**2 // CACHED_CELLS)
+        n_parts = max(1, len(changed) * min(size**2, CACHED_CELLS) // CACHED_CELLS)
         for part in np.array_split(changed, n_parts):
             scatters = now.scatters[part]
             starts = _heaviest_columns(scatters) if before is None else before.axes[part]

@@ -30,3 +30,12 @@ def test_updates_equal_a_fresh_svd(size, decades):
                 assert abs(found.axes[g] @ right[0]) == pytest.approx(1, abs=1e-11)
             else:
                 assert found.values[g] == 0 and not found.axes[g].any()
+
+
+@pytest.mark.parametrize("k", [1, 2])
+def test_scatters_that_are_each_larger_than_the_cache(k):
+    vectors = np.random.default_rng(0).normal(size=(520 * k, 520))
+    labels = np.arange(520 * k) % k
+    found = axes_by_cluster(padded(vectors), np.append(labels, k), k)
+    expected = [np.linalg.norm(vectors[labels == g], 2) ** 2 for g in range(k)]
+    np.testing.assert_allclose(found.values, expected, rtol=1e-11)
