@@ -348,6 +348,7 @@ GROUPS: dict[str, dict[str, Callable[[], Case]]] = {
     "shapes": {
         "400 balanced dummies (800 rows), against noise": lambda: against_noise(dummies(800, 400)),
         "500 exact copies (500 rows), against noise": lambda: copies_against_noise(500, 500),
+        "2000 exact copies (200 rows), against noise": lambda: copies_against_noise(200, 2000),
         "2000 near copies (200 rows), against noise": lambda: against_noise(near_copies(200, 2000)),
         **{
             f"CLV, {name}, {n} x {p}, {holes} missing, against complete": partial(incomplete, n, p, holes, method)

@@ -12,12 +12,14 @@ against the clusters already merged at a later time. If it would have taken one 
 merge and those above it are undone. The earliest merge of a round is always final, so the loop ends.
 
 `partner_search` has the first idea and `forest` the second; ``docs/architecture.md`` follows one undo by hand.
+Copies of a variable defeat both, so `copies` deals with them first.
 """
 
 import numpy as np
 
 from clustcore.base.arrays import Ints, members_of
 from clustcore.base.progress import progress
+from clustcore.engines.copies import find_originals, in_greedy_order
 from clustcore.engines.criterion import Criterion
 from clustcore.engines.forest import Forest
 from clustcore.engines.partner_search import find_partners
@@ -34,13 +36,25 @@ def agglomerate(criterion: Criterion, families: Ints | None = None) -> Merges:
     Leaves of different ``families`` never merge, so many small trees can grow in one run.
     """
     forest = Forest(criterion, families)
-    width = criterion.leaves
-    with one_thread(), progress(criterion.leaves - 1, "merging") as bar:
+    with one_thread():
+        originals = find_originals(criterion, families)
+        forest.join_copies(originals)
+        _grow(forest)
+    if np.array_equal(originals, np.arange(criterion.leaves)):
+        return forest.merges()
+    return in_greedy_order(forest.merges(), criterion.leaves)
+
+
+def _grow(forest: Forest) -> None:
+    """Search and merge, round after round."""
+    leaves = forest.criterion.leaves
+    width = leaves
+    with progress(leaves - 1, "merging") as bar:
         while True:
             live = np.flatnonzero(forest.live)
             time = forest.time[live]
             if len(live) < 2 or time.real.min() == np.inf:
-                return forest.merges()
+                return
             # Attend to the earliest clusters only: what is learnt about late ones is soon out of date.
             width = min(width, len(live) - 1)
             horizon = np.partition(time, width)[width]
@@ -51,7 +65,7 @@ def agglomerate(criterion: Criterion, families: Ints | None = None) -> Merges:
                 n_merged = forest.join(live, horizon.real)
                 width = WIDTH_PER_MERGE * n_merged
             width = max(LEAST_WIDTH, width)
-            bar.reach(criterion.leaves - len(live))
+            bar.reach(leaves - len(live))
 
 
 def agglomerate_each(criterion: Criterion, count: int) -> list[Merges]:

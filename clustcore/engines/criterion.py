@@ -8,6 +8,12 @@ from clustcore.base.arrays import Bools, Floats, Ints
 
 ZERO = 1e-13  # A cost below this share of the weaker cluster's homogeneity is rounding.
 LOPSIDED = 1e-4  # Below this share of its partner's H, a cluster loses too many digits in H(A) + H(B) - H(A ∪ B).
+PROBES = 8  # The numbers in a fingerprint.
+
+
+def probes(dimension: int) -> Floats:
+    """Standard normal directions (dimension, PROBES) for fingerprints, the same in every run."""
+    return np.random.default_rng(0).normal(size=(dimension, PROBES))
 
 
 def is_lopsided(one: Floats, other: Floats) -> Bools:
@@ -30,6 +36,13 @@ class Criterion(ABC):
 
     leaves: int
     unit = 1.0  #: What a cost of 1 is worth in the tree's heights.
+
+    def fingerprints(self) -> Floats | None:
+        """Numbers (leaves, PROBES) that copies share, and that differ by about the angle between other leaves.
+
+        Only a criterion for which the argument of `copies` holds may give them.
+        """
+        return None
 
     def bounds(self, rows: Ints, columns: Ints) -> Floats:
         """A new matrix of lower bounds on the costs, with room for rounding."""

@@ -107,6 +107,10 @@ class EigenClusters:
         # The second root of the 2 by 2 problem, in a form free of cancellation between scales.
         return ratio(product - link, top_of_two(first_a, first_b, link))
 
+    def is_repeated(self, slots: Ints) -> Bools:
+        """Which clusters have their first eigenvalue twice, as a factor of three levels or more does."""
+        return self.second[slots] > self.first[slots] * (1 - ZERO)
+
     def hard_pairs(self, a: Ints, b: Ints) -> Ints:
         """The positions of the pairs that need an eigenproblem. A cluster as strong as the whole spares it."""
         hard = np.maximum(self.second[a], self.second[b]) > 0
@@ -174,9 +178,8 @@ class EigenClusters:
     def _join_level(self, strong: Ints, weak: Ints, into: Ints, costs: Floats) -> Bools:
         """The same for the unions whose first eigenvalue is repeated and does not rise, as among balanced dummies."""
         first = self.first[strong]
-        repeated = self.second[strong] > first * (1 - ZERO)
         no_rise = costs >= self.first[weak] - ZERO * first
-        level = repeated & no_rise
+        level = self.is_repeated(strong) & no_rise
         if not level.any():
             return level
         level &= ~is_lopsided(first, self.first[weak])

@@ -5,8 +5,8 @@ The exact costs are here. `eigen_clusters` keeps the clusters, and `eigen_bounds
 
 import numpy as np
 
-from clustcore.base.arrays import Bools, Floats, Ints
-from clustcore.engines.criterion import ZERO, Criterion, by_strength, is_lopsided
+from clustcore.base.arrays import Bools, Floats, Ints, ratio
+from clustcore.engines.criterion import ZERO, Criterion, by_strength, is_lopsided, probes
 from clustcore.engines.eigen_bounds import ROUNDING, EigenBounds
 from clustcore.engines.eigen_clusters import EigenClusters
 from clustcore.numerics.linalg import first_axes, leading_eigenvalues, lengths
@@ -29,8 +29,16 @@ class EigenCriterion(Criterion):
         with one_thread():
             self.clusters = EigenClusters(vectors, leaf_of)
             self.lower_bounds = EigenBounds(self.clusters)
+        self.leaf_of = leaf_of
         self.leaves = self.clusters.leaves
         self.unit = self.clusters.scale**2
+
+    def fingerprints(self) -> Floats:
+        """Each leaf's spread along the probes, which depends on no sign, scale or coding of a factor's levels."""
+        clusters = self.clusters
+        along_probes = clusters.vectors[: clusters.n_given] @ probes(clusters.dimension)
+        squares = np.column_stack([np.bincount(self.leaf_of, weights=along**2) for along in along_probes.T])
+        return np.sqrt(ratio(squares, clusters.trace[: self.leaves, None]))
 
     def bounds(self, rows: Ints, columns: Ints) -> Floats:
         return self.lower_bounds.of_block(rows, columns)
@@ -59,6 +67,9 @@ class EigenCriterion(Criterion):
             pairs = hard[batch]
             first_of_union = leading_eigenvalues(clusters.grams(members))
             exact = first_a[pairs] + first_b[pairs] - first_of_union
+            # With a repeated eigenvalue the first axes need not show a cost of 0, and this has the union's rounding.
+            repeated = clusters.is_repeated(a[pairs]) | clusters.is_repeated(b[pairs])
+            exact[repeated & (exact < ZERO * first_of_union)] = 0.0
             costs[pairs] = np.minimum(costs[pairs], exact)
 
         clusters.each_stack(solve, a[hard], b[hard])

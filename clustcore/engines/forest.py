@@ -105,13 +105,28 @@ class Forest:
         allowed = self.time[due].real < np.inf
         pairs = np.flatnonzero(mutual & allowed)
         if len(pairs):
-            self._merge(due[pairs], partners[pairs])
+            a = due[pairs]
+            b = partners[pairs]
+            self._merge(a, b, self.costs(a, b))
         return len(pairs)
 
-    def _merge(self, a: Ints, b: Ints) -> None:
+    def join_copies(self, originals: Ints) -> None:
+        """Before time begins, merge the leaves that have the same ``originals`` (leaves,), halving them each pass."""
+        slots = np.argsort(originals, kind="stable")
+        while True:
+            groups = originals[self.name[slots]]
+            place_in_group = np.arange(len(slots)) - np.searchsorted(groups, groups)
+            odd = np.flatnonzero(place_in_group % 2)
+            if not len(odd):
+                return
+            self._merge(slots[odd - 1], slots[odd], np.zeros(len(odd)))
+            slots[odd - 1] = self.parent[slots[odd]]
+            slots = np.delete(slots, odd)
+
+    def _merge(self, a: Ints, b: Ints, costs: Floats) -> None:
         into = np.array([self.free.pop() for _ in a])
-        self.height[into] = self.costs(a, b)
-        self.criterion.merge(a, b, into, self.height[into])
+        self.height[into] = costs
+        self.criterion.merge(a, b, into, costs)
         self.children[into, 0] = a
         self.children[into, 1] = b
         self.parent[a] = self.parent[b] = into

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from clustcore.base.arrays import Floats, Ints, ratio, slices
-from clustcore.engines.criterion import ZERO, Criterion, is_lopsided
+from clustcore.engines.criterion import ZERO, Criterion, is_lopsided, probes
 from clustcore.numerics.linalg import lengths, unit
 from clustcore.numerics.stacks import STACK_CELLS, Members
 from clustcore.numerics.threads import in_threads
@@ -64,11 +64,16 @@ class LengthCriterion(SumCriterion):
     def __init__(self, vectors: Floats) -> None:
         super().__init__(vectors, lengths, vectors.shape[1], lengths(vectors))
 
+    def fingerprints(self) -> Floats:
+        """Each leaf's direction along the probes. Opposite variables are not copies here."""
+        return ratio(self.sums[: self.leaves] @ probes(self.leading), self.value[: self.leaves, None])
+
     def costs(self, a: Ints, b: Ints) -> Floats:
         costs = super().costs(a, b)
-        lopsided = np.flatnonzero(is_lopsided(self.value[a], self.value[b]))
-        for part in slices(len(lopsided), STACK_CELLS // self.leading):
-            pairs = lopsided[part]
+        only_rounding = (costs != 0) & (costs < ZERO * (self.value[a] + self.value[b]))
+        cancelled = np.flatnonzero(only_rounding | is_lopsided(self.value[a], self.value[b]))
+        for part in slices(len(cancelled), STACK_CELLS // self.leading):
+            pairs = cancelled[part]
             sum_a = self.sums[a[pairs]]
             sum_b = self.sums[b[pairs]]
             length_a = self.value[a[pairs]]

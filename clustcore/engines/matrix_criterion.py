@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from clustcore.base.arrays import Bools, Floats, Ints
-from clustcore.engines.criterion import LOPSIDED, ZERO, Criterion, by_strength, is_lopsided
+from clustcore.base.arrays import Bools, Floats, Ints, ratio
+from clustcore.engines.criterion import LOPSIDED, ZERO, Criterion, by_strength, is_lopsided, probes
 from clustcore.engines.eigen_bounds import ROUNDING
 from clustcore.engines.eigen_criterion import EigenCriterion
-from clustcore.numerics.linalg import factor_symmetric, lengths
+from clustcore.numerics.linalg import factor_symmetric, lengths, unit
 from clustcore.numerics.stacks import Members
 
 
@@ -42,6 +42,21 @@ class IndefiniteCriterion(Criterion):
 
     def _unshifted(self, costs: Floats) -> Floats:
         return costs.astype(float) * self.shifted.unit - self.shift
+
+    def fingerprints(self) -> Floats | None:
+        """Each variable's correlations along the probes, up to their sign.
+
+        While no correlation exceeds 1, no H exceeds its trace, so no cost is negative until one has been positive.
+        """
+        if len(self.matrix) - 1 > self.leaves:
+            return None
+        variables = self.members.of(np.arange(self.leaves))
+        covariances = self.matrix[np.ix_(variables, variables)]
+        spread = np.sqrt(np.abs(np.diag(covariances)))
+        largest_possible = np.outer(spread, spread)
+        if (np.abs(covariances) > largest_possible * (1 + ZERO)).any():
+            return None
+        return np.abs(unit(ratio(covariances, largest_possible)) @ probes(self.leaves))
 
     def bounds(self, rows: Ints, columns: Ints) -> Floats:
         return self._unshifted(self.shifted.bounds(rows, columns)) - self.room

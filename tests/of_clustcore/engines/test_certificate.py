@@ -85,7 +85,7 @@ def test_large_trees_at_the_real_thresholds(table, n, p):
 
 
 def test_a_chain_of_copies_needs_no_eigenproblem(monkeypatch):
-    """Copies merge one at a time, so each would otherwise cost an eigenproblem as large as the chain."""
+    """A union of copies is of rank one, however many they are."""
     criterion = EigenCriterion(np.tile(noise(np.random.default_rng(0), 100, 1)[0], (100, 1)))
     monkeypatch.delattr(eigen_clusters, "first_axes_and_seconds")
     monkeypatch.delattr(eigen_criterion, "leading_eigenvalues")
