@@ -34,6 +34,8 @@ def limited_blocks(stream: Any, allowance: Allowance, limit: Limit) -> Iterator[
     size = 0
     while block := stream.read(2**20):
         size += len(block)
+        if size > allowance.size:  # Only what was packed can come near a limit.
+            allowance.observe(block)
         allowance.check(limit, size)
         yield block
 

@@ -1,7 +1,8 @@
 """The limits of reading: how much work a file may ask for, given its size on the disk.
 
 A few bytes can claim a billion rows, or unpack to gigabytes. Each limit has a floor, which any file may use, and grows
-with the file, so that a table is never refused merely for being large.
+with the file, so that a table is never refused merely for being large. Sparse flags shrink almost as far as a bomb
+does, but a bomb repeats itself. So content that varies gets more room.
 """
 
 import os
@@ -30,6 +31,11 @@ TAGS = Limit("XML tags", 500_000, 20)
 OBJECTS = Limit("R objects", 500_000, 5)
 COLUMNS = Limit("columns", 100_000, 1)
 
+# What content that varies multiplies a floor by, and the amount for each byte.
+VARIED_FLOOR = 4
+VARIED_PER_BYTE = 10
+LEAST_VARIED = 2**19  # Bytes. Any short file varies, whatever it claims.
+
 LONGEST_R_NAME = 1000  # Characters of a name such as study$wave1. Lists are searched for tables down to that depth.
 
 
@@ -48,16 +54,42 @@ def _factor() -> float:
     return factor
 
 
-class Allowance:
-    """What a file of ``size`` bytes has used of each limit."""
+def _repeats_itself(sample: bytes) -> bool:
+    """Whether the third quarter of the sample also occurs earlier in it."""
+    middle = len(sample) // 2
+    quarter = sample[middle : middle + middle // 2]
+    if not quarter:
+        return True
+    return sample.find(quarter[:64]) < middle and sample.find(quarter) < middle  # The short search is the quicker.
 
-    def __init__(self, size: int) -> None:
+
+class Allowance:
+    """What a file of ``size`` bytes has used of each limit. With ``varies``, its content is presumed to vary."""
+
+    def __init__(self, size: int, *, varies: bool = False) -> None:
         self.size = size
         self.factor = _factor()
         self.spent: Counter[Limit] = Counter()
+        self.presumed_to_vary = varies
+        self.bytes_seen = 0
+        self.bytes_varied = 0
+
+    def observe(self, sample: bytes, stands_for: int | None = None) -> None:
+        """Note whether a piece of the content varies. It stands for so many bytes: by default, for its own."""
+        amount = len(sample) if stands_for is None else stands_for
+        self.bytes_seen += amount
+        if not _repeats_itself(sample):
+            self.bytes_varied += amount
+
+    def most(self, limit: Limit) -> float:
+        # A tenth is enough, since many columns of a sparse table may be constant.
+        varies = self.bytes_varied >= max(self.bytes_seen / 10, self.factor * LEAST_VARIED)
+        if limit.per_byte and (varies or self.presumed_to_vary):
+            return self.factor * max(VARIED_FLOOR * limit.floor, VARIED_PER_BYTE * limit.per_byte * self.size)
+        return self.factor * max(limit.floor, limit.per_byte * self.size)
 
     def check(self, limit: Limit, amount: int) -> None:
-        most = self.factor * max(limit.floor, limit.per_byte * self.size)
+        most = self.most(limit)
         if amount > most:
             scope = f" for a file of {self.size:,} bytes" if limit.per_byte else ""
             raise LimitError(

@@ -138,6 +138,7 @@ def _as_character(number: float, penalty: int) -> str | None:
 
 def _sequence(state: Node, dtype: str, allowance: Allowance) -> Any:
     size, start, step = state.values
+    allowance.observe(b"", 8 * int(size))  # The file holds none of these bytes.
     allowance.spend(BINARY, 8 * int(size))
     return (start + step * np.arange(int(size))).astype(dtype)
 
@@ -368,6 +369,8 @@ def _decompressed(content: bytes, allowance: Allowance) -> bytes:
 def parse(content: bytes, encoding: str | None, allowance: Allowance) -> Node:
     """The object of an ``.rds`` file, or the pairlist of a workspace. ``encoding`` is that of unmarked text."""
     content = _decompressed(content, allowance)
+    if not allowance.bytes_seen:  # It may have been unpacked already, from an archive.
+        allowance.observe(content[-(2**20) :], len(content))
     if header := re.match(rb"RD[ABX][23]\r?\n", content):
         content = content[header.end() :]
     if not re.match(rb"[XB]\n|A\r?\n", content):

@@ -10,6 +10,7 @@ out with a warning.
 """
 
 import re
+from itertools import islice
 from json import JSONDecodeError
 from pathlib import Path
 from typing import Any
@@ -76,14 +77,37 @@ def _folder(path: Path) -> tuple[Any, Allowance]:
     return table, allowance
 
 
+def _bytes_in_row(schema: Any) -> int:
+    """What a row takes in pandas, apart from its texts. Integers of any width become 64 bits."""
+    import pyarrow as pa
+
+    narrow = {pa.bool_(): 1, pa.float32(): 4}
+    return sum(next((size for other, size in narrow.items() if kind == other), 8) for kind in schema.types)
+
+
+def _observe(part: Any, size: int, allowance: Allowance) -> None:
+    """Show the allowance the values of a few columns of a table or a batch, which stands for ``size`` bytes."""
+    places = range(0, part.num_columns, part.num_columns // 30 + 1)
+    for place in places:
+        column = part.column(place)
+        for chunk in getattr(column, "chunks", [column])[:1]:
+            values = chunk.buffers()[-1]
+            sample = b"" if values is None else values[: 2**18].to_pybytes()
+            allowance.observe(sample, size // len(places))
+
+
 def _parquet(source: Any, allowance: Allowance) -> Any:
     from pyarrow import parquet
 
     file = parquet.ParquetFile(source)
     groups = [file.metadata.row_group(place) for place in range(file.num_row_groups)]
     rows = sum(group.num_rows for group in groups)
-    allowance.check(BINARY, 8 * rows * file.metadata.num_columns)
-    allowance.check(BINARY, sum(group.total_byte_size for group in groups))
+    row_size = _bytes_in_row(file.schema_arrow)
+    size = max(rows * row_size, sum(group.total_byte_size for group in groups))
+    if size > allowance.most(BINARY):  # The first rows may yet show that the values vary.
+        for batch in islice(file.iter_batches(max(1, min(2**16, 2**27 // max(row_size, 1)))), 1):
+            _observe(batch, size, allowance)
+    allowance.check(BINARY, size)
     table = file.read()
     if table.num_columns and table.num_rows != rows:
         raise OSError(f"it claims {rows:,} rows, but has {table.num_rows:,}")
@@ -96,7 +120,9 @@ def _file(path: Path, allowance: Allowance) -> Any:
 
     def counted(part: Any) -> Any:
         # A column of nulls takes no room in Arrow, however long it is.
-        allowance.spend(BINARY, max(part.get_total_buffer_size(), 8 * part.num_rows * part.num_columns))
+        size = max(part.get_total_buffer_size(), part.num_rows * _bytes_in_row(part.schema))
+        _observe(part, size, allowance)
+        allowance.spend(BINARY, size)
         return part
 
     start = _start(path)

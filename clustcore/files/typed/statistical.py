@@ -160,7 +160,8 @@ def _load(path: Path, bytewise: bool, size: int | None) -> tuple[pd.DataFrame, A
         if reader == "read_xport":
             _check_transport(path.read_bytes())
         read = partial(getattr(pyreadstat, reader), str(path), **({"encoding": "ISO-8859-1"} if bytewise else {}))
-        frame, about = _read(read, program, path.name, Allowance(size or path.stat().st_size))
+        allowance = Allowance(size or path.stat().st_size, varies=True)  # Only pyreadstat sees the values.
+        frame, about = _read(read, program, path.name, allowance)
     except LimitError:
         raise
     except Exception as error:  # The types of pyreadstat's errors differ between its versions.
