@@ -6,7 +6,8 @@ import math
 import re
 import zipfile
 from collections.abc import Iterator
-from typing import Any, TypeAlias
+from functools import cache
+from typing import Any, NamedTuple, TypeAlias
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -18,9 +19,17 @@ Sheet: TypeAlias = dict[int, dict[int, str]]  # By row and then by column, both 
 
 CONTROLS = str.maketrans({"\n": BREAK, "\r": None, "\0": None, BETWEEN: " ", STORED: None})
 ODS_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+ODS_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 ODS_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 ODS_DURATION = re.compile(r"(-?)PT(\d+)H(\d+)M(\d+)(\.\d+)?S")
+XLSX_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+
+
+class Page(NamedTuple):
+    name: str
+    cells: Sheet
+    is_hidden: bool
 
 
 def _cell(value: Any) -> str:
@@ -42,6 +51,7 @@ def _check_archive(archive: zipfile.ZipFile, allowance: Allowance) -> None:
     for part in archive.infolist():
         with archive.open(part) as stream:
             while block := stream.read(2**20):
+                allowance.observe(block)
                 allowance.spend(TAGS, block.count(b"<"))
                 if b"<!ENTITY" in block and part.filename.endswith((".xml", ".rels")):
                     raise ValueError("it defines XML entities, which no spreadsheet does")
@@ -57,27 +67,54 @@ def _date_styles(archive: zipfile.ZipFile) -> dict[str, Any]:
     return {"date_formats": styles.date_formats, "timedelta_formats": styles.timedelta_formats}
 
 
-def _xlsx(content: bytes) -> Iterator[tuple[str, Sheet]]:
+def _unescaped(text: str) -> str:
+    """Excel writes a character that XML cannot hold as a unit of UTF-16, such as _x000D_ for a carriage return."""
+    if "_x" not in text:
+        return text
+    text = XLSX_ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
+    return re.sub("\r+\n?", "\n", text).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def _shared_texts(reader: Any) -> list[str]:
+    """Still escaped. openpyxl's own list has lost the _x005F_ that protects a text that only looks like an escape."""
+    from openpyxl.cell.text import Text
+    from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+
+    part = reader.package.find(SHARED_STRINGS)
+    if part is None:
+        return []
+    texts = []
+    with reader.archive.open(part.PartName[1:]) as stream:
+        for _, element in ElementTree.iterparse(stream):
+            if element.tag == f"{{{SHEET_MAIN_NS}}}si":
+                texts.append(Text.from_tree(element).content)
+                element.clear()
+    return texts
+
+
+def _xlsx(content: bytes) -> Iterator[Page]:
     """openpyxl's parser is used directly, since its worksheets pad each row with every empty cell."""
     from openpyxl.reader.excel import ExcelReader
     from openpyxl.worksheet._reader import WorkSheetParser
 
     reader = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False)
     reader.read_manifest()
-    reader.read_strings()
     reader.read_workbook()
+    texts = _shared_texts(reader)
+    unescaped = cache(_unescaped)  # Many cells may show one long text.
     styles = _date_styles(reader.archive)
     for page, link in reader.parser.find_sheets():
         if "chartsheet" in link.Type or link.target not in reader.valid_files:
             continue
         sheet: Sheet = {}
         with reader.archive.open(link.target) as stream:
-            parser = WorkSheetParser(stream, reader.shared_strings, data_only=True, epoch=reader.wb.epoch, **styles)
+            parser = WorkSheetParser(stream, texts, data_only=True, epoch=reader.wb.epoch, **styles)
             for number, cells in parser.parse():
                 for cell in cells:
-                    if cell["value"] not in (None, "") and cell["data_type"] != "e":
-                        sheet.setdefault(number - 1, {})[cell["column"] - 1] = cell["value"]
-        yield page.name, sheet
+                    value = unescaped(cell["value"]) if isinstance(cell["value"], str) else cell["value"]
+                    if value not in (None, "") and cell["data_type"] != "e":
+                        sheet.setdefault(number - 1, {})[cell["column"] - 1] = value
+        yield Page(page.name, sheet, page.state in ("hidden", "veryHidden"))
 
 
 def _xls_value(kind: int, value: Any, datemode: int) -> Any:
@@ -95,7 +132,7 @@ def _xls_value(kind: int, value: Any, datemode: int) -> Any:
     return moment.time() if moment.date() == first_day else moment
 
 
-def _xls(content: bytes) -> Iterator[tuple[str, Sheet]]:
+def _xls(content: bytes) -> Iterator[Page]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, ragged_rows=True, logfile=io.StringIO())
@@ -105,7 +142,7 @@ def _xls(content: bytes) -> Iterator[tuple[str, Sheet]]:
             for j, (kind, value) in enumerate(zip(page.row_types(i), page.row_values(i))):
                 if value != "" and kind != xlrd.XL_CELL_ERROR:
                     sheet.setdefault(i, {})[j] = _xls_value(kind, value, book.datemode)
-        yield page.name, sheet
+        yield Page(page.name, sheet, page.visibility != 0)
 
 
 def _ods_text(element: ElementTree.Element, allowance: Allowance) -> str:
@@ -160,8 +197,10 @@ def _ods_row(row: ElementTree.Element, allowance: Allowance) -> dict[int, Any]:
     return filled
 
 
-def _ods(archive: zipfile.ZipFile, allowance: Allowance) -> Iterator[tuple[str, Sheet]]:
+def _ods(archive: zipfile.ZipFile, allowance: Allowance) -> Iterator[Page]:
     root = ElementTree.fromstring(archive.read("content.xml"))
+    hiding = f"{ODS_OFFICE}automatic-styles/*/{ODS_STYLE}table-properties[@{ODS_TABLE}display='false']/.."
+    hidden_styles = {style.get(ODS_STYLE + "name", "") for style in root.iterfind(hiding)}
     for table in root.iterfind(f"{ODS_OFFICE}body/*/{ODS_TABLE}table"):
         sheet: Sheet = {}
         i = 0
@@ -171,7 +210,7 @@ def _ods(archive: zipfile.ZipFile, allowance: Allowance) -> Iterator[tuple[str, 
             if filled:
                 sheet.update(dict.fromkeys(range(i, i + down), filled))
             i += down
-        yield table.attrib[ODS_TABLE + "name"], sheet
+        yield Page(table.attrib[ODS_TABLE + "name"], sheet, table.get(ODS_TABLE + "style-name") in hidden_styles)
 
 
 def _as_text(sheet: Sheet, allowance: Allowance) -> Sheet:
@@ -183,7 +222,7 @@ def _as_text(sheet: Sheet, allowance: Allowance) -> Sheet:
     return texts
 
 
-def _sheets(content: bytes, allowance: Allowance) -> Iterator[tuple[str, Sheet]]:
+def _sheets(content: bytes, allowance: Allowance) -> Iterator[Page]:
     if not content.startswith(b"PK"):
         yield from _xls(content)
         return
@@ -192,9 +231,9 @@ def _sheets(content: bytes, allowance: Allowance) -> Iterator[tuple[str, Sheet]]
         yield from _ods(archive, allowance) if "content.xml" in archive.namelist() else _xlsx(content)
 
 
-def sheets_of(content: bytes, allowance: Allowance) -> dict[str, Sheet]:
+def sheets_of(content: bytes, allowance: Allowance) -> dict[str, Page]:
     """The sheets of an .xlsx, .xls or .ods file, by name."""
-    book = {name: _as_text(sheet, allowance) for name, sheet in _sheets(content, allowance)}
+    book = {page.name: page._replace(cells=_as_text(page.cells, allowance)) for page in _sheets(content, allowance)}
     if not book:
         raise ValueError("it has no sheet")
     return book

@@ -12,7 +12,7 @@ from clustcore.files.compression import InputFile
 from clustcore.files.headers.layout import TablePlan
 from clustcore.files.limits import CELLS, COLUMNS, Allowance, LimitError, explained
 from clustcore.files.records import BETWEEN, NumberedRecord, Say, say_nothing
-from clustcore.files.sheets.cells import Sheet, sheets_of
+from clustcore.files.sheets.cells import Page, Sheet, sheets_of
 from clustcore.files.sheets.markup import Span, markup_of
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -30,15 +30,36 @@ def _is_table(sheet: Sheet) -> bool:
     return any(i > 0 for i in sheet) and any(max(row) > 0 for row in sheet.values())
 
 
-def _choose(book: dict[str, Sheet], sheet: str | int | None) -> str:
+def _n_cells(page: Page) -> int:
+    return sum(map(len, page.cells.values()))
+
+
+def _only_table(pages: list[Page], say: Say) -> str:
+    """Hidden sheets, which mostly hold the lists of drop-down menus, count only if no table is in view."""
+    filled = [page for page in pages if page.cells]
+    tables = [page for page in filled if _is_table(page.cells)] or filled or pages[:1]
+    candidates = [page for page in tables if not page.is_hidden] or tables
+    if len(candidates) > 1:
+        names = quoted([page.name for page in candidates], 20)
+        raise Refusal.of(f"The workbook has several tables: {names}. Choose one with ", Argument("sheet"), ".")
+    chosen = candidates[0]
+    larger = [page.name for page in tables if _n_cells(page) > _n_cells(chosen)]
+    if larger:
+        say(
+            f"Sheet {chosen.name!r} was read, but the hidden sheet {quoted(larger)} is larger. Choose one with ",
+            Argument("sheet"),
+            ".",
+        )
+    elif chosen.is_hidden and len(filled) > 1:
+        say(
+            f"Sheet {chosen.name!r} is hidden, but was read as the only table. Choose one with ", Argument("sheet"), "."
+        )
+    return chosen.name
+
+
+def _choose(book: dict[str, Page], sheet: str | int | None, say: Say) -> str:
     if sheet is None:
-        filled = [name for name, cells in book.items() if cells]
-        tables = [name for name in filled if _is_table(book[name])] or filled or list(book)[:1]
-        if len(tables) > 1:
-            raise Refusal.of(
-                f"The workbook has several tables: {quoted(tables, 20)}. Choose one with ", Argument("sheet"), "."
-            )
-        return tables[0]
+        return _only_table(list(book.values()), say)
     if isinstance(sheet, str) and sheet in book:
         return sheet
     if isinstance(sheet, str) and not sheet.isdigit():
@@ -109,22 +130,23 @@ def sheet_layout(
     content = b"".join(source.binary_blocks())
     with _explaining_damage():
         book = sheets_of(content, Allowance(source.size))
-    name = _choose(book, sheet)
+    name = _choose(book, sheet, say)
+    chosen = book[name].cells
     with _explaining_damage():
         spans, unsaved = markup_of(content, name)
-    written = {i: row for i, row in book[name].items() if i + 1 not in skip}
-    rows = _with_short_gaps(book[name])
-    columns = _with_short_gaps(set().union(*book[name].values()))
-    allowance = Allowance(source.size)
+    written = {i: row for i, row in chosen.items() if i + 1 not in skip}
+    rows = _with_short_gaps(chosen)
+    columns = _with_short_gaps(set().union(*chosen.values()))
+    allowance = Allowance(source.size, varies=True)  # The filled cells are counted; a sparse table has far more.
     allowance.check(COLUMNS, len(columns))
     allowance.check(CELLS, len(rows) * len(columns))
-    cells = [[row.get(j, "") for j in columns] for row in (book[name].get(i, {}) for i in rows)]
+    cells = [[row.get(j, "") for j in columns] for row in (chosen.get(i, {}) for i in rows)]
 
     def records() -> list[NumberedRecord]:
         return [(i + 1, BETWEEN.join(row)) for i, row in zip(rows, cells) if i + 1 not in skip]
 
     def fill(span: Span) -> bool:
-        if span[2] not in book[name].get(span[0], ()):
+        if span[2] not in chosen.get(span[0], ()):
             return False
         top, bottom = (bisect_left(rows, i) for i in span[:2])
         left, right = (bisect_left(columns, j) for j in span[2:])

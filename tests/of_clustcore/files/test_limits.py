@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import io
 import lzma
 import struct
 
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from clustcore.files.limits import CELLS as CELL_LIMIT
 from clustcore.files.limits import LINES, TEXT
 from clustvar import read_table
 from clustvar.rbase import read_csv
@@ -186,6 +188,39 @@ def test_a_parquet_file_of_too_many_rows_is_refused(read, low_limits):
     pytest.importorskip("pyarrow")
     with pytest.raises(ValueError, match=LIMIT):
         read(pd.DataFrame({"a": np.zeros(10**5)}).to_parquet())
+
+
+def packed_flags(form, flags):
+    frame = pd.DataFrame(flags).add_prefix("code")
+    kind, packer = form.split(".")
+    if kind == "csv":
+        return PACKERS[packer](frame.astype(int).to_csv(index=False).encode())
+    if kind == "rds":
+        columns = {name: made.vector(14, len(frame), frame[name].to_numpy(">f8").tobytes()) for name in frame}
+        return PACKERS[packer](made.rds(made.r_frame(len(frame), **columns)))
+    pytest.importorskip("pyarrow")
+    content = io.BytesIO()
+    getattr(frame.astype(packer), f"to_{kind}")(content, compression="zstd")
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("form", ["csv.gz", "csv.bz2", "csv.xz", "rds.gz", "rds.bz2", "parquet.int", "feather.float"])
+def test_sparse_flags_are_read_and_a_constant_of_their_shape_is_not(read, low_limits, form):
+    flags = np.random.default_rng(0).random((3000, 40) if "csv" in form else (20_000, 8)) < 0.01
+    with pytest.raises(ValueError, match=LIMIT):
+        read(packed_flags(form, np.zeros_like(flags)))
+    assert np.array_equal(read(packed_flags(form, flags)), flags)
+
+
+def test_a_boolean_counts_as_one_byte(read, low_limits):
+    assert read(packed_flags("parquet.bool", np.zeros((10**5, 4)))).shape == (10**5, 4)
+
+
+def test_a_sheet_of_few_ticks_is_read(read, monkeypatch):
+    monkeypatch.setattr("clustcore.files.sheets.workbook.CELLS", CELL_LIMIT._replace(floor=0, per_byte=1))
+    names = {f"{a}{b}1": f"code{a}{b}" for a in "ABCDEFGH" for b in "ABCDEFGHIJ"}
+    ticks = {f"{column}{row}": row for row in range(2, 302) for column in ("AA", "HJ")}
+    assert read(made.xlsx(names | ticks), header=1).shape == (300, 80)
 
 
 def test_a_stata_file_that_claims_too_many_rows_is_refused(read, tmp_path):
