@@ -1,13 +1,13 @@
 """What ``row_names``, ``factors`` and ``drop`` select, and numeric columns in bulk."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import Argument, Refusal
+from clustcore.base.advice import Argument, Refusal, Word
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import quoted
 from clustcore.tables.matching import positions
@@ -33,8 +33,13 @@ class Roles:
             return None
         return int(positions([1 if self.row_names is True else self.row_names], "row_names", names)[0])
 
-    def places(self, names: pd.Index, labels: int | None) -> tuple[list[int], set[int]]:
-        """The places of the columns to keep, and of the factors among them."""
+    def places(
+        self, names: pd.Index, labels: int | None, could_be_data: Callable[[pd.Index], bool] | None = None
+    ) -> tuple[list[int], set[int]]:
+        """The places of the columns to keep, and of the factors among them.
+
+        ``could_be_data`` tells whether names that repeat could be the first row of a table without a header.
+        """
         others = np.delete(np.arange(len(names)), [] if labels is None else [labels])
         factors, drop = (
             set(others[positions(_numbered(chosen, names), argument, names[others])].tolist())
@@ -53,14 +58,22 @@ class Roles:
             )
         if (copies := np.array(kept)[names[kept].duplicated()]).size:
             numbers = (others.searchsorted(copies) + 1).tolist()
-            raise Refusal.of(
-                f"The table has duplicate column names: {quoted(names[copies].unique())}. Rename them in the file, or "
-                "keep the first of each with ",
+            repeated = names[copies].unique()
+            problem = f"The table has duplicate column names: {quoted(repeated)}. "
+            keep_first: tuple[Word, ...] = (
+                "them in the file, or keep the first of each with ",
                 Argument("drop", [*self.drop, *numbers]),
                 ".",
-                remedy=(Argument("drop", numbers),),
-                examples=tuple(names[copies]),
             )
+            if could_be_data and could_be_data(repeated):
+                raise Refusal.of(
+                    f"{problem}They look like values, so if the table has no names, pass ",
+                    Argument("header", False),
+                    ". If they are names, rename ",
+                    *keep_first,
+                )
+            remedy = (Argument("drop", numbers),)
+            raise Refusal.of(f"{problem}Rename ", *keep_first, remedy=remedy, examples=tuple(names[copies]))
         return kept, factors - drop
 
 

@@ -59,7 +59,8 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a table from text, a workbook, or a file of R, SPSS, Stata, SAS, Parquet or Feather.
 
-    Text may be delimited, or in Markdown, ARFF or JSON lines. An argument that the format cannot use is an error.
+    Text may be delimited, or in Markdown, ARFF or JSON lines. An argument that the format cannot use is ignored,
+    with a warning.
 
     What the file shows is detected: compression, byte-order marks and UTF-16, the separator, each column's
     decimal mark, a title above the header, the header rows of a survey export, padding, spellings of missing,
@@ -79,7 +80,8 @@ def read_table(
         Such as ``"cp1250"``.
     header : int, sequence of int or bool, optional
         The line of the names, from 1 at the top of the file, or False if there is none. For a header of several
-        rows, such as a survey's, a list of their lines.
+        rows, such as a survey's, a list of their lines. Below a single line, the rows that a survey tool adds are
+        still header, with a warning; a list, even ``[1]``, is taken as it is.
     skip : int or sequence of int, optional
         How many lines to leave out at the top, as in R; or a list of the lines to leave out, from 1.
     row_names : str, int or False, optional
@@ -91,7 +93,7 @@ def read_table(
     factors, drop : sequence, optional
         Columns to make categorical, with their text as it is written, and columns to leave out.
     sheet : str or int, optional
-        The sheet of a workbook that has several tables.
+        The sheet of a workbook that has several tables, or a hidden sheet.
     name : str, optional
         The object in an R file, or the file in a zip archive, if there are several.
     literal : sequence, optional
@@ -117,6 +119,11 @@ def read_table(
     A   2.5  clay
     B   NaN  sand
     """
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(
+            f"path must be the path of a file or a folder, not a {type(path).__name__}. Pass that path. "
+            "A table that is already in memory goes straight to a method, such as cluster."
+        )
     path = Path(path).expanduser()
     decimal = None if decimal is None else check_choice(decimal, "decimal", (".", ","))
     reading = _Reading(
@@ -196,8 +203,10 @@ class _Reading:
         unusable = [Argument(argument) for argument in stated if stated[argument] and argument not in USABLE[kind]]
         if unusable:
             alternatives = [word for argument in unusable for word in (" or ", argument)]
-            remedy = "Leave it out." if len(unusable) == 1 else "Leave them out."
-            raise Refusal.of(f"This is {kind}, which has no use for ", *alternatives[1:], f". {remedy}")
+            outcome = "It was ignored." if len(unusable) == 1 else "They were ignored."
+            self.say(f"This is {kind}, which has no use for ", *alternatives[1:], f". {outcome}")
+        if "literal" not in USABLE[kind]:
+            self.missing.literal = []
 
     def _from_typed(self, source: InputFile, suffix: str) -> tuple[pd.DataFrame, set[Any]]:
         if suffix in R_SUFFIXES:

@@ -157,7 +157,7 @@ class ParsedColumns:
     def table(self, say: Say) -> tuple[pd.DataFrame, set[Any]]:
         """The table, and the names of its columns that are already settled or warned of."""
         row_names = self._row_names()
-        kept_among_used, factors_among_used = self.roles.places(self.names, row_names)
+        kept_among_used, factors_among_used = self.roles.places(self.names, row_names, self.plan.could_be_data)
         kept = [self.used[j] for j in kept_among_used]
         factors = [self.used[j] for j in factors_among_used]
         labels = [] if row_names is None else [self.used[row_names]]

@@ -45,7 +45,7 @@ def _stated_lines(header: Any) -> list[int]:
     if header is None or isinstance(header, bool):
         return []
     lines = list(header) if np.iterable(header) and not isinstance(header, str) else []
-    return [check_count(line, "header") for line in lines or [header]]
+    return list(dict.fromkeys(check_count(line, "header") for line in lines or [header]))
 
 
 def _head_from(line: int | None, records: Iterable[NumberedRecord]) -> list[NumberedRecord]:
@@ -124,6 +124,13 @@ class TablePlan:
         """The records of data, all of the table's width."""
         return self.body.rows()
 
+    def could_be_data(self, names: Iterable[str]) -> bool:
+        """Whether the header was guessed, and one of these names is like a cell of the rows."""
+        if self.header is not None:
+            return False
+        cells = {cell for _, record in self.sample for cell in cells_of(record)}
+        return any(name in cells or not is_text(name) for name in names)
+
     def _header(self, rows: list[Row], row_names: Any) -> tuple[list[str], int]:
         """The names, and how many rows they take."""
         number, names = rows[0]
@@ -140,7 +147,8 @@ class TablePlan:
                     ".",
                 )
             return stated_names(rows, self.width, n_stated), n_stated
-        survey = None if too_long or n_stated else survey_header(rows, self.width, guess=self.header is None)
+        is_exact = np.iterable(self.header) and not isinstance(self.header, str)
+        survey = None if too_long or is_exact else survey_header(rows, self.width, guess=self.header is None)
         if survey:
             report_header(survey, rows, self.say)
             return survey.names, survey.n_rows

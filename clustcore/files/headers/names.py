@@ -41,14 +41,26 @@ def _could_be_values(numbers: dict[int, str], body: list[list[str]]) -> bool:
     return bool(chance_of_run > 1e-6)
 
 
+def _first_row_is_alike(names: list[str], first: list[str]) -> bool:
+    """Whether the numbers of the first row stand below numbers that do not count up, and none below a text."""
+    above = [name for name, cell in zip(names, first) if is_number(cell)]
+    numbers = list(filter(is_number, above))
+    return bool(numbers) and not any(map(is_text, above)) and not _is_run(numbers, names, first)
+
+
+def _is_run(numbers: list[str], names: list[str], first: list[str]) -> bool:
+    """Years or the numbers of items are names, unless the cells below are just such numbers."""
+    return len(numbers) > 2 and _counts_up(numbers) and not set(filter(None, first)) <= set(names)
+
+
 def _numbers_may_be_data(row: Row, evidence: Evidence, body: list[list[str]]) -> bool:
-    """For a header with no text above any column of numbers. It is refused unless its numbers look like names."""
+    """For a header with no text above any column of numbers. It is refused if it is just like the first row."""
     number, names = row
     numbers = list(evidence.numbers.values())
-    # Years or the numbers of items are names, unless the cells below are just such numbers.
-    is_run = len(numbers) > 2 and _counts_up(numbers) and not set(filter(None, body[0])) <= set(names)
     has_corner = not names[0] and all(names[1:]) and bool(body[0][0])
-    if not is_run and not has_corner:
+    if not _is_run(numbers, names, body[0]) and not has_corner:
+        if not _first_row_is_alike(names, body[0]):
+            return True
         raise Refusal.of(
             f"Line {number} has numbers ({quoted(numbers, 3)}) where names are expected. Pass ",
             Argument("header", False),

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from clustcore.base.advice import Argument
+from clustcore.base.advice import Argument, Wording
 from clustcore.base.checks import quoted
 from clustcore.files.cell_values import is_number, is_text
 from clustcore.files.headers.evidence import Row, filled, weigh
@@ -88,7 +88,7 @@ def _qualtrics(rows: list[Row]) -> Header | None:
     closed = any(_numeric(cells) or 2 * len(set(cells)) <= len(cells) for cells in columns)
     words_the_questions = len(questions) > 1 and len(body) > 1 and all_worded and closed
     if words_the_questions or (fields and weigh(second, body).headings):
-        return Header(_distinct(names), 2, joined=False)
+        return Header(_distinct(names), 2, joined=False, marked=bool(fields))
     return None
 
 
@@ -104,10 +104,11 @@ def _two_levels(rows: list[Row]) -> Header | None:
     evidence = weigh(items, body)
     recurring = any(cells[j] in MONKEY_ANSWERS for j in answers for cells in body)
     answered = bool(answers) and not recurring and evidence.may_be_names
-    if own_fields and not any(own_fields) and (answered or gaps):
+    has_own_fields = bool(own_fields) and not any(own_fields)
+    if has_own_fields and (answered or gaps or (evidence.headings and not evidence.values)):
         return Header(_joined(questions, items), 2, marked=True)
     if answered and not (all(items) and all(questions)):
-        return Header(_joined(questions, items), 2)
+        return Header(_joined(questions, items), 2, marked=True)
     if not gaps or not questions[0] or items[0] or not any(questions[1:]) or not evidence.may_be_names:
         return None
     if all(is_text(items[j]) and all(cells[j] != items[j] for cells in body) for j in gaps):
@@ -184,13 +185,16 @@ def stated_names(rows: list[Row], width: int, n_rows: int) -> list[str]:
 
 def report_header(header: Header, rows: list[Row], say: Say) -> None:
     lines = [number for number, _ in rows[: header.n_rows]]
+    # A bare number leaves a tool's own rows in the header. A command can write a list of one only by repeating it.
+    as_list = Wording(f"header=[{lines[0]}]", f"--header {lines[0]},{lines[0]}")
+    first_only = as_list if header.marked else Argument("header", lines[0])
     if header.joined:
         say(
             f"Lines {lines[0]} {'and' if len(lines) == 2 else 'to'} {lines[-1]} were joined into one header. Pass ",
             Argument("header", lines),
-            " if so. If only one has the names, pass it as ",
-            Argument("header"),
-            ".",
+            " if so, or ",
+            first_only,
+            " if only the first has the names.",
         )
     else:
         say(
@@ -200,6 +204,6 @@ def report_header(header: Header, rows: list[Row], say: Say) -> None:
             " or ",
             Argument("skip", lines[1:]),
             " if so, or ",
-            Argument("header", lines[0]),
+            first_only,
             " if it is data.",
         )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -24,8 +25,8 @@ def _statements(lines: Lines) -> Iterator[NumberedRecord]:
 
 
 def is_arff(lines: Lines) -> bool:
-    _, first = next(_statements(lines), (0, ""))
-    return bool(re.match(r"(?i)@(relation|attribute)\s", first))
+    start = "\n".join(line for _, line in islice(_statements(lines), 2))
+    return bool(re.match(r"(?i)@(relation|attribute)\s.*\n@", start))
 
 
 def _unquoted(word: str) -> str:

@@ -199,10 +199,50 @@ def test_a_plain_title_is_reported_until_it_is_stated(saved):
     assert read_table(path, skip=2).equals(table) and read_table(path, header=3).equals(table)
 
 
-def test_one_stated_line_keeps_the_second_header_of_a_survey(saved):
-    path = saved("Progress,Finished,Q1\nProgress,Finished,Why?\n" + NUMBERS)
-    assert len(heard(path)[0]) == 4
-    assert len(heard(path, header=1)[0]) == 5
+@pytest.mark.parametrize(
+    ("top", "names"),
+    [
+        ("Q1,Q2,Q3\nNear?,Cheap?,Clean?\n" + ",".join(['"{""ImportId"":""QID""}"'] * 3), ["Q1", "Q2", "Q3"]),
+        ("Progress,Finished,Q1\nProgress,Finished,Why?", ["Progress", "Finished", "Q1"]),
+        ("Progress,near,cheap\nProgress,How near?,How cheap?", ["Progress", "near", "cheap"]),
+        ("V1,V2,Q1\nResponseID,Status,Why?", ["ResponseID", "Status", "Q1"]),
+        ("Respondent ID,Rate,\n,Tea,Milk", ["Respondent ID", "Rate - Tea", "Rate - Milk"]),
+        ("Respondent ID,Rate,Rank\n,Tea,Milk", ["Respondent ID", "Rate - Tea", "Rank - Milk"]),
+        ("id,Near?,Cheap?\n,Response,Response", ["id", "Near?", "Cheap?"]),
+    ],
+)
+def test_a_survey_tools_own_rows_are_header_unless_the_lines_are_listed(top, names, saved):
+    path = saved(top + "\n" + NUMBERS)
+    lines = list(range(1, top.count("\n") + 2))
+    for header in (None, 1):
+        table, said = heard(path, header=header, row_names=False)
+        assert list(table) == names and table.sum().tolist() == pytest.approx([12, 13.1, 10])
+        assert f"header={lines}" in said and "header=[1] " in said
+    stated, said = heard(path, header=lines, row_names=False)
+    assert stated.equals(table) and "header=" not in said
+    for first_only in ([1], [1, 1]):
+        assert len(heard(path, header=first_only)[0]) == 3 + len(lines)
+
+
+@pytest.mark.parametrize("first", ["y,n,y", "left,y,y", "?,?,y", "y,y,y"])
+def test_votes_without_names_are_refused_with_the_remedy(first, saved):
+    path = saved(first + "\n" + "n,n,y\nn,n,n\n" * 50)
+    with pytest.raises(ValueError) as refusal:
+        read_table(path)
+    assert "header=False" in str(refusal.value)
+    assert heard(path, header=False)[0].shape == (101, 3)
+
+
+@pytest.mark.parametrize(
+    "content", ["2000,2001\nhi,\nhi,4\nlo,1\n", "id,0,5\nkg,kg,kg\nNA,1,\n", "@relation x,b\n1,2\n2,5\n"]
+)
+def test_odd_names_above_an_unlike_row_are_read(content, saved):
+    assert list(heard(saved(content), row_names=False)[0]) == content.partition("\n")[0].split(",")
+
+
+def test_true_names_that_repeat_are_not_taken_for_data(saved):
+    said = heard(saved("a,b,a\n" + NUMBERS))[1]
+    assert "drop=[3]" in said and "header=" not in said
 
 
 def test_stated_lines_are_joined(saved):

@@ -92,10 +92,13 @@ def test_what_cannot_be_read_is_refused_by_name(content, message, tmp_path):
         ("old.xls", {"sep": ",", "encoding": "utf-8", "name": "d"}),
         ("m99.rds", {"sep": ",", "decimal": ",", "header": False, "skip": 1, "sheet": 1, "notes": False}),
         ("survey.sav", {"header": 1, "name": "d", "literal": "town"}),
-        ("survey.parquet", {"sep": ",", "encoding": "utf-8", "name": "d"}),
+        ("survey.parquet", {"sep": ",", "encoding": "utf-8", "name": "d", "literal": "absent", "skip": 1}),
     ],
 )
-def test_an_argument_that_the_format_cannot_use(file, unusable):
+@pytest.mark.filterwarnings("ignore")
+def test_an_argument_that_the_format_cannot_use_is_ignored_with_a_warning(file, unusable):
+    expected = read_table(FILES / file)
     for argument, value in unusable.items():
-        with pytest.raises(ValueError, match=f"has no use for {argument}="):
-            read_table(FILES / file, **{argument: value})
+        with pytest.warns(UserWarning, match=f"has no use for {argument}="):
+            table = read_table(FILES / file, **{argument: value})
+        pd.testing.assert_frame_equal(table, expected)
