@@ -26,14 +26,34 @@ from clustcore.tables.faults import (
     tick_box_faults,
 )
 
+# By library, the methods that give the values of a table that is only a plan or a stream.
+_LOADERS = {
+    "pyarrow": ("to_table", "read_all", "read"),
+    "polars": ("collect",),
+    "dask": ("compute",),
+    "dask_expr": ("compute",),
+}
+
+
+def _library(data: Any) -> str:
+    return type(data).__module__.partition(".")[0]
+
+
+def refuse_lazy(data: Any, name: str) -> None:
+    """Such a table may not fit in memory, and a stream can be read only once, so loading it is left to its owner."""
+    for method in _LOADERS.get(_library(data), ()):
+        if hasattr(type(data), method):
+            raise TypeError(
+                f"{name} is a lazy {_library(data)} {type(data).__name__}, which has no values yet. "
+                f"Load them first: pass {name}.{method}()."
+            )
+
 
 def _from_columnar(data: Any, ordered_enums: bool) -> Any:
     """Convert a Polars or Arrow object; leave anything else as it is."""
-    library = type(data).__module__.partition(".")[0]
-    if library == "pyarrow":
+    library = _library(data)
+    if library == "pyarrow" and hasattr(data, "to_pandas"):
         return data.to_pandas()
-    if library == "dask" or (library == "polars" and hasattr(data, "collect")):
-        raise TypeError(f"A lazy {library} table has no values yet: compute or collect it first.")
     if library != "polars":
         return data
     if hasattr(data, "columns"):  # Column by column: Polars' own conversion needs Arrow.
@@ -57,6 +77,7 @@ def as_frame(
     """
     if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
         raise TypeError(f"{name} must be a table, not the text {data!r}. Read a file with read_table(path).")
+    refuse_lazy(data, name)
     data = _from_columnar(data, ordered_enums)
     if type(data).__module__.startswith("xarray") and data.ndim in (1, 2):
         data = data.to_pandas()
