@@ -30,7 +30,7 @@ ARRAYS_ONLY += tuple(
     for folder, names in {
         "_cluster": "answers components level_order links merit model normal_scores placing search steps",
         "_correlations": "bivariate latent spearman",
-        "_prune": "chance choice deflation evidence few_rows inverse observations sparing",
+        "_prune": "choice deflation evidence few_rows inverse observations sparing",
         "_support": "matching multiscale",
         "_varclus": "divide reassign space",
         "hmisc": "_elimination _joint_ranks _similarities _splines",
