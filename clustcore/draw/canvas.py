@@ -42,7 +42,8 @@ def _figure(ax: "Axes | None", width: float, height: float, grow: bool = True) -
         figure.set_size_inches(chosen)
     elif grow and spec is not None and size in (tuple(rcParams["figure.figsize"]), _grown.get(figure)):
         rows, columns = spec.get_gridspec().get_geometry()
-        wanted = width * columns / len(spec.colspan), height * rows / len(spec.rowspan)
+        share = np.divide(ax.figure.bbox.size, figure.bbox.size)  # Below 1 in a subfigure.
+        wanted = np.array([width * columns / len(spec.colspan), height * rows / len(spec.rowspan)]) / share
         figure.set_size_inches(*np.maximum(size, np.minimum(wanted, LARGEST)))
         _grown[figure] = tuple(figure.get_size_inches())
     return figure

@@ -25,6 +25,7 @@ LINE_TYPES = {
     "longdash": (0, (7, 3)),
     "twodash": (0, (2, 2, 6, 2)),
 }
+MARGINS = ("left", "right", "bottom", "top", "wspace", "hspace")
 SYMBOLS = "so^+xDvX*dPHsXsso^Do.osD^v"  # The nearest to R's 0 to 25. Those below 15 are hollow.
 
 
@@ -163,21 +164,34 @@ def _style_frame(ax: "Axes", options: dict[str, Any]) -> None:
 def _lay_out(figure: "Figure", needed: bool) -> None:
     """Make room for the labels. A figure without a layout engine gets this once, unless its user set the margins."""
     from matplotlib import rcParams
-    from matplotlib.layout_engine import ConstrainedLayoutEngine
+    from matplotlib.layout_engine import ConstrainedLayoutEngine, TightLayoutEngine
 
-    engine, margins = figure.get_layout_engine(), ("left", "right", "bottom", "top", "wspace", "hspace")
-    if engine is not None:
+    usual = {name: cast(Any, rcParams)[f"figure.subplot.{name}"] for name in MARGINS}
+    if figure.get_layout_engine() is not None:
         if needed:
             figure.draw_without_rendering()
-    elif all(getattr(figure.subplotpars, name) == cast(Any, rcParams)[f"figure.subplot.{name}"] for name in margins):
+    elif all(getattr(figure.subplotpars, name) == usual[name] for name in MARGINS):
         with warnings.catch_warnings():
-            warnings.filterwarnings(
-                "ignore", ".*(constrained_layout|layoutgrids)"
-            )  # It then leaves things as they are.
-            for _ in range(2):
-                ConstrainedLayoutEngine().execute(figure)
+            # An engine that finds no room leaves things as they are.
+            warnings.filterwarnings("ignore", ".*(constrained_layout|layoutgrids|tight.layout)")
+            if any(map(_has_empty_cells, figure.axes)):
+                figure.subplots_adjust(**usual)  # The engine measures from where the margins say that the axes are.
+                TightLayoutEngine().execute(figure)
+                figure.subplotpars.update(**usual)  # The axes stay; the next plot must not take these for the user's.
+            else:
+                for _ in range(2):
+                    ConstrainedLayoutEngine().execute(figure)
     for ax in figure.axes:
         ax.apply_aspect()
+
+
+def _has_empty_cells(ax: "Axes") -> bool:
+    """Whether its grid has a row or column of size 0, as a colour bar makes. The constrained layout divides by it."""
+    spec = ax.get_subplotspec()
+    if spec is None:
+        return False
+    grid: Any = spec.get_gridspec()
+    return 0 in [*grid.get_height_ratios(), *grid.get_width_ratios()]
 
 
 def _show_once(figure: "Figure") -> None:

@@ -37,7 +37,8 @@ def draw_relations(
     inches_across = 2.6 + _text_inches(names, size) + min(0.7 * max(width, 3), 10)
     ax = canvas.axes(ax, inches_across, 2.2 + min(0.3 * max(height, 4), 12))
     image = ax.imshow(values.abs().to_numpy(), cmap="Blues", vmin=0, vmax=1, aspect="auto", interpolation="nearest")
-    ax.figure.colorbar(image, ax=ax, label="Association").ax.tick_params(labelsize=size)
+    bar = ax.inset_axes((1.03, 0, 0.04, 1))  # Room taken from ax itself would rebuild the user's grid.
+    ax.figure.colorbar(image, cax=bar, label="Association").ax.tick_params(labelsize=size)
     has_room = height <= MOST_WRITTEN[0] and width <= MOST_WRITTEN[1]
     stars = starred.to_numpy()
     if has_room:

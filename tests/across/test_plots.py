@@ -10,15 +10,24 @@ from matplotlib.colors import to_rgb
 from matplotlib.text import Text
 
 from clustcore.draw.palette import lab
-from clustobs import CA, NbClust, agnes, dist, hclust, kmeans, princomp, silhouette, twoway
+from clustobs import CA, NbClust, agnes, dist, hclust, kmeans, plot_clusters, princomp, silhouette, twoway
 from clustofvar import PCAmix, boxplot, choose_k, cutree, cutreevar, data, hclustvar, rect_hclust, stability
-from clustvar import prune, support, varclus
-from clustvarlv import CLV, CLV3W, boot_clv, data_biplot, plot_var, plot_var_clv3w
+from clustvar import cluster, hmisc, importance, prune, relate, support, varclus
+from clustvarlv import CLV, CLV3W, boot_clv, data_biplot, get_loading, plot_var, plot_var_clv3w
 
 HOSTILE = r"$\frac{$"  # Drawing this as mathtext raises.
 X = data("decathlon").iloc[:12, :6].rename(columns={"400m": HOSTILE}, index={"CLAY": HOSTILE})
 TREE, RES = hclustvar(X), CLV(X, method=1, graph=False)
 CUBE = CLV3W(X.set_axis(pd.MultiIndex.from_product([["a", "b", HOSTILE], ["x", HOSTILE]]), axis=1), graph=False)
+
+ATHLETES = data("decathlon").iloc[:, :10].rename(columns={"400m": HOSTILE})
+POINTS = data("decathlon")["Points"]
+
+
+def importances():
+    model = pytest.importorskip("sklearn.linear_model").LinearRegression().fit(ATHLETES, POINTS)
+    return importance(model, ATHLETES, POINTS, hclustvar(ATHLETES), 3, n_repeats=2, seed=1)
+
 
 PLOTS = {
     "dendrogram": lambda **o: TREE.plot(k=2, **o),
@@ -44,7 +53,7 @@ PLOTS = {
     "three-way delta": lambda **o: CUBE.plot("delta", **o),
     "fan": lambda **o: TREE.plot("fan", k=2, **o),
     "support": lambda **o: support(TREE, 5, seed=1).plot(**o),
-    "prune": lambda **o: prune(X, 0.3).plot(**o),
+    "prune": lambda **o: prune(X, 0.3, spare=False).plot(**o),
     "varclus": lambda **o: varclus(X, maxclusters=2).plot(**o),
     "silhouette": lambda **o: silhouette(kmeans(X, 2, seed=1).cluster, dist(X)).plot(**o),
     "banner": lambda **o: agnes(X).plot("banner", **o),
@@ -54,7 +63,29 @@ PLOTS = {
     "CA": lambda **o: CA(X, row_sup=1, col_sup=1, graph=False).plot(**o),
     "twoway": lambda **o: twoway(X, axes=2).plot(2, 2, **o),
     "profiles": lambda **o: twoway(X, axes=2).plot_profiles(2, **o),
+    "scree": lambda **o: twoway(data("apples_sh").senso, seed=1).scree.plot(**o),
+    "plot_clusters": lambda **o: plot_clusters(princomp(X), kmeans(X, 2, seed=1).cluster, **o),
+    "Hmisc": lambda **o: hmisc.varclus(X).plot(**o),
+    "varclus level": lambda **o: varclus(X, maxclusters=2)[2].plot(**o),
+    "cluster": lambda **o: cluster(ATHLETES).plot(**o),
+    "relate": lambda **o: relate(hclustvar(ATHLETES), POINTS, 3).plot(**o),
+    "importance": lambda **o: importances().plot(**o),
 }
+
+
+def beside_a_colour_bar(figure):
+    ax, neighbour = figure.subplots(1, 2)
+    figure.colorbar(neighbour.imshow(np.eye(2)))
+    return ax
+
+
+PLACES = {
+    "grid": lambda figure: figure.subplots(2, 2)[1, 0],
+    "subfigure": lambda figure: figure.subfigures(1, 2)[1].subplots(),
+    "beside a colour bar": beside_a_colour_bar,
+}
+# Plain axes, alone and in a row, have their own tests below.
+SETTINGS = [("subfigure", None), ("beside a colour bar", None), ("grid", "tight"), ("subfigure", "constrained")]
 
 
 @pytest.mark.parametrize("name", PLOTS)
@@ -78,6 +109,8 @@ def test_a_plot_takes_rs_arguments_on_a_dark_background(name):
     texts = [text for text in figure.findobj(Text) if text.get_text() and text.get_visible()]
     assert tuple(figure.get_size_inches()) == (15, 11)
     assert any(text.get_text() == HOSTILE and text.get_fontsize() == 24 for text in texts)
+    if name == "relate":  # Its numbers stand on the cells, not on the background.
+        texts = [text for text in texts if text not in drawn.texts]
     assert min(lab(np.array(to_rgb(text.get_color())))[0] for text in texts) > 40
 
 
@@ -89,6 +122,26 @@ def test_on_plain_subplots_nothing_leaves_the_figure(name):
     box = figure.get_tightbbox()
     assert (box.min > -0.03).all() and (box.max < figure.get_size_inches() + 0.03).all()
     figure.tight_layout()  # The user's own layout still works, without a warning.
+
+
+@pytest.mark.parametrize(("place", "layout"), SETTINGS)
+@pytest.mark.parametrize("name", PLOTS)
+def test_a_plot_draws_in_any_figure(name, place, layout):
+    figure = plt.figure(layout=layout, dpi=40)
+    ax = PLACES[place](figure)
+    engine = figure.get_layout_engine()
+    assert PLOTS[name](ax=ax, main="Mine") in (ax, figure)
+    figure.draw_without_rendering()
+    assert any(text.get_text().startswith("Mine") for text in figure.findobj(Text))
+    assert plt.get_fignums() == [figure.number] and figure.get_layout_engine() is engine
+
+
+@pytest.mark.parametrize(("place", "layout"), SETTINGS)
+def test_an_accessor_draws_in_any_figure(place, layout):
+    figure = plt.figure(layout=layout)
+    get_loading(RES, 2, graph=True, ax=PLACES[place](figure))
+    figure.draw_without_rendering()
+    assert sum(len(ax.patches) for ax in figure.axes) == X.shape[1]
 
 
 def overlaps(figure, texts):
