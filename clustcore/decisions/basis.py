@@ -48,7 +48,7 @@ def _on_rows(rows: RowBasis, p: int) -> str:
         return f"Based on {variables} and all {rows.used:,} rows."
     reason = "a weight or frequency that is missing or too small to count"
     missing = rows.missing
-    if missing is not None and missing.handling is Handling.ROWS_DROPPED and missing.total:
+    if missing is not None and missing.n_incomplete:
         reason = "a missing value" if missing.n_incomplete == dropped else f"a missing value, or {reason}"
     verb = "was" if dropped == 1 else "were"
     return (
@@ -57,8 +57,8 @@ def _on_rows(rows: RowBasis, p: int) -> str:
 
 
 def _on_missing(missing: MissingValues) -> str:
-    if not missing.total:
-        return "No value is missing."
+    if not missing.total:  # An old pickle may have counted only the incomplete rows.
+        return WHAT_WAS_DONE[missing.handling] if missing.n_incomplete else "No value is missing."
     how_many = "1 value is" if missing.total == 1 else f"{missing.total:,} values are"
     return f"{how_many} missing, in {counted(len(missing.counts), 'column')}. {WHAT_WAS_DONE[missing.handling]}"
 

@@ -55,10 +55,11 @@ class LevelView(View):
 
     def missing(self) -> MissingValues | None:
         used = self.source.sample
-        if used is None or used.gaps is None:
+        if used is None:
             return None
-        names = pd.Index(list(used.gaps), dtype=object, tupleize_cols=False)
-        counts = pd.Series(list(used.gaps.values()), index=names, dtype=np.intp)
+        gaps = used.gaps or {}  # Old pickles know how many rows were incomplete, but not in which columns.
+        names = pd.Index(list(gaps), dtype=object, tupleize_cols=False)
+        counts = pd.Series(list(gaps.values()), index=names, dtype=np.intp)
         return MissingValues(self.handling, worst_first(counts), len(used.kept), int(used.kept.sum()), used.incomplete)
 
     def vectors(self) -> Vectors:

@@ -14,6 +14,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pytest
 
+from clustcore.decisions.basis import on_rows
+from clustcore.results.view import view_of
+
 SETUP = """
 from importlib import import_module
 import numpy as np
@@ -66,7 +69,25 @@ LATER_PROGRAMS = [
     ("import_module('clustvar').prune(Q, 0.7)", "Q.columns.isin(x.kept)"),
     ("import_module('clustvar').support(hclustvar(Q), B=5, seed=1)", "x.variables(2).select_dtypes('number')"),
 ]
-RELEASES = {"5b8d04a": PROGRAMS, "b7b5fa2": PROGRAMS + LATER_PROGRAMS}
+HOLES = "Q.mask(np.eye(21, 10, dtype=bool) & (np.arange(10) < 3))"
+WEIGHTS = "np.arange(21) % 7"
+VARCLUS = "import_module('clustvar').varclus"
+WITH_HOLES_OR_WEIGHTS = [
+    (make, "x.to_frame(2).r2_own")
+    for make in (
+        f"{VARCLUS}({HOLES}, maxclusters=2)",
+        f"{VARCLUS}({HOLES}, maxclusters=2)[2]",
+        f"{VARCLUS}(Q, maxclusters=2, weights={WEIGHTS})",
+        f"{VARCLUS}({HOLES}, maxclusters=2, freq={WEIGHTS})",
+        f"hclustvar({HOLES}, C)",
+        f"hclustvar({HOLES}, C, weights={WEIGHTS})",
+        f"cutreevar(hclustvar({HOLES}, weights={WEIGHTS}), 2)",
+        f"kmeansvar({HOLES}, init=2, seed=1)",
+        f"CLV({HOLES}, method=1, graph=False)",
+        f"CLV_kmeans({HOLES}, method=1, clust=2, nstart=2, seed=1)",
+    )
+]
+RELEASES = {"5b8d04a": PROGRAMS, "b7b5fa2": PROGRAMS + LATER_PROGRAMS + WITH_HOLES_OR_WEIGHTS}
 # Each result is used before it is stored, so that its caches are stored too.
 RECORD = f"""{SETUP}
 import pickle, sys, clustofvar
@@ -119,3 +140,16 @@ def test_an_old_pickle_opens_before_anything_is_imported(commit, first):
     contents = pickle.dumps([stored(commit)[program][1] for program in programs])
     opened = subprocess.run([sys.executable, "-c", code], input=contents, capture_output=True, check=True)
     assert b"Number of clusters" in opened.stdout
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("program", WITH_HOLES_OR_WEIGHTS, ids=lambda program: program[0])
+def test_an_old_pickle_accounts_for_its_rows_as_a_new_result_does(program):
+    old = pickle.loads(stored("b7b5fa2")[program][1])
+    names = {}
+    exec(SETUP, names)
+    new = eval(program[0], names)
+    # An old varclus did not count the missing values, so a sentence may lack that beginning.
+    for old_sentence, new_sentence in zip(on_rows(view_of(old)), on_rows(view_of(new)), strict=True):
+        assert new_sentence.endswith(old_sentence)
+    assert ("weight" in repr(old)) == ("weight" in repr(new))
