@@ -87,12 +87,18 @@ def _by_shuffles(statistic: Callable[[Floats, Ints], Floats], values: Floats, le
     return (len(hits) + 1) / (n_shuffles + 1)
 
 
+def _is_discrete(values: Floats) -> bool:
+    """Whether some values tie, or all are evenly spaced, as ranks are."""
+    gaps = np.diff(np.sort(values))
+    return bool(gaps.min() == 0 or np.ptp(gaps) < 1e-9 * gaps.max())
+
+
 def probability_of_table(x: Floats, y: Floats) -> float:
-    """The probability that a shuffle gives the same cross-table of two columns (n,); 0 unless both have ties."""
+    """The probability that a shuffle gives the same cross-table of two columns (n,); 0 if either is a measurement."""
+    if not (_is_discrete(x) and _is_discrete(y)):
+        return 0.0
     _, down, down_counts = np.unique(x, return_inverse=True, return_counts=True)
     _, across, across_counts = np.unique(y, return_inverse=True, return_counts=True)
-    if max(len(down_counts), len(across_counts)) == len(x):
-        return 0.0
     cells = np.unique(down * len(x) + across, return_counts=True)[1]
     margins = special.gammaln(np.append(down_counts, across_counts) + 1).sum()
     return float(np.exp(margins - special.gammaln(np.append(cells, len(x)) + 1).sum()))

@@ -20,7 +20,7 @@ except ImportError as error:
 
 from clustcore.base.checks import check_choice, check_count, dimensions, quoted, warn
 from clustcore.numerics.rounding import constant_columns
-from clustcore.tables.frames import as_frame, holds_numbers, numbers
+from clustcore.tables.frames import as_frame, holds_numbers, numbers, refuse_lazy
 
 
 def _object_cells(X: Any) -> Any:
@@ -72,6 +72,7 @@ class TableEstimator(BaseEstimator):
 
     def _checked(self, X: Any, fitting: bool) -> Any:
         """A frame if ``X`` has names or is mixed, or else an array. After fitting, it must have the fit's features."""
+        refuse_lazy(X, "X")
         has_names = hasattr(X, "columns") or isinstance(X, Mapping)
         table = self._checked_frame(X, fitting) if has_names else self._checked_array(X, fitting)
         if fitting:

@@ -14,11 +14,6 @@ MARGIN = 1 + 1e-9  # An inflation factor within this ratio of the limit is not a
 ENOUGH = 0.99  # The share of a prediction that the variables named for it must give.
 
 
-def known_cells(data: Mixed) -> Bools:
-    """Where each variable is known: (p, n)."""
-    return np.vstack([~np.isnan(data.numbers.T), data.codes >= 0])
-
-
 def degrees_of_freedom(data: Mixed) -> Ints:
     """The number of columns (p,) that code each variable."""
     return np.append(np.ones(data.p1, dtype=np.intp), data.n_levels - 1)

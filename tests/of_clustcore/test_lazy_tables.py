@@ -34,5 +34,7 @@ def test_the_remedy_loads_the_table(kind, tmp_path):
     for method in (cluster, lambda table: prune(table, 0.8), hclustvar):
         with pytest.raises(TypeError, match="no values yet") as refusal:
             method(lazy)
+    with pytest.raises(TypeError, match="no values yet"):
+        pytest.importorskip("clustvar.sklearn").Cluster().fit(lazy)
     loader = re.search(r"pass X_quanti\.(\w+)\(\)", str(refusal.value))[1]
     assert np.array_equal(hclustvar(getattr(lazy, loader)()).height, hclustvar(X).height)

@@ -109,3 +109,7 @@ def test_a_pair_without_rows_or_spread_is_no_test():
     assert np.isnan(tested(x, x[::-1]))
     assert np.isnan(tested(x, np.array([0, 0, 0, 1, 1, 2])))
     assert np.isnan(tested(x, np.arange(6)))
+
+
+def test_short_ranks_are_never_rarer_than_one_order_of_the_rows():
+    assert tested(np.arange(4.0), -np.arange(4.0)) == pytest.approx(1 / 24)
