@@ -48,6 +48,7 @@ DESIGNS = {
     "rare flags": (500, flag(0.01), flag(0.02), None),
     "flags and skew": (500, flag(0.03), skewed, None),
     "skew": (100, skewed, skewed, None),
+    "very short skew": (12, skewed, skewed, None),
     "short skew": (25, skewed, flag(0.1), None),
     "mostly zeros": (300, mostly_zero, mostly_zero, None),
     "levels and skew": (200, factor(25), skewed, None),

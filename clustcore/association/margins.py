@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from clustcore.association.null_law import FEW_ROWS
 from clustcore.base.arrays import Floats, Ints
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.rounding import same_but_for_rounding
-
-STANDARD_ERRORS = 2.5  # A number whose skewness and kurtosis are so near to a normal variable's counts as normal.
 
 
 @dataclass(frozen=True)
@@ -67,8 +66,16 @@ def _of_factor(codes: Ints, weights: Floats) -> Margin:
     return Margin(levels, shares, k - 1, rarity - 3 * k + 2, rarity - k**2 - 2 * k + 2, design_effect)
 
 
+def _looks_normal(skewness: float, kurtosis: float, n: float) -> bool:
+    """Whether Mardia's measures are within the noise of a normal sample. A short one hides more, and gets less room."""
+    standard_errors = 1.5 if n < FEW_ROWS else 2.5
+    variance_of_skew = 6 * (n - 2) / ((n + 1) * (n + 3))
+    return skewness < standard_errors**2 * variance_of_skew and kurtosis**2 < standard_errors**2 * 24 / n
+
+
 def _of_number(values: Floats, weights: Floats) -> Margin:
-    if same_but_for_rounding(values.min(), values.max()):
+    ends = (values.min(), values.max())
+    if same_but_for_rounding(*ends):
         return Margin(values, None, 0)
     scaled = np.ldexp(values, -np.frexp(np.abs(values).max())[1])  # Squares must stay in range.
     shifted = scaled - scaled[0]  # Exact, where the mean of values with a large offset would not be.
@@ -77,9 +84,7 @@ def _of_number(values: Floats, weights: Floats) -> Margin:
     squares = standardised**2
     skewness = float(weights @ (squares * standardised)) ** 2
     kurtosis = float(weights @ squares**2) - 3
-    # The variances of these two in normal samples are at most 6 / n and 24 / n.
-    noise = STANDARD_ERRORS**2 * (weights @ weights)
-    if skewness < 6 * noise and kurtosis**2 < 24 * noise and len(np.unique(values[:100])) > 2:
+    if _looks_normal(skewness, kurtosis, 1 / (weights @ weights)) and not np.isin(values, ends).all():
         skewness = kurtosis = 0.0
     return Margin(standardised, None, 1, skewness, kurtosis, _design_effect(squares, weights))
 

@@ -20,7 +20,7 @@ def permutation_p_value(x: Margin, y: Margin) -> float:
     """For two margins without weights. If only one is a factor, it is ``y``.
 
     It is exact for a 2 × 2 table. With one degree of freedom it comes from Poisson's law, and otherwise from shuffles.
-    Those cannot show a p-value below one in their number, so there the strongest level speaks, with Bonferroni's bound.
+    They are spared if one level alone, by Bonferroni's bound, shows a p-value below any that they could.
     """
     if x.shares is not None and x.freedom == y.freedom == 1:
         from scipy.stats import fisher_exact
@@ -75,16 +75,26 @@ def _by_shuffles(statistic: Callable[[Floats, Ints], Floats], values: Floats, le
     # With sorted values and a fixed seed, neither the order of the rows nor the run changes the answer.
     values = np.sort(values)
     generator = np.random.default_rng(0)
-    hits: list[int] = []
-    done = 0
-    while done < n_shuffles:
-        size = min(max(done, 2 * ENOUGH_HITS), max(CELLS // len(values), 1), n_shuffles - done)
-        shuffles = generator.permuted(np.tile(values, (size, 1)), axis=1)
-        hits.extend(done + 1 + np.flatnonzero(statistic(shuffles, levels) >= observed))
-        done += size
+    shuffled = np.empty(0)
+    while len(shuffled) < n_shuffles:
+        size = min(max(len(shuffled), 2 * ENOUGH_HITS), max(CELLS // len(values), 1), n_shuffles - len(shuffled))
+        shuffled = np.append(shuffled, statistic(generator.permuted(np.tile(values, (size, 1)), axis=1), levels))
+        hits = np.flatnonzero(shuffled >= observed)
         if len(hits) >= ENOUGH_HITS:
-            return float(ENOUGH_HITS / hits[ENOUGH_HITS - 1])
-    return (len(hits) + 1) / (n_shuffles + 1)
+            return float(ENOUGH_HITS / (hits[ENOUGH_HITS - 1] + 1))
+        if len(shuffled) >= FEWEST_SHUFFLES and _beyond(shuffled, observed) < 1 / n_shuffles:
+            break
+    return (len(hits) + 1) / (len(shuffled) + 1) * _beyond(shuffled, observed)
+
+
+def _beyond(shuffled: Floats, observed: float) -> float:
+    """How much rarer than the largest of the ``shuffled`` statistics the observed one is.
+
+    The tail is taken as exponential, and as falling more slowly than it does among the largest of them.
+    """
+    top = np.sort(shuffled)[-ENOUGH_HITS:]
+    scale = 2 * (top.mean() - top[0]) + shuffled.std()
+    return float(np.exp(-max(observed - top[-1], 0.0) / scale)) if np.ptp(shuffled) > 1e-9 * top[-1] else 1.0
 
 
 def _is_discrete(values: Floats) -> bool:

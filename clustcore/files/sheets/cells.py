@@ -234,7 +234,8 @@ def _sheets(content: bytes, allowance: Allowance) -> Iterator[Page]:
 def sheets_of(content: bytes, allowance: Allowance) -> dict[str, Page]:
     """The sheets of an .xlsx, .xls or .ods file, by name."""
     book = {
-        page.name: Page(page.name, _as_text(page.cells, allowance), page.hidden) for page in _sheets(content, allowance)
+        page.name: Page(page.name, _as_text(page.cells, allowance), page.is_hidden)
+        for page in _sheets(content, allowance)
     }
     if not book:
         raise ValueError("it has no sheet")

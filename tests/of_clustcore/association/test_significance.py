@@ -94,6 +94,7 @@ def test_strong_links_among_rare_values_pass_any_correction():
     rng = np.random.default_rng(0)
     levels = rng.integers(60, size=400)
     assert tested(levels, levels // 2) < 1e-6
+    assert tested(np.arange(1000) % 200, np.arange(1000) % 200 // 4) < 1e-12
     assert tested((levels < 3) * rng.lognormal(size=400), levels) < 1e-6
     assert tested((levels < 3) * rng.lognormal(size=400), (levels < 4) * rng.lognormal(size=400)) < 1e-6
 
