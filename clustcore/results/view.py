@@ -115,6 +115,14 @@ class View(ABC):
         """Why a column of the user's is not among the ``names``, by its name."""
         return reasons_by_name(self.origin.left_out)
 
+    def wording(self) -> list[str] | None:
+        """Each variable's label or question, "" if it has none; None if the method keeps no labels."""
+        return None
+
+    def reading(self) -> pd.DataFrame | None:
+        """How each column of the input was read (kind, label, levels, missing, reason), if the method guesses."""
+        return None
+
     def scores(self, k: int) -> pd.DataFrame | None:
         """The k components of the rows, if there are rows."""
         return None

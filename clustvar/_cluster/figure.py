@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 MOST_NAMED = 80  # The figure grows no taller than these need.
 
 
-def draw_groups(variables: pd.DataFrame, ax: "Axes | None", size: float) -> "Axes":
+def draw_groups(variables: pd.DataFrame, ax: "Axes | None", size: float, labels: list[str] | None = None) -> "Axes":
     """One bar for each row of ``to_frame``, by group. A column that stands alone has a dot."""
     k = variables["cluster"].max()
     ranked = variables.assign(block=variables["cluster"].where(variables["cluster"] > 0, k + 1))

@@ -31,7 +31,13 @@ def headline(k: int, n_alone: int, p: int, n_qualitative: int, n: float) -> str:
     return f"{counted(k, 'group')} among {basis}.{alone}"
 
 
-def lines(variables: pd.DataFrame, groups: pd.DataFrame, left_out: pd.Series, others: list[int]) -> Iterator[str]:
+def lines(
+    variables: pd.DataFrame,
+    groups: pd.DataFrame,
+    left_out: pd.Series,
+    others: list[int],
+    labels: list[str] | None = None,
+) -> Iterator[str]:
     """The groups, from ``to_frame`` and ``by_cluster``; then what is in none, and the ``others`` of the levels."""
     short = pd.Series(shortened(variables.index, 48), dtype=object)
     marked = short.where(variables["sign"].to_numpy() >= 0, short + " (reversed)")
