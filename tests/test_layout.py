@@ -14,7 +14,19 @@ import pytest
 import clustvar
 
 ROOT = Path(__file__).parents[1]
-CORE = "base numerics association columns tables draw engines results files decisions front".split()
+CORE = [
+    "base",
+    "numerics",
+    "association",
+    "columns",
+    "tables",
+    "draw",
+    "engines",
+    "results",
+    "files",
+    "decisions",
+    "front",
+]
 FLOORS = {f"clustcore.{name}": level for level, name in enumerate(CORE)}
 FLOORS |= dict.fromkeys(["clustofvar", "clustvarlv", "clustobs"], len(CORE)) | {"clustvar": len(CORE) + 1}
 PACKAGES = {floor.partition(".")[0] for floor in FLOORS}
