@@ -31,7 +31,7 @@ from clustcore.results.tree import Tree, check_leaves, layout_of
 from clustcore.tables.coding import Coding, prepare
 from clustcore.tables.frames import check_shape
 from clustcore.tables.matching import Axis, check_partition, has_column_names
-from clustcore.tables.matrices import symmetric_matrix
+from clustcore.tables.matrices import read_matrix
 from clustofvar._matrix_partition import describe_matrix
 from clustofvar._partition import ClustVar, describe
 from clustofvar._recod import Recod
@@ -251,9 +251,11 @@ def hclustvar2(x: Any, init: Any = None, *, n: float | None = None) -> VariableT
     Rape        1
     Name: cluster, dtype: int64
     """
-    matrix, names = symmetric_matrix(x)
+    given = read_matrix(x)
+    matrix = given.values
+    names = given.names
     check_shape(matrix.shape, "x", rows=0, columns=3)
-    n = getattr(x, "attrs", {}).get("n") if n is None else n
+    n = given.n if n is None else n
     n = None if n is None else check_number(n, "n", low=1)
     leaf_of, labels = _leaves(init, Axis(names, has_column_names(x)), "x")
     merges = agglomerate(matrix_criterion(matrix, leaf_of))

@@ -12,7 +12,7 @@ from clustcore.results.result import Result
 from clustcore.tables.coding import prepare
 from clustcore.tables.frames import as_frame, as_series, check_shape, holds_numbers, numbers
 from clustcore.tables.matching import column_for, common_axis, positions, rows_of
-from clustcore.tables.matrices import symmetric_matrix
+from clustcore.tables.matrices import read_matrix
 from clustofvar._hierarchy import NEGLIGIBLE
 
 
@@ -142,8 +142,10 @@ def clust_diss2(x: Any, A: Any, B: Any) -> float:
     >>> round(clust_diss2(data("USArrests").corr(), [1], [2]), 4)
     0.1981
     """
-    matrix, names = symmetric_matrix(x)
-    first, second = list(positions(A, "A", names)), list(positions(B, "B", names))
+    given = read_matrix(x)
+    matrix = given.values
+    first = list(positions(A, "A", given.names))
+    second = list(positions(B, "B", given.names))
     if not first or not second:
         raise ValueError(f"{'B' if first else 'A'} is empty: give it at least one variable.")
     return _loss(*(np.linalg.eigvalsh(matrix[np.ix_(part, part)])[-1] for part in (first, second, first + second)))

@@ -1,13 +1,15 @@
 """A covariance or correlation matrix, given in place of rows."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import Caution, Wording
-from clustcore.base.arrays import Floats
+from clustcore.base.advice import Advice, ArgumentName, Caution, Refusal, Word, Wording, refuse
+from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import quoted, warn
+from clustcore.numerics.linalg import as_correlations
 from clustcore.tables.frames import as_frame, holds_numbers, numbers
 from clustcore.tables.matching import Axis, common_axis, has_row_labels
 from clustcore.tables.triangles import empty_half, mirrored
@@ -60,24 +62,112 @@ def warn_if_matrix(frame: pd.DataFrame, name: str, remedy: str | Wording = "use 
         warn(Caution.of(Wording(name, "The table"), problem, instead, "."))
 
 
-def symmetric_matrix(x: Any, name: str = "x", for_rows: str = "use hclustvar") -> tuple[Floats, pd.Index]:
-    """Check a covariance or correlation matrix, or one triangle of it, and return it whole with its names."""
-    frame = mirrored(as_frame(x, name), name)
+@dataclass(frozen=True)
+class GivenMatrix:
+    """A checked matrix: the symmetric ``values`` (p, p) of the variables ``names``, with positive variances.
+
+    These are at the ``places`` (p,) among ``all_names``. The others are ``left_out``, each with its reason. ``n`` is
+    the number of rows that ``attrs`` declares, or None: a caller that uses it checks it.
+    """
+
+    values: Floats
+    all_names: pd.Index
+    places: Ints
+    left_out: dict[Any, str]
+    n: Any
+
+    @property
+    def names(self) -> pd.Index:
+        return self.all_names[self.places] if self.left_out else self.all_names
+
+    def beyond(self, limit: float, name: Word) -> list[Advice]:
+        """Advice on the pair with the strongest correlation, if that exceeds the ``limit``."""
+        correlations = np.nan_to_num(as_correlations(self.values), copy=False)
+        if np.abs(correlations).max(initial=0.0) <= limit:
+            return []
+        i, j = np.unravel_index(np.abs(correlations).argmax(), correlations.shape)
+        pair = self.names[[i, j]]
+        problem = f" gives {quoted(pair)} a correlation of {correlations[i, j]:.7g}: a correlation beyond 1 is "
+        return [Advice.of(name, problem, "impossible. Check that cell.", columns=tuple(pair))]
+
+    def correlations(self, limit: float) -> Floats:
+        """The correlations (p, p), cut off at -1 and 1. One beyond the ``limit`` is refused."""
+        refuse(self.beyond(limit, Wording("X", "The matrix")))
+        return np.clip(as_correlations(self.values), -1.0, 1.0)
+
+
+def dropped_names(drop: Any, names: pd.Index) -> list[Any]:
+    """The argument ``drop``, which is None, one of the ``names`` or several, as a list."""
+    if drop is None:
+        return []
+    is_one_name = isinstance(drop, str) or not np.iterable(drop) or (isinstance(drop, tuple) and drop in names)
+    chosen = [drop] if is_one_name else list(drop)
+    unknown = [name for name in chosen if name not in names]
+    if unknown:
+        problem = f" names {quoted(unknown)}, not among the columns of X: {quoted(names, 10)}."
+        raise Refusal.of(ArgumentName("drop"), problem)
+    return chosen
+
+
+def read_matrix(
+    X: Any,
+    name: str = "x",
+    for_rows: str = "use hclustvar",
+    *,
+    constants: bool = False,
+    holes: bool = False,
+    drop: Any = None,
+) -> GivenMatrix:
+    """Check a covariance or correlation matrix, or one triangle of it. ``for_rows`` says what to do with raw data.
+
+    With ``constants``, a variable whose line is all NaN or zeros, as in ``X.corr()`` and ``X.cov()``, is left out
+    rather than refused. So are those in ``drop``. With ``holes``, a pair that was never seen together stays NaN.
+    ``cluster`` asks for all three, and then needs ``names``, ``all_names``, ``left_out`` and the correlations:
+
+    >>> R = pd.DataFrame({"a": [1, 2, 4], "b": [2, 1, 5], "c": [7, 7, 7]}).cov()
+    >>> given = read_matrix(R, "X", constants=True, holes=True, drop=None)
+    >>> given.names.tolist(), given.left_out, given.correlations(limit=1.1).round(2).tolist()
+    (['a', 'b'], {'c': 'constant'}, [[1.0, 0.84], [0.84, 1.0]])
+    """
+    frame = mirrored(as_frame(X, name), name)
     advice = f"Pass a covariance or correlation matrix, such as X.corr(); for raw data {for_rows}."
     if frame.shape[0] != frame.shape[1]:
         raise ValueError(f"{name} must be square and symmetric, but its shape is {frame.shape}. {advice}")
-    matrix, names = numbers(frame, name, missing="Drop the variable, which may be constant."), frame.columns
-    if has_row_labels(x) and set(frame.index) == set(names):
-        common_axis(Axis(frame.index), Axis(names), "its rows", f"The columns of {name}")
-    variances = np.diag(matrix)
+    all_names = frame.columns
+    left_out = {}
+    if constants:
+        filled = np.nan_to_num(numbers(frame, name), copy=False) != 0
+        varies = filled.any(axis=0) if holes else filled.any(axis=0) | filled.any(axis=1)
+        left_out = dict.fromkeys(all_names[~varies], "constant")
+    left_out |= dict.fromkeys(dropped_names(drop, all_names), "dropped on request")
+    places = np.flatnonzero([label not in left_out for label in all_names])
+    if left_out:
+        frame = frame.iloc[places, places]
+    values = numbers(frame, name, missing=None if holes else "Drop the variable, which may be constant.")
+    if has_row_labels(X) and set(frame.index) == set(frame.columns):
+        common_axis(Axis(frame.index), Axis(frame.columns), "its rows", f"The columns of {name}")
+    unseen = np.isnan(values)
+    values[unseen] = 0.0
+    _check_symmetry(values, frame.columns, name, advice)
+    values = (values + values.T) / 2
+    values[unseen] = np.nan
+    return GivenMatrix(values, all_names, places, left_out, getattr(X, "attrs", {}).get("n"))
+
+
+def _check_symmetry(values: Floats, names: pd.Index, name: str, advice: str) -> None:
+    variances = np.diag(values)
     if (variances <= 0).any():
         raise ValueError(
             f"{name} has no positive variance on its diagonal for {quoted(names[variances <= 0])}. {advice}"
         )
-    uneven = np.abs(matrix - matrix.T) > 1e-6 * np.outer(np.sqrt(variances), np.sqrt(variances))
+    uneven = np.abs(values - values.T) > 1e-6 * np.outer(np.sqrt(variances), np.sqrt(variances))
     if uneven.any():
         i, j = np.argwhere(uneven)[0]
         raise ValueError(
-            f"{name} is not symmetric: {quoted(names[[i, j]])} have {matrix[i, j]:g} and {matrix[j, i]:g}. {advice}"
+            f"{name} is not symmetric: {quoted(names[[i, j]])} have {values[i, j]:g} and {values[j, i]:g}. {advice}"
         )
-    return (matrix + matrix.T) / 2, names
+
+
+def symmetric_matrix(x: Any, name: str, for_rows: str) -> tuple[Floats, pd.Index]:
+    given = read_matrix(x, name, for_rows)
+    return given.values, given.names

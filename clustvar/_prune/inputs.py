@@ -10,17 +10,14 @@ import pandas as pd
 from clustcore.association.correlation import LEAST_ROWS
 from clustcore.association.strength import associations, associations_with
 from clustcore.base.arrays import Bools, Floats, Ints
-from clustcore.base.checks import quoted
 from clustcore.decisions.target import CONSTANT_TARGET, with_target
-from clustcore.numerics.linalg import as_correlations
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.rounding import constant_columns
 from clustcore.tables.coding import split_columns
 from clustcore.tables.factors import checked_factor
 from clustcore.tables.frames import check_shape, numbers
 from clustcore.tables.matching import Axis, column_for, has_column_names, row_weights, rows_of, take_column
-from clustcore.tables.matrices import is_labelled_matrix, symmetric_matrix, warn_if_matrix
-from clustcore.tables.triangles import mirrored
+from clustcore.tables.matrices import is_labelled_matrix, read_matrix, warn_if_matrix
 from clustvar._prune.choice import MOST_VARIABLES, Between, from_matrix, too_wide
 from clustvar._prune.evidence import Examiner
 from clustvar._prune.observations import observations
@@ -56,13 +53,15 @@ def of_matrix(X: Any, frame: pd.DataFrame, target: Any, weights: Any) -> Prunabl
     if target is not None and not isinstance(target, str):
         raise ValueError("X is a matrix, so target must be the name of one of its variables. Or pass the rows as X.")
     check_shape(frame.shape, "X", 1, 1)
-    frame = mirrored(frame, "X")
-    names = frame.columns
-    matrix, places = _absolute_correlations(frame)
+    given = read_matrix(frame, "X", "leave matrix=True out", constants=True)
+    names = given.all_names
+    places = given.places
+    matrix = np.abs(given.correlations(limit=1 + 1e-6))
+    matrix = np.maximum(matrix, matrix.T)  # The two divisions round differently on the two sides.
     order = matrix_order(matrix, Axis(names[places], has_column_names(X)))
     merit = None
     if target is not None:
-        other_names = take_column(target, "target", frame.iloc[:0])[1].columns
+        other_names = take_column(target, "target", pd.DataFrame(columns=names))[1].columns
         place = names.get_loc(target)
         if place not in places:
             raise ValueError(CONSTANT_TARGET)
@@ -71,26 +70,6 @@ def of_matrix(X: Any, frame: pd.DataFrame, target: Any, weights: Any) -> Prunabl
         names = other_names
         places = places - (places > place)
     return Prunable(names, places[order], from_matrix(matrix[np.ix_(order, order)]), merit)
-
-
-def _absolute_correlations(frame: pd.DataFrame) -> tuple[Floats, Ints]:
-    """The matrix (m, m) for the variables that vary, and their places (m,) among the columns."""
-    varies = np.ones(frame.shape[1], dtype=bool)
-    if frame.shape[0] == frame.shape[1]:  # A constant has a line of NaN in X.corr(), and of zeros in X.cov().
-        filled = np.nan_to_num(numbers(frame, "X"), copy=False) != 0
-        varies = filled.any(axis=0) | filled.any(axis=1)
-    places = np.flatnonzero(varies)
-    if not len(places):
-        return np.empty((0, 0)), places
-    varying = frame if varies.all() else frame.iloc[varies, varies]
-    covariances = symmetric_matrix(varying, "X", "leave matrix=True out")[0]
-    matrix = np.abs(as_correlations(covariances))
-    matrix = np.maximum(matrix, matrix.T)  # The two divisions round differently on the two sides.
-    beyond = np.argwhere(matrix > 1 + 1e-6)
-    if len(beyond):
-        pair = quoted(varying.columns[beyond[0]])
-        raise ValueError(f"X gives {pair} a correlation beyond 1. Pass a covariance or correlation matrix.")
-    return np.minimum(matrix, 1.0, out=matrix), places
 
 
 def of_rows(

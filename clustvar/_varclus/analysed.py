@@ -15,7 +15,7 @@ from clustcore.numerics.mixed_coding import Mixed
 from clustcore.tables.coding import Coding, prepare
 from clustcore.tables.frames import as_frame, check_shape, numbers
 from clustcore.tables.matching import Axis, common_axis, has_column_names, rows_of, select_columns, take_column
-from clustcore.tables.matrices import symmetric_matrix, warn_if_matrix
+from clustcore.tables.matrices import read_matrix, warn_if_matrix
 from clustcore.tables.unusable import numeric_mask, table_faults
 from clustvar._varclus.space import Space
 from clustvar._varclus.used_rows import UsedRows, missing_cells, sample
@@ -210,16 +210,16 @@ def _refuse_extreme(spread: Floats, names: pd.Index) -> None:
 
 def from_matrix(X: Any, cov: bool, centroid: bool, partial: Any) -> Analysed:
     """Check a correlation or covariance matrix. It need not be positive definite."""
-    matrix, names = symmetric_matrix(X, "X", "leave matrix out")
-    n = getattr(X, "attrs", {}).get("n")
-    n = None if n is None else check_number(n, 'X.attrs["n"]', low=1)
-    if (held := _partial_names(partial, names, None)) is None:
+    given = read_matrix(X, "X", "leave matrix out")
+    names = given.names
+    n = None if given.n is None else check_number(given.n, 'X.attrs["n"]', low=1)
+    held = _partial_names(partial, names, None)
+    if held is None:
         raise ValueError("With matrix=True, partial must be a list of names of the variables of X.")
-    spread, matrix = np.sqrt(np.diag(matrix)), as_correlations(matrix)
-    if np.abs(matrix).max(initial=0.0) > 1 + 1e-6:
-        pair = names[list(divmod(int(np.abs(matrix).argmax()), len(names)))]
-        problem = f" implies a correlation beyond 1 between {quoted(pair)}. Check that entry."
-        warn(Caution.of(Wording("X", "The matrix"), problem, columns=tuple(pair)))
+    for advice in given.beyond(1 + 1e-6, Wording("X", "The matrix")):
+        warn(Caution(advice))
+    spread = np.sqrt(np.diag(given.values))
+    matrix = as_correlations(given.values)
     if held:
         free = ~names.isin(held)
         links, among = matrix[np.ix_(~free, free)], matrix[np.ix_(~free, ~free)]

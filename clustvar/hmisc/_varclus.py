@@ -10,7 +10,7 @@ from clustcore.base.checks import check_choice, quoted, warn
 from clustcore.results.calls import noting_call, this_call
 from clustcore.tables.frames import as_frame, check_shape
 from clustcore.tables.matching import rows_of
-from clustcore.tables.matrices import symmetric_matrix, warn_if_matrix
+from clustcore.tables.matrices import read_matrix, warn_if_matrix
 from clustobs import Dist, hclust
 from clustvar.hmisc._dummies import with_dummies
 from clustvar.hmisc._hoeffd import warn_of_constants
@@ -51,7 +51,9 @@ def _check_pairs(values: Floats, names: pd.Index, counts: Ints, measure: Similar
 
 def _given_similarities(x: Any) -> tuple[Floats, pd.Index]:
     check_size(0, as_frame(x, "x").shape[1], ranks_each_pair=False)
-    matrix, names = symmetric_matrix(x, "x", "leave out type")
+    given = read_matrix(x, "x", "leave out type")
+    matrix = given.values
+    names = given.names
     check_shape(matrix.shape, "x", 2, 2)
     too_high = np.argwhere(np.triu(matrix > 1 + 1e-8, 1))
     if len(too_high):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from clustcore.tables.matrices import symmetric_matrix
+from clustcore.tables.matrices import read_matrix
 from clustobs import as_dist, princomp
 from clustofvar import data, hclustvar, hclustvar2
 from clustvar import prune, varclus
@@ -20,9 +20,9 @@ def triangle(matrix, lower=True, diagonal=True, blank=np.nan):
 
 
 def assert_whole(given, expected):
-    matrix, names = symmetric_matrix(given)
-    np.testing.assert_allclose(matrix, expected)
-    assert list(names) == list(expected.columns)
+    read = read_matrix(given)
+    np.testing.assert_allclose(read.values, expected)
+    assert list(read.names) == list(expected.columns)
 
 
 @pytest.mark.parametrize("lower", [True, False])
@@ -55,22 +55,22 @@ def test_the_empty_row_and_column_may_be_left_out(part, lower):
 
 def test_a_diagonal_that_may_hold_reliabilities_warns():
     with pytest.warns(UserWarning, match="taken as variances"):
-        symmetric_matrix(triangle(R - 0.1 * np.eye(6)))
+        read_matrix(triangle(R - 0.1 * np.eye(6)))
 
 
 def test_what_cannot_be_completed_is_refused():
     with pytest.raises(ValueError, match="put the variances on the diagonal"):
-        symmetric_matrix(triangle(100 * ROWS.cov(), diagonal=False))
+        read_matrix(triangle(100 * ROWS.cov(), diagonal=False))
     holed = triangle(R)
     holed.iloc[3, 1] = np.nan
     with pytest.raises(ValueError, match="missing value"):
-        symmetric_matrix(holed)
+        read_matrix(holed)
     with pytest.raises(ValueError, match="same order"):
-        symmetric_matrix(triangle(R).set_axis(R.index[::-1]))
+        read_matrix(triangle(R).set_axis(R.index[::-1]))
 
 
 def test_a_diagonal_matrix_is_whole():
-    np.testing.assert_array_equal(symmetric_matrix(np.eye(3))[0], np.eye(3))
+    np.testing.assert_array_equal(read_matrix(np.eye(3)).values, np.eye(3))
 
 
 def test_every_method_takes_a_triangle():
@@ -100,3 +100,14 @@ def test_prune_takes_a_triangle_without_its_empty_row_and_column():
     with pytest.warns(UserWarning, match="with 1"):
         kept = prune(triangle(R, diagonal=False).iloc[1:, :-1], 0.5, matrix=True).kept
     assert list(kept) == list(prune(R, 0.5).kept)
+
+
+def test_constants_holes_and_dropped_variables_are_taken_only_on_request():
+    given = ROWS.assign(same=1.0).corr()
+    given.iloc[0, 1] = given.iloc[1, 0] = np.nan
+    read = read_matrix(given, constants=True, holes=True, drop="400m")
+    assert read.left_out == {"same": "constant", "400m": "dropped on request"}
+    np.testing.assert_allclose(read.correlations(limit=1.1), given.loc[read.names, read.names])
+    for options in ({}, {"constants": True}):
+        with pytest.raises(ValueError, match="missing value"):
+            read_matrix(given, **options)
