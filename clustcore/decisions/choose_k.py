@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import ArgumentName, Caution, Word
+from clustcore.base.advice import Advice, ArgumentName, Caution, Word
 from clustcore.base.arrays import Floats, Ints, members_of, ratio
 from clustcore.base.checks import check_count, warn
 from clustcore.decisions.doubts import doubts_about, set_doubts
@@ -70,7 +70,7 @@ class ChosenK(Result):
     _digits = 3
     _doubts = ()  # Set by `choose_k`. Old pickles have none.
 
-    def _own_cautions(self) -> list[str]:
+    def _own_cautions(self) -> list[Advice]:
         return list(self._doubts)
 
     def _facts(self) -> list[str]:
@@ -327,5 +327,5 @@ def choose_k(
     if losses is None:
         raise TypeError(f"tree must be the result of hclustvar, CLV or their like, not a {type(tree).__name__}.")
     chosen = suggestion(view, losses, kmax, B, seed, n_jobs)
-    set_doubts(chosen, map(str, doubts_about(tree, chosen.k)))
+    set_doubts(chosen, doubts_about(tree, chosen.k))
     return chosen

@@ -152,6 +152,6 @@ def belonging_nowhere(view: View, k: int) -> Bools:
     return belonging_nowhere_at(view, [k])[k]
 
 
-def set_doubts(result: Any, sentences: Iterable[str]) -> None:
+def set_doubts(result: Any, doubts: Iterable[Advice]) -> None:
     """Make these the doubts among the result's ``cautions``, in place of those that it would find itself."""
-    vars(result)["_doubts"] = tuple(sentences)
+    vars(result)["_doubts"] = tuple(doubts)

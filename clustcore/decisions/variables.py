@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.association.strength import associations_with
+from clustcore.base.advice import Advice
 from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of, own, ratio
 from clustcore.base.checks import check_choice, check_comparisons, either_k, one_count, quoted
 from clustcore.base.shortening import shortened
@@ -85,10 +86,10 @@ class Grouped:
     """
 
     @cached_property
-    def _doubts(self) -> tuple[str, ...]:
-        return tuple(map(str, doubts_about(self)))
+    def _doubts(self) -> tuple[Advice, ...]:
+        return tuple(doubts_about(self))
 
-    def _own_cautions(self) -> list[str]:
+    def _own_cautions(self) -> list[Advice]:
         return list(self._doubts)
 
     def to_frame(self, k: int | None = None, *, K: int | None = None) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from clustcore.base.advice import Advice
 from clustcore.base.checks import Function, collecting_cautions
 from clustcore.results.result import Result
 from clustcore.tables.coding import Blocks
@@ -28,9 +29,9 @@ def _shown(value: Any) -> str:
     return repr(value) if value is None or np.isscalar(value) else f"<{type(value).__name__}>"
 
 
-def set_cautions(result: Result, sentences: Iterable[str]) -> None:
+def set_cautions(result: Result, cautions: Iterable[Advice]) -> None:
     """Make these the result's ``cautions``."""
-    vars(result)["_raised"] = tuple(sentences)  # A frozen dataclass would refuse an assignment.
+    vars(result)["_raised"] = tuple(cautions)  # A frozen dataclass would refuse an assignment.
 
 
 def keeping_cautions(function: Function) -> Function:
@@ -45,7 +46,7 @@ def keeping_cautions(function: Function) -> Function:
         # Blocks are checked again by the function that takes them, which would say each thing twice.
         # What a source draws from its own fields is not handed on: it is costly, and may not hold for the result.
         inherited = list(source._raised) if isinstance(source, Result) and not isinstance(source, Blocks) else []
-        raised = [str(advice) for caution in cautions for advice in caution.advice]
+        raised = [advice for caution in cautions for advice in caution.advice]
         if isinstance(result, Result) and (inherited or raised):
             set_cautions(result, inherited + raised)
         return result

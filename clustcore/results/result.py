@@ -1,16 +1,42 @@
 """What all results share: R-style access to fields, text and HTML display, and the generic functions."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property
 from html import escape
 from typing import Any, ClassVar
 
 import numpy as np
 
+from clustcore.base.advice import Advice
 from clustcore.base.checks import quoted
 from clustcore.base.terminal import printable
 from clustcore.results import display
+
+_wording: ContextVar[Callable[[Advice], str]] = ContextVar("wording", default=str)
+
+
+@contextmanager
+def cautions_worded_by(wording: Callable[[Advice], str]) -> Iterator[None]:
+    """Let every result give its ``cautions`` in other terms than Python's, such as those of a command."""
+    token = _wording.set(wording)
+    try:
+        yield
+    finally:
+        _wording.reset(token)
+
+
+def sentences(cautions: Iterable[Advice]) -> list[str]:
+    """Each caution once, in the reader's terms. One that comes from a pickle is a sentence already."""
+    return list(dict.fromkeys(map(_wording.get(), cautions)))
+
+
+def _plain(value: Any) -> Any:
+    if type(value) in (list, tuple) and any(isinstance(item, Advice) for item in value):
+        return type(value)(map(str, value))
+    return value
 
 
 def _by_number(number: Any, names: list[Any]) -> Any:
@@ -53,16 +79,20 @@ class Result:
     _described: ClassVar[Mapping[str, str]] = {}  # The fields that printing explains.
     _digits: ClassVar[int] = 4
     _r_names: ClassVar[str] = ""  # R's `names()` in its order, with blanks between, also those that are not ported.
-    _raised: tuple[str, ...] = ()  # The cautions that `keeping_cautions` heard. Old pickles have none.
+    _raised: tuple[Advice, ...] = ()  # The cautions that `keeping_cautions` heard. Old pickles have none.
 
     @property
     def cautions(self) -> list[str]:
         """The warnings raised while this result was made, as sentences, whatever the warning filters."""
-        return list(dict.fromkeys([*self._raised, *self._own_cautions()]))
+        return sentences([*self._raised, *self._own_cautions()])
 
-    def _own_cautions(self) -> list[str]:
+    def _own_cautions(self) -> list[Advice]:
         """Further cautions that a result draws from its fields."""
         return []
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the sentence of each caution, so that it names no class of advice."""
+        return {name: _plain(value) for name, value in vars(self).items()}
 
     def keys(self) -> list[str]:
         """The names of the fields, in the order of R's ``names``. Fields that R lacks come last."""

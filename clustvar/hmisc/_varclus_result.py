@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Advice
 from clustcore.base.arrays import Bools, Floats, Ints, first_largest, members_of
 from clustcore.base.checks import check_count, check_number, either_k
 from clustcore.decisions.heat_map import HeatMapped
@@ -94,7 +95,7 @@ class HmiscVarClus(Grouped, HeatMapped, Result):
         rows, shift = factor_symmetric(self._correlations)
         return Vectors(rows, np.arange(len(rows)), shift)
 
-    def _own_cautions(self) -> list[str]:
+    def _own_cautions(self) -> list[Advice]:
         # The usual doubts are about correlations, which the other similarities do not claim to follow.
         return super()._own_cautions() if self._values is not None and self.similarity in CORRELATIONS else []
 
