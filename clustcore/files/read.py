@@ -6,13 +6,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from clustcore.base.advice import Advice, Argument, Caution, Refusal, Word
+from clustcore.base.arrays import Ints
 from clustcore.base.checks import check_choice, warn
 from clustcore.files.columns import Roles
 from clustcore.files.compression import InputFile
+from clustcore.files.declared import declare
 from clustcore.files.headers.layout import TablePlan
+from clustcore.files.headers.wording import declared_by_header
 from clustcore.files.missing import Missing
 from clustcore.files.records import NOTHING, skipped_lines
 from clustcore.files.sheets.workbook import is_workbook, sheet_layout
@@ -106,6 +110,16 @@ def read_table(
     Returns
     -------
     DataFrame
+        Its ``attrs`` hold what the file declares, each key only if there is any. By the name of a column:
+
+        - ``"labels"``: its variable label, or the wording of its question.
+        - ``"value_labels"``: the label of each of its codes, apart from the codes that were read as missing.
+        - ``"dates"``: its format, if SPSS, Stata or SAS shows its numbers as dates or times of day.
+        - ``"tool_fields"``: the survey tool that added it to the answers.
+        - ``"tick_boxes"``: the option that it stands for, in a question that takes several answers.
+
+        ``"skipped_rows"`` lists the rows that were left out above the last one, such as empty ones. They count from 1
+        below the header. Copies of the frame share these dicts and this list, so replace one rather than edit it.
 
     Examples
     --------
@@ -150,6 +164,12 @@ def read_table(
         warn(Caution(guess.after(start)))
     warn_of_suspects(frame, settled, path.name, reading.last_line)
     return frame
+
+
+def row_numbers(frame: pd.DataFrame) -> Ints:
+    """The number that each row has in its file, from 1 below the header, for a frame as `read_table` returned it."""
+    skipped = frame.attrs.get("skipped_rows", [])
+    return np.setdiff1d(np.arange(1, len(frame) + len(skipped) + 1), skipped)[: len(frame)]
 
 
 @dataclass
@@ -228,10 +248,14 @@ class _Reading:
             records = markdown_records(lines, top, self.say)
             has_names = bool(records[0][1].strip(NOTHING))
             header = (top if has_names else False) if self.header is None else self.header
-            return self._from_layout(TablePlan(records if has_names else records[1:], header, self.say, self.notes))
+            rules = set(range(top, records[-1][0])).difference(dict(records), self.skip)
+            layout = TablePlan(records if has_names else records[1:], header, self.say, self.notes)
+            return self._from_layout(layout, rules)
         self._check_arguments("delimited text", lines.source)
         text = TextFile(lines, self.sep, self.missing.decimal)
-        table = self._from_layout(TablePlan(text, self.header, self.say, self.notes, row_names=self.roles.row_names))
+        unskipped = text.unskipped() if self.skip else None
+        layout = TablePlan(text, self.header, self.say, self.notes, row_names=self.roles.row_names, unskipped=unskipped)
+        table = self._from_layout(layout, text.splitter.inner_lines)
         for line in sorted(text.splitter.doubts)[:3]:
             self.say(
                 f"Line {line} opens a quote, so the lines up to its end were read as one cell, though they look "
@@ -239,7 +263,11 @@ class _Reading:
             )
         return table
 
-    def _from_layout(self, layout: TablePlan) -> tuple[pd.DataFrame, set[Any]]:
-        table = ParsedColumns(layout, self.missing, self.roles).table(self.say)
+    def _from_layout(self, layout: TablePlan, inner_lines: Collection[int] = ()) -> tuple[pd.DataFrame, set[Any]]:
+        """``inner_lines`` start no row. They need be complete only once the rows have been read."""
+        columns = ParsedColumns(layout, self.missing, self.roles)
+        frame, settled = columns.table(self.say)
         self.last_line = layout.last
-        return table
+        declared = declared_by_header(frame, layout.heading, layout.top, columns.name_of)
+        declare(frame, declared, layout.skipped_rows(len(frame), inner_lines))
+        return frame, settled

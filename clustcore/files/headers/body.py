@@ -39,7 +39,7 @@ class Body:
         self.repeats = repeats
         self.notes = notes
         self.say = say
-        self.last: int | None = None  # The line of the last row, once `rows` has come to it.
+        self.lines: list[int] = []  # The line of each row, once `rows` has come to the end.
 
     def rows(self) -> Iterator[str]:
         """The records of data, all of the table's width."""
@@ -47,7 +47,7 @@ class Body:
         empty: list[int] = []
         repeated: list[int] = []
         summaries: dict[int, str] = {}
-        last = 0
+        lines: list[int] = []
         gaps = self.width - 1
         for number, record in self.records:
             if number <= self.above:
@@ -58,27 +58,28 @@ class Body:
                     empty.append(number)
             elif record in self.repeats:
                 repeated.append(number)
-            elif last and BETWEEN not in content and self._may_be_note(record, content):
+            elif lines and BETWEEN not in content and self._may_be_note(record, content):
                 notes.append((number, record))
             else:
                 if notes:  # More data follows, so they were rows.
                     yield from (self._fitted(*note) for note in notes)
+                    lines += [line for line, _ in notes]
                     notes.clear()
                 label = SUMMARY.match(record)
                 if label:
                     summaries[number] = label[1]
-                last = number
+                lines.append(number)
                 yield record if record.count(BETWEEN) == gaps else self._fitted(number, record)
-        if not last:
+        if not lines:
             raise ValueError("The file has no rows of data below its header.")
         count = self._rows_among(notes)
         for number, record in notes[:count]:
-            last = number
+            lines.append(number)
             padding = BETWEEN * (gaps - record.count(BETWEEN))
             yield self._fitted(number, record + padding)
-        self.last = last
+        self.lines = lines
         self._report_notes(notes[count:])
-        self._report_skipped([number for number in empty if number < last], "every cell is empty")
+        self._report_skipped([number for number in empty if number < lines[-1]], "every cell is empty")
         self._report_skipped(repeated, "a repeat of the header")
         doubt_summaries(summaries, self.say)
 

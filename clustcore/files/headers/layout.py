@@ -4,7 +4,7 @@ A guess that could drop a row or move a name is reported, with the argument that
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from typing import Any
 
@@ -16,7 +16,7 @@ from clustcore.files.cell_values import is_text
 from clustcore.files.headers.body import Body, repeatable
 from clustcore.files.headers.evidence import MOST_COLUMNS, Evidence, Row, filled, weigh
 from clustcore.files.headers.names import doubt_names, doubt_units, place_short_names
-from clustcore.files.headers.surveys import report_header, stated_names, survey_header
+from clustcore.files.headers.surveys import Header, padded_rows, report_header, stated_header, survey_header
 from clustcore.files.headers.titles import count_titles_above_data, count_titles_above_names, uncomment_names
 from clustcore.files.records import NumberedRecord, Say, cells_of, head_of, say_nothing
 from clustcore.files.text.delimited import TextFile
@@ -81,11 +81,19 @@ def _rows_sharing_text(names: list[str], records: Iterable[str]) -> list[list[st
 class TablePlan:
     """A table's ``names``, a ``sample`` of its rows, and all its `rows`. What is guessed goes to ``say``.
 
-    ``start`` is the line of the first row, and ``above`` the last line of the title and header.
+    ``start`` is the line of the first row, and ``above`` the last line of the title and header. ``top`` has the
+    first rows from the start of the ``heading``. If ``skip`` has thinned the records, ``unskipped`` has them all.
     """
 
     def __init__(
-        self, records: Iterable[NumberedRecord], header: Any, say: Say, notes: bool = True, *, row_names: Any = None
+        self,
+        records: Iterable[NumberedRecord],
+        header: Any,
+        say: Say,
+        notes: bool = True,
+        *,
+        row_names: Any = None,
+        unskipped: Iterable[NumberedRecord] | None = None,
     ) -> None:
         self.records = records
         self.header = header
@@ -97,12 +105,13 @@ class TablePlan:
         self.width = _usual_width(rows)
         if header is False:
             n_titles = count_titles_above_data(rows, self.width, notes, say)
-            self.names = [f"V{j + 1}" for j in range(self.width)]
-            n_headers = 0
+            self.heading = Header([f"V{j + 1}" for j in range(self.width)], n_rows=0)
         else:
             rows = uncomment_names(rows, self.width, say if header is None else say_nothing)
             n_titles = 0 if header_line else count_titles_above_names(rows, self.width, say)
-            self.names, n_headers = self._header(rows[n_titles:], row_names)
+            self.heading = self._header(rows[n_titles:], row_names)
+        self.names = self.heading.names
+        n_headers = self.heading.n_rows
         first = n_titles + n_headers
         if first >= len(rows):
             raise ValueError("The file has no rows of data below its header.")
@@ -114,11 +123,40 @@ class TablePlan:
         self.body = Body(records, self.above, self.width, _indent(rows[n_titles:]), self.repeats, notes, say)
         if n_headers == 1 and len(body) > 2:
             doubt_units(rows[first], body[1:], say)
+        self.top = padded_rows(rows[n_titles : n_titles + 3], self.width)
+        if unskipped is not None and n_headers:
+            self._recover_wording(unskipped)
+
+    def _recover_wording(self, unskipped: Iterable[NumberedRecord]) -> None:
+        """The rows of a survey's header still describe the columns when they are left out with ``skip``."""
+        try:
+            head = _head_from(self.top[0][0], unskipped)
+        except ValueError:  # A line may have been skipped because it cannot be read.
+            return
+        rows = padded_rows([(number, cells_of(record)) for number, record in head], self.width)
+        survey = survey_header(rows, self.width, guess=False)
+        if survey and survey.names == self.names:
+            self.heading = survey
+            self.top = rows[:3]
+        elif self.heading.n_rows == 1:
+            self.top = rows[:3]
+
+    def skipped_rows(self, n_rows: int, inner_lines: Collection[int]) -> list[int]:
+        """The numbers of the rows that the table's ``n_rows`` lack, from 1 below the header.
+
+        ``inner_lines`` start no row, as the second line of a cell does not.
+        """
+        origin = self.above if self.heading.n_rows else self.start - 1
+        lines = self.body.lines or range(self.start, self.start + n_rows)  # A regular file bypasses `rows`.
+        if lines[-1] - origin == n_rows:
+            return []
+        starts = np.setdiff1d(np.arange(origin + 1, lines[-1]), list(inner_lines))
+        return [int(place) + 1 for place in np.flatnonzero(~np.isin(starts, lines))]
 
     @property
     def last(self) -> int | None:
         """The line of the last row, once `rows` has come to it."""
-        return self.body.last
+        return self.body.lines[-1] if self.body.lines else None
 
     def rows(self) -> Iterator[str]:
         """The records of data, all of the table's width."""
@@ -131,8 +169,7 @@ class TablePlan:
         cells = {cell for _, record in self.sample for cell in cells_of(record)}
         return any(name in cells or not is_text(name) for name in names)
 
-    def _header(self, rows: list[Row], row_names: Any) -> tuple[list[str], int]:
-        """The names, and how many rows they take."""
+    def _header(self, rows: list[Row], row_names: Any) -> Header:
         number, names = rows[0]
         body = [cells for _, cells in rows[1:]]
         too_long = any(names[self.width :])
@@ -146,18 +183,18 @@ class TablePlan:
                     Argument("skip"),
                     ".",
                 )
-            return stated_names(rows, self.width, n_stated), n_stated
+            return stated_header(rows, self.width, n_stated)
         is_exact = np.iterable(self.header) and not isinstance(self.header, str)
         survey = None if too_long or is_exact else survey_header(rows, self.width, guess=self.header is None)
         if survey:
             report_header(survey, rows, self.say)
-            return survey.names, survey.n_rows
+            return survey
         is_short = len(names) == self.width - 1
         if is_short:
             by_r = isinstance(self.records, TextFile) and self.records.start_with_quotes(line for line, _ in rows[:5])
             names = place_short_names(rows[0], body, row_names, by_r, self.say)
             if by_r and not names[0]:
-                return names, 1
+                return Header(names, 1)
         if self.header is None and body:
             doubt_names((number, names), self._weigh(names, rows), body, self.say)
         if len(names) < self.width or too_long:
@@ -168,7 +205,7 @@ class TablePlan:
                 Argument("header"),
                 ".",
             )
-        return names[: self.width], 1
+        return Header(names[: self.width], 1)
 
     def _weigh(self, names: list[str], rows: list[Row]) -> Evidence:
         """Compare the names with the first rows; unless these leave no doubt, with their whole columns."""

@@ -24,13 +24,14 @@ class Header(NamedTuple):
     n_rows: int
     joined: bool = True  # Otherwise the rows after the first only describe the columns.
     marked: bool = False  # Whether a survey tool left its own mark on it.
+    worded: bool = False  # Whether it has the form of Qualtrics: short names, then their wording.
 
 
 def _key(name: str) -> str:
     return re.sub(r"[\W_]", "", name).lower()
 
 
-def _is_import_row(cells: list[str]) -> bool:
+def is_import_row(cells: list[str]) -> bool:
     return any(re.match(r"""\{\s*["']ImportId["']""", cell) for cell in cells[:20])
 
 
@@ -67,13 +68,13 @@ def _numeric(cells: Sequence[str]) -> bool:
 def _qualtrics(rows: list[Row]) -> Header | None:
     names = rows[0][1]
     second = rows[1][1]
-    imports = [place for place, (_, cells) in enumerate(rows[1:3], start=2) if _is_import_row(cells)]
+    imports = [place for place, (_, cells) in enumerate(rows[1:3], start=2) if is_import_row(cells)]
     count = imports[0] if imports else 2
     if names[0] == "V1" and _key(second[0]) == "responseid":  # The older layout numbers its own fields.
         worded = [text if re.fullmatch(r"V\d+", name) else name for name, text in zip(names, second)]
-        return Header(_distinct(worded), count, marked=True)
+        return Header(_distinct(worded), count, marked=True, worded=True)
     if imports:
-        return Header(_distinct(names), count, joined=False, marked=True)
+        return Header(_distinct(names), count, joined=False, marked=True, worded=True)
     body = [cells for _, cells in rows[2:]]
     # Qualtrics words its own fields by spelling out their names: "Start Date" below "StartDate".
     spelled_out = [_key(name) for name, wording in zip(names[:20], second) if _key(name) == _key(wording)]
@@ -82,13 +83,13 @@ def _qualtrics(rows: list[Row]) -> Header | None:
     if names == second or not (fields or questions) or not weigh(second, body).may_be_names:
         return None
     if len(fields) > 1:
-        return Header(_distinct(names), 2, joined=False, marked=True)
+        return Header(_distinct(names), 2, joined=False, marked=True, worded=True)
     columns = [[cells[j] for cells in body] for j in questions]
     all_worded = all(is_text(second[j]) and second[j] not in cells for j, cells in zip(questions, columns))
     closed = any(_numeric(cells) or 2 * len(set(cells)) <= len(cells) for cells in columns)
     words_the_questions = len(questions) > 1 and len(body) > 1 and all_worded and closed
     if words_the_questions or (fields and weigh(second, body).headings):
-        return Header(_distinct(names), 2, joined=False, marked=bool(fields))
+        return Header(_distinct(names), 2, joined=False, marked=bool(fields), worded=True)
     return None
 
 
@@ -162,7 +163,7 @@ def _stacked(rows: list[Row]) -> Header | None:
     return None
 
 
-def _padded(rows: list[Row], width: int) -> list[Row]:
+def padded_rows(rows: list[Row], width: int) -> list[Row]:
     return [(number, (cells + [""] * width)[:width]) for number, cells in rows]
 
 
@@ -170,17 +171,17 @@ def survey_header(rows: list[Row], width: int, *, guess: bool) -> Header | None:
     """The header, if these rows start an export. Without ``guess``, only one that bears its tool's mark."""
     if len(rows) < 2:
         return None
-    padded = _padded(rows, width)
+    padded = padded_rows(rows, width)
     header = _qualtrics(padded) or _two_levels(padded) or _stacked(padded[:30])
     return header if header and (guess or header.marked) else None
 
 
-def stated_names(rows: list[Row], width: int, n_rows: int) -> list[str]:
-    """The names of a header that is known to take the first ``n_rows``."""
+def stated_header(rows: list[Row], width: int, n_rows: int) -> Header:
+    """A header that is known to take the first ``n_rows``."""
     header = survey_header(rows, width, guess=True)
     if header and header.n_rows == n_rows:
-        return header.names
-    return _joined_levels([cells for _, cells in _padded(rows[:n_rows], width)])
+        return header
+    return Header(_joined_levels([cells for _, cells in padded_rows(rows[:n_rows], width)]), n_rows)
 
 
 def report_header(header: Header, rows: list[Row], say: Say) -> None:

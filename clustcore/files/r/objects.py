@@ -31,9 +31,10 @@ import pandas as pd
 
 from clustcore.base.advice import Argument, ArgumentName, Refusal
 from clustcore.base.checks import quoted
+from clustcore.files.declared import declare
 from clustcore.files.limits import LONGEST_R_NAME, Allowance, LimitError, explained
 from clustcore.files.r.serialization import Node, parse
-from clustcore.files.r.tables import describe, dimnames, is_frame, is_vector, table, vector
+from clustcore.files.r.tables import declared_by_attributes, describe, dimnames, is_frame, is_vector, table, vector
 from clustcore.files.text.encoding import check_encoding
 
 MALFORMED = (ValueError, LookupError, AttributeError, TypeError, ArithmeticError, RecursionError, MemoryError)
@@ -182,7 +183,9 @@ def read_r_table(
         entry = _choose(_entries(parse(content, encoding, allowance)), name)
         kind = describe(entry.node)
     try:
-        return table(entry.node, allowance, entry.name or "V1")
+        frame = table(entry.node, allowance, entry.name or "V1")
+        declare(frame, declared_by_attributes(entry.node, frame))
+        return frame
     except LimitError:
         raise
     except MALFORMED as error:

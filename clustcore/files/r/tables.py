@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.files.declared import Declared, labelled_codes
 from clustcore.files.limits import CELLS, COLUMNS, Allowance
 from clustcore.files.r.serialization import NA_INTEGER, Node
 from clustcore.files.typed.conversions import whole_numbers
 
 ATOMIC = ("logical", "integer", "double", "complex", "character", "raw")
+HAVEN = ("haven_labelled", "haven_labelled_spss", "labelled_spss")
 SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86400, "weeks": 604800}
 PERIOD_SECONDS = {"minute": 60, "hour": 3600, "day": 86400, "month": 2629800, "year": 31557600}
 
@@ -84,7 +86,7 @@ def _values(node: Node) -> Any:
 def vector(node: Node) -> Any:
     """The values of a vector, matrix or array, down the columns, with haven's user-missing codes as missing."""
     values = _values(node)
-    if not node.inherits("haven_labelled", "haven_labelled_spss", "labelled_spss"):
+    if not node.inherits(*HAVEN):
         return values
     column = pd.Series(values)
     missing = column.isin([*node.get("na_values"), ""])
@@ -181,6 +183,37 @@ def _frame_columns(node: Node, rows: int, allowance: Allowance) -> Iterator[tupl
         else:  # A class with a storage of its own. As lists it can be dropped, but never taken for data.
             allowance.spend(CELLS, rows)
             yield name, np.fromiter(([f"<{describe(part)}>"] for _ in range(rows)), dtype=object, count=rows)
+
+
+def _value_labels(column: Node) -> dict[Any, str]:
+    """As haven, or foreign's ``read.spss``, keeps them. A factor has its labels as its levels."""
+    codes = column.attributes.get("labels") or column.attributes.get("value.labels")
+    kinds = ("integer", "double", "character")
+    if codes is None or codes.kind not in kinds or column.kind not in kinds or column.inherits("factor"):
+        return {}
+    if not len(codes.get("names")):
+        return {}
+    # As cells of the column, so that its user-missing codes become missing.
+    of_missing = {key: part for key, part in column.attributes.items() if key in ("class", "na_values", "na_range")}
+    as_cells = Node(codes.kind, codes.values, of_missing if column.inherits(*HAVEN) else {})
+    return labelled_codes(zip(vector(as_cells), codes.get("names")), numeric=column.kind != "character")
+
+
+def declared_by_attributes(node: Node, frame: pd.DataFrame) -> Declared:
+    """The labels that haven, Hmisc and foreign give to the columns of a data frame, which was read as ``frame``."""
+    if not is_frame(node):
+        return {}
+    unambiguous = set(frame.columns.drop_duplicates(keep=False))
+    columns = {name: part for name, part in node.members() if name in unambiguous}
+    names = [name for name, _ in node.members()]
+    of_foreign = node.get("variable.labels") if "variable.labels" in node.attributes else node.get("var.labels")
+    # R keeps the frame's list when a column is removed, and it then fits no more.
+    labels = dict(zip(names, of_foreign)) if len(of_foreign) == len(names) else {}
+    labels |= {name: part.get("label")[0] for name, part in columns.items() if len(part.get("label")) == 1}
+    return {
+        "labels": {name: labels[name] for name in columns if isinstance(labels.get(name), str)},
+        "value_labels": {name: _value_labels(part) for name, part in columns.items()},
+    }
 
 
 def table(node: Node, allowance: Allowance, name: str = "V1") -> pd.DataFrame:

@@ -142,8 +142,8 @@ def sheet_layout(
     allowance.check(CELLS, len(rows) * len(columns))
     cells = [[row.get(j, "") for j in columns] for row in (chosen.get(i, {}) for i in rows)]
 
-    def records() -> list[NumberedRecord]:
-        return [(i + 1, BETWEEN.join(row)) for i, row in zip(rows, cells) if i + 1 not in skip]
+    def records(skipped: Collection[int] = skip) -> list[NumberedRecord]:
+        return [(i + 1, BETWEEN.join(row)) for i, row in zip(rows, cells) if i + 1 not in skipped]
 
     def fill(span: Span) -> bool:
         if span[2] not in chosen.get(span[0], ()):
@@ -168,4 +168,4 @@ def sheet_layout(
                 f"The merged cells at {quoted(filled, 3)} give their value to each of their rows. "
                 "If it belongs to one row only, unmerge them."
             )
-    return TablePlan(records(), header, say, notes)
+    return TablePlan(records(), header, say, notes, unskipped=records(()) if skip else None)

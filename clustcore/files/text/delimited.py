@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from copy import copy
 from itertools import dropwhile
 
 from clustcore.base.advice import Argument, ArgumentName, Refusal
@@ -25,9 +26,13 @@ def _open_quote(line: int) -> ValueError:
 
 
 class Splitter:
-    """Splits lines at one separator. ``doubts`` are the lines whose quoted cell may have swallowed rows."""
+    """Splits lines at one separator. ``doubts`` are the lines whose quoted cell may have swallowed rows.
+
+    ``inner_lines`` are those that continue a quoted cell.
+    """
 
     def __init__(self, sep: str) -> None:
+        self.inner_lines: set[int] = set()
         self.sep, self.doubts = sep, set[int]()
         stop = r" \t" if sep == " " else re.escape(sep)
         pad = "" if sep == " " else " *" if sep == "\t" else r"[ \t]*"
@@ -90,7 +95,8 @@ class Splitter:
 
     def _continued(self, number: int, lines: list[str], more: Iterator[NumberedRecord]) -> str:
         """The text up to the next line that could close the quote."""
-        for _, line in more:
+        for inner, line in more:
+            self.inner_lines.add(inner)
             lines.append(line)
             if '"' in line.replace('""', ""):
                 return BREAK.join(lines)
@@ -183,6 +189,12 @@ class TextFile:
         """Whether these lines, which are among the first, all do."""
         head = dict(self.lines.head)
         return all(head.get(number, "").startswith('"') for number in numbers)
+
+    def unskipped(self) -> Iterator[NumberedRecord]:
+        """The records as they would be if no line were skipped."""
+        lines = copy(self.lines)
+        lines.skip = ()
+        return Splitter(self.sep).records(lines)
 
     def __iter__(self) -> Iterator[NumberedRecord]:
         return self.splitter.records(self.lines)

@@ -20,8 +20,10 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.checks import quoted, warn
+from clustcore.files.declared import declare
 from clustcore.files.limits import BINARY, CELLS, Allowance, LimitError, explained
 from clustcore.files.typed.conversions import whole_numbers
+from clustcore.files.typed.metadata import declared_by_pandas
 
 SUFFIXES = (".parquet", ".pq", ".feather", ".arrow")
 # Besides Arrow's own errors: what a damaged description of pandas' columns leads to.
@@ -205,6 +207,7 @@ def _frame(table: Any, allowance: Allowance) -> pd.DataFrame:
             labels.append(pd.RangeIndex(rows, name=index["name"]))
     if labels:
         frame.index = labels[0] if len(labels) == 1 else pd.MultiIndex.from_arrays(labels)
+    declare(frame, declared_by_pandas(frame, table.schema))
     return frame
 
 

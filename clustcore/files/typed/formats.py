@@ -9,9 +9,11 @@ import pandas as pd
 
 from clustcore.base.advice import Argument, Cause, refuse
 from clustcore.base.checks import quoted
+from clustcore.columns.tool_fields import tool_fields
 from clustcore.files.columns import Roles, replaced
 from clustcore.files.compression import InputFile
-from clustcore.files.missing import Missing
+from clustcore.files.declared import Declared, declare
+from clustcore.files.missing import Codes, Missing
 from clustcore.files.r.objects import read_r_table
 from clustcore.files.typed import arrow, statistical
 from clustcore.tables.faults import fault
@@ -70,9 +72,22 @@ def _refuse_lists(frame: pd.DataFrame, names: pd.Index, places: list[int]) -> No
         refuse(fault(Cause.COLLECTIONS, nested, *words))
 
 
+def _as_arranged(declared: Declared, names: pd.Index, codes: list[Codes]) -> Declared:
+    """What a reader found, with a survey tool's fields, and without the labels of the user's codes for missing."""
+    missing = dict(zip(names.tolist(), codes))
+    value_labels = {
+        name: {code: label for code, label in labels.items() if not missing[name].match(str(code))}
+        for name, labels in declared.get("value_labels", {}).items()
+    }
+    fields = tool_fields(names, labels=declared.get("labels")) | declared.get("tool_fields", {})
+    return declared | {"value_labels": value_labels, "tool_fields": fields}
+
+
 def arranged(frame: pd.DataFrame, roles: Roles, missing: Missing) -> tuple[pd.DataFrame, set[Any]]:
     """The table with its row names, codes for missing, factors and dropped columns; and the factors' names."""
     names, index = frame.columns, frame.index
+    declared: Any = frame.attrs
+    frame.attrs = {}
     frame = frame.set_axis(range(len(names)), axis=1).reset_index(drop=True)
     labels = roles.labels(names)
     kept, factors = roles.places(names, labels)
@@ -84,4 +99,5 @@ def arranged(frame: pd.DataFrame, roles: Roles, missing: Missing) -> tuple[pd.Da
     columns |= {j: columns.get(j, frame[j]).astype("category") for j in factors}
     frame = replaced(frame, columns, kept)
     frame.columns, frame.index = names[kept], index
+    declare(frame, _as_arranged(declared, names, codes))
     return frame, {names[j] for j in factors}

@@ -15,6 +15,7 @@ is read as UTF-8, or else as Windows-1252 with a warning; ``encoding=`` settles 
 data set.
 """
 
+import codecs
 import re
 from collections.abc import Collection
 from functools import partial
@@ -25,9 +26,11 @@ import pandas as pd
 
 from clustcore.base.advice import Argument, ArgumentName, Caution, Refusal
 from clustcore.base.checks import quoted, warn
+from clustcore.files.declared import declare
 from clustcore.files.limits import BINARY, Allowance, LimitError, explained
 from clustcore.files.text.encoding import check_encoding
 from clustcore.files.typed.conversions import warn_of_guess, western
+from clustcore.files.typed.metadata import declared_by_metadata
 
 FORMATS = {
     ".sav": ("SPSS", "read_sav"),
@@ -51,6 +54,7 @@ CALENDARS = {
     ),
 }
 TIME_FORMATS = "D?TIME|HHMM|TOD|(E|B|IS)8601TM"
+SHORTEST_CUT = 40  # Bytes. No format has less room for a label than SAS transport.
 FIRST_SECOND, LAST_SECOND = -62135596800, 253402300799  # Of the years 1 and 9999, counted from 1970.
 
 
@@ -102,6 +106,15 @@ def _recoded(frame: pd.DataFrame, encoding: str | None, where: str) -> pd.DataFr
     for name in worded:
         frame[name] = frame[name].map(decoded)
     return frame.rename(columns=decoded)
+
+
+def _decoded_label(text: str, encoding: str | None) -> str:
+    """A label is no data, and programs cut a long one in the middle of a letter, so it brings no error or warning."""
+    content = text.encode("latin-1")
+    try:
+        return codecs.getincrementaldecoder(encoding or "utf-8")().decode(content, final=len(content) < SHORTEST_CUT)
+    except UnicodeError:
+        return western(content)
 
 
 def _durations(seconds: pd.Series) -> Any:
@@ -162,6 +175,8 @@ def _load(path: Path, bytewise: bool, size: int | None) -> tuple[pd.DataFrame, A
         read = partial(getattr(pyreadstat, reader), str(path), **({"encoding": "ISO-8859-1"} if bytewise else {}))
         allowance = Allowance(size or path.stat().st_size, varies=True)  # Only pyreadstat sees the values.
         frame, about = _read(read, program, path.name, allowance)
+        if reader == "read_sav":  # The codes that stand for missing are listed only on request.
+            about.missing_ranges = read(metadataonly=True, user_missing=True)[1].missing_ranges
     except LimitError:
         raise
     except Exception as error:  # The types of pyreadstat's errors differ between its versions.
@@ -215,4 +230,7 @@ def read_statistical(
     singles = [name for name, stored in zip(frame, about.column_names) if kinds.get(stored) == "float"]
     frame = frame.astype({name: "float32" for name in singles if frame[name].dtype.kind == "f"})
     _warn_of_nominal_codes(frame, about, path.name, settled)
+    program = FORMATS[path.suffix.lower()][0].split()[0]
+    decode = partial(_decoded_label, encoding=encoding) if bytewise else str
+    declare(frame, declared_by_metadata(frame, about, program, decode))
     return frame
