@@ -35,6 +35,12 @@ class Cause(Enum):
     MIXED_MARKS = auto()
     ONE_VALUE_AND_BLANKS = auto()
     RESAMPLES_REDRAWN = auto()
+    FREE_TEXT = auto()
+    TOOL_FIELD = auto()
+    ON_REQUEST = auto()
+    MISSING_CODE = auto()
+    GUESSED_ORDER = auto()
+    UNREAD_CELLS = auto()
 
 
 @dataclass(frozen=True)

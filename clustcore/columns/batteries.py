@@ -1,0 +1,185 @@
+"""Ratings in words. Columns that share their levels are a battery, which is judged as one."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from clustcore.base.advice import Advice, Argument, Cause
+from clustcore.base.arrays import Bools
+from clustcore.base.checks import quoted
+from clustcore.columns.cells import Tally, folded, recode
+from clustcore.columns.column import Kind, Reading
+from clustcore.columns.ratings import is_non_answer, rating_values, yes_no_values
+from clustcore.columns.shared_order import shared_order
+from clustcore.columns.written import DATE_LIKE, NUMBER_LIKE
+
+MOST_TEXTS = 60  # Of a rating: its levels in all their spellings, and the non-answers.
+MOST_UNKNOWN_LEVELS = 11
+FEWEST_ITEMS = 3
+MOST_STRAYS = 0.05  # The share of a column's answers that may be off its battery's scale.
+IN_WORDS = "rating in words"
+YES_NO_IN_WORDS = "yes/no in words"
+FROM_THE_DATA = "rating, in an order found from the data"
+
+Levels = frozenset[str]  # Folded texts.
+
+
+@dataclass
+class Battery:
+    """The places of some columns, the levels that they have between them, and the number of each if that is known."""
+
+    levels: Levels
+    scale: dict[str, float] | None
+    places: list[int] = field(default_factory=list)
+
+
+class Answers:
+    """The levels of some columns, without their non-answers. Each different text is judged once."""
+
+    def __init__(self, tallies: Mapping[int, Tally]) -> None:
+        self.tallies = tallies
+        totals: Counter[str] = Counter()
+        for tally in tallies.values():
+            totals.update(tally.counts)
+        self.refusals = {text for text in totals if is_non_answer(text)}
+        self.spelling: dict[str, str] = {}
+        for text in sorted(totals, key=lambda text: (-totals[text], text)):
+            self.spelling.setdefault(folded(text), " ".join(text.split()))
+        self.holders: dict[Levels, list[int]] = {}
+        for j, tally in tallies.items():
+            levels = frozenset(folded(text) for text in tally.counts if text not in self.refusals)
+            if levels and not self._are_values(levels):
+                self.holders.setdefault(levels, []).append(j)
+
+    def _are_values(self, levels: Levels) -> bool:
+        texts = self.texts(levels)
+        return all(map(NUMBER_LIKE.fullmatch, texts)) or all(map(DATE_LIKE.fullmatch, texts))
+
+    def texts(self, levels: Levels) -> list[str]:
+        return [self.spelling[level] for level in sorted(levels)]
+
+    def scale(self, levels: Levels) -> dict[str, float] | None:
+        return rating_values(self.texts(levels)) if len(levels) > 1 else None
+
+    def readings(self, places: list[int], reading: Reading) -> dict[int, Reading]:
+        """A battery's reading for each of its columns, with what counts as missing in that one."""
+        levels = set(map(folded, reading.levels))
+        by_missing: dict[tuple[str, ...], Reading] = {}
+        found = {}
+        for j in places:
+            missing = tuple(sorted(text for text in self.tallies[j].counts if folded(text) not in levels))
+            if missing not in by_missing:
+                by_missing[missing] = replace(reading, missing=missing)
+            found[j] = by_missing[missing]
+        return found
+
+
+def _is_shorter_scale(own: Battery, longer: dict[str, float]) -> bool:
+    """Whether several columns have both ends of a scale and lack the same steps, as four points beside five do."""
+    ends = {folded(min(longer, key=longer.__getitem__)), folded(max(longer, key=longer.__getitem__))}
+    return own.scale is not None and len(own.places) >= FEWEST_ITEMS and ends <= own.levels
+
+
+def _joins(own: Battery, battery: Battery, answers: Answers) -> bool:
+    """Add some columns to a battery, if their levels belong to it."""
+    if own.levels <= battery.levels:
+        fits = own.scale is None if battery.scale is None else not _is_shorter_scale(own, battery.scale)
+    else:
+        # In a short table, no one column need have all the levels.
+        overlap = 2 * len(own.levels & battery.levels) > len(own.levels)
+        is_complete = min(len(own.places), len(battery.places)) >= FEWEST_ITEMS
+        may_join = overlap and not is_complete and battery.scale is not None
+        scale = answers.scale(own.levels | battery.levels) if may_join else None
+        fits = scale is not None and len(set(scale.values())) == len(scale)
+        if fits:
+            battery.levels |= own.levels
+            battery.scale = scale
+    if fits:
+        battery.places += own.places
+    return fits
+
+
+def _batteries(answers: Answers, sets: list[Levels]) -> list[Battery]:
+    """The sets of levels, each joined to the largest battery that takes it."""
+    batteries: list[Battery] = []
+    having: dict[str, list[Battery]] = {}
+    for levels in sorted(sets, key=lambda levels: (-len(levels), -len(answers.holders[levels]), sorted(levels))):
+        own = Battery(levels, answers.scale(levels), list(answers.holders[levels]))
+        related = {id(battery): battery for level in sorted(levels) for battery in having.get(level, ())}
+        ranked = sorted(
+            related.values(), key=lambda one: (one.scale is None, not levels <= one.levels, -len(one.places))
+        )
+        if not any(_joins(own, battery, answers) for battery in ranked):
+            batteries.append(own)
+            for level in levels:
+                having.setdefault(level, []).append(own)
+    return batteries
+
+
+def _order_from_data(battery: Battery, answers: Answers, rows: Bools | None) -> list[str] | None:
+    if len(battery.places) < FEWEST_ITEMS or not 3 <= len(battery.levels) <= MOST_UNKNOWN_LEVELS:
+        return None
+    levels = sorted(battery.levels)
+    tallies = [answers.tallies[j] for j in sorted(battery.places)]
+    codes = np.column_stack([recode(tally.codes, list(map(folded, tally.texts)), levels) for tally in tallies])
+    order = shared_order((codes if rows is None else codes[rows]).astype(np.intp), len(levels))
+    return None if order is None else [answers.spelling[levels[place]] for place in order]
+
+
+def _on_order(names: list[object], order: list[str]) -> Advice:
+    return Advice.of(
+        f"The levels of {quoted(names, 3)} were put in the order {quoted(order, len(order))}, found from the data, "
+        "which cannot tell which end is high. To confirm or change it, pass ",
+        Argument("kinds", {names[0]: order}),
+        ", and likewise for the others.",
+        columns=tuple(names),
+        cause=Cause.GUESSED_ORDER,
+        remedy=(Argument("kinds", dict.fromkeys(names, order)),),
+        examples=tuple(order),
+    )
+
+
+def _with_strays(tally: Tally, answers: Answers, scales: list[Reading]) -> Reading | None:
+    """The scale of other columns that this one has too, but for a few slips."""
+    given = {text: count for text, count in tally.counts.items() if text not in answers.refusals}
+    for reading in scales:
+        levels = set(map(folded, reading.levels))
+        strays = sum(count for text, count in given.items() if folded(text) not in levels)
+        if strays <= MOST_STRAYS * sum(given.values()):
+            return reading
+    return None
+
+
+def read_ratings(tallies: Mapping[int, Tally], rows: Bools | None) -> tuple[dict[int, Reading], list[Advice]]:
+    """The readings of those columns of text that are ratings or yes/no, by place, and cautions on guessed orders."""
+    answers = Answers({j: tally for j, tally in tallies.items() if len(tally.counts) <= MOST_TEXTS})
+    found: dict[int, Reading] = {}
+    others = []
+    for levels, places in answers.holders.items():
+        scale = yes_no_values(answers.texts(levels))
+        if scale is None:
+            others.append(levels)
+        elif len(levels) > 1:
+            found |= answers.readings(places, Reading.of_scale(Kind.YES_NO, scale, reason=YES_NO_IN_WORDS, worded=True))
+
+    batteries = sorted(_batteries(answers, others), key=lambda battery: -len(battery.places))
+    scales = []
+    for battery in batteries:
+        if battery.scale is not None:
+            scales.append(Reading.of_scale(Kind.RATING, battery.scale, reason=IN_WORDS, worded=True))
+            found |= answers.readings(battery.places, scales[-1])
+    cautions = []
+    for battery in (battery for battery in batteries if battery.scale is None):
+        for j in battery.places:
+            reading = _with_strays(tallies[j], answers, scales)
+            if reading is not None:
+                found |= answers.readings([j], reading)
+        battery.places = sorted(j for j in battery.places if j not in found)
+        order = _order_from_data(battery, answers, rows)
+        if order is not None:
+            scale = {level: float(place) for place, level in enumerate(order, 1)}
+            found |= answers.readings(battery.places, Reading.of_scale(Kind.RATING, scale, reason=FROM_THE_DATA))
+            cautions.append(_on_order([tallies[j].name for j in battery.places], order))
+    return found, cautions
