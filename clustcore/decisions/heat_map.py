@@ -1,11 +1,13 @@
 """The correlations between variables, in the order of their tree or of their clusters."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from clustcore.base.checks import check_count, check_memory, one_count
+from clustcore.base.shortening import worth_showing
 from clustcore.draw import heatmap
 from clustcore.draw.finishing import drawing
 from clustcore.results.moves import describe_moves, leaf_styles
@@ -76,4 +78,6 @@ class HeatMapped:
         table = pd.DataFrame(view.correlations()[np.ix_(order, order)], index=names[order], columns=names[order])
         style = {"cmap": "RdBu_r" if signed else "Reds", "vmin": -1 if signed else 0, "vmax": 1}
         key = "correlation" if signed else "strength of association (0 none, 1 perfect)"
-        return heatmap.draw(table, side, side, style, key, ax, (main, xlab, ylab), cex)
+        wording = worth_showing(names, view.wording())
+        rows = replace(side, wording=wording and [wording[j] for j in order])
+        return heatmap.draw(table, rows, side, style, key, ax, (main, xlab, ylab), cex)

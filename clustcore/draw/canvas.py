@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.checks import check_number
-from clustcore.base.shortening import LONGEST, shortened
+from clustcore.base.shortening import LONGEST, LONGEST_WORDED, captions, shortened
 from clustcore.draw import palette
 from clustcore.draw.lettering import plain
 from clustcore.draw.sheet import DATA, current
@@ -128,13 +128,15 @@ def name_ticks(
     size: float,
     inks: Sequence[Any] | None = None,
     marks: Sequence[str] | None = None,
+    wording: Sequence[str] | None = None,
 ) -> None:
-    """Name evenly spaced places, each followed by its mark. Names that would touch are thinned, with a note."""
+    """Name evenly spaced places, each with its wording and mark. Names that would touch are thinned, with a note."""
     along, line, options = "xy".index(axis), getattr(ax, f"{axis}axis"), current().options
     size, places = 9 * options["cex_axis"] if "cex_axis" in options else size, np.asarray(places)
     # Names may take up to half of the room across the axis.
-    most = int(np.clip(0.62 * 72 * inches(ax)[1 - along] / (0.55 * size), 16, LONGEST))
-    texts = [text + mark for text, mark in zip(shortened([*names, *current().names], most), marks or [""] * len(names))]
+    most = int(np.clip(0.62 * 72 * inches(ax)[1 - along] / (0.55 * size), 16, LONGEST_WORDED if wording else LONGEST))
+    short = captions(names, wording, most) if wording else shortened([*names, *current().names], most)
+    texts = [text + mark for text, mark in zip(short, marks or [""] * len(names))]
     longest, style = max(map(len, texts)) * 0.68, plain(texts)
 
     def fit(final: bool) -> None:

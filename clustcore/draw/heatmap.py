@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints
-from clustcore.base.shortening import shortened
+from clustcore.base.name_words import width as width_of
+from clustcore.base.shortening import captions, shortened
 from clustcore.draw import canvas, dendrogram, palette
 from clustcore.draw.sheet import DATA, current
 from clustcore.numerics.tree_layout import Layout
@@ -29,6 +30,7 @@ class Side:
     widths: Ints | None = None  # The items under each leaf from left to right, if not one each.
     inks: list[Any] | None = None  # The colours of the names, and what follows each, in the order of the table.
     marks: list[str] | None = None
+    wording: list[str] | None = None  # What is shown beside each name, in the same order.
 
 
 def _band(panel: "Axes", groups: Any, sideways: bool, size: float) -> Floats:
@@ -57,8 +59,11 @@ def draw(
 ) -> "Figure":
     """Draw ``table``, which is already in the order of the trees. ``style`` goes to ``imshow``."""
     size, (height, width) = canvas.font(cex), table.shape
-    text = max(map(len, shortened([*table.index[:500], *table.columns[:500]]))) * size * 0.55 / 72
-    figure, spec = canvas.split(ax, *(3.2 + text + min(max(count, 15), 60) * 0.15 for count in (width + 6, height)))
+    names_shown = shortened([*table.index[:500], *table.columns[:500]])
+    beside = captions(list(table.index[:500]), rows.wording[:500]) if rows.wording else names_shown
+    margins = [max(map(width_of, texts)) * size * 0.55 / 72 for texts in (beside, names_shown)]
+    extents = [3.2 + margin + min(max(count, 15), 60) * 0.15 for margin, count in zip(margins, (width + 6, height))]
+    figure, spec = canvas.split(ax, *extents)
     across, down = (0.35 if side.layout is None else 1 for side in (rows, columns))
     grid = spec.subgridspec(2, 3, width_ratios=(across, 5, 0.15), height_ratios=(down, 6))
     cells, left, top, bar = (figure.add_subplot(grid[place]) for place in ((1, 1), (1, 0), (0, 1), (1, 2)))
@@ -92,7 +97,9 @@ def draw(
             panel.text(
                 *place, note, transform=transform, rotation=turn, ha="center", va="center", size=size, in_layout=False
             )
-        canvas.name_ticks(cells, axis, np.arange(1, len(names) + 1), list(names), size, side.inks, side.marks)
+        canvas.name_ticks(
+            cells, axis, np.arange(1, len(names) + 1), list(names), size, side.inks, side.marks, side.wording
+        )
     cells.yaxis.set_label_position("right")
     canvas.entitle(cells, (None, *titles[1:]), (None, None, None))
     canvas.entitle(top, (titles[0], None, None), (None, None, None))

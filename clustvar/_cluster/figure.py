@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from clustcore.base.name_words import width
+from clustcore.base.shortening import captions, worth_showing
 from clustcore.draw import canvas, palette
 from clustcore.draw.sheet import DATA
 
@@ -15,16 +17,20 @@ MOST_NAMED = 80  # The figure grows no taller than these need.
 
 
 def draw_groups(variables: pd.DataFrame, ax: "Axes | None", size: float, labels: list[str] | None = None) -> "Axes":
-    """One bar for each row of ``to_frame``, by group. A column that stands alone has a dot."""
+    """One bar for each row of ``to_frame``, by group, named with its wording in ``labels``. A lone column has a dot."""
     k = variables["cluster"].max()
-    ranked = variables.assign(block=variables["cluster"].where(variables["cluster"] > 0, k + 1))
+    labels = worth_showing(variables.index, labels)
+    ranked = variables.assign(block=variables["cluster"].where(variables["cluster"] > 0, k + 1), wording=labels)
     ranked = ranked.round(9).sort_values(["block", "r2_own"], ascending=[True, False], kind="stable")
     group = ranked["cluster"].to_numpy()
     lengths = np.sqrt(ranked["r2_own"].to_numpy()) * np.where(ranked["sign"] < 0, -1, 1)
     places = np.arange(len(ranked))
     colours = palette.colours_of(group - 1)
 
-    ax = canvas.axes(ax, 7.0, 1.5 + 0.021 * size * min(len(ranked), MOST_NAMED))
+    names = list(ranked.index)
+    wording = ranked["wording"].tolist() if labels else None
+    margin = max(map(width, captions(names[:500], wording[:500]))) * 0.55 * size / 72 if wording else 0.0
+    ax = canvas.axes(ax, max(7.0, 5.2 + margin), 1.5 + 0.021 * size * min(len(ranked), MOST_NAMED))
     if len(ranked) <= 5 * MOST_NAMED:
         ax.barh(places, lengths, 0.75, color=colours)
     else:
@@ -34,7 +40,7 @@ def draw_groups(variables: pd.DataFrame, ax: "Axes | None", size: float, labels:
     ax.axvline(0, color=palette.ink(), linewidth=0.6)
     ax.set(xlim=(-1 if (lengths < 0).any() else -0.05, 1), ylim=(len(ranked) - 0.4, -0.6))
     ax.tick_params(labelsize=size)
-    canvas.name_ticks(ax, "y", places, list(ranked.index), size)
+    canvas.name_ticks(ax, "y", places, names, size, wording=wording)
     canvas.open_frame(ax)
 
     starts = np.flatnonzero(np.diff(group, prepend=-1))

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from clustcore.base.checks import check_count
-from clustcore.base.shortening import shortened
+from clustcore.base.shortening import captions, one_line, shortened, worth_showing
 from clustcore.decisions.basis import basis
 from clustcore.decisions.choose_k import ChosenK, suggestion
 from clustcore.decisions.doubts import belonging_nowhere_at
 from clustcore.decisions.report.levels import level_at
+from clustcore.decisions.report.reading import reading_section
 from clustcore.decisions.report.resampled import Resampled, check_same_tree
 from clustcore.decisions.report.terms import terms
 from clustcore.draw.palette import palette
@@ -70,6 +71,19 @@ def _slider(view: View, chosen: ChosenK | None, k: Any, kmax: int | None) -> tup
     return ks, min(first, ks[-1])
 
 
+def _wording(view: View) -> dict[str, list[str]] | None:
+    """The variables' labels in full, and cut to stand with their names beside a wide or a narrow picture."""
+    labels = worth_showing(view.names, view.wording())
+    if labels is None:
+        return None
+    names = list(view.names)
+    return {
+        "whole": list(map(one_line, labels)),
+        "wide": captions(names, labels),
+        "narrow": captions(names, labels, 34),
+    }
+
+
 def _cautions_at(result: Any, view: View, k: int) -> list[str]:
     """A method with levels of its own has other cautions at each, and gives its result there as ``result[k]``."""
     is_other_level = view.levels is not None and view.keeps_lone and k != view.count(None)
@@ -107,11 +121,13 @@ def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[
     return {
         "basis": facts,
         "cautions": [text for text in everywhere if text not in facts],
+        "reading": reading_section(view.reading()),
         "terms": terms(view, levels[0]),
         "outside": "alone" if view.keeps_lone else "set aside",
         "few_levels": view.levels is not None and view.keeps_lone,
         "names": [str(name) for name in view.names],
         "short": short,
+        "wording": _wording(view),
         "colours": palette(max(ks[-1], 1))[: ks[-1]],
         "signed": view.signed,
         "correlations": _correlations(view),

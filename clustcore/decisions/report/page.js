@@ -74,7 +74,8 @@ function about(j) {
   const { level } = state, next = level.next_cluster[j];
   const own = `cluster ${clusterName(level.cluster[j])}, R² ${fixed(level.r2_own[j])}`;
   const note = noteOn(level, j);
-  return `${data.names[j]}${note && ` (${note})`}\n${own}${next ? `; next is ${next}, R² ${fixed(level.r2_next[j])}` : ""}`;
+  const fit = `${own}${next ? `; next is ${next}, R² ${fixed(level.r2_next[j])}` : ""}`;
+  return [`${data.names[j]}${note && ` (${note})`}`, wordingOf(j), fit].filter(Boolean).join("\n");
 }
 
 function point(event) {
@@ -95,6 +96,10 @@ function download() {
   // An apostrophe keeps a spreadsheet from running a name as a formula.
   const cell = (name) => `"${(/^([\t\r]|\s*[-=+@])/.test(name) ? `'${name}` : name).replaceAll('"', '""')}"`;
   const rows = everyone.map((j) => [cell(data.names[j]), ...columns.map((name) => level[name][j] ?? (name === "ratio" ? "inf" : ""))]);
+  if (data.wording) {
+    columns.push("label");
+    rows.forEach((row, j) => row.push(cell(wordingOf(j))));
+  }
   const text = `\ufeff${[["variable", ...columns], ...rows].map((row) => `${row.join()}\r\n`).join("")}`;
   const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
   Object.assign(document.createElement("a"), { href, download: `memberships-${level.k}.csv` }).click();

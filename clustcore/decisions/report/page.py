@@ -62,8 +62,8 @@ def report(
 
     The page says what the clustering is based on, which variables are reversed or belong nowhere, and what its terms
     mean. A slider for the number of clusters updates the dendrogram, the heat map and the tables. It is one file that
-    needs no network. It holds the variables' names and correlations, but no rows. It also shows the result's
-    ``cautions``, which may quote a few cells.
+    needs no network. It holds the variables' names, wording and correlations, but no rows. It also shows the result's
+    ``cautions`` and, for ``cluster``, how each column was read: both can quote cells, such as the levels of a category.
 
     Parameters
     ----------
@@ -103,7 +103,9 @@ def report(
     basis = shown.pop("basis")
     cautions = shown.pop("cautions")
     terms = shown.pop("terms")
+    reading = shown.pop("reading")
     parts = {
+        "reading": reading,
         "title": escape(str(title)),
         "call": escape(getattr(result, "call", "")),
         "basis": "".join(f"<li>{escape(text)}</li>" for text in basis),

@@ -3,6 +3,7 @@ const data = JSON.parse(document.getElementById("contents").textContent);
 const byId = (id) => document.getElementById(id);
 const p = data.names.length;
 const everyone = data.names.map((_, j) => j);
+const wordingOf = (j) => data.wording?.whole[j] ?? "";
 const INK = "#333333", GREY = "#8a8a8a", MOST_NAMED = 150, LINE = 14;
 const PAPER = { width: 680, height: 820 }; // What the picture can have of a sheet of A4 or Letter.
 const colour = (cluster) => (cluster ? data.colours[cluster - 1] : GREY);
@@ -112,9 +113,9 @@ function drawTree(level, view) {
 
 const moved = (level, j) => level.cut !== undefined && level.cut[j] !== level.cluster[j];
 
-function labelOf(level, j) {
+function labelOf(level, j, captions) {
   const marks = [level.sign[j] < 0 ? " (−)" : "", level.strangers.includes(j) ? " (?)" : ""];
-  return data.short[j] + marks.join("") + (moved(level, j) ? ` → ${level.cluster[j]}` : "");
+  return captions[j] + marks.join("") + (moved(level, j) ? ` → ${level.cluster[j]}` : "");
 }
 
 const ruler = document.createElement("canvas").getContext("2d");
@@ -132,7 +133,7 @@ function drawNames(level, view) {
   if (!view.named) return;
   view.shown.forEach((j, place) => {
     const style = { x: 31, y: (place + 0.5) * view.step + Math.min(4, view.step / 3), fill: INK, "font-weight": best.has(j) ? 700 : 400 };
-    const text = shape(svg, "text", style, labelOf(level, j)), room = view.namesWidth - style.x - 1;
+    const text = shape(svg, "text", style, labelOf(level, j, view.captions)), room = view.namesWidth - style.x - 1;
     if (text.getComputedTextLength() > room) {
       text.setAttribute("textLength", room);
       text.setAttribute("lengthAdjust", "spacingAndGlyphs");
@@ -150,12 +151,13 @@ function drawPicture(level, focus, onPaper) {
   const shown = order.slice(low, high), whole = onPaper ? PAPER.width : byId("picture").clientWidth || PAPER.width;
   const treeWidth = data.tree ? Math.round(Math.min(230, whole * (triangle ? 0.2 : 0.4))) : 0;
   // The names come first: on a narrow screen it is the heat map that gives way.
-  const longest = named ? Math.max(...shown.map((j) => ruler.measureText(labelOf(level, j)).width)) : 0;
+  const captions = data.wording?.[whole > PAPER.width ? "wide" : "narrow"] ?? data.short;
+  const longest = named ? Math.max(...shown.map((j) => ruler.measureText(labelOf(level, j, captions)).width)) : 0;
   const namesWidth = Math.ceil(Math.min(longest + 34, whole * 0.6));
   const room = whole - treeWidth - namesWidth;
   const wanted = named ? count * Math.max(LINE, Math.min(34, room / count)) : Math.min(room, 760);
   const height = onPaper ? Math.min(wanted, PAPER.height) : wanted;
-  const view = { order, low, named, height, shown, treeWidth, namesWidth, step: height / count, width: Math.min(room, height) };
+  const view = { order, low, named, height, shown, captions, treeWidth, namesWidth, step: height / count, width: Math.min(room, height) };
   if (triangle) drawHeat(level, view);
   if (data.tree) drawTree(level, view);
   drawNames(level, view);

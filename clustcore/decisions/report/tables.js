@@ -21,6 +21,10 @@ function fillTable(id, columns, items) {
   return [...body.rows];
 }
 
+function addWording(cell, j) {
+  if (wordingOf(j)) add(cell, "span", { className: "wording", textContent: wordingOf(j) });
+}
+
 function direction(level, { number, size, representative }) {
   if (!number) return "";
   const members = everyone.filter((j) => level.cluster[j] === number);
@@ -46,7 +50,8 @@ function fillClusters(level, choose) {
   if ("bp" in first) columns.push(["Support", "number", (cluster) => percent(cluster.bp)]);
   if ("au" in first) columns.push(["AU", "number", (cluster) => percent(cluster.au)]);
   fillTable("clusters", columns, level.clusters).forEach((row, place) => {
-    const { number } = level.clusters[place];
+    const { number, representative } = level.clusters[place];
+    addWording(row.querySelector(".name"), representative);
     row.cells[0].style.borderLeftColor = colour(number);
     // The button gives the keyboard its way in: pressing it clicks the row.
     const button = add(row.cells[0], "button", { type: "button", textContent: clusterName(number), value: number });
@@ -73,7 +78,8 @@ function noteOn(level, j) {
 
 function fillVariables(level, focus) {
   const wanted = byId("search").value.trim().toLowerCase(), best = bestOf(level);
-  const shown = everyone.filter((j) => (focus === null || level.cluster[j] === focus) && data.names[j].toLowerCase().includes(wanted));
+  const matches = (j) => [data.names[j], wordingOf(j)].some((text) => text.toLowerCase().includes(wanted));
+  const shown = everyone.filter((j) => (focus === null || level.cluster[j] === focus) && matches(j));
   shown.sort((i, j) => (level.cluster[i] || Infinity) - (level.cluster[j] || Infinity) || level.r2_own[j] - level.r2_own[i] || i - j);
   const columns = [
     ["Variable", "name", (j) => data.names[j]],
@@ -89,6 +95,7 @@ function fillVariables(level, focus) {
   columns.push(["Note", "words", (j) => noteOn(level, j)]);
   fillTable("variables", columns, shown).forEach((row, place) => {
     const j = shown[place];
+    addWording(row.cells[0], j);
     row.classList.toggle("nowhere", belongsNowhere(level, j));
     row.cells[0].classList.toggle("best", best.has(j));
     row.cells[1].style.borderLeftColor = colour(level.cluster[j]);
