@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from clustcore.front.command.needs import Needs
 from clustcore.front.command.options import Parser
 from clustcore.front.command.run import run
-from clustcore.front.command.screening import Needs
 from clustcore.tables.coding import split_columns
 from clustofvar._hierarchy import HClustVar, hclustvar
 

@@ -9,15 +9,15 @@ import pandas as pd
 
 from clustcore.base.checks import check_count
 from clustcore.front.command.clv_options import CLV_DEFAULTS, add_clv_options, clv_arguments, needs_of_clv
+from clustcore.front.command.needs import Needs
 from clustcore.front.command.options import Parser
-from clustcore.front.command.run import attempt, print_clusters
-from clustcore.front.command.screening import Needs, check_weights, square_table
+from clustcore.front.command.run import run
+from clustcore.front.command.screening import square_table
 from clustcore.front.command.streams import show
 from clustcore.tables.coding import split_columns
-from clustcore.tables.matrices import symmetric_matrix
+from clustcore.tables.matrices import read_matrix
 from clustofvar import hclustvar, hclustvar2
-from clustvar import __version__, correlations, varclus
-from clustvar._auto_command import answer
+from clustvar import __version__, cluster, correlations, varclus
 from clustvarlv import CLV, stand_quali
 
 __all__: list[str] = []
@@ -38,8 +38,8 @@ def _refuse_foreign_options(options: argparse.Namespace) -> None:
 
 def _check_options(options: argparse.Namespace) -> None:
     _refuse_foreign_options(options)
-    for name in ("weights", "correlation"):
-        if options.matrix and getattr(options, name) is not None:
+    for name in ("weights", "correlation", "kinds", "transpose"):
+        if options.matrix and getattr(options, name) not in (None, [], False):
             raise ValueError(f"--{name} needs rows, but --matrix says that the file is a matrix. Leave one out.")
     takes_n = options.method == "auto" and options.matrix
     if options.n is not None and not takes_n:
@@ -49,6 +49,10 @@ def _check_options(options: argparse.Namespace) -> None:
 
 
 def _needs(options: argparse.Namespace) -> Needs:
+    _check_options(options)
+    if options.method == "auto":
+        pairwise = options.correlation is not None
+        return Needs(leaves_out=True, weights=options.weights, matrix=options.matrix, pairwise=pairwise)
     if options.method == "clv":
         return needs_of_clv(options)
     if options.matrix:
@@ -71,13 +75,21 @@ def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
         return CLV(**clv_arguments(table, options, stand_quali))
     if options.matrix:
         table = square_table(table, options.file)
-        symmetric_matrix(table, options.file, "leave --matrix out")
-    weights, is_matrix = None, options.matrix or options.correlation is not None
-    if options.weights is not None:
-        check_weights(table, options.weights)
-        weights = table.pop(options.weights)
+    if options.method == "auto" and options.matrix:
+        return cluster(table, options.k, drop=options.drop, matrix=True, n=options.n)
+    if options.method == "auto" and options.correlation is None:
+        return cluster(table, options.k, weights=options.weights, **({"kinds": options.kinds} if options.kinds else {}))
+    if options.matrix:
+        read_matrix(table, options.file, "leave --matrix out")
+    weights = None if options.weights is None else table.pop(options.weights)
+    is_matrix = options.matrix or options.correlation is not None
     if options.correlation is not None:
-        table, weights = correlations(table, options.correlation, weights=weights), None
+        labels = table.attrs.get("labels", {})
+        table = correlations(table, options.correlation, weights=weights)
+        table.attrs["labels"] = labels
+        weights = None
+    if options.method == "auto":
+        return cluster(table, options.k, matrix=True)
     if options.method == "varclus":
         most = None if options.k is None else check_count(options.k, "k", high=table.shape[1])
         result = varclus(table, maxclusters=most, weights=weights, matrix=is_matrix)
@@ -88,14 +100,6 @@ def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
     if is_matrix:
         return hclustvar2(table)
     return hclustvar(*split_columns(table, options.file)[:2], weights=weights)
-
-
-def _work(options: argparse.Namespace) -> None:
-    _check_options(options)
-    if options.method == "auto":
-        answer(options)
-    else:
-        print_clusters(options, _needs(options), _cluster)
 
 
 def _main(arguments: Sequence[str] | None = None) -> int:
@@ -116,7 +120,7 @@ def _main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--matrix", action="store_true", help="the file is a correlation or covariance matrix")
     parser.add_argument("--n", type=float, help="with --method auto and --matrix: the number of rows behind the matrix")
     add_clv_options(parser.add_argument_group("for --method clv"), "--groups")
-    return attempt(parser, _work, arguments)
+    return run(parser, _needs, _cluster, arguments)
 
 
 if __name__ == "__main__":

@@ -98,7 +98,7 @@ def home(tmp_path, monkeypatch):
 
 @posix
 @pytest.mark.parametrize("main", [_main, clustofvar_main, clustvarlv_main])
-@pytest.mark.parametrize("name", outputs.OUTPUTS)
+@pytest.mark.parametrize("name", sorted(outputs.OUTPUTS.keys() - {"columns.csv"}))
 def test_the_input_is_never_replaced(main, name, home, capsys):
     X.to_csv(name, index=False)
     Path("linked").mkdir()

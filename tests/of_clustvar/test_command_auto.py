@@ -64,7 +64,7 @@ def test_files_are_written_and_known_again_without_a_group(command, tmp_path):
         assert said.out.startswith("No group")
         assert not said.err
     names = {path.name for path in (tmp_path / "out").iterdir()}
-    assert names == {"memberships.csv", "scores.csv", "report.html", "groups.png"}
+    assert names == {"memberships.csv", "scores.csv", "columns.csv", "report.html", "groups.png"}
 
 
 @pytest.mark.parametrize("options", ["--n 50", "--method auto --n 50", "--method auto --matrix"])

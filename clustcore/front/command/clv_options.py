@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from clustcore.base.checks import check_count, quoted, warn
-from clustcore.front.command.screening import Needs
+from clustcore.front.command.needs import Needs
 from clustcore.tables.frames import holds_numbers
 from clustcore.tables.scaling import scale
 

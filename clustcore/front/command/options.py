@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from clustcore.base.checks import check_choice
 from clustcore.base.writing import expanded
+from clustcore.front.command import kinds
 from clustcore.front.command.streams import show, tell
 from clustcore.front.command.wording import flag, worded
 
@@ -24,9 +25,13 @@ READING = {
 LISTS = {
     "na_values": "another spelling of missing",
     "factors": "a column to treat as qualitative",
-    "drop": "a column to leave out",
+    "drop": "a column to leave out; write --drop=-name if it starts with a dash",
     "literal": "a column in which NA is text, not missing",
 }
+OUT = (
+    "write memberships.csv, scores.csv, report.html and a figure: all or, after an error, none; the input is never "
+    "replaced, and outputs of an earlier run that this one does not write are removed"
+)
 SHIELD = "\0"  # No shell can pass this character. After it, argparse takes a word with a dash for a value.
 
 
@@ -41,8 +46,20 @@ class Parser(argparse.ArgumentParser):
             help="a table: text, a workbook, or a file of R, SPSS, Stata, SAS, Parquet or Feather; - for a pipe",
         )
         self.add_argument("-k", type=int, help="the number of clusters (default: the suggested one)")
+        self.add_argument("--out", type=expanded, metavar="FOLDER", help=OUT)
         self.add_argument(
-            "--out", type=expanded, metavar="FOLDER", help="write memberships.csv, scores.csv, report.html and a figure"
+            "--kinds",
+            type=lambda word: kinds.declaration(_unshielded(word)),
+            action="append",
+            default=[],
+            metavar="NAME=KIND",
+            help=kinds.HELP,
+        )
+        self.add_argument(
+            "--transpose",
+            action="store_true",
+            help="each row of the file is a variable, such as a gene; columns of annotations, such as text among "
+            "numbers or a Start, End or Length, are set aside with a warning; --drop may name rows or columns",
         )
         reading = self.add_argument_group("reading the file (detected unless given)")
         for name, text in READING.items():
@@ -99,10 +116,17 @@ def _skipped(text: str) -> int | list[int]:
 
 
 def _shielded(arguments: Sequence[str]) -> list[str]:
-    """Protect the values that argparse would misread: those of ``--na-in``, and a column called ``--``."""
+    """Protect the values that argparse would misread: those of ``--na-in`` and ``--kinds``, and the name ``--``."""
     words = list(arguments)
     for place, word in enumerate(words):
-        if word == "--na-in":
+        before = words[place - 1] if place else ""
+        # argparse would take the file for one more declaration, so each gets the option to itself.
+        is_another = kinds.is_declaration(word) and not word.startswith("--")
+        if before == "--kinds" and kinds.is_declaration(word):
+            words[place] = SHIELD + word
+        elif (before.startswith("--kinds=") or (place > 1 and words[place - 2] == "--kinds")) and is_another:
+            words[place] = f"--kinds={word}"
+        elif word == "--na-in":
             values = slice(place + 1, place + 3)
             words[values] = [SHIELD + value for value in words[values]]
         elif word in (f"{flag(name)}=--" for name in LISTS):

@@ -12,10 +12,11 @@ import pandas as pd
 from clustcore.base.advice import Caution, Refusal
 from clustcore.base.checks import warn
 from clustcore.base.writing import check_replaceable, replace_files
+from clustcore.columns.reading import Kind
 from clustcore.decisions.report.contents import MOST_VARIABLES
 from clustcore.decisions.report.page import report
 from clustcore.draw.canvas import figure_of
-from clustcore.results.view import view_of
+from clustcore.results.view import View, view_of
 
 TITLE = "Clusters of the variables in"
 SOFTWARE = "clustvar"
@@ -23,6 +24,7 @@ SOFTWARE = "clustvar"
 OUTPUTS = {
     "memberships.csv": rb"\A\xef\xbb\xbf(variable,)+cluster,",
     "scores.csv": rb"(?i)\A\xef\xbb\xbf[^\r]*,((cluster|comp)1(,(cluster|comp)\d+)*|no group found)\r\n",
+    "columns.csv": rb"\A\xef\xbb\xbf(column,)+kind,label,",
     "report.html": f"<title>{TITLE} ".encode(),
     "dendrogram.png": f"tEXtSoftware\0{SOFTWARE}".encode(),
     "groups.png": f"tEXtSoftware\0{SOFTWARE}".encode(),
@@ -35,6 +37,13 @@ def _is_earlier_output(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         return re.search(OUTPUTS[path.name], file.read(2**20)) is not None
+
+
+def _output_names(folder: Path) -> list[str]:
+    """``columns.csv`` is a usual name for a codebook, so a file of the user's keeps it."""
+    codebook = folder / "columns.csv"
+    is_taken = os.path.lexists(codebook) and not (codebook.is_file() and _is_earlier_output(codebook))
+    return [name for name in OUTPUTS if not (is_taken and name == codebook.name)]
 
 
 def check_folder(folder: Path, source: Path, piped: bool) -> None:
@@ -51,7 +60,7 @@ def check_folder(folder: Path, source: Path, piped: bool) -> None:
     if source.is_dir() and any(path.samefile(source) for path in existing):
         raise Refusal(f"--out would write into the input, {source}. Choose a folder outside it.")
     inputs = [path for path in (source, *source.rglob("*")) if path.is_file()]
-    for name in OUTPUTS:
+    for name in _output_names(folder):
         output = folder / name
         if not output.exists():
             continue
@@ -68,9 +77,14 @@ def _as_text(name: Any) -> Any:
     return f"'{name}" if is_formula else name
 
 
+def _as_cell(value: Any) -> Any:
+    return _as_text("; ".join(map(str, value)) if isinstance(value, list | tuple) else value)
+
+
 def _csv(frame: pd.DataFrame, headings: list[Any]) -> bytes:
     """``headings`` has one name, or None, for each level of the rows' labels."""
     labels = ["" if heading is None else _as_text(heading) for heading in headings]
+    frame = frame.assign(**{name: frame[name].map(_as_cell) for name in frame.select_dtypes(exclude="number")})
     text = frame.rename(index=_as_text, columns=_as_text).to_csv(index_label=labels, lineterminator="\r\n")
     return text.encode("utf-8-sig")  # Without the byte-order mark, Excel would assume a Windows code page.
 
@@ -88,17 +102,39 @@ def memberships(result: Any, k: int) -> pd.DataFrame:
     return table.assign(sign=view.signs(k)[view.names.get_indexer(table.index)])
 
 
-def _contents(result: Any, table: pd.DataFrame, k: int, source: str) -> dict[str, bytes]:
+def _columns(view: View, read_before: pd.DataFrame | None) -> pd.DataFrame | None:
+    """How each column was read, by the command or else by the method, and why any was left out on the way."""
+    columns = view.reading() if read_before is None else read_before
+    if columns is None:
+        return None
+    reasons = view.left_out()
+    repeats = reasons.index.isin(view.names)  # The first column of such a name was used.
+    marked = columns.copy()
+    known = reasons[reasons.index.isin(columns.index) & ~reasons.index.duplicated() & ~repeats]
+    marked.loc[known.index, "kind"] = Kind.LEFT_OUT.value
+    marked.loc[known.index, "reason"] = known
+    unread = reasons[~reasons.index.isin(known.index)].to_frame().assign(kind=Kind.LEFT_OUT.value)
+    return pd.concat([marked, unread]) if len(unread) else marked
+
+
+def _contents(result: Any, k: int, read_before: pd.DataFrame | None, source: str) -> dict[str, bytes]:
     from matplotlib import use
 
     use("agg")
     view = view_of(result)
+    table = memberships(result, k)
+    labels = view.wording() or []
+    if any(labels):
+        table["label"] = [labels[j] for j in view.names.get_indexer(table.index)]
     contents = {"memberships.csv": _csv(table, ["variable"] * table.index.nlevels)}
     scores = view.scores(k)
     if scores is not None:
         if not k:  # Row names alone could not be told from a file of the user's.
             scores = pd.DataFrame({"no group found": ""}, index=scores.index)
         contents["scores.csv"] = _csv(scores, list(scores.index.names))
+    columns = _columns(view, read_before)
+    if columns is not None:
+        contents["columns.csv"] = _csv(columns, ["column"] * columns.index.nlevels)
     if view.keeps_lone:
         contents["groups.png"] = _png(figure_of(result.plot(k=k)))
     elif view.tree is None:
@@ -113,10 +149,14 @@ def _contents(result: Any, table: pd.DataFrame, k: int, source: str) -> dict[str
     return contents
 
 
-def save(result: Any, table: pd.DataFrame, k: int, folder: Path, source: str) -> list[str]:
+def save(result: Any, k: int, read_before: pd.DataFrame | None, folder: Path, source: str) -> list[str]:
     """Write all the outputs and remove what is left of an earlier run, or else change nothing. Returns their names."""
-    contents = _contents(result, table, k, source)
-    present = [name for name in OUTPUTS if (folder / name).is_file()]
+    contents = _contents(result, k, read_before, source)
+    names = _output_names(folder)
+    for name in contents.keys() - names:
+        del contents[name]
+        warn(Caution(f"{folder / name} was not written: a file of your own has that name."))
+    present = [name for name in names if (folder / name).is_file()]
     foreign = [name for name in present if not _is_earlier_output(folder / name)]
     stale = [name for name in present if name not in contents and name not in foreign]
     replace_files(folder, contents, stale)

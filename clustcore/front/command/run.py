@@ -18,18 +18,22 @@ from clustcore.base.advice import Caution
 from clustcore.base.checks import collecting_cautions, warn
 from clustcore.base.terminal import printable
 from clustcore.base.writing import expanded, temporary_folder
+from clustcore.columns.reading import reading_summary
 from clustcore.decisions.choose_k import choose_k
 from clustcore.decisions.doubts import doubts_about, set_doubts
 from clustcore.decisions.explaining import ON_VARIABLES, notes_on
-from clustcore.front.command.options import Parser, reading_arguments
+from clustcore.front.command.needs import Needs
+from clustcore.front.command.options import Parser
 from clustcore.front.command.outputs import check_folder, memberships, save
-from clustcore.front.command.screening import Needs, usable_table
+from clustcore.front.command.screening import Screened, check_weights, keep_correlatable, screened
 from clustcore.front.command.streams import show, tell
-from clustcore.front.command.telling import print_notes, print_written, rows_of_correlations, unread_columns
+from clustcore.front.command.telling import print_notes, print_written, rows_of_correlations
 from clustcore.front.command.wording import without_repeats, worded
 from clustcore.results.calls import set_cautions
 from clustcore.results.display import fitted
-from clustcore.results.origin import Origin, set_origin
+from clustcore.results.origin import Origin, reasons_by_name, set_origin
+from clustcore.results.result import cautions_worded_by, sentences
+from clustcore.results.view import view_of
 
 Method = Callable[[pd.DataFrame, argparse.Namespace], Any]
 
@@ -66,7 +70,7 @@ def _stopping_as_if_interrupted() -> Iterator[None]:
 
 
 @contextmanager
-def input_path(options: argparse.Namespace) -> Iterator[Path]:
+def _input_path(options: argparse.Namespace) -> Iterator[Path]:
     """Where the table can be read, as often as needed, once it is sure that ``--out`` would not replace it."""
     piped = _is_stream(options.file)
     with _copy_of_stream(options.file) if piped else nullcontext(expanded(options.file)) as path:
@@ -75,68 +79,95 @@ def input_path(options: argparse.Namespace) -> Iterator[Path]:
         yield path
 
 
-def _origin(table: pd.DataFrame, drop: list[Any], needs: Needs) -> Origin:
-    left_out = unread_columns(table, drop)
+def _origin(found: Screened, needs: Needs) -> Origin:
+    table = found.table
+    left_out = list(found.left_out)
     weights = None
     if needs.weights is not None:
         weights = table[needs.weights]
         table = table.drop(columns=needs.weights)
-        left_out.append((needs.weights, "used as weights"))
+        if not needs.leaves_out:
+            left_out.append((needs.weights, "used as weights"))
     return Origin(tuple(left_out), rows_of_correlations(table, weights) if needs.pairwise else None)
 
 
-def _print_table(variables: pd.DataFrame) -> None:
-    shown = variables.round(12).sort_values(["cluster", "r2_own"], ascending=[True, False], kind="stable")
-    shown = shown.rename(index=printable)
+def _clustered(found: Screened, options: argparse.Namespace, needs: Needs, cluster: Method) -> Any:
+    """The result. The warnings that are left come after it, unless they concern only columns that it left out."""
+    used = found.table.columns
+    try:
+        check_weights(found.table, needs.weights)
+        if needs.leaves_out and needs.pairwise:
+            keep_correlatable(found, needs.weights)
+        options.kinds = found.kinds
+        result = cluster(found.table.copy(deep=False), options)
+        used = view_of(result).names.append(pd.Index([needs.weights]))
+    finally:  # A guess of the reader may be the cause of an error.
+        for warning in found.heard:
+            if not (isinstance(warning, Caution) and warning.columns) or used.isin(warning.columns).any():
+                warn(warning)
+    set_origin(result, _origin(found, needs))
+    return result
+
+
+def _print_groups(result: Any, found: Screened) -> None:
+    """The answer of a method that leaves columns out, in plain words."""
+    result.left_out = reasons_by_name([*result.left_out.items(), *view_of(result).origin.left_out])
+    lines = [*result._facts(), *([] if found.columns is None else reading_summary(found.columns))]
+    lines += [f"Caution: {sentence}" for sentence in sentences(result._own_cautions())]
+    show("\n".join(map(printable, lines)).rstrip())
+    print_notes(result._notes(), show)
+
+
+def _print_table(result: Any, k: int, is_k_chosen: bool) -> None:
+    """The answer of any other method: standard output has a row for each variable, and the rest is told beside it."""
+    shown = memberships(result, k).round(12)
+    shown = shown.sort_values(["cluster", "r2_own"], ascending=[True, False], kind="stable").rename(index=printable)
+    doubts = doubts_about(result, k)
+    set_doubts(result, doubts)
+    for doubt in doubts:
+        warn(Caution(doubt))
     if sys.stdout is not None and sys.stdout.isatty():  # A script needs the whole names.
         shown = fitted(shown)
     show(shown.to_string(float_format="{:.3f}".format))
+    print_notes(notes_on(result, [*ON_VARIABLES, "sign", *(["second eigenvalue"] if is_k_chosen else [])], k), tell)
 
 
-def print_clusters(options: argparse.Namespace, needs: Needs, cluster: Method) -> None:
-    """Read, cluster, print a row for each variable, and write the files."""
-    settings = reading_arguments(options)
+def _work(options: argparse.Namespace, needs: Needs, cluster: Method) -> None:
+    is_k_chosen = options.k is None  # A method may settle the number of clusters.
     with collecting_cautions() as cautions:
-        with input_path(options) as path:
-            table = usable_table(path, settings, needs)
-        # A method may take the weights out of the table, and settle the number of clusters.
-        is_k_chosen = options.k is None
-        result = cluster(table.copy(deep=False), options)
-    set_origin(result, _origin(table, settings["drop"], needs))
-    # The report shows these. The result alone knows nothing of the reading, and would name Python's arguments.
-    set_cautions(result, map(worded, without_repeats(cautions)))
-    k = options.k
+        with _input_path(options) as path:
+            found = screened(path, options, needs)
+        result = _clustered(found, options, needs, cluster)
+    # The report shows these. The result alone knows nothing of the file.
+    set_cautions(result, [advice for caution in without_repeats(cautions) for advice in caution.advice])
+    k = result.k if needs.leaves_out else options.k
     if k is None:
         chosen = choose_k(result)
         k = chosen.k
         show(f"Suggested number of clusters: {k}, as {chosen.reason}.\n")
-    variables = memberships(result, k)
-    doubts = [Caution(advice) for advice in doubts_about(result, k)]
-    set_doubts(result, map(worded, doubts))
-    for doubt in doubts:
-        warn(doubt)
-    _print_table(variables)
-    print_notes(notes_on(result, [*ON_VARIABLES, "sign", *(["second eigenvalue"] if is_k_chosen else [])], k), tell)
+    if needs.leaves_out:
+        _print_groups(result, found)
+    else:
+        _print_table(result, k, is_k_chosen)
     if options.out is not None:
-        written = save(result, variables, k, options.out, path.name)
-        print_written(options.out, written, tell)
+        written = save(result, k, found.columns if needs.leaves_out else None, options.out, path.name)
+        print_written(options.out, written, show if needs.leaves_out else tell)
 
 
 def run(
     parser: Parser, needs: Callable[[argparse.Namespace], Needs], cluster: Method, arguments: Sequence[str] | None
 ) -> int:
-    """Read, cluster and report. ``needs`` says what ``cluster`` asks of the columns. Returns the exit status."""
-    return attempt(parser, lambda options: print_clusters(options, needs(options), cluster), arguments)
+    """Read, screen, cluster, print and write. Warnings and any error take one line each. Returns the exit status.
 
-
-def attempt(parser: Parser, work: Callable[[argparse.Namespace], None], arguments: Sequence[str] | None) -> int:
-    """Do the ``work``, and show its warnings and any error, one line each. Returns the exit status."""
+    ``needs`` says what ``cluster`` asks of the columns.
+    """
     options = parser.options(arguments)
     failure: Exception | None = None
     try:
         with _stopping_as_if_interrupted(), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("default", UserWarning)
-            work(options)
+            with cautions_worded_by(worded):
+                _work(options, needs(options), cluster)
     except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
         failure = error
     except KeyboardInterrupt:

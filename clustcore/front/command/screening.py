@@ -1,84 +1,193 @@
-"""Read a table, or refuse it once, with every column that the method cannot use and the options that settle them."""
+"""Read a table for a method. The columns that it cannot use are left out, or refused at once with their remedies."""
 
+import argparse
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import Advice, Argument, Cause, Refusal
+from clustcore.base.advice import Advice, Cause, Caution, Refusal
+from clustcore.base.arrays import Bools
 from clustcore.base.checks import quoted, warn
+from clustcore.columns.reading import Kind, columns_frame, read_columns
 from clustcore.files.cell_values import is_number
-from clustcore.files.read import read_table
+from clustcore.files.read import read_table, row_numbers
+from clustcore.front.command.kinds import kinds_of
+from clustcore.front.command.needs import Needs, column_faults, dropped_by, dropping, remedy_for, settled_by, too_few
+from clustcore.front.command.options import reading_arguments
 from clustcore.front.command.pairs import WITHOUT_PAIR, unpaired_columns
-from clustcore.front.command.wording import as_options, list_of_faults, printable
+from clustcore.front.command.transposing import transposed
+from clustcore.front.command.wording import list_of_faults
 from clustcore.tables.factors import NotQualitative
-from clustcore.tables.faults import fault
 from clustcore.tables.frames import holds_numbers
+from clustcore.tables.matching import row_weights, rows_of
 from clustcore.tables.triangles import mirrored
-from clustcore.tables.unusable import numeric_mask, table_faults
 
-DOUBTS = (Cause.NUMBERS_AS_TEXT, Cause.IDENTIFIER)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Needs:
-    """What a method asks of the columns."""
-
-    numbers_only: bool = False
-    ordinal: bool = False  # Booleans and ordered factors count as numbers.
-    must_vary: bool = True
-    least_values: int = 1
-    least_columns: int = 2
-    complete_rows: bool = False  # Rows with a missing value are left out.
-    pairwise: bool = False  # Each pair of columns needs a correlation, from the rows that have both.
-    weights: str | None = None  # The column of weights. Rows without a positive one are left out.
-    matrix: bool = False  # The columns are those of a matrix, which has checks of its own.
+UNREADABLE = {
+    Cause.COLLECTIONS: "lists or other collections",
+    Cause.MIXED_MARKS: "mixed decimal marks",
+    None: "its mark may be a decimal one or separate thousands: say which with --decimal",
+}
+REPEATED_NAME = "an earlier column has the same name: rename it in the file"
+MOST_UNCLEAR = 3  # With more unclear marks, the doubt is about the whole file, and --decimal settles it.
 
 
 @dataclass
-class Reading:
-    """One attempt to read the file."""
+class Screened:
+    """One attempt to read the file. The ``table`` is empty if its ``faults`` stopped the reader."""
 
-    table: pd.DataFrame | None
-    faults: list[Advice]
+    table: pd.DataFrame
+    faults: list[Advice] = field(default_factory=list)
+    heard: list[Any] = field(default_factory=list)  # The reader's warnings that are still to be shown.
+    refusal: Refusal | None = None  # The reader's.
     gaps: str = ""  # What to say if columns vary only in the rows that the method leaves out as incomplete.
+    kinds: dict[Any, Any] = field(default_factory=dict)
+    left_out: list[tuple[Any, str]] = field(default_factory=list)
+    columns: pd.DataFrame | None = None  # How the columns were read, if that was done here.
 
 
-def usable_table(path: Path, settings: dict[str, Any], needs: Needs) -> pd.DataFrame:
-    """The table that `read_table` gives with these ``settings``, if the method can use all its columns."""
-    first = _read(path, settings, needs, pass_on_warnings=True)
-    if first.table is not None and not first.faults:
-        if first.gaps:
-            raise Refusal(f"{path.name}: {first.gaps}")
-        return first.table
+def screened(path: Path, options: argparse.Namespace, needs: Needs) -> Screened:
+    """The table of the file, with only such columns as the method can take."""
+    settings = reading_arguments(options)
+    if needs.leaves_out and needs.matrix:
+        settings["drop"] = []  # A variable must lose its row too, which the method sees to.
+    first = _attempt(path, settings, options, needs)
+    while first.heard and not needs.leaves_out:
+        warn(first.heard.pop(0))
+    last = first
     faults = list(first.faults)
-    left = first.table
     gaps = first.gaps
     # The remedies are tried before they are offered: one can uncover a fault, such as a constant among codes.
-    while True:
+    while faults:
+        if sum(len(advice.columns) for advice in faults if advice.words == (UNREADABLE[None],)) > MOST_UNCLEAR:
+            break
         try:
-            again = _read(path, _settled(settings, faults), needs)
+            last = _attempt(path, settled_by(settings, faults), options, needs)
         except ValueError:
-            gentle = [advice for advice in faults if advice.columns and advice.remedy != _dropping(advice).remedy]
+            if needs.leaves_out:
+                raise
+            gentle = [advice for advice in faults if advice.columns and advice.remedy != dropping(advice).remedy]
             if not gentle:
                 break
-            faults = [_dropping(advice) if advice in gentle else advice for advice in faults]
+            faults = [dropping(advice) if advice in gentle else advice for advice in faults]
             continue
-        left = again.table
-        gaps = again.gaps or gaps
-        uncovered = [advice for advice in again.faults if advice not in faults]
+        gaps = last.gaps or gaps
+        uncovered = [advice for advice in last.faults if advice not in faults]
         if not uncovered:
             break
         faults += uncovered
-    sentences = [list_of_faults(faults), gaps, _too_few(left, faults, needs)]
-    # Numbers of columns count those that the user has dropped too, which the table no longer shows.
-    names = None if first.table is None or settings["drop"] else first.table.columns
-    sentences.append(_remedy(faults, names))
-    raise Refusal(f"{path.name} has unusable columns: {' '.join(filter(None, sentences))}")
+    if faults and not needs.leaves_out:
+        # Numbers of columns count those that the user has dropped too, which the table no longer shows.
+        names = pd.Index([]) if settings["drop"] or options.transpose else first.table.columns
+        sentences = [list_of_faults(faults), gaps, too_few(last.table, faults, needs), remedy_for(faults, names)]
+        raise Refusal(f"{path.name} has unusable columns: {' '.join(filter(None, sentences))}")
+    if gaps:
+        raise Refusal(f"{path.name}: {gaps}")
+    if last.refusal is not None:
+        raise last.refusal
+    last.left_out += [(name, "dropped on request") for name in settings["drop"]]
+    if not (needs.leaves_out and needs.matrix):
+        last.left_out += [(name, "used as row names") for name in last.table.index.names if name is not None]
+    last.left_out += [(name, str(advice)) for advice in faults for name in advice.columns]
+    return last
+
+
+def _attempt(path: Path, settings: dict[str, Any], options: argparse.Namespace, needs: Needs) -> Screened:
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            table = _turned_table(path, settings) if options.transpose else read_table(path, **settings)
+    except Refusal as refusal:
+        faults = _unreadable(refusal) if needs.leaves_out else refusal.advice
+        if not all(advice.remedy and advice.columns for advice in faults):
+            raise
+        return Screened(pd.DataFrame(), list(faults), list(refusal.cautions), refusal=refusal)
+    if isinstance(table.index, pd.RangeIndex) and table.attrs.get("skipped_rows") and not needs.matrix:
+        table.index = pd.Index(row_numbers(table) - 1 + table.index.start)  # So that the scores line up with the file.
+    kinds = kinds_of(options.kinds, [*table.columns, *settings["drop"]])
+    kinds = {name: kind for name, kind in kinds.items() if name in table and name != needs.weights}
+    heard = [warning.message for warning in caught]
+    found = Screened(table, heard=[said for said in heard if not isinstance(said, NotQualitative)], kinds=kinds)
+    if needs.leaves_out or needs.matrix:
+        return found
+    # Nobody is there to look before the result is printed, so a doubt on a column is a fault.
+    doubts = [advice for said in heard if isinstance(said, NotQualitative) for advice in said.advice]
+    # Leaving out the weights would settle nothing. What else is wrong with them, the method says.
+    judged = table.columns.difference([*kinds, needs.weights], sort=False)
+    doubts = [advice for advice in doubts if judged.isin(advice.columns).any()]
+    if kinds:
+        _apply_reading(found, list(kinds))
+    found.faults, found.gaps = column_faults(found.table, doubts, needs)
+    return found
+
+
+def _turned_table(path: Path, settings: dict[str, Any]) -> pd.DataFrame:
+    """The reader knows only the file's columns, so it drops only those that it cannot read."""
+    unread: list[Any] = []
+    while True:
+        rest = [item for item in settings["drop"] if item not in unread]
+        try:
+            table = read_table(path, **settings | {"drop": unread})
+        except Refusal as refusal:
+            faulty = set(map(str, [*refusal.columns, *dropped_by(refusal.advice)]))
+            if faulty.isdisjoint(map(str, rest)):
+                raise
+            unread = unread + [item for item in rest if str(item) in faulty]
+        else:
+            return transposed(table, rest)
+
+
+def _unreadable(refusal: Refusal) -> list[Advice]:
+    """The reader's faults as columns to drop. The words of each are the reason for leaving it out."""
+    return [
+        dropping(replace(advice, words=(UNREADABLE.get(advice.cause, "unreadable"),)))
+        if advice.columns
+        else replace(advice, words=(REPEATED_NAME,), columns=advice.examples)
+        for advice in refusal.advice
+    ]
+
+
+def _apply_reading(found: Screened, names: list[Any], rows: Bools | None = None) -> None:
+    """Put these columns as they are read, as numbers or categories, in place of their cells."""
+    table = found.table
+    read = read_columns(table[names], found.kinds, rows=rows)
+    found.heard += map(Caution, read.cautions)
+    found.columns = columns_frame(read.names, read.readings)
+    columns = dict(table.items())
+    for name, reading in zip(names, read.readings):
+        if reading.kind == Kind.LEFT_OUT:
+            found.left_out.append((name, reading.reason))
+            del columns[name]
+    for j, values in zip(read.used, read.values.T):
+        reading = read.readings[j]
+        if reading.kind == Kind.CATEGORY:
+            values = pd.Categorical.from_codes(np.nan_to_num(values, nan=-1).astype(int), pd.Index(reading.levels))
+        columns[names[j]] = values
+    found.table = pd.DataFrame(columns, table.index)
+    found.table.attrs = table.attrs
+
+
+def keep_correlatable(found: Screened, weights: str | None) -> None:
+    """Read every column as ``cluster`` would, and leave out those that lack a correlation with some other."""
+    table = found.table
+    rows = (
+        np.ones(len(table), dtype=bool) if weights is None else row_weights(table[weights], rows_of(table, table)) > 0
+    )
+    _apply_reading(found, [name for name in table if name != weights], rows)
+    factors = found.table.drop(columns=[weights], errors="ignore").select_dtypes("category")
+    unordered = [name for name in factors if factors[name][rows].nunique() > 2]
+    table = found.table.drop(columns=unordered)
+    for name in factors.columns.drop(unordered):
+        table[name] = table[name].cat.as_ordered()
+    unpaired = unpaired_columns(table.loc[rows, table.columns != weights])
+    found.table = table.drop(columns=unpaired)
+    found.left_out += [(name, "categories have no correlation: leave --correlation out") for name in unordered]
+    found.left_out += [(name, WITHOUT_PAIR) for name in unpaired]
+    if np.count_nonzero(found.table.columns != weights) < 2:
+        raise Refusal("Fewer than 2 columns have correlations. Leave --correlation out.")
 
 
 def check_weights(table: pd.DataFrame, name: str | None) -> None:
@@ -111,146 +220,3 @@ def square_table(table: pd.DataFrame, file: str) -> pd.DataFrame:
             "For raw data leave --matrix out."
         )
     return table
-
-
-def _too_few(table: pd.DataFrame | None, faults: Sequence[Advice], needs: Needs) -> str:
-    """A sentence if the remedies would leave the method too few columns."""
-    if table is None:
-        return ""
-    left = table.columns.difference([*_dropped(faults), needs.weights], sort=False).size
-    if left >= needs.least_columns:
-        return ""
-    return (
-        f"Too few usable columns would remain: {left}, and this method needs {needs.least_columns}. "
-        "Check how the file is read."
-    )
-
-
-def _read(path: Path, settings: dict[str, Any], needs: Needs, pass_on_warnings: bool = False) -> Reading:
-    doubts: list[Advice] = []
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            table = read_table(path, **settings)
-    except Refusal as refusal:
-        if not all(advice.remedy and advice.columns for advice in refusal.advice):
-            raise
-        if pass_on_warnings:
-            for guess in refusal.cautions:
-                warn(guess)
-        return Reading(None, list(refusal.advice))
-    finally:
-        for warning in caught:
-            if isinstance(warning.message, NotQualitative):  # Nobody is there to look before the result is printed.
-                doubts += warning.message.advice
-            elif pass_on_warnings:
-                warn(warning.message)
-    return Reading(table, doubts) if needs.matrix else _screened(table, doubts, needs)
-
-
-def _screened(whole: pd.DataFrame, doubts: list[Advice], needs: Needs) -> Reading:
-    """With the ``doubts`` of the reader, and one fault for each other column that the method cannot use."""
-    table = whole
-    if needs.weights is not None and needs.weights in table:
-        weights = table[needs.weights]
-        table = table.drop(columns=needs.weights)
-        # Leaving out the weights would settle nothing. What else is wrong with them, the method says.
-        doubts = [advice for advice in doubts if needs.weights not in _dropped([advice])]
-        if holds_numbers(weights) and (weights > 0).sum() > 1:
-            table = table.loc[(weights > 0).to_numpy(dtype=bool, na_value=False)]
-    if len(table) < 2:  # Every column is constant, but the fault is the lack of rows.
-        return Reading(whole, doubts)
-    faults = doubts + table_faults(_without(table, doubts), "The table", needs.must_vary)
-    table = _without(table, faults)
-    counts = table.count().to_numpy()
-    faults += fault(Cause.EMPTY, table.columns[counts == 0], "")
-    if len(table) >= needs.least_values:
-        faults += fault(Cause.TOO_FEW_VALUES, table.columns[(counts > 0) & (counts < needs.least_values)], "")
-    if needs.numbers_only:
-        table = _without(table, faults)
-        usable = numeric_mask(table)
-        if needs.ordinal:
-            usable |= np.array([getattr(dtype, "ordered", dtype.kind == "b") for dtype in table.dtypes], dtype=bool)
-        faults += fault(Cause.QUALITATIVE, table.columns[~usable], "")
-    unpaired = unpaired_columns(_without(table, faults)) if needs.pairwise else []
-    if unpaired:
-        problem = f"a correlation is lacking for {quoted(unpaired, len(unpaired))} ({WITHOUT_PAIR})"
-        faults.append(_dropping(Advice.of(problem, columns=tuple(unpaired))))
-    if not needs.complete_rows:
-        return Reading(whole, faults)
-    constants, gaps = _lost_with_incomplete_rows(_without(table, faults))
-    return Reading(whole, faults + constants, gaps)
-
-
-def _lost_with_incomplete_rows(table: pd.DataFrame) -> tuple[list[Advice], str]:
-    """The faults of the columns that are constant in the complete rows, and sentences that give the cause."""
-    complete = table.dropna()
-    constants = table_faults(complete, "The table") if 1 < len(complete) < len(table) else []
-    if not constants:
-        return [], ""
-    gaps = (
-        f"Only {len(complete):,} of {len(table):,} rows are complete. This method uses no others, "
-        f"and in these there is no variation in {quoted(_dropped(constants))}. "
-        "To keep the rows with missing values, use --method hclustvar."
-    )
-    if 2 * len(complete) >= len(table):
-        return constants, gaps
-    # Most rows are lost, which leaving out the constants would not mend.
-    missing = table.isna().sum().sort_values(ascending=False, kind="stable")
-    return [], f"{gaps} The columns with most missing values are {quoted(missing[missing > 0].index[:3])}."
-
-
-def _without(table: pd.DataFrame, faults: Sequence[Advice]) -> pd.DataFrame:
-    faulty = table.columns.isin([column for advice in faults for column in advice.columns])
-    return table.loc[:, ~faulty] if faulty.any() else table
-
-
-def _dropping(advice: Advice) -> Advice:
-    return replace(advice, remedy=(Argument("drop", list(advice.columns)),))
-
-
-def _dropped(faults: Sequence[Advice]) -> list[Any]:
-    """The columns that the remedies leave out."""
-    drops = [argument.value for advice in faults for argument in advice.remedy if argument.name == "drop"]
-    return list(dict.fromkeys(column for value in drops for column in (value if isinstance(value, list) else [value])))
-
-
-def _other_remedies(faults: Sequence[Advice]) -> list[Argument]:
-    """The remedies for the columns that stay."""
-    dropped = set(_dropped(faults))
-    kept = [advice for advice in faults if not dropped.issuperset(advice.columns)]
-    return [argument for advice in kept for argument in advice.remedy if argument.name != "drop"]
-
-
-def _settled(settings: dict[str, Any], faults: Sequence[Advice]) -> dict[str, Any]:
-    """The settings, as they would be with the remedies added to the command."""
-    settled = settings | {"drop": [*settings["drop"], *_dropped(faults)]}
-    for argument in _other_remedies(faults):
-        value = argument.value
-        if isinstance(settled.get(argument.name), list):
-            value = [*settled[argument.name], *(value if isinstance(value, list) else [value])]
-        settled[argument.name] = value
-    return settled
-
-
-def _easy_to_type(column: Any, names: pd.Index | None) -> Any:
-    """A column's name; or its number if the name has a line break or the like, which shells quote differently."""
-    if names is None or printable(column) == str(column) or column not in names:
-        return column
-    number = names.tolist().index(column) + 1
-    return column if str(number) in names else number
-
-
-def _remedy(faults: Sequence[Advice], names: pd.Index | None) -> str:
-    """Sentences that end with the options, so that the rest of the line can be pasted."""
-    dropped = [_easy_to_type(column, names) for column in _dropped(faults)]
-    others = _other_remedies(faults)
-    options = " ".join(map(as_options, [*others, Argument("drop", dropped)])).strip()
-    sentences = []
-    if any(advice.cause is Cause.ONE_VALUE_AND_BLANKS for advice in faults):
-        sentences.append('If a blank means "no", as under a tick box, write that in the file.')
-    if any(advice.cause in DOUBTS for advice in faults):
-        sentences.append("Text that really holds categories can be kept with --factors.")
-    if others:
-        return " ".join([*sentences, f"If those cells stand for missing values, add {options}"])
-    return " ".join([*sentences, f"Leave them out with {options}"])

@@ -1,9 +1,8 @@
 """What a command tells beside the clusters: what it did to the table, and which files it wrote."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,17 +15,12 @@ from clustcore.results.origin import RowBasis
 FILES = {
     "memberships.csv": "each variable's cluster, fit and sign",
     "scores.csv": "each row's score on each cluster",
+    "columns.csv": "how each column was read, and why",
     "report.html": "the answer as a page, for a browser",
     "dendrogram.png": "the tree of the variables",
     "groups.png": "each member's correlation with its group's score",
     "heatmap.png": "the associations between the variables, by cluster",
 }
-
-
-def unread_columns(table: pd.DataFrame, drop: Iterable[Any]) -> list[tuple[Any, str]]:
-    """The columns of the file that are not among those of the ``table``, each with the reason."""
-    dropped = [(name, "dropped on request") for name in drop]
-    return dropped + [(name, "used as row names") for name in table.index.names if name is not None]
 
 
 def rows_of_correlations(table: pd.DataFrame, weights: pd.Series | None) -> RowBasis:

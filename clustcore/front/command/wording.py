@@ -8,6 +8,7 @@ from typing import Any
 from clustcore.base.advice import Advice, Advised, Argument, ArgumentName, Cause, Word, Wording
 from clustcore.base.checks import quoted
 from clustcore.base.terminal import printable
+from clustcore.front.command.kinds import as_declaration
 
 # What to say of one column and of several.
 CAUSES = {
@@ -51,6 +52,9 @@ def as_options(argument: Argument) -> str:
     value = argument.value
     if value is ...:
         return flag(name)
+    if name == "kinds":
+        words = [as_declaration(column, kind) for column, kind in value.items()]
+        return " ".join(f"--kinds {shell_word(word)}" for word in words)
     if name == "decimal":
         return f"--decimal '{value}'"
     if name == "header" and isinstance(value, list):
@@ -82,7 +86,9 @@ def _in_command(word: Word) -> str:
 def worded(message: Any) -> str:
     """An error, a warning or a text, as one line. The user's own names are never rewritten."""
     if isinstance(message, Advised):
-        text = " ".join("".join(map(_in_command, advice.words)) for advice in message.advice)
+        text = " ".join(map(worded, message.advice))
+    elif isinstance(message, Advice):
+        text = "".join(map(_in_command, message.words))
     else:
         text = str(message)
     return printable(re.sub(r"\s*\n\s*", " ", text))
@@ -116,5 +122,5 @@ def list_of_faults(faults: Sequence[Advice]) -> str:
 
 def _phrase(cause: Cause, columns: Iterable[Any]) -> str:
     names = list(dict.fromkeys(columns))
-    one, several = CAUSES[cause]
+    one, several = CAUSES.get(cause, ("{} cannot be used", "{} cannot be used"))
     return (one if len(names) == 1 else several).format(quoted(names, len(names)))
