@@ -13,8 +13,9 @@ from typing import Any
 
 QUALTRICS = "Qualtrics"
 LIMESURVEY = "LimeSurvey"
+SURVEYMONKEY = "SurveyMonkey"
 SOSCI = "SoSci Survey"
-MARK_POINTS = 2  # An ordinary name is worth 1.
+MARK_POINTS = 3  # An ordinary name is worth 1.
 
 
 @dataclass(frozen=True)
@@ -23,10 +24,10 @@ class SurveyTool:
 
     Attributes
     ----------
-    marks : str
-        Names that few other tables have.
     ordinary : str
         Names that any table could have.
+    marks : str
+        Names that few other tables have.
     enough : int
         The points that show an export, if a mark is among them.
     has_shape : callable, optional
@@ -34,9 +35,9 @@ class SurveyTool:
     """
 
     name: str
-    marks: str
-    ordinary: str = "(?!)"
-    enough: int = 4
+    ordinary: str
+    marks: str = "(?!)"  # Which matches nothing.
+    enough: int = 2 * MARK_POINTS
     has_shape: Callable[[list[str]], bool] | None = None
 
 
@@ -49,6 +50,10 @@ GOOGLE_TIME = "Timestamp|Horodateur|Horodatage|Zeitstempel|Marca temporal"
 MICROSOFT_START = "Start time|Heure de debut|Startzeit|Hora de inicio"
 MICROSOFT_END = "Completion time|Heure de fin|Fertigstellungszeit|Hora de finalizacion"
 MICROSOFT_MAIL = "Email|Adresse de messagerie|E Mail|Correo electronico"
+
+
+def _has_all(*fields: str) -> Callable[[list[str]], bool]:
+    return lambda names: all(any(map(_compiled(field, True).fullmatch, names)) for field in fields)
 
 
 def _is_google_form(names: list[str]) -> bool:
@@ -77,21 +82,22 @@ def _is_redcap(names: list[str]) -> bool:
 TOOLS = (
     SurveyTool(
         QUALTRICS,
-        marks=r"ResponseI[dD]|(?-i:response_id)|ResponseSet|RecordedDate|(?-i:recorded_date)|Distribution Channel"
-        r"|Duration\W+in\Wseconds\W|(?-i:Duration__?in_?seconds_|Durationinseconds)|ExternalDataReference|LocationAccuracy"
+        marks=r"ResponseI[dD]|ResponseSet|ExternalDataReference"
+        r"|Duration\W+in\Wseconds\W|(?-i:Duration__?in_?seconds_|Durationinseconds)"
         r"|Q_(Recaptcha|RelevantID|BallotBox|Duplicate|TotalDuration|Straightlining|Unanswered|DataPolicy|PrivateB)\w*"
         r"|.*[\W_](Page Submit|(?-i:(First|Last) Click))",
         ordinary=r"(Start|End|Recorded) Date|Status|Progress|Finished|IP Address|Response I[dD]|User Language"
         r"|Duration in seconds |Recipient (Last Name|First Name|Email)|Email Address|External (Data )?Reference"
-        r"|Location (Latitude|Longitude)|Q_(URL|Language|CHL|TerminateFlag)"
+        r"|Name|Distribution Channel|Location (Latitude|Longitude|Accuracy)|Q_(URL|Language|CHL|TerminateFlag)"
         r"|.*[\W_]((First|Last) Click|Click Count)|Q\d+_(Browser|Version|Operating System|Resolution)"
         r"|(?-i:.+_DO(_.+)?|DO[\W_](Q|BR|BL)[\W_].+)|(Q|FL_)\d+_DO(_.+)?",
+        has_shape=_has_all("Progress", "Finished", "Recorded Date|Distribution Channel|User Language"),
     ),
     SurveyTool(
-        "SurveyMonkey",
-        marks="Collector I[Dd]|(?-i:collector_id)",
-        ordinary=r"Respondent I[Dd]|(Start|End) Date|IP Address|Email Address|(First|Last) Name|Custom Data( \d+)?"
-        r"|date_(created|modified)|(ip|email)_address|(first|last)_name|respondent_id|custom_\d+",
+        SURVEYMONKEY,
+        ordinary=r"(Respondent|Collector) I[Dd]|(Start|End) Date|(IP|Email) Address|(First|Last) Name|Custom Data \d*"
+        r"|(respondent|collector)_id|date_(created|modified)|(ip|email)_address|(first|last)_name|custom_\d+",
+        has_shape=_has_all("Respondent ID", "Collector ID"),
     ),
     SurveyTool(
         LIMESURVEY,
@@ -123,10 +129,10 @@ TOOLS = (
     SurveyTool(
         "KoboToolbox or ODK",
         marks=r"X?_(uuid|submission_time|validation_status|submitted_by|xform_id)|meta (instanceID|rootUuid)"
-        r"|Submitter(ID|Name)|Attachments(Present|Expected)|formdef_version",
+        r"|Attachments(Present|Expected)|formdef_version",
         ordinary=r"X?_(id|index|status|notes|tags|_?version__?|duration|parent_index|parent_table_name)|start|end|today"
         r"|(start|end)time|deviceid|subscriberid|simserial|simid|phonenumber|devicephonenum|username|audit(_URL)?"
-        r"|instanceID|SubmissionDate|KEY|ReviewState|DeviceID|Edits|FormVersion|(?-i:Status)",
+        r"|instanceID|SubmissionDate|KEY|Submitter(ID|Name)|ReviewState|DeviceID|Edits|FormVersion|(?-i:Status)",
     ),
     SurveyTool("Prolific", marks="PROLIFIC_PID", ordinary="STUDY_ID|SESSION_ID", enough=MARK_POINTS),
     SurveyTool(
@@ -135,7 +141,7 @@ TOOLS = (
         ordinary=r"(Submission|Participant) id|Status|(Started|Completed|Reviewed|Archived) at|Time taken"
         r"|Completion code|Total rejections|Approval rate|(session|participant)_id|entered_code"
         r"|(started|completed|reviewed_at)_date_?time|time_taken",
-        enough=7,
+        enough=3 * MARK_POINTS,
     ),
     SurveyTool(
         "Mechanical Turk",
@@ -144,23 +150,21 @@ TOOLS = (
         ordinary=r"[Ww]orkerId|[Aa]ssignmentId|AssignmentStatus|Title|Description|Keywords|Reward|MaxAssignments"
         r"|(Creation|Accept|Submit|Approval|Rejection)Time|Requester(Annotation|Feedback)|Expiration"
         r"|NumberOfSimilarHITs|LifetimeInSeconds|Approve|Reject",
+        enough=MARK_POINTS + 2,
     ),
     SurveyTool(
         "formr",
-        marks="(?!)",
         ordinary="session|session_id|study_id|iteration|created|modified|ended|expired",
-        has_shape=lambda names: {"session", "created", "modified", "ended"} <= set(names),
+        has_shape=_has_all("session", "created", "modified", "ended"),
     ),
     SurveyTool(
         "Google Forms",
-        marks="(?!)",
         ordinary=f"{GOOGLE_TIME}|Email [Aa]ddress|Username|Adresse e mail|E Mail Adresse"
         "|Direccion de correo electronico",
         has_shape=_is_google_form,
     ),
     SurveyTool(
         "Microsoft Forms",
-        marks="(?!)",
         ordinary=f"I[Dd]|{MICROSOFT_START}|{MICROSOFT_END}|{MICROSOFT_MAIL}|Name|Nom|Nombre|Last modified time"
         "|Heure de la derniere modification|Zeitpunkt der letzten Anderung|Hora de la ultima modificacion",
         has_shape=_is_microsoft_form,

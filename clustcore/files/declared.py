@@ -23,7 +23,7 @@ class SharedDict(dict[Any, Any]):
         return dict, (dict(self),)
 
 
-class SharedList(list[int]):
+class SharedList(list[Any]):
     """The same for a list."""
 
     def __deepcopy__(self, memo: Any) -> Self:
@@ -46,7 +46,9 @@ def labelled_codes(pairs: Iterable[tuple[Any, Any]], numeric: bool) -> dict[Any,
     return dict(sorted(labels.items()))
 
 
-def declare(frame: pd.DataFrame, declared: Mapping[str, Mapping[Any, Any]], skipped_rows: Iterable[int] = ()) -> None:
+def declare(
+    frame: pd.DataFrame, declared: Mapping[str, Mapping[Any, Any]], skipped_rows: Iterable[tuple[int, int]] = ()
+) -> None:
     """Put in ``attrs`` what concerns the columns that the frame has kept. Nothing empty is stored."""
     names = frame.columns.tolist()
     attrs: dict[Any, Any] = {}

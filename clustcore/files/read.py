@@ -118,8 +118,8 @@ def read_table(
         - ``"tool_fields"``: the survey tool that added it to the answers.
         - ``"tick_boxes"``: the option that it stands for, in a question that takes several answers.
 
-        ``"skipped_rows"`` lists the rows that were left out above the last one, such as empty ones. They count from 1
-        below the header. Copies of the frame share these dicts and this list, so replace one rather than edit it.
+        ``"skipped_rows"`` has the first and last number of each run of rows that were left out, such as empty ones,
+        from 1 below the header. Copies of the frame share these dicts and this list: replace one rather than edit it.
 
     Examples
     --------
@@ -168,8 +168,13 @@ def read_table(
 
 def row_numbers(frame: pd.DataFrame) -> Ints:
     """The number that each row has in its file, from 1 below the header, for a frame as `read_table` returned it."""
-    skipped = frame.attrs.get("skipped_rows", [])
-    return np.setdiff1d(np.arange(1, len(frame) + len(skipped) + 1), skipped)[: len(frame)]
+    steps = np.ones(len(frame), dtype=np.int64)
+    n_skipped = 0
+    for first, last in frame.attrs.get("skipped_rows", ()):
+        following = first - 1 - n_skipped  # The place in the frame of the row below this run.
+        steps[following : following + 1] += last - first + 1
+        n_skipped += last - first + 1
+    return steps.cumsum()
 
 
 @dataclass

@@ -3,9 +3,10 @@
 A guess that could drop a row or move a name is reported, with the argument that makes it needless.
 """
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -141,8 +142,8 @@ class TablePlan:
         elif self.heading.n_rows == 1:
             self.top = rows[:3]
 
-    def skipped_rows(self, n_rows: int, inner_lines: Collection[int]) -> list[int]:
-        """The numbers of the rows that the table's ``n_rows`` lack, from 1 below the header.
+    def skipped_rows(self, n_rows: int, inner_lines: Collection[int]) -> list[tuple[int, int]]:
+        """The first and last number of each run of rows that the table's ``n_rows`` lack, from 1 below the header.
 
         ``inner_lines`` start no row, as the second line of a cell does not.
         """
@@ -150,8 +151,9 @@ class TablePlan:
         lines = self.body.lines or range(self.start, self.start + n_rows)  # A regular file bypasses `rows`.
         if lines[-1] - origin == n_rows:
             return []
-        starts = np.setdiff1d(np.arange(origin + 1, lines[-1]), list(inner_lines))
-        return [int(place) + 1 for place in np.flatnonzero(~np.isin(starts, lines))]
+        inner = sorted(line for line in inner_lines if line > origin)
+        numbers = [line - origin - bisect_left(inner, line) for line in lines]
+        return [(before + 1, after - 1) for before, after in pairwise([0, *numbers]) if after - before > 1]
 
     @property
     def last(self) -> int | None:

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from clustcore.columns.tool_fields import LIMESURVEY, QUALTRICS, SOSCI, tool_fields
+from clustcore.columns.tool_fields import LIMESURVEY, QUALTRICS, QUALTRICS_WORDING, SOSCI, SURVEYMONKEY, tool_fields
 from clustcore.files.cell_values import is_text
 from clustcore.files.declared import Declared
 from clustcore.files.headers.evidence import Row
@@ -20,15 +20,15 @@ OWN_IMPORT_ID = re.compile(
 CODE_AND_QUESTION = re.compile(r"(?s)\w+(?:\[\w+\])*\. (.+)")  # As LimeSurvey writes "Q1[a]. How often?".
 
 
-def _of_qualtrics(names: list[str], wordings: list[str], imports: list[str]) -> Declared:
+def _of_qualtrics(names: list[str], wordings: list[str], imports: list[str], marked: bool) -> Declared:
     """``imports`` is the third row of the header, whose cells are empty if there is none."""
     labels = dict(zip(names, wordings))
-    fields = tool_fields(names, labels=labels, made_by=QUALTRICS if any(imports) else None)
+    fields = tool_fields(names, labels=labels, made_by=QUALTRICS if marked else None)
     tick_boxes = {}
     for name, wording, cell in zip(names, wordings, imports):
         found = IMPORT_ID.search(cell)
         import_id = found[1] if found else ""
-        is_question = bool(re.fullmatch(r"QID\d+(_\d+)*(_TEXT)?", import_id))
+        is_question = re.fullmatch(r"QID[-_#\d]+(TEXT)?", import_id) and not QUALTRICS_WORDING.fullmatch(wording)
         if OWN_IMPORT_ID.fullmatch(import_id):
             fields[name] = QUALTRICS
         elif is_question:  # Whatever its author has called it.
@@ -85,13 +85,14 @@ def declared_by_header(frame: pd.DataFrame, header: Header, top: list[Row], name
     first, second, *others = ([cells[place] for place in name_of] for _, cells in top)
     blank = [""] * len(names)
     if header.worded and is_import_row(second):
-        return _of_qualtrics(names, blank, second)
+        return _of_qualtrics(names, blank, second, header.marked)
     if header.worded:
-        return _of_qualtrics(names, second, others[0] if header.n_rows > 2 else blank)
+        return _of_qualtrics(names, second, others[0] if header.n_rows > 2 else blank, header.marked)
     if _is_sosci_wording(first, second):
         fields = tool_fields(first)
         by_name = {name: fields.get(code) for name, code in zip(names, first)}
         return {"labels": dict(zip(names, second)) if header.n_rows == 1 else {}, "tool_fields": by_name}
     if header.n_rows == 2:  # The two rows were joined, so the names hold all the wording.
-        return {"tool_fields": tool_fields(names), "tick_boxes": _tick_boxes(frame, names, first, second)}
+        monkey_fields = tool_fields(names, made_by=SURVEYMONKEY if header.marked else None)
+        return {"tool_fields": monkey_fields, "tick_boxes": _tick_boxes(frame, names, first, second)}
     return _of_names(names)

@@ -191,12 +191,13 @@ def _value_labels(column: Node) -> dict[Any, str]:
     kinds = ("integer", "double", "character")
     if codes is None or codes.kind not in kinds or column.kind not in kinds or column.inherits("factor"):
         return {}
-    if not len(codes.get("names")):
+    numeric = column.kind != "character"
+    if not len(codes.get("names")) or numeric != (codes.kind != "character"):
         return {}
     # As cells of the column, so that its user-missing codes become missing.
     of_missing = {key: part for key, part in column.attributes.items() if key in ("class", "na_values", "na_range")}
     as_cells = Node(codes.kind, codes.values, of_missing if column.inherits(*HAVEN) else {})
-    return labelled_codes(zip(vector(as_cells), codes.get("names")), numeric=column.kind != "character")
+    return labelled_codes(zip(vector(as_cells), codes.get("names")), numeric)
 
 
 def declared_by_attributes(node: Node, frame: pd.DataFrame) -> Declared:
