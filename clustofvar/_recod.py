@@ -9,11 +9,12 @@ import pandas as pd
 from clustcore.base.advice import Wording
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import check_flag, check_memory
+from clustcore.columns.cells import encode
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Result
 from clustcore.tables.coding import Blocks, Coding, prepare, split_columns
-from clustcore.tables.factors import encode, warn_if_suspect
+from clustcore.tables.factors import warn_if_suspect
 from clustcore.tables.matching import Axis
 
 

@@ -3,7 +3,7 @@
 Here, by task:
 
 - Find the groups of a raw table, in one call: `cluster`.
-- Read and prepare: `read_table`, `data`, `splitmix`, `scale`, `correlations`.
+- Read and prepare: `read_table`, `data`, `prepare`, `splitmix`, `scale`, `correlations`.
 - Cluster, as R's ClustOfVar does: `hclustvar` then `cutreevar`, `hclustvar2` for a matrix, `kmeansvar`.
 - Cluster, as R's ClustVarLV does: `CLV`, `CLV_kmeans`, `LCLV`, `CLV3W`, `CLV3W_kmeans`.
 - Cluster, as SAS does: `varclus`.
@@ -55,6 +55,7 @@ from clustvar._correlations.matrix import correlations
 from clustvar._outcome.importance import importance
 from clustvar._outcome.relate import relate
 from clustvar._outcome.results import Importance, Relations
+from clustvar._prepare import Prepared, prepare
 from clustvar._prune.fit import prune
 from clustvar._prune.inflation import vif
 from clustvar._prune.result import Pruning, PruningSummary
@@ -89,6 +90,7 @@ __all__ = [
     "FoundGroups",
     "Importance",
     "PCAmix",
+    "Prepared",
     "Pruning",
     "PruningSummary",
     "Relations",
@@ -115,6 +117,7 @@ __all__ = [
     "plot",
     "plot_var",
     "predict",
+    "prepare",
     "prune",
     "read_table",
     "rect_hclust",

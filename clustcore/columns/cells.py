@@ -121,7 +121,10 @@ class Tally:
 
     @classmethod
     def of(cls, column: pd.Series, rows: Bools | None = None) -> Self:
-        codes, texts = factorized(column)
+        return cls.of_codes(column, *factorized(column), rows)
+
+    @classmethod
+    def of_codes(cls, column: pd.Series, codes: Ints, texts: list[str], rows: Bools | None = None) -> Self:
         codes = codes.astype(np.min_scalar_type(-len(texts) - 2))
         counted = codes if rows is None else codes[rows]
         sizes = np.bincount(counted + 1, minlength=len(texts) + 1)[1:].tolist()
@@ -132,6 +135,10 @@ class Tally:
         declared = isinstance(column.dtype, pd.CategoricalDtype)
         ordered = bool(getattr(column.dtype, "ordered", False))
         return cls(column.name, codes, texts, counts, len(counted) - sum(counts.values()), declared, ordered)
+
+    @property
+    def sizes(self) -> Ints:
+        return np.array(list(self.counts.values()), dtype=np.intp)
 
     @property
     def filled(self) -> int:

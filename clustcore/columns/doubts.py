@@ -4,12 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from clustcore.base.advice import Advice, Argument, Cause, Caution, Wording
-from clustcore.base.arrays import Bools
+from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import quoted, warn
-from clustcore.columns.cells import holds_numbers, without_attrs
 from clustcore.columns.column import Reading
 from clustcore.columns.missing_codes import CODES, HIGH_CODES, high_codes, low_codes
 from clustcore.columns.numeric import Ranges
@@ -49,14 +47,9 @@ def on_codes(ranges: Ranges, names: Sequence[Any], among: Bools) -> list[Advice]
     ]
 
 
-def warn_of_codes(frame: pd.DataFrame) -> None:
-    """Give the cautions of `on_codes`, for a method that takes the numeric columns of a table as they are."""
-    frame = without_attrs(frame)
-    is_plain = [isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in frame.dtypes]
-    numeric = [plain or holds_numbers(frame.iloc[:, j]) for j, plain in enumerate(is_plain)]
-    chosen = frame if all(numeric) else frame.loc[:, numeric]
-    values = chosen.to_numpy(dtype=float) if all(is_plain) else chosen.fillna(np.nan).to_numpy(float, na_value=np.nan)
-    for advice in on_codes(Ranges.of(values), chosen.columns.tolist(), np.ones(chosen.shape[1], dtype=bool)):
+def warn_of_codes(values: Floats, names: Sequence[Any]) -> None:
+    """Give the cautions of `on_codes`, for a method that takes these (n, p) finite numbers as they are."""
+    for advice in on_codes(Ranges.of(values), names, np.ones(len(names), dtype=bool)):
         warn(Caution(advice))
 
 

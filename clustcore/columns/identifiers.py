@@ -24,9 +24,11 @@ YEARS = (1500, 2200)
 
 def named_as_identifier(name: Any, known: Floats) -> bool:
     """Whether a column has the name of an identifier, and a different whole number in each of its (m,) cells."""
+    if not may_identify(name) or (known != np.rint(known)).any():
+        return False
     if NAME_OF_IDENTIFIER.search(str(name)) or NAME_OF_SERIAL.search(str(name)):
-        return not (known % 1).any() and len(np.unique(known)) == len(known)
-    return bool(NAME_OF_COUNTER.search(str(name)) and not (known % 1).any() and (np.diff(known) > 0).all())
+        return len(np.unique(known)) == len(known)
+    return bool((known[1:] > known[:-1]).all())
 
 
 def may_identify(name: Any) -> bool:
@@ -48,11 +50,10 @@ def why_numbers_identify(name: Any, known: Floats) -> str | None:
     return "identifier: whole numbers with such a name" if identifies else None
 
 
-def levels_identify(name: Any, counts: Ints, declared: bool = False) -> bool:
+def levels_identify(counts: Ints) -> bool:
     """Whether levels with these numbers of rows, of shape (levels,), mostly tell the rows apart.
 
-    By chance alone, L levels in n rows explain (L - 1) / (n - 1) of the variance of any variable. The name is no
-    evidence against a column that was ``declared`` categorical.
+    By chance alone, L levels in n rows explain (L - 1) / (n - 1) of the variance of any variable.
     """
     rows = counts.sum()
     levels = len(counts)
@@ -60,6 +61,11 @@ def levels_identify(name: Any, counts: Ints, declared: bool = False) -> bool:
     two_rows_per_level = levels > 10 and levels >= rows / 2
     # Free text, beside a usual answer such as "none".
     many_occur_once = levels > FEW_LEVELS and np.count_nonzero(counts == 1) >= rows / 3
-    repeat_rarely = levels >= MANY_LEVELS and rows < 10 * levels  # As people do in a panel.
-    is_named_so = not declared and levels > FEW_LEVELS and NAME_OF_IDENTIFIER.search(str(name))
-    return bool(nearly_all_differ or two_rows_per_level or many_occur_once or repeat_rarely or is_named_so)
+    return bool(nearly_all_differ or two_rows_per_level or many_occur_once)
+
+
+def identifies_a_panel(name: Any, counts: Ints, declared: bool) -> bool:
+    """Whether levels name people who have several rows each. A ``declared`` category is not judged by its name."""
+    repeat_rarely = len(counts) >= MANY_LEVELS and counts.mean() < 10
+    is_named_so = not declared and len(counts) > FEW_LEVELS and NAME_OF_IDENTIFIER.search(str(name))
+    return bool(repeat_rarely or is_named_so)

@@ -106,7 +106,9 @@ def _requested(request: Request, tally: Tally, guess: Reading | None, labels: Ma
         return _yes_no(tally, numbers)
     answers = [text for text in tally.counts if guess is None and not is_non_answer(text)]
     if answers and set(answers) <= set(numbers.missing):
-        raise _cannot_be(request, tally, "its words are on no known scale" if request == Kind.RATING else "it has none")
+        raise _cannot_be(
+            request, tally, "its words are on no known scale" if request == Kind.RATING else "it has no number"
+        )
     return replace(numbers, kind=request)
 
 

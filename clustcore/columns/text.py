@@ -9,7 +9,7 @@ from clustcore.base.advice import Cause
 from clustcore.base.collation import english_order
 from clustcore.columns.cells import MAX_LEVELS, Tally
 from clustcore.columns.column import Kind, Reading
-from clustcore.columns.identifiers import FEW_LEVELS, levels_identify
+from clustcore.columns.identifiers import FEW_LEVELS, identifies_a_panel, levels_identify
 from clustcore.columns.ratings import is_non_answer
 from clustcore.columns.written import DATE_LIKE, JUDGED, NUMBER_LIKE, mostly, parsed
 
@@ -19,15 +19,11 @@ MOST_WORDS = 3  # So many words among numbers stand for missing.
 DOTTED_THOUSANDS = re.compile(r"\D*[1-9]\d{0,2}(\.\d{3})*\D*")
 
 
-def _identifies(tally: Tally) -> bool:
-    return levels_identify(tally.name, np.array(list(tally.counts.values())), tally.declared)
-
-
 def suspicion(tally: Tally) -> Cause | None:
     """What a column of levels seems to be, if not a category: dates, numbers or an identifier."""
     if mostly(DATE_LIKE, tally.counts):
         return Cause.DATES
-    identifies = _identifies(tally)
+    identifies = levels_identify(tally.sizes)
     # In a categorical column, the user has said that numbers are codes.
     if (identifies or not tally.declared) and mostly(NUMBER_LIKE, tally.counts):
         return Cause.NUMBERS_AS_TEXT
@@ -95,7 +91,7 @@ def read_text(tally: Tally) -> Reading:
     numbers = _numbers_in(tally, cause is Cause.NUMBERS_AS_TEXT)
     if numbers is not None:
         return numbers
-    if not _identifies(tally):
+    if not levels_identify(tally.sizes) and not identifies_a_panel(tally.name, tally.sizes, tally.declared):
         return as_category(tally)
     if np.median([len(text.split()) for text in islice(tally.counts, JUDGED)]) > 3:
         return Reading.left_out(Cause.FREE_TEXT, "free text")

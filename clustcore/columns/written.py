@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -23,6 +22,7 @@ TRIMMINGS = re.compile(rf"{SIGN}|\s|(?<=\d)['’](?=\d{{3}}\b)")
 COMMA_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?")  # Also India's 1,20,000.
 POINT_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
 JUDGED = 200  # So many of a column's commonest texts show what it is.
+MOST_MATCHED = 5000
 
 
 def _plain(text: str, decimal_comma: bool) -> str:
@@ -40,6 +40,8 @@ def parsed(texts: Sequence[str], decimal_comma: bool = False) -> Floats:
 
 def mostly(pattern: re.Pattern[str], counts: Mapping[str, int]) -> bool:
     """Whether most rows have a text of this form. ``counts`` are the rows of each text, the commonest first."""
-    commonest = list(islice(counts.items(), JUDGED))
-    matching = sum(count for text, count in commonest if pattern.fullmatch(text.strip()))
-    return 2 * matching > sum(count for _, count in commonest)
+    items = list(counts.items())
+    step = 1 + len(items) // MOST_MATCHED
+    sample = items[:JUDGED] + [(text, count * step) for text, count in items[JUDGED::step]]
+    matching = sum(count for text, count in sample if pattern.fullmatch(text.strip()))
+    return 2 * matching > sum(count for _, count in sample)

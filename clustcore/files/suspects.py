@@ -6,21 +6,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import Argument, Caution
+from clustcore.base.advice import Argument, Cause, Caution
 from clustcore.base.checks import quoted, warn
+from clustcore.columns.cells import encode, holds_dates, holds_numbers
+from clustcore.columns.identifiers import named_as_identifier
+from clustcore.columns.missing_codes import CODES, low_codes
 from clustcore.files.columns import numeric_blocks
-from clustcore.files.headers.row_names import numbers_the_rows
 from clustcore.files.headers.totals import ends_in_unlabelled_total, grade_sums
-from clustcore.files.missing_codes import CODES, missing_codes
 from clustcore.numerics.rounding import single_precision_noise
-from clustcore.tables.factors import encode, warn_if_suspect
-from clustcore.tables.frames import holds_dates, holds_numbers
+from clustcore.tables.factors import warn_if_suspect
 
 
 def _warn_of_codes(frame: pd.DataFrame, where: str) -> None:
     holders: dict[int, list[Any]] = {}
-    for name, codes in missing_codes(frame).items():
-        for code in codes:
+    for name, column in frame.items():
+        values = column.to_numpy(float, na_value=np.nan)
+        for code in low_codes(values[np.isfinite(values)]):
             holders.setdefault(code, []).append(name)
     for code, names in sorted(holders.items()):
         warn(
@@ -30,8 +31,16 @@ def _warn_of_codes(frame: pd.DataFrame, where: str) -> None:
                 ", or ",
                 Argument("na_values", {names[0]: code}),
                 " for one column.",
+                cause=Cause.MISSING_CODE,
+                examples=(code,),
             )
         )
+
+
+def _numbers_the_rows(column: pd.Series) -> bool:
+    if column.dtype.kind not in "iuf" or len(column) <= 3 or column.hasnans:
+        return False
+    return named_as_identifier(column.name, column.to_numpy())
 
 
 def warn_of_suspects(frame: pd.DataFrame, settled: Container[Any], where: str, last_line: int | None) -> None:
@@ -76,7 +85,7 @@ def warn_of_suspects(frame: pd.DataFrame, settled: Container[Any], where: str, l
             may_have_codes[j] = True
         else:
             warn_if_suspect(column, where, *encode(column), typed=last_line is None)
-    if names and numbers_the_rows(frame.iloc[:, 0]):
+    if names and _numbers_the_rows(frame.iloc[:, 0]):
         warn(
             Caution.of(
                 f"{where} column {names[0]!r} looks like an identifier, but is read as a number. If it is one, pass ",

@@ -19,8 +19,10 @@ except ImportError as error:
     raise ImportError("The transformers need scikit-learn 1.6 or later: install clustvar's extra 'sklearn'.") from error
 
 from clustcore.base.checks import check_choice, check_count, dimensions, quoted, warn
+from clustcore.columns.cells import holds_numbers
+from clustcore.columns.doubts import warn_of_codes
 from clustcore.numerics.rounding import constant_columns
-from clustcore.tables.frames import as_frame, holds_numbers, numbers, refuse_lazy
+from clustcore.tables.frames import as_frame, numbers, refuse_lazy
 
 
 def _object_cells(X: Any) -> Any:
@@ -152,11 +154,13 @@ class VariableReducer(TransformerMixin, TableEstimator, ABC):
         # In a fold, a column can be constant by chance; that must not stop a search.
         varies = (used.nunique() > 1).to_numpy(copy=True)
         numeric = np.array([holds_numbers(column) for _, column in table.items()], dtype=bool)
-        varies[numeric] = ~constant_columns(numbers(used.loc[:, numeric], "X"))
+        values = numbers(used.loc[:, numeric], "X")
+        varies[numeric] = ~constant_columns(values)
         if varies.sum() < 2:
             raise ValueError(f"X has {varies.sum()} feature(s) that vary over its {len(used)} sample(s); 2 are needed.")
         if not varies.all():
             warn(f"X has constant columns, which are left out: {quoted(table.columns[~varies])}.")
+        warn_of_codes(values, table.columns[numeric].tolist())
         return table.loc[:, varies]
 
     def _names_of_components(self, table: pd.DataFrame) -> list[str]:

@@ -9,9 +9,10 @@ import pandas as pd
 from clustcore.base.advice import Wording, refuse
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import check_memory, quoted, warn
+from clustcore.columns.cells import encode, holds_dates, recode
 from clustcore.numerics.mixed_coding import Mixed
-from clustcore.tables.factors import checked_factors, encode, recode, warn_if_suspect
-from clustcore.tables.frames import as_frame, check_shape, holds_dates, numbers, numbers_and_faults
+from clustcore.tables.factors import checked_factors, warn_if_suspect
+from clustcore.tables.frames import as_frame, check_shape, numbers, numbers_and_faults
 from clustcore.tables.matching import (
     Axis,
     common_axis,
@@ -132,6 +133,14 @@ def unpacked(X_quanti: Any, X_quali: Any) -> tuple[Any, Any]:
     return X_quanti.X_quanti, X_quanti.X_quali
 
 
+def prepared_categories(data: Any) -> list[Any]:
+    """The columns of a frame that ``clustvar.prepare`` made categories, and that still are."""
+    names = data.attrs.get("categories") if isinstance(data, pd.DataFrame) else None
+    if not isinstance(names, dict):
+        return []
+    return [name for name, dtype in data.dtypes.items() if isinstance(dtype, pd.CategoricalDtype) and name in names]
+
+
 def _block(data: Any, name: str) -> pd.DataFrame | None:
     """A block as a frame, or None if it is absent or empty."""
     frame = None if data is None else as_frame(data, name, prefix="X" if name == "X_quanti" else "V")
@@ -172,6 +181,10 @@ def prepare(
     checked. ``for_matrix`` says what to do if the numeric block looks like a correlation matrix.
     """
     X_quanti, X_quali = unpacked(X_quanti, X_quali)
+    categories = prepared_categories(X_quanti) if X_quali is None else []
+    if categories:
+        X_quali = X_quanti[categories]
+        X_quanti = X_quanti.drop(columns=categories)
     quanti, quali, rows = read_blocks(X_quanti, X_quali)
     given = " with ".join(dict.fromkeys(name for name, block in zip(called, (quanti, quali)) if block.shape[1]))
     weights, quanti, quali = take_column(weights, "weights", quanti, quali, among=given)

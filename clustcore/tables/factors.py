@@ -1,64 +1,25 @@
-"""Qualitative columns: their levels, and signs that a column is not really qualitative."""
+"""The columns that a method takes as qualitative: the faults of some, and warnings that others are something else."""
 
 import re
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from clustcore.base.advice import Advice, Argument, Cause, Caution, Refusal, Word, Wording
 from clustcore.base.arrays import Ints
 from clustcore.base.checks import gibibytes, quoted, warn
-from clustcore.base.collation import english_order
-from clustcore.tables.faults import DROP_IT, constant_faults, fault, tick_box_faults
-from clustcore.tables.frames import date_faults, holds_dates, holds_numbers
-
-MAX_LEVELS = 5000
-SIGN = r"(?:[%‰]|[A-Z]{0,2}\$|[¢-¥₠-₿]|CHF|EUR|USD|GBP|Kč|zł|kr\.?)"
-NUMBER_LIKE = re.compile(
-    rf"[<>~(]?\s*[-+−]?(?:{SIGN}\s*[-−]?)?\s*(\d[\d.,' \u00a0\u202f]*|[.,]\d+)([eE][-+]?\d+)?"
-    rf"(\s*(?:[-)]|{SIGN}\)?)|\s[^\W\d]{{1,3}})?"
-)
-PLAIN_NUMBER = re.compile(r"\s*[-+]?\d*\.?\d+([eE][-+]?\d+)?\s*")
-DATE_LIKE = re.compile(
-    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?|\d{4}-\d\d"
-    r"|\d\d?[- ][^\W\d]{3,9}\.?[- ]\d\d(\d\d)?|[^\W\d]{3,9}\.? \d\d?, \d{4})([ T]\d\d?:\d\d.*)?"
-)
+from clustcore.columns.cells import MAX_LEVELS, Tally, encode, holds_dates, holds_numbers, level_name, recode
+from clustcore.columns.identifiers import FEW_LEVELS
+from clustcore.columns.identifiers import levels_identify as identifies_rows
+from clustcore.columns.text import suspicion
+from clustcore.columns.written import DATE_LIKE, NUMBER_LIKE, PLAIN_NUMBER, SIGN
+from clustcore.tables.faults import DROP_IT, constant_faults, fault, or_prepare, tick_box_faults
+from clustcore.tables.frames import date_faults
 
 
 class NotQualitative(Caution):
     """A column taken as qualitative seems to be something else."""
-
-
-def level_name(value: Any) -> str:
-    """A level as text. A code is the same level whether it was stored as 2 or as 2.0."""
-    return str(int(value)) if isinstance(value, float | np.floating) and float(value).is_integer() else str(value)
-
-
-def encode(column: pd.Series, keep_order: bool = False) -> tuple[Ints, list[str]]:
-    """Codes from 0 (-1 if missing) and the names of the levels that occur.
-
-    Levels are sorted as text, as R does in an English locale. With ``keep_order``, a categorical
-    column keeps its own order.
-    """
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        codes, values = column.cat.codes.to_numpy(), column.cat.categories
-    else:
-        (codes, values), keep_order = pd.factorize(column), False
-    names = [level_name(value) for value in values]
-    seen = np.zeros(len(names) + 1, dtype=bool)
-    seen[codes] = True
-    levels = list(dict.fromkeys(name for name, occurs in zip(names, seen) if occurs))
-    if not keep_order:
-        levels.sort(key=english_order)
-    return recode(codes, names, levels), levels
-
-
-def recode(codes: Ints, names: list[str], levels: list[str]) -> Ints:
-    """Turn codes of ``names`` into codes of ``levels``, with -1 for the others."""
-    places = {level: place for place, level in enumerate(levels)}
-    return np.array([places.get(name, -1) for name in names] + [-1], dtype=np.min_scalar_type(-len(levels) - 1))[codes]
 
 
 def _encode_or_refuse(column: pd.Series, name: str, keep_order: bool) -> tuple[Ints, list[str]]:
@@ -81,7 +42,7 @@ def _encode_or_refuse(column: pd.Series, name: str, keep_order: bool) -> tuple[I
             f"would need {gibibytes(len(levels) ** 2)} of memory. If it is an identifier, drop it or make it the "
             "index; otherwise group its rare levels. (For very many variables, run kmeansvar, then hclustvar(init=).)"
         )
-        raise Refusal(*fault(Cause.TOO_MANY_LEVELS, [column.name], message))
+        raise Refusal(*fault(Cause.TOO_MANY_LEVELS, [column.name], message, or_prepare(name)))
     return codes, levels
 
 
@@ -134,39 +95,21 @@ def _numbers_as_text(label: Any, where: Word, levels: list[str], typed: bool) ->
     return Advice(words, (label,), Cause.NUMBERS_AS_TEXT, (settles,), tuple(odd[:3]))
 
 
-def identifies_rows(counts: Ints) -> bool:
-    """Whether levels with these numbers of rows, of shape (levels,), mostly tell the rows apart.
-
-    By chance alone, L levels in n rows explain (L - 1) / (n - 1) of the variance of any variable.
-    """
-    rows = counts.sum()
-    levels = len(counts)
-    nearly_all_differ = rows >= 10 and levels >= 0.9 * rows
-    two_rows_per_level = levels > 10 and levels >= rows / 2
-    # Free text, beside a usual answer such as "none".
-    many_occur_once = levels > 20 and np.count_nonzero(counts == 1) >= rows / 3
-    return bool(nearly_all_differ or two_rows_per_level or many_occur_once)
-
-
 def _doubt(column: pd.Series, where: Word, codes: Ints, levels: list[str], typed: bool) -> Advice | None:
     """What a column seems to be, if not qualitative. ``codes``, of shape (n,), index ``levels``."""
-    counts = np.bincount(codes[codes >= 0], minlength=len(levels))
-
-    def mostly(pattern: re.Pattern[str]) -> bool:
-        return counts[[bool(pattern.fullmatch(level.strip())) for level in levels]].sum() > counts.sum() / 2
-
-    # A few codes in a categorical column are a choice; anything else that looks numeric is an accident.
-    if isinstance(column.dtype, pd.CategoricalDtype) and len(levels) <= max(20, 0.5 * counts.sum()):
+    tally = Tally.of_codes(column, codes, levels)
+    if tally.declared and len(levels) <= max(FEW_LEVELS, 0.5 * tally.filled):  # A few categories are a choice.
         return None
+    cause = suspicion(tally)
     dropped = Advice((), (column.name,), remedy=(Argument("drop", [column.name]),))
-    if mostly(DATE_LIKE):
+    if cause is Cause.DATES:
         problem = f" holds dates, such as {levels[0]!r}, taken as categories. "
         return replace(dropped, words=(where, problem, DROP_IT, ", or make it a number."), cause=Cause.DATES)
-    if mostly(NUMBER_LIKE):
+    if cause is Cause.NUMBERS_AS_TEXT:
         return _numbers_as_text(column.name, where, levels, typed)
-    if identifies_rows(counts):
+    if cause is Cause.IDENTIFIER:
         problem = (
-            f" looks like an identifier: {len(levels)} levels in {counts.sum()} rows, so it would seem "
+            f" looks like an identifier: {len(levels)} levels in {tally.filled} rows, so it would seem "
             "to explain every variable. "
         )
         remedy = Wording(
@@ -188,7 +131,7 @@ def warn_if_suspect(
     where = Wording(f"{table.python} column {label}", f"{table.command} column {label}")
     doubt = _doubt(column, where, codes, levels, typed)
     if doubt is not None:
-        warn(NotQualitative(doubt))
+        warn(NotQualitative(replace(doubt, words=(*doubt.words, or_prepare(table.python)))))
     spellings: dict[str, list[str]] = {}
     for level in levels:
         spellings.setdefault("".join(level.split()).casefold(), []).append(level)
@@ -196,4 +139,6 @@ def warn_if_suspect(
     if twins:
         problem = f" has levels that differ only by case or spaces: {quoted(twins)}. If they are the same, "
         remedy = Wording("merge them with .str.strip().str.lower().", "spell them alike in the file.")
-        warn(Caution.of(where, problem, remedy, columns=(column.name,), examples=tuple(twins)))
+        warn(
+            Caution.of(where, problem, remedy, or_prepare(table.python), columns=(column.name,), examples=tuple(twins))
+        )

@@ -13,6 +13,12 @@ MOST_NAMED = 200  # A message is for reading. Its advice holds all the columns.
 DROP_IT = Wording("Drop it", "Leave it out with --drop")
 
 
+def or_prepare(name: str) -> Wording:
+    """The last sentence of advice on a column that the reading of columns would settle, if ``name`` is the table."""
+    is_table = name in ("X", "X_quanti", "X_quali")
+    return Wording(" Or pass clustvar.prepare(X).data, which reads or leaves out such columns." * is_table, "")
+
+
 def fault(cause: Cause, columns: Iterable[Any], *words: Word, examples: Iterable[Any] = ()) -> list[Advice]:
     """A fault that leaving out the columns settles."""
     names = tuple(columns)
@@ -35,7 +41,7 @@ def tick_box_faults(columns: Iterable[Any], name: str) -> list[Advice]:
         f"{name} has constant columns: {quoted(columns, MOST_NAMED)}. Drop them or, "
         'if their missing values mean "no", as under a tick box, fill those in.'
     )
-    return fault(Cause.ONE_VALUE_AND_BLANKS, columns, message)
+    return fault(Cause.ONE_VALUE_AND_BLANKS, columns, message, or_prepare(name))
 
 
 def cell_faults(cause: Cause, wrong: Bools, frame: pd.DataFrame, problem: str, remedy: str) -> list[Advice]:

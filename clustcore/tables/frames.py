@@ -14,6 +14,7 @@ from scipy import sparse
 from clustcore.base.advice import Advice, Argument, Cause, Refusal, Word, Wording, refuse
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import dimensions, quoted
+from clustcore.columns.cells import holds_dates, holds_numbers
 from clustcore.numerics.rounding import constant_columns, level_constants
 from clustcore.tables.faults import (
     DROP_IT,
@@ -23,6 +24,7 @@ from clustcore.tables.faults import (
     constant_faults,
     empty_faults,
     fault,
+    or_prepare,
     tick_box_faults,
 )
 
@@ -156,24 +158,6 @@ def as_series(data: Any, name: str) -> pd.Series:
     return frame.iloc[:, 0]
 
 
-def holds_numbers(column: pd.Series) -> bool:
-    """Whether a column is numeric, even if stored as objects. Booleans and categories are not."""
-    if types.is_bool_dtype(column.dtype) or isinstance(column.dtype, pd.CategoricalDtype):
-        return False
-    if types.is_numeric_dtype(column.dtype):
-        return True
-    return column.dtype == object and types.infer_dtype(column, skipna=True) in (
-        "integer", "floating", "mixed-integer-float", "decimal",
-    )  # fmt: skip
-
-
-def holds_dates(column: pd.Series) -> bool:
-    """Whether a column holds dates, times or durations."""
-    if column.dtype == object:
-        return types.infer_dtype(column, skipna=True).startswith(("date", "time", "period"))
-    return getattr(column.dtype, "kind", "") in ("m", "M") or isinstance(column.dtype, pd.PeriodDtype)
-
-
 class _WrongType(NamedTuple):
     """A kind of column that is not numbers: what to call one, and several, and what to do with it."""
 
@@ -190,7 +174,7 @@ class _WrongType(NamedTuple):
             listing += f" and {len(shown) - MOST_NAMED} more"
         problem = f"{self.one}: {listing}. " if len(shown) == 1 else f"{self.several}: {listing}. For each: "
         cells = [cell for cell in examples.values() if cell is not None]
-        return fault(self.cause, examples, f"{name} has {problem}", *self.remedy, examples=cells)
+        return fault(self.cause, examples, f"{name} has {problem}", *self.remedy, or_prepare(name), examples=cells)
 
 
 _DATES = _WrongType(
@@ -220,7 +204,7 @@ def _wrong_type(column: pd.Series, elsewhere: str) -> tuple[_WrongType, Any] | N
     if types.is_complex_dtype(column.dtype):
         remedy = ("Take its real part.",)
         return _WrongType(Cause.COMPLEX, "a column of complex numbers", "columns of complex numbers", remedy), None
-    if types.is_numeric_dtype(column.dtype) or types.is_bool_dtype(column.dtype):
+    if holds_numbers(column) or types.is_bool_dtype(column.dtype):
         return None
     text = [value for value in column.dropna().unique() if not isinstance(value, Real | Decimal | np.bool_)]
     if not text:

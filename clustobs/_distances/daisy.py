@@ -9,8 +9,9 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, ratio
 from clustcore.base.checks import check_choice, check_flag, check_number, quoted
+from clustcore.columns.cells import encode
 from clustcore.results.calls import keeping_cautions
-from clustcore.tables.factors import encode, warn_if_suspect
+from clustcore.tables.factors import warn_if_suspect
 from clustcore.tables.frames import holds_numbers, numbers, refuse_dates
 from clustcore.tables.matching import Axis, check_weights, columns_of, has_row_labels, one_each, positions
 from clustobs._distances.dist import Dist, category_codes, check_metric, dist, observations, row_by_row

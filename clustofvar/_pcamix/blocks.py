@@ -9,9 +9,9 @@ import pandas as pd
 from clustcore.base.advice import Advice, Cause, Refusal, Wording
 from clustcore.base.arrays import Ints
 from clustcore.base.checks import check_flag, check_memory, quoted
+from clustcore.columns.cells import encode, level_name
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.result import Result
-from clustcore.tables.factors import encode, level_name
 from clustcore.tables.frames import as_frame, check_shape, holds_numbers, numbers, refuse_dates
 
 

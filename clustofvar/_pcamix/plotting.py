@@ -8,8 +8,8 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import check_choice
+from clustcore.columns.cells import encode, level_name
 from clustcore.draw import canvas, maps, palette
-from clustcore.tables.factors import encode, level_name
 from clustcore.tables.frames import holds_numbers
 from clustcore.tables.matching import Axis, column_for
 

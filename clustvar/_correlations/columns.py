@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from clustcore.base.advice import Advice, Refusal, Wording
+from clustcore.base.advice import Advice, Caution, Refusal, Wording
 from clustcore.base.arrays import Bools, Floats
-from clustcore.base.checks import check_memory, quoted
+from clustcore.base.checks import check_memory, quoted, warn
+from clustcore.tables.coding import prepared_categories
+from clustcore.tables.faults import or_prepare
 from clustcore.tables.frames import numbers
 
 THE_TABLE = Wording("X", "The table")
@@ -21,13 +23,27 @@ def check_width(p: int) -> None:
     check_memory(12 * p**2, f"Correlating {p:,} variables", "Cluster the table itself, with hclustvar or CLV.")
 
 
+def without_prepared_categories(frame: pd.DataFrame) -> pd.DataFrame:
+    """The columns that can be correlated, of a frame that `clustvar.prepare` made."""
+    categories = prepared_categories(frame)
+    if not categories:
+        return frame
+    message = (
+        f"X has categories, which have no correlation and are left out: {quoted(categories)}. If one has an order, "
+        "list its levels in the kinds of clustvar.prepare. hclustvar takes such columns as they are."
+    )
+    warn(Caution.of(message, columns=tuple(categories)))
+    return frame.drop(columns=categories)
+
+
 def ordered_levels(frame: pd.DataFrame) -> dict[Any, list[Any]]:
     """The levels of each ordered factor. A factor without an order is refused."""
     factors = {name: dtype for name, dtype in frame.dtypes.items() if isinstance(dtype, pd.CategoricalDtype)}
     if unordered := [name for name, dtype in factors.items() if not dtype.ordered]:
-        raise ValueError(
+        raise Refusal.of(
             f"X has factors without an order, which have no correlation: {quoted(unordered)}. For each, {TO_ORDER}, "
-            "or drop it. hclustvar takes such columns as they are, in X_quali."
+            "or drop it. hclustvar takes such columns as they are, in X_quali.",
+            or_prepare("X"),
         )
     return {name: dtype.categories.tolist() for name, dtype in factors.items()}
 

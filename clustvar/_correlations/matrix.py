@@ -9,11 +9,18 @@ from clustcore.association.correlation import LEAST_ROWS, PairMoments, pair_mome
 from clustcore.base.advice import Advice, Caution, Refusal, Wording
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import check_choice, check_memory, quoted, warn
+from clustcore.tables.faults import or_prepare
 from clustcore.tables.frames import as_frame
 from clustcore.tables.matching import row_weights, rows_of, take_column
 from clustcore.tables.matrices import warn_if_matrix
 from clustvar._correlations.bivariate import LIMIT
-from clustvar._correlations.columns import THE_TABLE, check_width, declared_ordinal, usable_rows
+from clustvar._correlations.columns import (
+    THE_TABLE,
+    check_width,
+    declared_ordinal,
+    usable_rows,
+    without_prepared_categories,
+)
 from clustvar._correlations.latent import few_whole_numbers, latent_correlations
 from clustvar._correlations.lazy import is_dask, lazy_moments
 from clustvar._correlations.spearman import spearman
@@ -82,6 +89,7 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
         return _labelled(moments.correlations, moments, names, method)
 
     weights, frame = take_column(weights, "weights", as_frame(X, "X", ordered_enums=True))
+    frame = without_prepared_categories(frame)
     warn_if_matrix(frame, "X", "pass it to hclustvar2 as it is")
     names = frame.columns
     check_width(len(names))
@@ -131,6 +139,7 @@ def _check_pairs(moments: PairMoments | None, names: pd.Index, complete: bool) -
         raise ValueError(
             f"X has no correlation between {quoted(names[[i]])} and {quoted(names[[j]])}, because the first is "
             f"constant in the {moments.count[i, j]:,.0f} rows used for them{more}. Drop {quoted(names[[i]])}."
+            f"{or_prepare('X')}"
         )
     return moments
 

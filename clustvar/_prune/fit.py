@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import Argument, Caution
+from clustcore.base.advice import Argument, Cause, Caution, Wording
 from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.base.checks import check_flag, check_number, quoted, warn
+from clustcore.columns.doubts import warn_of_codes
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.calls import keeping_cautions, noting_call, this_call
 from clustcore.tables.frames import as_frame
@@ -47,7 +48,8 @@ def prune(
 
     The association is the absolute correlation, or with a qualitative variable the root of
     :func:`clustofvar.mixedVarSim`. Each pair is measured on the rows where both are known, as by ``X.corr()``;
-    with fewer than three such rows it counts as 0. Constant columns are set apart, with a warning.
+    with fewer than three such rows it counts as 0. Constant columns are set apart, with a warning. Any text is a
+    category: :func:`prepare` reads ratings in words, tick boxes and amounts as numbers.
 
     Parameters
     ----------
@@ -197,6 +199,8 @@ def pruned(candidates: Prunable, threshold: float, wishes: Wishes, call: str) ->
     if wishes.scores is not None:  # Ranks, since scores that are tiny or close are not tied.
         merit = np.unique(wishes.scores[candidates.places], return_inverse=True)[1].astype(float)
     labels = candidates.names.to_numpy(dtype=object)[candidates.places]
+    if data is not None:
+        warn_of_codes(data.numbers, labels[: data.p1].tolist())
     protected = wishes.protected[candidates.places]
     thinned = None
     if wishes.vif is not None and data is not None and p:
@@ -235,5 +239,7 @@ def pruned(candidates: Prunable, threshold: float, wishes: Wishes, call: str) ->
     if sparing is not None:
         _warn_of_evidence(sparing, choice, labels)
     if result.constant:
-        warn(f"X has constant or empty columns, which are left out: {quoted(result.constant)}.")
+        problem = f"X has constant or empty columns, which are left out: {quoted(result.constant)}."
+        ticks = Wording(" If they are tick boxes, whose blanks mean no, pass clustvar.prepare(X).data.", "")
+        warn(Caution.of(problem, *[ticks] * (data is not None), columns=tuple(result.constant), cause=Cause.CONSTANT))
     return result

@@ -9,7 +9,7 @@ import pandas as pd
 from clustcore.base.advice import Advice, Refusal, Word, Wording
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import quoted, warn
-from clustcore.tables.factors import encode
+from clustcore.columns.cells import encode
 from clustcore.tables.frames import numbers, refuse_dates
 from clustcore.tables.matching import Axis, column_for, own_name
 from clustcore.tables.unusable import numeric_mask

@@ -9,10 +9,10 @@ import pandas as pd
 
 from clustcore.base.arrays import Bools, Floats, descending
 from clustcore.base.checks import check_choice, check_count, check_flag, check_memory, check_number, listed, quoted
+from clustcore.columns.cells import encode
 from clustcore.numerics.threads import one_thread
 from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Result, numbered
-from clustcore.tables.factors import encode
 from clustcore.tables.frames import as_frame, holds_numbers, numbers
 from clustcore.tables.matching import Axis, column_for, positions, rows_of
 from clustvarlv._clv import STRATEGIES, grow

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from clustcore.files.missing_codes import missing_codes
+from clustcore.columns.missing_codes import low_codes
 from clustofvar import read_table
 
 RANGES = {
@@ -15,6 +15,11 @@ RANGES = {
     "counts": lambda rng, n: np.append(rng.geometric(0.4, n - 1) - 1, 6),
     "distances": lambda rng, n: rng.exponential(5, n).round(2),
 }
+
+
+def missing_codes(frame):
+    found = {name: low_codes(column.dropna().to_numpy(float)) for name, column in frame.items()}
+    return {name: codes for name, codes in found.items() if codes}
 
 
 @pytest.mark.parametrize("codes", [[-1], [-9], [-99], [-9, -8, -7, -1], [-999, -99]])
