@@ -1,7 +1,7 @@
 """Ratings in words. Columns that share their levels are a battery, which is judged as one."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from clustcore.base.arrays import Bools
 from clustcore.base.checks import quoted
 from clustcore.columns.cells import Tally, folded, recode
 from clustcore.columns.column import Kind, Reading
-from clustcore.columns.ratings import is_non_answer, rating_values, yes_no_values
+from clustcore.columns.ratings import non_answers, rating_values, yes_no_values
 from clustcore.columns.shared_order import shared_order
 from clustcore.columns.written import DATE_LIKE, NUMBER_LIKE
 
@@ -35,21 +35,23 @@ class Battery:
     places: list[int] = field(default_factory=list)
 
 
-class Answers:
-    """The levels of some columns, without their non-answers. Each different text is judged once."""
+class GivenLevels:
+    """The levels of some columns, without their non-answers. Each different set of texts is judged once."""
 
     def __init__(self, tallies: Mapping[int, Tally]) -> None:
         self.tallies = tallies
         totals: Counter[str] = Counter()
         for tally in tallies.values():
             totals.update(tally.counts)
-        self.refusals = {text for text in totals if is_non_answer(text)}
+        sets = {j: frozenset(tally.counts) for j, tally in tallies.items()}
+        refusals = {texts: non_answers(sorted(texts)) for texts in set(sets.values())}
+        self.refusals = {j: refusals[texts] for j, texts in sets.items()}
         self.spelling: dict[str, str] = {}
         for text in sorted(totals, key=lambda text: (-totals[text], text)):
             self.spelling.setdefault(folded(text), " ".join(text.split()))
         self.holders: dict[Levels, list[int]] = {}
         for j, tally in tallies.items():
-            levels = frozenset(folded(text) for text in tally.counts if text not in self.refusals)
+            levels = frozenset(folded(text) for text in tally.counts if text not in self.refusals[j])
             if levels and not self._are_values(levels):
                 self.holders.setdefault(levels, []).append(j)
 
@@ -82,7 +84,7 @@ def _is_shorter_scale(own: Battery, longer: dict[str, float]) -> bool:
     return own.scale is not None and len(own.places) >= FEWEST_ITEMS and ends <= own.levels
 
 
-def _joins(own: Battery, battery: Battery, answers: Answers) -> bool:
+def _joins(own: Battery, battery: Battery, answers: GivenLevels) -> bool:
     """Add some columns to a battery, if their levels belong to it."""
     if own.levels <= battery.levels:
         fits = own.scale is None if battery.scale is None else not _is_shorter_scale(own, battery.scale)
@@ -101,7 +103,7 @@ def _joins(own: Battery, battery: Battery, answers: Answers) -> bool:
     return fits
 
 
-def _batteries(answers: Answers, sets: list[Levels]) -> list[Battery]:
+def _batteries(answers: GivenLevels, sets: list[Levels]) -> list[Battery]:
     """The sets of levels, each joined to the largest battery that takes it."""
     batteries: list[Battery] = []
     having: dict[str, list[Battery]] = {}
@@ -118,7 +120,7 @@ def _batteries(answers: Answers, sets: list[Levels]) -> list[Battery]:
     return batteries
 
 
-def _order_from_data(battery: Battery, answers: Answers, rows: Bools | None) -> list[str] | None:
+def _order_from_data(battery: Battery, answers: GivenLevels, rows: Bools | None) -> list[str] | None:
     if len(battery.places) < FEWEST_ITEMS or not 3 <= len(battery.levels) <= MOST_UNKNOWN_LEVELS:
         return None
     levels = sorted(battery.levels)
@@ -141,9 +143,9 @@ def _on_order(names: list[object], order: list[str]) -> Advice:
     )
 
 
-def _with_strays(tally: Tally, answers: Answers, scales: list[Reading]) -> Reading | None:
-    """The scale of other columns that this one has too, but for a few slips."""
-    given = {text: count for text, count in tally.counts.items() if text not in answers.refusals}
+def _with_strays(j: int, answers: GivenLevels, scales: list[Reading]) -> Reading | None:
+    """The scale of other columns that column ``j`` has too, but for a few slips."""
+    given = {text: count for text, count in answers.tallies[j].counts.items() if text not in answers.refusals[j]}
     for reading in scales:
         levels = set(map(folded, reading.levels))
         strays = sum(count for text, count in given.items() if folded(text) not in levels)
@@ -152,9 +154,14 @@ def _with_strays(tally: Tally, answers: Answers, scales: list[Reading]) -> Readi
     return None
 
 
-def read_ratings(tallies: Mapping[int, Tally], rows: Bools | None) -> tuple[dict[int, Reading], list[Advice]]:
-    """The readings of those columns of text that are ratings or yes/no, by place, and cautions on guessed orders."""
-    answers = Answers({j: tally for j, tally in tallies.items() if len(tally.counts) <= MOST_TEXTS})
+def read_ratings(
+    tallies: Mapping[int, Tally], rows: Bools | None, listed: Container[object]
+) -> tuple[dict[int, Reading], list[Advice]]:
+    """The readings of those columns of text that are ratings or yes/no, by place, and cautions on guessed orders.
+
+    Columns whose levels the user has ``listed`` are evidence for their battery, but need no caution.
+    """
+    answers = GivenLevels({j: tally for j, tally in tallies.items() if len(tally.counts) <= MOST_TEXTS})
     found: dict[int, Reading] = {}
     others = []
     for levels, places in answers.holders.items():
@@ -173,7 +180,7 @@ def read_ratings(tallies: Mapping[int, Tally], rows: Bools | None) -> tuple[dict
     cautions = []
     for battery in (battery for battery in batteries if battery.scale is None):
         for j in battery.places:
-            reading = _with_strays(tallies[j], answers, scales)
+            reading = _with_strays(j, answers, scales)
             if reading is not None:
                 found |= answers.readings([j], reading)
         battery.places = sorted(j for j in battery.places if j not in found)
@@ -181,5 +188,6 @@ def read_ratings(tallies: Mapping[int, Tally], rows: Bools | None) -> tuple[dict
         if order is not None:
             scale = {level: float(place) for place, level in enumerate(order, 1)}
             found |= answers.readings(battery.places, Reading.of_scale(Kind.RATING, scale, reason=FROM_THE_DATA))
-            cautions.append(_on_order([tallies[j].name for j in battery.places], order))
+            guessed = [tallies[j].name for j in battery.places if tallies[j].name not in listed]
+            cautions += [_on_order(guessed, order)] if guessed else []
     return found, cautions

@@ -10,7 +10,7 @@ import numpy as np
 from clustcore.base.arrays import Floats
 from clustcore.columns.cells import Tally, level_name
 from clustcore.columns.column import Kind, Reading
-from clustcore.columns.ratings import is_non_answer, rating_values, yes_no_values
+from clustcore.columns.ratings import non_answers, rating_values, yes_no_values
 
 MOST_POINTS = 11  # Of a scale of which only some points have words.
 BY_LABELS = "rating, by its value labels"
@@ -22,7 +22,8 @@ UNKNOWN_LABELS = "labelled codes, taken as numbers"
 def ordered_reading(tally: Tally) -> Reading:
     """An ordered categorical has the places of its categories, from 1. Non-answers have none."""
     texts = [text for text in dict.fromkeys(tally.texts) if text.strip()]
-    levels = [text for text in texts if not is_non_answer(text)]
+    refusals = non_answers(texts)
+    levels = [text for text in texts if text not in refusals]
     missing = tuple(text for text in texts if text not in levels and text in tally.counts)
     if len(levels) == 2 and yes_no_values(levels) == {levels[0]: 0, levels[1]: 1}:
         return Reading(Kind.YES_NO, levels=tuple(levels), numbers=(0.0, 1.0), missing=missing)
@@ -80,7 +81,8 @@ def _by_answers(seen: list[float], answers: dict[float, str], is_shared: bool) -
 def labelled_reading(values: Floats, labels: dict[float, str], is_shared: bool) -> Reading:
     """The reading of (n,) codes. If a battery ``is_shared`` by their labels, they are a rating in any words."""
     seen = np.unique(values[~np.isnan(values)]).tolist()
-    refusals = {code: text for code, text in labels.items() if is_non_answer(text)}
+    missing = non_answers(labels.values())
+    refusals = {code: text for code, text in labels.items() if text in missing}
     answers = {code: text for code, text in labels.items() if code not in refusals}
     reading = _by_answers([code for code in seen if code not in refusals], answers, is_shared)
     codes = [int(code) if code.is_integer() else code for code in sorted(refusals)]

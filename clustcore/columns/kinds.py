@@ -114,4 +114,7 @@ def _requested(request: Request, tally: Tally, guess: Reading | None, labels: Ma
 
 def requested(request: Request, tally: Tally, guess: Reading | None, labels: Mapping[float, str]) -> Reading:
     """The reading that was asked for. ``guess`` gives the column numbers, if it has any of its own or in words."""
-    return replace(_requested(request, tally, guess, labels), reason=ON_REQUEST)
+    reading = _requested(request, tally, guess, labels)
+    refusals = {level_name(code): (code, text) for code, text in labels.items() if is_non_answer(text)}
+    missing = tuple(cell for lost in reading.missing for cell in refusals.get(lost, (lost,)))
+    return replace(reading, missing=missing, reason=ON_REQUEST)

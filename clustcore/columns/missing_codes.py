@@ -60,7 +60,9 @@ def _stand_apart(coded: Floats, others: Floats) -> bool:
         return True
     if len(others) < 10:
         return False
-    if 2 * np.count_nonzero(others % 1) > len(others):  # A measurement is not exactly whole time and again.
+    if 2 * np.count_nonzero(others != np.floor(others)) > len(
+        others
+    ):  # A measurement is not exactly whole time and again.
         return len(coded) > len(negatives) or bool(gap > span / 2)
     if gap > 1:
         is_rating = levels[0] == 1 and levels[-1] <= 10

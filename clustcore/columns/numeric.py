@@ -69,7 +69,7 @@ def uninformative(ranges: Ranges) -> dict[int, Reading]:
 def identifiers(ranges: Ranges, names: Sequence[Any], among: Bools) -> dict[int, Reading]:
     """The columns that only tell the rows apart, by place, of those marked in ``among`` (p,)."""
     steps = np.abs(np.diff(ranges.head, axis=0))
-    may_count = ~((steps > 1) | (steps < 1)).any(axis=0)
+    may_count = np.count_nonzero((steps > 1) | (steps < 1), axis=0) == 0
     found = {}
     for j in np.flatnonzero(among & ranges.may_be_whole & (ranges.high - ranges.low >= 5)).tolist():
         if may_count[j] or may_identify(names[j]):

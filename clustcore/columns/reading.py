@@ -132,17 +132,14 @@ class _Reader:
             is_shared = sharing[frozenset(own.items())] >= FEWEST_ITEMS
             self.settle(j, labelled_reading(self.counted(self.values[:, j]), own, is_shared))
 
+    def may_be_rated(self, tally: Tally) -> bool:
+        is_tick_box = len(tally.counts) == 1 and tally.name in self.declared("tick_boxes")
+        return not (is_tick_box or tally.ordered or self.requests.get(tally.name) == Kind.CATEGORY)
+
     def read_texts(self) -> None:
-        # A column whose levels are listed says nothing of the others' order, but it may complete their scale.
-        worded = {j: tally for j, tally in self.tallies.items() if not tally.ordered}
-        worded = {j: tally for j, tally in worded.items() if self.requests.get(tally.name) != Kind.CATEGORY}
-        worded = {
-            j: tally
-            for j, tally in worded.items()
-            if tally.name not in self.declared("tick_boxes") or len(tally.counts) > 1
-        }
-        ratings, cautions = read_ratings(worded, self.rows)
-        self.cautions += [advice for advice in cautions if not all(name in self.requests for name in advice.columns)]
+        worded = {j: tally for j, tally in self.tallies.items() if self.may_be_rated(tally)}
+        listed = {name for name, request in self.requests.items() if isinstance(request, tuple)}
+        ratings, self.cautions = read_ratings(worded, self.rows, listed)
         for j, tally in self.tallies.items():
             if tally.ordered:
                 reading = ordered_reading(tally)
@@ -177,7 +174,7 @@ class _Reader:
         """Leave out the columns without variety, but for tick boxes, whose places are returned."""
         flat = {j: why for j, why in uninformative(ranges).items() if self.readings[j].kind != Kind.LEFT_OUT}
         may_be_ticked = [j for j in flat if self.names[j] not in self.requests and np.isnan(self.values[:, j]).any()]
-        # One level of a battery's scale is no tick, unless a file's labels say so.
+        # One level of a battery's scale is no tick.
         tallies = {j: self.tally(j) for j in may_be_ticked if not self.readings[j].worded}
         tallies = {j: tally for j, tally in tallies.items() if has_one_value(tally)}
         boxes = read_tick_boxes(tallies, self.declared("tick_boxes"))
@@ -189,7 +186,7 @@ class _Reader:
         guessed = np.array([reading.kind == Kind.NUMBER and reading.reason != ON_REQUEST for reading in self.readings])
         for j, why in identifiers(ranges, self.names, guessed).items():
             self.settle(j, why)
-        for j in np.flatnonzero(guessed & ranges.binary()):
+        for j in np.flatnonzero(guessed & ranges.binary()).tolist():
             self.readings[j] = BINARY if self.readings[j] is NUMBER else replace(self.readings[j], kind=Kind.YES_NO)
 
     def blank_the_unreached(self, boxes: list[int]) -> None:

@@ -9,11 +9,10 @@ import pandas as pd
 from clustcore.base.advice import Advice, Argument, Cause, Caution, Refusal, Word, Wording
 from clustcore.base.arrays import Ints
 from clustcore.base.checks import gibibytes, quoted, warn
-from clustcore.columns.cells import MAX_LEVELS, Tally, encode, holds_dates, holds_numbers, level_name, recode
+from clustcore.columns.cells import MAX_LEVELS, Tally, encode, holds_dates, holds_numbers
 from clustcore.columns.identifiers import FEW_LEVELS
-from clustcore.columns.identifiers import levels_identify as identifies_rows
 from clustcore.columns.text import suspicion
-from clustcore.columns.written import DATE_LIKE, NUMBER_LIKE, PLAIN_NUMBER, SIGN
+from clustcore.columns.written import NUMBER_LIKE, PLAIN_NUMBER, SIGN
 from clustcore.tables.faults import DROP_IT, constant_faults, fault, or_prepare, tick_box_faults
 from clustcore.tables.frames import date_faults
 

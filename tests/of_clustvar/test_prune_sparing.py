@@ -12,7 +12,9 @@ from clustofvar import data
 from clustvar import prune
 from clustvar._prune import choice, few_rows, sparing
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*identifier", "ignore:Spared", "ignore:X is short")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*identifier", "ignore:Spared", "ignore:X is short", "ignore:.*lies apart"
+)
 SEEDS = pytest.mark.parametrize("seed", range(3))
 
 

@@ -105,6 +105,11 @@ def test_categories_keep_their_non_answers_and_their_genotypes():
     assert one(pd.Categorical([1, 2, 3] * 9))[0].kind == "category"
 
 
+def test_not_sure_is_a_level_only_where_the_others_grade_it():
+    assert one(["Very unsure", "Not sure", "Sure", "Very sure"] * 3)[0].missing == ()
+    assert one(["Disagree", "Not sure", "Agree"] * 3)[0].missing == ("Not sure",)
+
+
 def test_yes_and_no():
     reading, values, _ = one(["Yes", "no", "Don't know", "No", None] * 5)
     assert reading.kind == "yes/no"
@@ -247,7 +252,9 @@ def test_a_level_that_the_list_lacks_is_missing_with_a_caution():
 
 
 def test_listed_levels_may_be_value_labels():
-    assert_array_equal(one([1, 2, 3] * 3, ["cc", "a", "b"], value_labels={1: "a", 2: "b", 3: "cc"})[1][:3], [2, 3, 1])
+    _, values, cautions = one([1, 2, 3, 4] * 3, ["c", "a", "b"], value_labels={1: "a", 2: "b", 3: "c", 4: "Refused"})
+    assert_array_equal(values[:4], [2, 3, 1, np.nan])
+    assert cautions == []
 
 
 @pytest.mark.parametrize(
