@@ -102,9 +102,9 @@ class _Selection:
         text = ""
         following = 0
         for i in sorted(self.kept):
-            text = (text if i == following else f"{text.rstrip()}…") + self.words[i].text
+            text = (text if i == following else f"{text.rstrip(' ,')}…") + self.words[i].text
             following = i + 1
-        return text.rstrip() + "…" * (following < len(self.words))
+        return text.rstrip() if following == len(self.words) else f"{text.rstrip(' ,')}…"
 
 
 def _asides(text: str, words: list[Token]) -> list[bool]:

@@ -30,7 +30,7 @@ def draw_groups(variables: pd.DataFrame, ax: "Axes | None", size: float, labels:
     names = list(ranked.index)
     wording = ranked["wording"].tolist() if labels else None
     margin = max(map(width, captions(names[:500], wording[:500]))) * 0.55 * size / 72 if wording else 0.0
-    ax = canvas.axes(ax, max(7.0, 5.2 + margin), 1.5 + 0.021 * size * min(len(ranked), MOST_NAMED))
+    ax = canvas.axes(ax, max(7.0, 5.8 + margin), 1.5 + 0.021 * size * min(len(ranked), MOST_NAMED))
     if len(ranked) <= 5 * MOST_NAMED:
         ax.barh(places, lengths, 0.75, color=colours)
     else:

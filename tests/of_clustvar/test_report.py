@@ -335,3 +335,60 @@ def test_axe_finds_no_barrier(name, width, opened):
     page.evaluate(Path(os.environ["CLUSTVAR_AXE"]).read_text(encoding="utf-8"))
     violations = page.evaluate("axe.run().then(found => found.violations)")
     assert [(found["id"], found["nodes"][0]["html"]) for found in violations] == []
+
+
+def worded_survey():
+    """With question wording, a rating in words, and a column to leave out."""
+    table = survey().set_axis([f"q{j}" for j in range(9)], axis=1)
+    table["q1"] = pd.qcut(table["q1"], 5, ["Never", "Rarely", "Sometimes", "Often", "Always"]).astype(str)
+    table.loc[:9, "q1"] = "Don't know"
+    table[NAMES[1]] = 1.0
+    table["pet"] = np.random.default_rng(0).choice(NAMES[:3], len(table))
+    stem = "How much do you agree with each of the following statements about your week?"
+    table.attrs["labels"] = {f"q{j}": f"{stem} - I feel like number {j}" for j in range(2, 9)}
+    table.attrs["labels"] |= {"q0": NAMES[0], "q1": NAMES[2]}
+    return table
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_wording_is_in_the_tables_the_picture_the_search_and_the_download(opened):
+    table = worded_survey()
+    labels = table.attrs["labels"]
+    found = cluster(table)
+    page = opened(report(found).html)
+    assert {row[0] for row in rows(page, "variables")} == {name + labels.get(name, "") for name in found.cluster.index}
+    assert page.locator("#clusters .wording").all_text_contents() == [
+        labels[name] for name in found.representatives()[:2]
+    ]
+    caption = page.locator("#names text", has_text="q5: ")
+    assert "number 5" in caption.text_content()
+    caption.hover()
+    assert labels["q5"] in page.locator("#tip").text_content()
+    page.locator("#search").fill("NUMBER 7")
+    assert [row[0] for row in rows(page, "variables")] == ["q7" + labels["q7"]]
+    with page.expect_download() as download:
+        page.locator("#download").click()
+    saved = pd.read_csv(download.value.path(), index_col=0)
+    assert list(saved.columns[-2:]) == ["sign", "label"]
+    assert saved["label"].dropna().to_dict() == labels | {"q1": "'=1+1"}
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_reading_has_the_guesses_first_and_fits_a_phone(opened):
+    page = opened(report(cluster(worded_survey())).html)
+    read = rows(page, "reading")
+    assert len(read) == 11 and read[0][:2] == [NAMES[1], "left out"] and not page.locator("img").count()
+    assert read[1][1:4] == ["rating", "Never < Rarely < Sometimes < Often < Always", "Don't know"]
+    assert page.locator("#reading table").is_visible()
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    assert not out_of_sight(page)
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_a_plain_reading_is_folded_away(opened):
+    page = opened(report(cluster(nested())).html)
+    assert page.locator("#reading table").is_hidden()
+    page.locator("#reading summary").click()
+    assert page.locator("#reading table").is_visible() and len(rows(page, "reading")) == 24
+    assert not opened(report(hclustvar(X)).html).locator("#reading").count()
