@@ -78,7 +78,7 @@ def _cluster(table: pd.DataFrame, options: argparse.Namespace) -> Any:
     if options.method == "auto" and options.matrix:
         return cluster(table, options.k, drop=options.drop, matrix=True, n=options.n)
     if options.method == "auto" and options.correlation is None:
-        return cluster(table, options.k, weights=options.weights, **({"kinds": options.kinds} if options.kinds else {}))
+        return cluster(table, options.k, weights=options.weights, kinds=options.kinds)
     if options.matrix:
         read_matrix(table, options.file, "leave --matrix out")
     weights = None if options.weights is None else table.pop(options.weights)

@@ -25,10 +25,14 @@ class RowBasis:
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """The columns that were ``left_out``, each with its reason, and the ``rows`` if the method saw only a matrix."""
+    """The columns that were ``left_out``, each with its reason.
+
+    If the method saw only a matrix, also the ``rows`` behind it, and how the ``columns`` were read.
+    """
 
     left_out: tuple[tuple[Any, str], ...] = ()
     rows: RowBasis | None = None
+    columns: pd.DataFrame | None = None
 
 
 def reasons_by_name(left_out: Iterable[tuple[Any, str]]) -> pd.Series:

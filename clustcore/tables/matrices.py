@@ -166,8 +166,3 @@ def _check_symmetry(values: Floats, names: pd.Index, name: str, advice: str) -> 
         raise ValueError(
             f"{name} is not symmetric: {quoted(names[[i, j]])} have {values[i, j]:g} and {values[j, i]:g}. {advice}"
         )
-
-
-def symmetric_matrix(x: Any, name: str, for_rows: str) -> tuple[Floats, pd.Index]:
-    given = read_matrix(x, name, for_rows)
-    return given.values, given.names

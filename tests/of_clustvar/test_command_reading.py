@@ -94,6 +94,21 @@ def test_drop_takes_rows_and_columns_of_a_transposed_file(command):
     assert "neither a row nor a column" in command(table, "--transpose --drop z", 1).err
 
 
+def test_a_word_among_a_transposed_rows_numbers_is_doubted(command):
+    table = GENES.astype(object).reset_index()
+    table.loc[2, "s4"] = "Filtered"
+    assert "'G2' holds numbers as text" in command(table, "--transpose", 1).err
+    command(table, "--transpose --na-values Filtered")
+    assert "2 groups among 6" in command(table, "--transpose --method auto").out
+
+
+@pytest.mark.parametrize("count", [3, 4])
+def test_a_few_columns_with_an_unclear_mark_are_left_out_and_more_refused(command, count):
+    table = X.assign(**{f"m{j}": [f"{1 + row % 7},{100 + row + j}" for row in range(120)] for j in range(count)})
+    said = command(table.to_csv(index=False, sep="\t"), "--method auto", status=int(count > 3))
+    assert "--decimal" in (said.err if count > 3 else said.out.partition("Left out")[2])
+
+
 def test_transposed_text_stays_among_the_samples(command):
     calls = pd.DataFrame(np.array(["AA", "AB", "BB"])[np.digitize(GENES, [-0.5, 0.5])], GENES.index, GENES.columns)
     turned = command(calls.assign(note=list("uuvvww")).reset_index(), "--transpose -k 2")
@@ -139,12 +154,17 @@ def test_a_columns_file_of_the_users_is_kept(command, method):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("method", [cluster, hclustvar])
-def test_cautions_are_worded_for_their_reader_and_pickled_as_sentences(method):
+def test_cautions_are_worded_for_their_reader(method):
     result = method(X.assign(a=X["a"].mask(X.index < 9, -99), b=X["b"].mask(X.index < 60)))
     in_python = result.cautions
     with cautions_worded_by(worded):
         assert " --" in " ".join(result.cautions)
     assert " --" not in " ".join(in_python)
-    stored = pickle.dumps(result)
-    assert b"clustcore.base.advice" not in stored
-    assert pickle.loads(stored).cautions == in_python
+    assert pickle.loads(pickle.dumps(result)).cautions == in_python
+
+
+def test_a_pickle_holds_cautions_as_sentences():
+    with pytest.warns(UserWarning, match="Yes"):
+        tree = hclustvar(X.mask(X == 1), pd.DataFrame({"said": ["yes", "Yes", "no"] * 40}))
+    assert len(tree.cautions) > 1
+    assert b"clustcore.base.advice" not in pickle.dumps(tree)

@@ -137,7 +137,7 @@ def _easy_to_type(column: Any, names: pd.Index) -> Any:
     return column if str(number) in names else number
 
 
-def remedy_for(faults: Sequence[Advice], names: pd.Index) -> str:
+def remedy_for(faults: Sequence[Advice], names: pd.Index, is_transposed: bool) -> str:
     """Sentences that end with the options, so that the rest of the line can be pasted."""
     dropped = [_easy_to_type(column, names) for column in dropped_by(faults)]
     others = _other_remedies(faults)
@@ -146,7 +146,8 @@ def remedy_for(faults: Sequence[Advice], names: pd.Index) -> str:
     if any(advice.cause is Cause.ONE_VALUE_AND_BLANKS for advice in faults):
         sentences.append('If a blank means "no", as under a tick box, write that in the file.')
     if any(advice.cause in DOUBTS for advice in faults):
-        sentences.append("Text that really holds categories can be kept with --factors.")
+        keeper = "--kinds NAME=category" if is_transposed else "--factors"
+        sentences.append(f"Text that really holds categories can be kept with {keeper}.")
     if others:
         return " ".join([*sentences, f"If those cells stand for missing values, add {options}"])
     return " ".join([*sentences, f"Leave them out with {options}"])

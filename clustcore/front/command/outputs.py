@@ -102,9 +102,9 @@ def memberships(result: Any, k: int) -> pd.DataFrame:
     return table.assign(sign=view.signs(k)[view.names.get_indexer(table.index)])
 
 
-def _columns(view: View, read_before: pd.DataFrame | None) -> pd.DataFrame | None:
+def _columns(view: View) -> pd.DataFrame | None:
     """How each column was read, by the command or else by the method, and why any was left out on the way."""
-    columns = view.reading() if read_before is None else read_before
+    columns = view.reading() if view.origin.columns is None else view.origin.columns
     if columns is None:
         return None
     reasons = view.left_out()
@@ -117,7 +117,7 @@ def _columns(view: View, read_before: pd.DataFrame | None) -> pd.DataFrame | Non
     return pd.concat([marked, unread]) if len(unread) else marked
 
 
-def _contents(result: Any, k: int, read_before: pd.DataFrame | None, source: str) -> dict[str, bytes]:
+def _contents(result: Any, k: int, source: str) -> dict[str, bytes]:
     from matplotlib import use
 
     use("agg")
@@ -132,7 +132,7 @@ def _contents(result: Any, k: int, read_before: pd.DataFrame | None, source: str
         if not k:  # Row names alone could not be told from a file of the user's.
             scores = pd.DataFrame({"no group found": ""}, index=scores.index)
         contents["scores.csv"] = _csv(scores, list(scores.index.names))
-    columns = _columns(view, read_before)
+    columns = _columns(view)
     if columns is not None:
         contents["columns.csv"] = _csv(columns, ["column"] * columns.index.nlevels)
     if view.keeps_lone:
@@ -149,9 +149,9 @@ def _contents(result: Any, k: int, read_before: pd.DataFrame | None, source: str
     return contents
 
 
-def save(result: Any, k: int, read_before: pd.DataFrame | None, folder: Path, source: str) -> list[str]:
+def save(result: Any, k: int, folder: Path, source: str) -> list[str]:
     """Write all the outputs and remove what is left of an earlier run, or else change nothing. Returns their names."""
-    contents = _contents(result, k, read_before, source)
+    contents = _contents(result, k, source)
     names = _output_names(folder)
     for name in contents.keys() - names:
         del contents[name]

@@ -88,7 +88,8 @@ def _origin(found: Screened, needs: Needs) -> Origin:
         table = table.drop(columns=needs.weights)
         if not needs.leaves_out:
             left_out.append((needs.weights, "used as weights"))
-    return Origin(tuple(left_out), rows_of_correlations(table, weights) if needs.pairwise else None)
+    rows = rows_of_correlations(table, weights) if needs.pairwise else None
+    return Origin(tuple(left_out), rows, found.columns if needs.leaves_out else None)
 
 
 def _clustered(found: Screened, options: argparse.Namespace, needs: Needs, cluster: Method) -> Any:
@@ -109,10 +110,11 @@ def _clustered(found: Screened, options: argparse.Namespace, needs: Needs, clust
     return result
 
 
-def _print_groups(result: Any, found: Screened) -> None:
+def _print_groups(result: Any) -> None:
     """The answer of a method that leaves columns out, in plain words."""
-    result.left_out = reasons_by_name([*result.left_out.items(), *view_of(result).origin.left_out])
-    lines = [*result._facts(), *([] if found.columns is None else reading_summary(found.columns))]
+    origin = view_of(result).origin
+    result.left_out = reasons_by_name([*result.left_out.items(), *origin.left_out])
+    lines = [*result._facts(), *([] if origin.columns is None else reading_summary(origin.columns))]
     lines += [f"Caution: {sentence}" for sentence in sentences(result._own_cautions())]
     show("\n".join(map(printable, lines)).rstrip())
     print_notes(result._notes(), show)
@@ -146,11 +148,11 @@ def _work(options: argparse.Namespace, needs: Needs, cluster: Method) -> None:
         k = chosen.k
         show(f"Suggested number of clusters: {k}, as {chosen.reason}.\n")
     if needs.leaves_out:
-        _print_groups(result, found)
+        _print_groups(result)
     else:
         _print_table(result, k, is_k_chosen)
     if options.out is not None:
-        written = save(result, k, found.columns if needs.leaves_out else None, options.out, path.name)
+        written = save(result, k, options.out, path.name)
         print_written(options.out, written, show if needs.leaves_out else tell)
 
 

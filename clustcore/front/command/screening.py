@@ -82,7 +82,8 @@ def screened(path: Path, options: argparse.Namespace, needs: Needs) -> Screened:
     if faults and not needs.leaves_out:
         # Numbers of columns count those that the user has dropped too, which the table no longer shows.
         names = pd.Index([]) if settings["drop"] or options.transpose else first.table.columns
-        sentences = [list_of_faults(faults), gaps, too_few(last.table, faults, needs), remedy_for(faults, names)]
+        sentences = [list_of_faults(faults), gaps, too_few(last.table, faults, needs)]
+        sentences.append(remedy_for(faults, names, options.transpose))
         raise Refusal(f"{path.name} has unusable columns: {' '.join(filter(None, sentences))}")
     if gaps:
         raise Refusal(f"{path.name}: {gaps}")
@@ -126,16 +127,16 @@ def _attempt(path: Path, settings: dict[str, Any], options: argparse.Namespace, 
 
 def _turned_table(path: Path, settings: dict[str, Any]) -> pd.DataFrame:
     """The reader knows only the file's columns, so it drops only those that it cannot read."""
-    unread: list[Any] = []
+    for_reader: dict[str, Any] = settings | {"drop": []}
     while True:
-        rest = [item for item in settings["drop"] if item not in unread]
+        rest = [item for item in settings["drop"] if item not in for_reader["drop"]]
         try:
-            table = read_table(path, **settings | {"drop": unread})
+            table = read_table(path, **for_reader)
         except Refusal as refusal:
             faulty = set(map(str, [*refusal.columns, *dropped_by(refusal.advice)]))
             if faulty.isdisjoint(map(str, rest)):
                 raise
-            unread = unread + [item for item in rest if str(item) in faulty]
+            for_reader["drop"] += [item for item in rest if str(item) in faulty]
         else:
             return transposed(table, rest)
 

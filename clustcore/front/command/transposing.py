@@ -10,6 +10,8 @@ import pandas as pd
 from clustcore.base.advice import Refusal
 from clustcore.base.arrays import Bools
 from clustcore.base.checks import quoted, warn
+from clustcore.columns.cells import encode
+from clustcore.tables.factors import warn_if_suspect
 from clustcore.tables.unusable import numeric_mask
 
 # Headings of annotations that hold numbers, which their cells cannot tell from a sample.
@@ -79,4 +81,7 @@ def transposed(table: pd.DataFrame, drop: list[Any]) -> pd.DataFrame:
         turned = pd.DataFrame(samples.to_numpy(dtype=object).T).apply(_typed)
     turned.index = samples.columns
     turned.columns = names.rename(None)
-    return turned.loc[:, ~names.isin(drop)]
+    turned = turned.loc[:, ~names.isin(drop)]
+    for _, column in turned.loc[:, ~numeric_mask(turned)].items():  # As the reader does for the columns of a file.
+        warn_if_suspect(column, "The table's", *encode(column))
+    return turned
