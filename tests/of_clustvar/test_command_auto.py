@@ -42,7 +42,8 @@ def test_it_writes_what_the_library_gives(command, tmp_path, table, options, exp
 
 
 def test_no_column_stops_it(command):
-    raw = X.assign(marks=["1,5", "2.5"] * 100, wave=1, day="2020-01-01", copy=W).rename(columns={"copy": "a"})
+    raw = X.assign(marks=["1,5", "2.5"] * 100, wave=1, day=["2020-01-01", "2020-03-04"] * 100, copy=W)
+    raw = raw.rename(columns={"copy": "a"})
     raw.insert(0, "RespId", range(500, 700))
     said = command(raw, "--method auto")
     printed = " ".join(said.out.split())
