@@ -19,9 +19,10 @@ from clustcore.numerics.threads import one_thread
 MOST_LEVELS = 12
 MOST_COLUMNS = 120  # The cost grows with their square, and a sample this large has enough related pairs.
 MOST_PAIRS = 200
+FEW_PAIRS = 20  # Choosing so few by their own strength adds little bias.
 FEWEST_ROWS = 20
 ROUNDS = 8
-CHANCE = 0.001  # Of finding a related pair among independent columns.
+CHANCE = 0.005  # At most, of finding a related pair among independent columns.
 LEAST_STEP = 1.5  # Standard errors between neighbouring levels.
 LEAST_NEARNESS = 3.0  # Standard errors by which two answers that differ are nearer than chance.
 CLEAR_LEAD = 0.15  # With normal traits, the second canonical correlation over the first is about the first.
@@ -132,18 +133,25 @@ def _strengths(pairs: ColumnPairs, scores: Floats) -> Floats:
     return _correlations(pairs, scores) * np.sqrt(pairs.sizes)
 
 
-def _strongest(pairs: ColumnPairs, scores: Floats) -> tuple[ColumnPairs, Floats]:
+def _indirect_strengths(pairs: ColumnPairs, scores: Floats, q: int) -> Floats:
+    """Each pair's strength through the other columns. Chosen by its own, a pair's noise would suit the order."""
+    direct = np.zeros((q, q))
+    direct[pairs.first, pairs.second] = direct[pairs.second, pairs.first] = _strengths(pairs, scores)
+    return (direct @ direct)[pairs.first, pairs.second]
+
+
+def _strongest(pairs: ColumnPairs, strengths: Floats) -> tuple[ColumnPairs, Floats]:
     """The pairs that carry the association, and their strengths. Unrelated ones would add only noise."""
-    strengths = _strengths(pairs, scores)
-    places = np.argsort(-np.abs(strengths), kind="stable")[:MOST_PAIRS]
-    places = places[np.abs(strengths[places]) >= 0.4 * np.abs(strengths).max()]
+    places = np.flatnonzero(np.abs(strengths) >= 0.4 * np.abs(strengths).max())
+    # Spread evenly: the very strongest of many are those whose noise happens to suit the scores.
+    places = places[:: len(places) // MOST_PAIRS + 1]
     return pairs.at(places), strengths[places]
 
 
 def _scaling(pairs: ColumnPairs, scores: Floats, counts: Ints) -> Floats:
     """Alternate between the strongest pairs for the scores, and the best scores for those pairs."""
     for _ in range(ROUNDS):
-        chosen, strengths = _strongest(pairs, scores)
+        chosen, strengths = _strongest(pairs, _strengths(pairs, scores))
         between = np.tensordot(strengths, chosen.tables - chosen.expected, 1)
         margins = np.concatenate([chosen.tables.sum(axis=1), chosen.tables.sum(axis=2)])
         weighted = margins * np.tile(np.abs(strengths), 2)[:, None]
@@ -161,10 +169,11 @@ def _is_ordinal(columns: Ints, pairs: ColumnPairs, scores: Floats) -> bool:
     places = np.append(np.argsort(order), -1)[columns]
     ordered = replace(pairs, tables=pairs.tables[:, order][:, :, order])
     # Even scores, since fitted ones can owe a correlation to a few rows of a rare level.
-    chosen, strengths = _strongest(ordered, np.arange(n_levels, dtype=float))
+    even = np.arange(n_levels, dtype=float)
+    chosen, strengths = _strongest(ordered, _strengths(ordered, even))
     # Bonferroni's bound, over the pairs and over the orders that the scaling could have found.
     tries = len(pairs.first) * special.factorial(n_levels) / 2
-    if 2 * special.ndtr(-np.abs(strengths[0])) * tries > CHANCE * n_levels**2:
+    if 2 * special.ndtr(-np.abs(strengths).max()) * tries > CHANCE:
         return False
     # First and second choices exclude each other.
     agreement = np.trace(chosen.tables, axis1=1, axis2=2) / np.maximum(
@@ -177,6 +186,8 @@ def _is_ordinal(columns: Ints, pairs: ColumnPairs, scores: Floats) -> bool:
     # With few levels, chance more easily spreads out some that are alike.
     if _steps(places, chosen, strengths, n_levels).min() < LEAST_STEP + (n_levels == 3):
         return False
+    if len(chosen.first) > FEW_PAIRS:
+        chosen, strengths = _strongest(ordered, _indirect_strengths(ordered, even, len(columns)))
     aligned = replace(chosen, tables=np.where(strengths[:, None, None] < 0, chosen.tables[:, :, ::-1], chosen.tables))
     if n_levels == 3:
         first, second = _canonical_correlations(aligned)[:2]

@@ -91,3 +91,8 @@ def test_sparse_tables_raise_nothing_and_have_no_order():
     for size in [2, 3, 4, 8, 12] * 20:
         shares = rng.dirichlet(np.full(size + 1, 0.5))
         assert shared_order(rng.choice(size + 1, (60, 4), p=shares) - 1, size) is None
+
+
+def test_many_columns_of_one_brand_do_not_supply_pairs_that_suit_an_order():
+    rng = np.random.default_rng(0)
+    assert {verdict(rng, nominal(rng, "same brand", 500, 30, 4), 4) for _ in range(30)} == {"none"}
