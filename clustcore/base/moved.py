@@ -26,6 +26,7 @@ MOVED = {
     "clustobs._scree": ["clustobs._twoway.scree"],
     "clustobs._silhouette": ["clustobs._distances.silhouette"],
     "clustofvar._pcamix": ["clustofvar._pcamix.fit"],
+    "clustvar._cluster.columns": ["clustvar._cluster.stored"],
     "clustvar._varclus.rows": ["clustvar._varclus.used_rows"],
     "clustvar._varclus.source": ["clustvar._varclus.analysed"],
     "clustvarlv._boosting": ["clustvarlv._supervised.model"],
@@ -37,6 +38,8 @@ MOVED = {
     "clustvarlv._threeway_results": ["clustvarlv._threeway.results"],
 }
 RENAMED = {
+    ("clustvar._cluster.columns", "ColumnReading"): "Relic",
+    ("clustvar._cluster.columns", "Kind"): "RelicKind",
     ("clustvar._varclus.rows", "Sample"): "UsedRows",
     ("clustvar._varclus.source", "Source"): "Analysed",
 }

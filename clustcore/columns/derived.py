@@ -40,7 +40,7 @@ def dummies(values: Floats, names: Sequence[str]) -> list[Ints]:
         return []
     cells = values[:, suspects]
     is_high = cells == np.fmax.reduce(cells)
-    is_flag = (is_high | ~(cells > np.fmin.reduce(cells))).all(axis=0)
+    is_flag = (is_high | ~(cells > np.fmin.reduce(cells))).all(axis=0) & is_high.any(axis=0)
     flags = suspects[is_flag]
     ticked = is_high[:, is_flag].astype(np.float32)
     known = ~np.isnan(cells[:, is_flag])
@@ -112,9 +112,14 @@ def _recodes(values: Floats, sample: Floats, correlations: Floats, seniority: In
     return source_of
 
 
+def _triangle(columns: Floats) -> Floats:
+    """The triangle of a QR decomposition, whose columns have the same inner products in fewer rows."""
+    return linalg.qr(columns, mode="r")[0][: columns.shape[1]]
+
+
 def _first_dependent(standard: Floats, rows: int) -> Ints | None:
     """The first of the (m, q) unit columns that the earlier ones determine, last among those that it needs."""
-    triangle = np.linalg.qr(standard, mode="r")
+    triangle = _triangle(standard)
     determined = np.flatnonzero(np.diag(triangle) ** 2 < ROUNDED * (1 - np.arange(len(triangle)) / rows))
     if not len(determined):
         return None
@@ -152,8 +157,8 @@ def _totals_in(sample: Floats, columns: Ints) -> dict[int, Ints]:
     lengths = np.linalg.norm(standard, axis=0)
     standard = ratio(standard, lengths)
     spreads *= lengths
-    standard = np.linalg.qr(standard, mode="r")  # It has the same inner products, in fewer rows.
-    totals = {}
+    standard = _triangle(standard)
+    totals: dict[int, Ints] = {}
     false_leads = 0
     while false_leads < MOST_FALSE_LEADS:
         dependent = _first_dependent(standard[:, left], len(block))
@@ -196,7 +201,7 @@ def recodes_and_totals(values: Floats, names: Sequence[str], eligible: Bools) ->
     sample = values[fixed_sample(len(values), SAMPLE)][:, columns]
     correlations = pair_moments(sample).correlations
     distinct = (np.diff(np.sort(sample, axis=0), axis=0) > 0).sum(axis=0)
-    texts = np.array([names[j] for j in columns])
+    texts = np.array(names)[columns]
     by_name = (texts, np.char.str_len(texts))
     seniority = np.lexsort((*by_name, np.isnan(sample).sum(axis=0), -distinct)).argsort()
     source_of = _recodes(values if eligible.all() else values[:, columns], sample, correlations, seniority)

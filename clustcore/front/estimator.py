@@ -142,7 +142,9 @@ class VariableReducer(TransformerMixin, TableEstimator, ABC):
         return hasattr(self, "n_clusters_")  # Set last, so that a fit that failed does not count.
 
     def _table(self, X: Any, fitting: bool) -> pd.DataFrame:
-        return pd.DataFrame(self._checked(X, fitting)).set_axis(self._input_names(), axis=1)
+        checked = self._checked(X, fitting)
+        frame = checked if isinstance(checked, pd.DataFrame) else pd.DataFrame(checked)  # A new frame has no attrs.
+        return frame.set_axis(self._input_names(), axis=1)
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Cluster the columns of ``X``. ``y``, or the column it names, serves only ``representative="target"``."""

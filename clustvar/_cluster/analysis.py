@@ -12,7 +12,7 @@ from clustvar._cluster.components import GroupScores, components_at
 from clustvar._cluster.level_order import LevelOrder
 from clustvar._cluster.links import CELLS, from_matrix, from_scores
 from clustvar._cluster.normal_scores import Scale, normal_scores, scale_of_levels
-from clustvar._cluster.table import Columns, Matrix, Table
+from clustvar._cluster.table import Table
 
 
 @dataclass
@@ -22,7 +22,7 @@ class Analysis:
     ``scales`` give the normal scores of a table's columns. ``unseen`` (p,) counts the pairs without enough rows.
     """
 
-    columns: Columns
+    columns: Table
     answers: Answers
     n: float
     unseen: Ints
@@ -32,7 +32,9 @@ class Analysis:
 
     def components(self, k: int) -> GroupScores:
         if k not in self._components:
-            self._components[k] = components_at(self.answers, k, self.columns.signed, self.columns.name_rank)
+            self._components[k] = components_at(
+                self.answers, k, self.columns.signed, self.columns.name_rank, self.columns.is_original
+            )
         return self._components[k]
 
     def scored(self, values: Floats, chosen: Ints) -> Floats:
@@ -44,7 +46,7 @@ class Analysis:
 
     def correlations(self) -> Floats:
         """The (p, p) correlations of the normal scores, or those that were given."""
-        if not isinstance(self.columns, Table):
+        if self.columns.values is None:
             return self.answers.variables.correlations(np.argsort(self.answers.order))
         scores = self.scored(self.columns.used, np.arange(len(self.scales)))
         return pair_moments(scores, weights=self.columns.weights, least_rows=3).correlations
@@ -54,14 +56,16 @@ class Analysis:
         if k not in self._reliabilities:
             components = self.components(k)
             signs = np.where(components.weights < 0, -1.0, 1.0)
-            self._reliabilities[k] = np.array([self._alpha(members, signs[members]) for members in components.members])
+            is_original = self.columns.is_original
+            counted = [members[is_original[members]] for members in components.members]
+            self._reliabilities[k] = np.array([self._alpha(members, signs[members]) for members in counted])
         return self._reliabilities[k]
 
     def _alpha(self, members: Ints, signs: Floats) -> float:
         """Cronbach's standardised alpha of some columns as they are, each turned by its sign. A factor is scored."""
         table = self.columns
         size = len(members)
-        if isinstance(table, Table):
+        if table.values is not None:
             values = table.used[:, members]
             factors = ~table.signed[members]
             values[:, factors] = self.scored(values[:, factors], members[factors])
@@ -76,16 +80,15 @@ class Analysis:
             n_pairs = size * (size - 1)
         mean = total / max(n_pairs, 1)
         variance = 1 + (size - 1) * mean
-        return float(size * mean / variance) if variance > 1e-9 else np.nan
+        return float(size * mean / variance) if size > 1 and variance > 1e-9 else np.nan
 
 
-def of_matrix(matrix: Matrix, n: float, worth: float) -> Analysis:
+def of_matrix(table: Table, correlations: Floats, n: float, worth: float) -> Analysis:
     """Each of the ``n`` rows tells ``worth`` times as much as it would of Pearson's correlation."""
-    unknown = np.isnan(matrix.correlations)
+    unknown = np.isnan(correlations)
     rows = np.broadcast_to(n * worth, unknown.shape)
-    variables, links = from_matrix(np.nan_to_num(matrix.correlations), rows, np.zeros(len(rows)))
-    names_only = Columns(matrix.names, matrix.given, matrix.left_out, matrix.notes)
-    return Analysis(names_only, find_answers(variables, links, matrix.name_rank), n, unknown.sum(axis=1))
+    variables, links = from_matrix(np.nan_to_num(correlations), rows, np.zeros(len(rows)), table.is_original)
+    return Analysis(table, find_answers(variables, links, table.name_rank, {}, set()), n, unknown.sum(axis=1))
 
 
 class _Scoring:
@@ -100,20 +103,24 @@ class _Scoring:
             self.scores[:, j], scale = normal_scores(column, table.weights)
             self.scales.append(scale)
         self.discount = np.ones(len(self.scales))
-        levels = np.array([len(reading.levels) for reading in table.readings])
-        self.n_levels = np.where(~table.signed & (levels > 2), levels, 0)  # Two levels have only one order.
+        self.siblings = {int(columns[0]): columns for columns, _, _ in table.dummies}
+        self.n_levels = np.where(table.is_original & (table.n_levels > 2), table.n_levels, 0)  # Two have one order.
 
     def reorder(self, orders: dict[int, LevelOrder]) -> None:
         for j, order in orders.items():
             self.scales[j] = scale_of_levels(self.values[:, j], order.merits, self.table.weights)
             self.scores[:, j] = self.scales[j].of(self.values[:, j])
             self.discount[j] = order.discount
+            for sibling in self.siblings.get(j, ()):
+                self.scales[sibling] = self.scales[j]
+                self.scores[:, sibling] = self.scores[:, j]
+                self.discount[sibling] = order.discount
 
     def analysis(self) -> Analysis:
         weights = self.table.weights
-        variables, links = from_scores(self.scores, weights, self.scales, self.discount)
+        variables, links = from_scores(self.scores, weights, self.scales, self.discount, self.table.is_original)
         n = len(self.values) if weights is None else float(weights.sum() ** 2 / (weights**2).sum())
-        answers = find_answers(variables, links, self.table.name_rank)
+        answers = find_answers(variables, links, self.table.name_rank, self.table.followers, set(self.table.sources))
         return Analysis(self.table, answers, n, links.unseen, list(self.scales))
 
     def orders_by_groups(self, components: GroupScores) -> dict[int, LevelOrder]:
@@ -137,6 +144,7 @@ def of_table(table: Table) -> Analysis:
     if not scoring.n_levels.any():
         return scoring.analysis()
     with_codes = np.where(scoring.n_levels > 0, scoring.values, scoring.scores)
+    with_codes[:, ~table.is_original] = 0.0
     spikiness = np.array([scale.spikiness for scale in scoring.scales])
     first_orders = level_order.by_relatives(with_codes, spikiness, scoring.n_levels, table.weights)
     scoring.reorder(first_orders)

@@ -85,26 +85,49 @@ def _with_copies(places: Places, is_firm: Bools, searched: Ints, original: Ints)
 
     Copies follow their original if it ``is_firm`` (q,) in a group, and otherwise make a group of their own.
     """
-    source = np.searchsorted(searched, original)
-    apart = (np.bincount(source) > 1) & ~is_firm
+    is_placed = np.isin(original, searched)
+    source = np.searchsorted(searched, original) * is_placed
+    apart = (np.bincount(source[is_placed]) > 1) & ~is_firm
     labels = np.where(apart, len(original) + np.arange(len(searched)), places.labels)
-    return Places(without_singles(labels[source]), np.where(apart, 1.0, places.certainty)[source])
+    return Places(
+        without_singles(np.where(is_placed, labels[source], ALONE)), np.where(apart, 1.0, places.certainty)[source]
+    )
 
 
-def find_answers(variables: Correlated, links: Links, name_rank: Ints) -> Answers:
+def _with_followers(places: Places, variables: Correlated, followers: dict[int, Ints], recodes: set[int]) -> Places:
+    """Put each follower in the closest group of its sources. A lone column and its recodes are a group."""
+    labels = places.labels.copy()
+    certainty = places.certainty.copy()
+    for j, sources in followers.items():
+        if j in recodes and len(sources) == 1 and labels[sources[0]] == ALONE:
+            labels[sources] = labels.max() + 1
+            certainty[sources] = 1.0
+    for j, sources in followers.items():
+        closeness = (variables.vectors[sources] @ variables.vectors[j]) ** 2
+        labels[j] = np.bincount(labels[sources] + 1, closeness + 1e-9).argmax() - 1
+        certainty[j] = certainty[sources[labels[sources] == labels[j]]].mean()
+    return Places(without_singles(labels), certainty)
+
+
+def find_answers(
+    variables: Correlated, links: Links, name_rank: Ints, followers: dict[int, Ints], recodes: set[int]
+) -> Answers:
     """Search for the groups. ``name_rank`` (p,) breaks ties of strength."""
     order = np.lexsort((name_rank, -links.strength.round(8)))
     place = np.argsort(order)
     variables = variables.take(order)
     # A copy would make its original a factor of its own, so only one of them takes part in the search.
     original = _originals(place[links.copy_of[order]], variables.rows_known)
-    searched = np.unique(original)
+    followers = {int(place[j]): place[sources] for j, sources in followers.items()}
+    recodes = {int(place[j]) for j in recodes}
+    searched = np.setdiff1d(original, list(followers)).astype(np.intp)
     linked = place[links.related()]
     related = np.flatnonzero(np.isin(searched, original[linked]))  # A link of a copy counts for its original.
     search = Search(variables.take(searched).consistent(), related) if len(related) > 1 else None
     if search is None or search.finest is None:
         all_alone = Places(np.full(len(searched), ALONE), np.ones(len(searched)))
         copies = _with_copies(all_alone, np.zeros(len(searched), dtype=bool), searched, original)
+        copies = _with_followers(copies, variables, followers, recodes)
         return Answers(variables, order, {copies.k: copies}, copies.k, [copies.k])
 
     places = {}
@@ -114,6 +137,9 @@ def find_answers(variables: Correlated, links: Links, name_rank: Ints) -> Answer
         is_firm[solution.members] = np.abs(solution.model.loadings) >= FIRM
         certainty = solution.certainty(search.variables, search.trust)
         places[count] = _with_copies(Places(solution.labels, certainty), is_firm, searched, original)
+        weak = np.intersect1d(searched[~is_firm], [followers[j][0] for j in recodes if len(followers[j]) == 1])
+        places[count].labels[weak.astype(np.intp)] = ALONE
+        places[count] = _with_followers(places[count], variables, followers, recodes)
     k = search.suggested()
     # Copies can give two candidates the same number of groups. The later one here prevails.
     worst_first = [*sorted(places, key=search.scores.__getitem__), *search.levels(), k]

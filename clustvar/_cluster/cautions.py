@@ -3,12 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from clustcore.association.null_law import critical_r2
-from clustcore.base.arrays import Ints
 from clustcore.base.checks import quoted
-from clustcore.files.missing_codes import high_codes, missing_codes
 from clustvar._cluster.analysis import Analysis
 from clustvar._cluster.links import FEWEST_SHARED
 from clustvar._cluster.search import most_groups
@@ -34,40 +31,6 @@ def _on_holes(table: Table) -> Iterator[str]:
         )
 
 
-def _on_codes(table: Table) -> Iterator[str]:
-    ends = np.stack([np.fmin.reduce(table.values), np.fmax.reduce(table.values)])
-    is_number = np.array([not reading.levels for reading in table.readings])
-    suspects = np.flatnonzero(is_number & ((ends % 1 == 0) & ((ends < 0) | (ends >= 9))).any(axis=0))
-    frame = pd.DataFrame(table.values[:, suspects], columns=suspects)
-    holders: dict[int, list[int]] = {}
-    for found in (missing_codes(frame), high_codes(frame)):
-        for j, codes in found.items():
-            for code in codes:
-                holders.setdefault(code, []).append(j)  # type: ignore[arg-type]
-    for code, columns in sorted(holders.items()):
-        yield (
-            f"{code} lies apart from the other values of {quoted(table.names[columns])}, and was taken as a value. "
-            "If it is a code for missing, list it among the missing values when reading the file."
-        )
-
-
-def _on_dummies(analysis: Analysis, groups: list[Ints]) -> Iterator[str]:
-    table = analysis.columns
-    if not isinstance(table, Table):
-        return
-    dummies = []
-    for members in groups:
-        flags = [j for j in members[:200] if np.array_equal(analysis.scales[j].values, [0, 1])]
-        ticked = (table.values[:, flags] == 1).astype(np.float32)
-        expected = np.outer(ticked.sum(axis=0), ticked.mean(axis=0))
-        dummies += np.array(flags)[((ticked.T @ ticked == 0) & (expected > 5)).any(axis=1)].tolist()
-    if dummies:
-        yield (
-            f"{quoted(table.names[dummies])} are related by never being 1 together. If they are the dummies of one "
-            "factor, pass that factor as one column instead."
-        )
-
-
 def _on_reliability(analysis: Analysis, k: int) -> Iterator[str]:
     components = analysis.components(k)
     sizes = np.array([len(members) for members in components.members])
@@ -88,17 +51,20 @@ def _on_reliability(analysis: Analysis, k: int) -> Iterator[str]:
 def on_table(analysis: Analysis) -> Iterator[str]:
     """The cautions that hold for every number of groups."""
     columns = analysis.columns
-    yield from columns.notes
-    if isinstance(columns, Table):
+    if columns.sources:
+        yield (
+            f"These are totals or recodes of other columns: {quoted(columns.names[list(columns.sources)])}. They "
+            "follow their group, but add nothing to its score or its reliability."
+        )
+    if columns.values is not None:
         yield from _on_holes(columns)
-        yield from _on_codes(columns)
     if analysis.unseen.any() and analysis.n >= FEWEST_SHARED:
         worst = np.argsort(-analysis.unseen, kind="stable")[: np.count_nonzero(analysis.unseen)]
         yield (
             f"Some pairs of columns share fewer than {FEWEST_SHARED} rows, so only other columns can link them: see "
             f"{quoted(columns.names[worst])}."
         )
-    if not isinstance(columns, Table) and analysis.answers.variables.slack.min() < -CONTRADICTION:
+    if columns.values is None and analysis.answers.variables.slack.min() < -CONTRADICTION:
         yield "No table has all these correlations together, so the nearest that one could have were used."
     p = len(columns.names)
     least = np.sqrt(critical_r2(0.05 / max(p - 1, 1), analysis.n))
@@ -119,7 +85,6 @@ def on_partition(analysis: Analysis, k: int) -> Iterator[str]:
     elif k == answers.k and answers.second_choice is not None:
         yield f"The number of groups is a close call: {answers.second_choice} would be a good second choice."
     components = analysis.components(k)
-    yield from _on_dummies(analysis, components.members)
     yield from _on_reliability(analysis, k)
     unsure = np.flatnonzero((components.labels >= 0) & (components.certainty < UNSURE))
     if len(unsure):

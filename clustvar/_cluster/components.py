@@ -46,8 +46,8 @@ class GroupScores:
 
         A hole is filled with what the row's other members predict for it.
         """
-        known = ~np.isnan(values)
-        filled = np.nan_to_num(values)
+        known = ~np.isnan(values) & (self.weights[members] != 0)
+        filled = np.where(known, values, 0.0)
         loadings = self.correlations[members, group]
         precision = loadings / np.maximum(1 - loadings**2, LEAST_NOISE)
         expected = (filled @ precision) / (1 + known @ (precision * loadings))
@@ -56,15 +56,20 @@ class GroupScores:
         return np.where(known.any(axis=1), scores, np.nan)
 
 
-def components_at(answers: Answers, k: int, signed: Bools, name_rank: Ints) -> GroupScores:
-    """The partition at k with its scores. Only the (p,) ``signed`` variables have a say in a score's direction."""
+def components_at(answers: Answers, k: int, signed: Bools, name_rank: Ints, is_original: Bools) -> GroupScores:
+    """The partition at k with its scores. Only the (p,) ``signed`` variables have a say in a score's direction.
+
+    A score is made of the members that are original, and only they represent it.
+    """
     places = answers.at(k)
     p = len(places.labels)
     back = np.argsort(answers.order)
     if not k:
         return GroupScores(places.labels, places.certainty[back], np.zeros(p), np.zeros((p, 0)), np.zeros(p))
 
-    grouping = Grouping(answers.variables, places.labels)
+    counted = np.where(is_original[answers.order], places.labels, ALONE)
+    counted = counted if len(np.unique(counted[counted != ALONE])) == k else places.labels
+    grouping = Grouping(answers.variables, counted)
     axis, first = grouping.components(grouping.like_first_member(), POWER_STEPS)
     unit_weights = ratio(axis, np.sqrt(np.maximum(first, 0.0))[grouping.group])
     correlations = np.clip(grouping.with_every_sum(unit_weights), -1, 1)
@@ -76,7 +81,7 @@ def components_at(answers: Answers, k: int, signed: Bools, name_rank: Ints) -> G
     usefulness[grouping.members] = correlations[own] ** 2 * rows_known[grouping.members] / rows_known.max()
     preference = np.argsort(np.lexsort((-name_rank[answers.order], usefulness.round(8))))  # Ties go by name.
 
-    for group, members in enumerate(members_of(places.labels, k)):
+    for group, members in enumerate(members_of(counted, k)):
         votes = np.sign(weights[members]) * signed[answers.order[members]]
         best_first = votes[np.argsort(-preference[members])]
         deciding = [votes.sum(), *best_first[best_first != 0], weights[members[preference[members].argmax()]]]

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from clustcore.base.advice import Argument, Refusal, Wording
+from clustcore.base.advice import Argument, ArgumentName, Refusal, Wording
 from clustcore.base.checks import check_count, check_flag, check_number, either_k
 from clustcore.numerics.threads import one_thread
 from clustcore.results.calls import noting_call, this_call
@@ -28,13 +28,20 @@ def _of_matrix(X: Any, frame: pd.DataFrame, weights: Any, drop: Any, n: Any) -> 
             "A matrix needs ", Argument("n"), ", the number of rows behind it, to tell its groups from chance."
         )
     worth = POLYCHORIC_WORTH if frame.attrs.get("method") == "polychoric" else 1.0
-    return of_matrix(matrix_of(X, frame, drop), check_number(n, "n", low=3), worth)
+    return of_matrix(*matrix_of(X, frame, drop), check_number(n, "n", low=3), worth)
 
 
 @either_k
 @noting_call
 def cluster(
-    X: Any, k: int | None = None, *, weights: Any = None, drop: Any = None, matrix: bool = False, n: float | None = None
+    X: Any,
+    k: int | None = None,
+    *,
+    weights: Any = None,
+    drop: Any = None,
+    matrix: bool = False,
+    n: float | None = None,
+    kinds: Any = None,
 ) -> FoundGroups:
     """Find the groups of related columns in a raw table, and the columns that stand alone.
 
@@ -44,8 +51,10 @@ def cluster(
     Parameters
     ----------
     X : table of shape (n, p)
-        Numbers, ratings, categories and booleans, with or without missing values. Identifiers, row numbers, free text,
-        dates, and constant or empty columns are left out. Up to 5,000 columns, or 50,000 within 25 million cells.
+        Numbers, ratings in numbers or words, categories and tick boxes, with or without missing values. Identifiers,
+        free text, dates, a survey tool's own fields, and constant or empty columns are left out. Dummies count as
+        their factor, and totals and recodes follow their sources. Up to 5,000 columns, or 50,000 within 25
+        million cells.
     k, K : int, optional
         The number of groups, if you would rather choose it.
     weights : sequence of n numbers or str, optional
@@ -56,6 +65,9 @@ def cluster(
         Whether ``X`` is a correlation or covariance matrix. The result of :func:`correlations` is recognised.
     n : float, optional
         The number of rows behind a matrix; by default ``X.attrs["n"]``, which :func:`correlations` sets.
+    kinds : dict, optional
+        Overrides the reading of some columns, by name: ``"number"``, ``"rating"``, ``"category"``, ``"yes/no"``,
+        ``"drop"``, or a list of a rating's levels from low to high. See :func:`prepare`.
 
     Returns
     -------
@@ -77,10 +89,14 @@ def cluster(
         matrix = True
     if not matrix and n is not None:
         raise Refusal.of(Argument("n"), " is the number of rows behind a matrix. Leave it out, or ", AS_MATRIX, ".")
+    if matrix and kinds:
+        raise Refusal.of(
+            ArgumentName("kinds"), " needs rows, but X is a matrix. Leave columns out with ", Argument("drop"), "."
+        )
     with one_thread():
         if matrix:
             analysis = _of_matrix(X, frame, weights, drop, n)
         else:
             warn_if_matrix(frame, "X", AS_MATRIX)
-            analysis = of_table(table_of(X, frame, weights, drop))
+            analysis = of_table(table_of(X, frame, weights, drop, kinds))
         return FoundGroups._of(analysis, analysis.answers.k if k is None else checked_count(k, analysis), this_call())

@@ -55,13 +55,15 @@ def _unseen(correlations: Floats, rows: Floats) -> Bools:
     return (rows < FEWEST_SHARED) & (correlations == 0)
 
 
-def _links(blocks: Iterator[Block], spikiness: Floats) -> Links:
+def _links(blocks: Iterator[Block], spikiness: Floats, is_original: Bools) -> Links:
     p = len(spikiness)
     links = Links(np.zeros(p), np.ones(p), np.arange(p), np.zeros(p, dtype=np.intp))
     for part, correlations, rows in blocks:
         own = np.arange(part.start, part.stop)
         places = np.arange(len(own))
         sizes = np.abs(correlations)
+        sizes[:, ~is_original] = 0.0
+        sizes[~is_original[part]] = 0.0
         sizes[places, own] = 0.0
         links.strength[part] = np.einsum("ij,ij->i", sizes, sizes)
         closest = sizes.argmax(axis=1)
@@ -115,9 +117,9 @@ def _with_unseen_inferred(correlations: Floats, unseen: Bools) -> Floats:
     return filled
 
 
-def from_matrix(correlations: Floats, rows: Floats, spikiness: Floats) -> tuple[Correlated, Links]:
+def from_matrix(correlations: Floats, rows: Floats, spikiness: Floats, is_original: Bools) -> tuple[Correlated, Links]:
     """From the (p, p) correlations, and the rows behind each of them."""
-    links = _links(((part, correlations[part], rows[part]) for part in _parts(len(rows))), spikiness)
+    links = _links(((part, correlations[part], rows[part]) for part in _parts(len(rows))), spikiness, is_original)
     uniform = rows.min() == rows.max()
     presence = np.sqrt(rows[:, :1]) if uniform else _vectors_of(rows)
     correlations = _with_unseen_inferred(correlations, _unseen(correlations, rows))
@@ -137,7 +139,7 @@ def _wide_vectors(scores: Floats, root_weights: Floats) -> Floats:
 
 
 def from_scores(
-    scores: Floats, weights: Floats | None, scales: list[Scale], discount: Floats
+    scores: Floats, weights: Floats | None, scales: list[Scale], discount: Floats, is_original: Bools
 ) -> tuple[Correlated, Links]:
     """From (n, p) normal scores with holes. Each variable's correlations are multiplied by its (p,) ``discount``."""
     spikiness = np.array([scale.spikiness for scale in scales])
@@ -153,7 +155,7 @@ def from_scores(
         moments = pair_moments(scores, weights=weights, least_rows=least_rows)
         correlations = moments.correlations * np.outer(discount, discount)
         np.fill_diagonal(correlations, 1.0)
-        return from_matrix(correlations, moments.effective_count * worth, spikiness)
+        return from_matrix(correlations, moments.effective_count * worth, spikiness, is_original)
 
     vectors = _wide_vectors(scores, np.sqrt(shares)) * discount[:, None]
 
@@ -167,5 +169,5 @@ def from_scores(
 
     presence = np.full((p, 1), np.sqrt(n)) if complete else ~np.isnan(scores.T)
     return Correlated(vectors, presence * np.sqrt(worth * effective_n / n), spikiness, np.ones(p)), _links(
-        map(block, _parts(p)), spikiness
+        map(block, _parts(p)), spikiness, is_original
     )

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Advice
 from clustcore.base.arrays import Floats, Ints, own
 from clustcore.base.checks import check_count, either_k
+from clustcore.columns.reading import columns_frame
 from clustcore.decisions.basis import counted, on_rows
 from clustcore.decisions.explaining import meanings
 from clustcore.decisions.heat_map import HeatMapped
@@ -21,10 +23,10 @@ from clustcore.results.result import Result, numbered
 from clustcore.results.view import View, describes, signs_of, view_of
 from clustvar._cluster import cautions, wording
 from clustvar._cluster.analysis import Analysis
-from clustvar._cluster.columns import Kind
 from clustvar._cluster.figure import draw_groups
 from clustvar._cluster.search import most_groups
-from clustvar._cluster.table import Table
+from clustvar._cluster.stored import table_of_relic
+from clustvar._cluster.table import derivations, on_reading
 from clustvar._cluster.variables import ALONE
 
 if TYPE_CHECKING:
@@ -65,6 +67,9 @@ class FoundGroups(Result, Grouped, HeatMapped):
     cautions : list of str
         What could mislead.
     call : str
+    columns : DataFrame
+        For each column of the input: its ``kind``, ``label``, ``levels`` in order, the cells that count as ``missing``,
+        and the ``reason`` for that reading. ``kinds=`` overrides it.
     """
 
     k: int
@@ -96,6 +101,36 @@ class FoundGroups(Result, Grouped, HeatMapped):
         left_out = pd.Series(list(columns.left_out.values()), index=dropped, name="reason", dtype=object)
         return cls(k, cluster, levels, left_out, analysis.n, call, _analysis=analysis)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "places" not in vars(self._analysis.columns):
+            self._analysis.columns = table_of_relic(vars(self._analysis.columns))
+
+    def keys(self) -> list[str]:
+        return ["k", "cluster", "levels", "left_out", "n", "call", "scores", "columns"]
+
+    @property
+    def columns(self) -> pd.DataFrame:
+        """How each column of the input was read."""
+        table = self._analysis.columns
+        frame = columns_frame(table.given.labels, table.readings)
+        for j, why in derivations(table).items():
+            frame.iloc[table.places[j], frame.columns.get_loc("reason")] = why
+        return frame
+
+    def representatives(
+        self, k: int | None = None, by: Any = None, target: Any = None, *, K: int | None = None
+    ) -> pd.Series:
+        """Pick one column from each group, then the lone ones; see :func:`representatives`. Dummies come together."""
+        chosen = super().representatives(k, by, target, K=K)
+        table = self._analysis.columns
+        together = {
+            name: list(table.names[np.sort(each)]) for each, _, _ in table.dummies for name in table.names[each]
+        }
+        names = [together.get(name, [name]) if number else [name] for number, name in chosen.items()]
+        index = chosen.index.repeat([len(each) for each in names])
+        return pd.Series([name for each in names for name in each], index=index, name=chosen.name, dtype=object)
+
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str):
             return super().__getitem__(key)
@@ -107,18 +142,25 @@ class FoundGroups(Result, Grouped, HeatMapped):
         return self if k is None else self[k]
 
     @cached_property
-    def _found_cautions(self) -> list[str]:
-        return [*cautions.on_table(self._analysis), *cautions.on_partition(self._analysis, self.k)]
+    def _found_cautions(self) -> list[Advice]:
+        sentences = [*cautions.on_table(self._analysis), *cautions.on_partition(self._analysis, self.k)]
+        return [*self._analysis.columns.notes, *map(Advice.of, sentences)]
 
-    def _own_cautions(self) -> list[str]:
+    def _harmful_cautions(self) -> list[Advice]:
+        """Those that a model would suffer from: doubts about the reading of the columns."""
+        return list(self._analysis.columns.notes)
+
+    def _own_cautions(self) -> list[Advice]:
         return self._found_cautions
 
     def _facts(self) -> list[str]:
+        table = self._analysis.columns
         others = [count for count in self.levels if count != self.k]
         n_alone = np.count_nonzero(self.cluster == 0)
         n_qualitative = np.count_nonzero(~self._analysis.columns.signed)
         headline = wording.headline(self.k, int(n_alone), len(self.cluster), int(n_qualitative), self.n)
-        return [headline, *wording.lines(self.to_frame(), self.by_cluster(), self.left_out, others)]
+        lines = wording.lines(self.to_frame(), self.by_cluster(), self.left_out, others, view_of(self).wording())
+        return [headline, *lines, *on_reading(table)]
 
     def _notes(self) -> list[list[str]]:
         words = [wording.ON_SCORES, *meanings(["reliability"])] if self.k else []
@@ -137,9 +179,9 @@ class FoundGroups(Result, Grouped, HeatMapped):
     def scores(self) -> pd.DataFrame | None:
         """The score of each row in each group."""
         table = self._analysis.columns
-        if not isinstance(table, Table):
+        if table.values is None or table.rows is None:
             return None
-        return self._scores_of(table.values, np.arange(len(table.names)), table.all_rows.labels)
+        return self._scores_of(table.values, np.arange(len(table.names)), table.rows.labels)
 
     @either_k
     def predict(self, newdata: Any, k: int | None = None) -> pd.DataFrame:
@@ -158,7 +200,7 @@ class FoundGroups(Result, Grouped, HeatMapped):
         DataFrame
         """
         table = self._analysis.columns
-        if not isinstance(table, Table):
+        if table.values is None:
             raise ValueError("predict needs the rows of the fit, but only a matrix was given. Pass cluster the table.")
         found = self._at(k)
         members = np.flatnonzero(self._analysis.components(found.k).labels >= 0)
@@ -196,7 +238,7 @@ class FoundGroups(Result, Grouped, HeatMapped):
         Axes
         """
         found = self._at(k)
-        ax = draw_groups(found.to_frame(), ax, canvas.font(cex))
+        ax = draw_groups(found.to_frame(), ax, canvas.font(cex), view_of(found).wording())
         title = f"{counted(found.k, 'group')} of variables" if found.k else "No group: every column stands alone"
         return canvas.entitle(ax, (main, xlab, ylab), (title, "Correlation with the group's score", None))
 
@@ -216,8 +258,8 @@ class GroupsView(View):
         self.most = found.levels[-1]
         self.levels = found.levels
         self.signed = bool(self.columns.signed.all())
-        if isinstance(self.columns, Table):
-            self.rows = self.columns.all_rows.keeping(self.columns.used_rows)
+        if self.columns.rows is not None:
+            self.rows = self.columns.rows.keeping(self.columns.used_rows)
             self.weighted = self.columns.weights is not None and bool(np.ptp(self.columns.weights))
 
     def count(self, k: Any) -> int:
@@ -237,15 +279,22 @@ class GroupsView(View):
     def left_out(self) -> pd.Series:
         return self.found.left_out
 
+    def wording(self) -> list[str] | None:
+        labels = [self.columns.readings[place].label for place in self.columns.places]
+        return labels if any(labels) else None
+
+    def reading(self) -> pd.DataFrame:
+        return self.found.columns if self.origin.columns is None else self.origin.columns
+
     def missing(self) -> MissingValues | None:
-        if not isinstance(self.columns, Table):
+        if self.columns.values is None:
             return None
         values = self.columns.used
         counts = pd.Series(np.isnan(values).sum(axis=0), index=self.names)
         return MissingValues(self.handling, worst_first(counts), len(values), len(values))
 
     def level_codes(self, j: int) -> Ints | None:
-        if not isinstance(self.columns, Table) or self.columns.readings[j].kind is not Kind.UNORDERED:
+        if self.columns.values is None or self.columns.signed[j]:
             return None
         return np.nan_to_num(self.columns.values[self.columns.used_rows, j], nan=-1).astype(np.intp)
 
@@ -256,7 +305,7 @@ class GroupsView(View):
         return (self.found if k == self.found.k else self.found[k]).scores
 
     def data(self) -> Mixed | None:
-        if not isinstance(self.columns, Table):
+        if self.columns.values is None:
             return None
         scores = self.analysis.scored(self.columns.used, np.arange(len(self.names)))
         no_factors = np.empty((0, len(scores)), dtype=np.intp)
@@ -269,7 +318,7 @@ class GroupsView(View):
     def more_on_variables(self, k: int) -> dict[str, Any]:
         components = self.analysis.components(k)
         known = np.full(len(self.names), round(self.n))
-        if isinstance(self.columns, Table):
+        if self.columns.values is not None:
             known = np.count_nonzero(~np.isnan(self.columns.used), axis=0)
         elif self.origin.rows is not None and self.origin.rows.missing is not None:  # A command made the matrix.
             known = self.origin.rows.used - self.origin.rows.missing.counts.reindex(self.names, fill_value=0).to_numpy()

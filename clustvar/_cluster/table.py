@@ -1,93 +1,144 @@
-"""The user's table or matrix, less the columns that cannot be used."""
+"""The user's table or matrix, as `cluster` takes it from the reading of its columns."""
 
+import textwrap
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import Argument, ArgumentName, Refusal
+from clustcore.base.advice import Advice, Argument, Refusal
 from clustcore.base.arrays import Bools, Floats, Ints
-from clustcore.base.checks import quoted, warn
-from clustcore.numerics.linalg import as_correlations
-from clustcore.tables.frames import as_frame, check_shape, numbers
+from clustcore.base.checks import quoted
+from clustcore.columns import derived
+from clustcore.columns.reading import Kind, Reading, columns_frame, new_values, read_columns, reading_summary
+from clustcore.results.display import WIDTH
+from clustcore.tables.frames import as_frame, check_shape
 from clustcore.tables.matching import Axis, has_column_names, row_weights, rows_of, select_columns, take_column
-from clustcore.tables.matrices import symmetric_matrix
-from clustcore.tables.triangles import mirrored
-from clustvar._cluster.columns import ColumnReading, Kind, new_numbers, reading_of, reason_to_leave_out
+from clustcore.tables.matrices import dropped_names, read_matrix
 
 MOST_COLUMNS = 50_000
 MOST_CELLS = 25_000_000  # Columns times the lesser of rows and columns: the size of what the search works on.
 
 
 @dataclass
-class Columns:
-    """The p columns that are used, and the reasons why the others are ``left_out``.
+class Table:
+    """The p columns that are used, among those ``given``.
 
-    ``given`` has all the user's columns, with whether they had names. ``notes`` are cautions on how they were read.
+    Attributes
+    ----------
+    given : Axis
+    readings : list of Reading
+        One for each given column.
+    left_out : dict
+        Why a column is not used, by its name.
+    notes : list of Advice
+        Cautions on how the columns were read.
+    values : ndarray of shape (n, p), or None
+        Numbers, with NaN for holes. Each dummy holds the codes of its factor. A matrix has none.
+    rows : Axis or None
+        All the n rows, of which the (n,) ``used_rows`` have one of the ``weights``.
+    dummies : list of (ndarray, ndarray, bool)
+        For each factor: its dummies, the value of each that means yes, and whether a row may have none.
+    sources : dict
+        By recode or total, the columns that it was computed from.
     """
 
-    names: pd.Index
     given: Axis
+    readings: list[Reading]
     left_out: dict[Any, str]
-    notes: list[str] = field(default_factory=list)
+    notes: list[Advice] = field(default_factory=list)
+    values: Floats | None = None
+    rows: Axis | None = None
+    used_rows: Bools = None
+    weights: Floats | None = None
+    dummies: list[tuple[Ints, Floats, bool]] = field(default_factory=list)
+    sources: dict[int, Ints] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.places = np.flatnonzero([reading.kind != Kind.LEFT_OUT for reading in self.readings])
+        self.names = self.given.labels[self.places]
+
+    @property
+    def used(self) -> Floats:
+        """The values in the rows that have a weight."""
+        assert self.values is not None
+        return self.values if self.used_rows.all() else self.values[self.used_rows]
+
+    @cached_property
+    def n_levels(self) -> Ints:
+        """The (p,) numbers of levels of the unordered factors, and 0 for the columns that have a direction."""
+        readings = [self.readings[place] for place in self.places]
+        counts = np.array([len(reading.levels) * (reading.kind == Kind.CATEGORY) for reading in readings], dtype=int)
+        for columns, _, has_base in self.dummies:
+            if len(columns) + has_base > 2:
+                counts[columns] = len(columns) + has_base
+        return counts
 
     @property
     def signed(self) -> Bools:
-        """Which columns have a direction: all but the unordered factors."""
-        return np.ones(len(self.names), dtype=bool)
+        return self.n_levels == 0
+
+    @property
+    def followers(self) -> dict[int, Ints]:
+        """By column that takes no part in the search, the columns that it follows."""
+        return self.sources | {int(j): columns[:1] for columns, _, _ in self.dummies for j in columns[1:]}
+
+    @property
+    def is_original(self) -> Bools:
+        """Which of the p columns follow no others."""
+        return ~np.isin(np.arange(len(self.names)), list(self.followers))
 
     @property
     def name_rank(self) -> Ints:
         """The place of each name in alphabetical order, which breaks ties whatever the order of the columns."""
         return np.argsort(np.argsort([str(name) for name in self.names], kind="stable"))
 
-
-@dataclass(kw_only=True)
-class Table(Columns):
-    """Columns with rows. ``values`` (n, p) are numbers, with NaN for holes. ``weights`` are those of the rows used."""
-
-    values: Floats
-    readings: list[ColumnReading]
-    all_rows: Axis
-    used_rows: Bools
-    weights: Floats | None
-
-    @property
-    def signed(self) -> Bools:
-        return np.array([reading.kind is not Kind.UNORDERED for reading in self.readings], dtype=bool)
-
-    @property
-    def used(self) -> Floats:
-        """The values in the rows that have a weight."""
-        return self.values if self.used_rows.all() else self.values[self.used_rows]
+    def code_dummies(self, values: Floats, wanted: Ints) -> None:
+        """In the (m, wanted) ``values`` of some sorted columns, replace each set of dummies by its factor's codes."""
+        for columns, yes, has_base in self.dummies:
+            if len(columns) + has_base > 2 and np.isin(columns, wanted).all():
+                places = np.searchsorted(wanted, columns)
+                is_yes = np.isclose(values[:, places], yes, rtol=1e-6, atol=0.0)
+                is_base = has_base & ~np.isnan(values[:, places]).any(axis=1)
+                codes = np.where(is_yes.any(axis=1), is_yes.argmax(axis=1), np.where(is_base, len(columns), np.nan))
+                values[:, places] = codes[:, None]
 
     def new_values(self, newdata: Any, wanted: Ints) -> tuple[Floats, pd.Index]:
-        """The (m, wanted) values of some columns in new rows, and the labels of those rows."""
+        """The (m, wanted) values of some sorted columns in new rows, and the labels of those rows."""
         by_name = self.given.given and (has_column_names(newdata) or isinstance(newdata, pd.Series))
         if isinstance(newdata, pd.DataFrame):
             newdata = _with_distinct_names(newdata)
         frame = select_columns(newdata, self.names[wanted] if by_name else self.given.labels, "newdata", by_name)
-        values = np.empty((len(frame), len(wanted)), order="F")
-        unread = []
-        for place, j in enumerate(wanted):
-            column = frame.iloc[:, frame.columns.get_loc(self.names[j])]
-            values[:, place] = new_numbers(column, self.readings[j])
-            lost = column[np.isnan(values[:, place]) & column.notna().to_numpy()]
-            if self.readings[j].levels and lost.astype(str).str.strip().any():
-                unread.append(self.names[j])
-        if unread:
-            warn(f"newdata has levels that the fit did not see in {quoted(unread)}. They count as missing.")
-        values[np.isinf(values)] = np.nan
+        whole = newdata if isinstance(newdata, pd.DataFrame) and by_name else frame
+        frame = frame.iloc[:, frame.columns.get_indexer(self.names[wanted])]
+        values = new_values(frame, [self.readings[place] for place in self.places[wanted]], whole=whole)
+        self.code_dummies(values, wanted)
         return values, frame.index
 
 
-@dataclass(kw_only=True)
-class Matrix(Columns):
-    """Columns known only by their (p, p) ``correlations``, which are NaN for a pair without rows."""
+Columns = Table  # Its name in the pickle of a matrix's result.
 
-    correlations: Floats
+
+def derivations(table: Table) -> dict[int, str]:
+    """By column that was computed from others, a phrase that says so."""
+    phrases: dict[int, str] = {}
+    for columns, _, _ in table.dummies:
+        phrases |= dict.fromkeys(columns.tolist(), f"a dummy of the factor {quoted(table.names[np.sort(columns)], 3)}")
+    for j, sources in table.sources.items():
+        phrases[j] = f"{'a recode' if len(sources) == 1 else 'a total or mean'} of {quoted(table.names[sources], 3)}"
+    return phrases
+
+
+def on_reading(table: Table) -> list[str]:
+    """A line for each kind of guess in the reading of the columns."""
+    lines = reading_summary(columns_frame(table.given.labels, table.readings))
+    if table.dummies:
+        dummies = np.sort(np.concatenate([columns for columns, _, _ in table.dummies]))
+        lines.append(f"Dummies, which count as their factor: {quoted(table.names[dummies], 4)}.")
+    return [wrapped for line in lines for wrapped in textwrap.wrap(line, WIDTH, subsequent_indent="  ")]
 
 
 def _with_distinct_names(frame: pd.DataFrame) -> pd.DataFrame:
@@ -110,18 +161,6 @@ def raw_frame(X: Any) -> pd.DataFrame:
     return as_frame(_with_distinct_names(X) if isinstance(X, pd.DataFrame) else X, "X", only=pd.Index([]))
 
 
-def _dropped(drop: Any, names: pd.Index) -> dict[Any, str]:
-    if drop is None:
-        return {}
-    is_one_name = isinstance(drop, str) or not np.iterable(drop) or (isinstance(drop, tuple) and drop in names)
-    chosen = [drop] if is_one_name else list(drop)
-    unknown = [name for name in chosen if name not in names]
-    if unknown:
-        problem = f" names {quoted(unknown)}, not among the columns of X: {quoted(names, 10)}."
-        raise Refusal.of(ArgumentName("drop"), problem)
-    return dict.fromkeys(chosen, "dropped on request")
-
-
 def _check_size(rows: int, columns: int) -> None:
     if columns > MOST_COLUMNS or columns * min(rows, columns) > MOST_CELLS:
         raise Refusal.of(
@@ -132,97 +171,69 @@ def _check_size(rows: int, columns: int) -> None:
         )
 
 
-def _refuse_if_none_is_left(names: pd.Index, left_out: dict[Any, str]) -> None:
-    if not len(names):
-        reasons = "; ".join(f"{quoted([name])}: {reason}" for name, reason in list(left_out.items())[:10])
+def _refuse_if_none_is_left(table: Table) -> None:
+    if not len(table.names):
+        reasons = "; ".join(f"{quoted([name])}: {reason}" for name, reason in list(table.left_out.items())[:10])
         raise ValueError(f"No column of the table can be clustered ({reasons}). Pass numbers or categories that vary.")
 
 
-def _notes_on_reading(frame: pd.DataFrame, values: Floats, readings: list[ColumnReading], kept: Ints) -> list[str]:
-    """What was assumed of the columns that hold numbers as text. ``values`` (n, p) and ``readings`` are of all."""
-    as_text = [j for j in kept if readings[j].kind is Kind.NUMBER_AS_TEXT]
-    if not as_text:
-        return []
-    note = f"Text was read as numbers in {quoted(frame.columns[as_text])}"
-    words = {str(word) for j in as_text for word in frame.iloc[np.isnan(values[:, j]), j].dropna().unique()}
-    if words:
-        note += f", where {quoted(sorted(words))} counted as missing"
-    return [f"{note}. If those numbers are codes, declare the columns categorical."]
+def _find_derived(table: Table) -> None:
+    """Fill ``dummies`` and ``sources``."""
+    assert table.values is not None
+    names = [str(name) for name in table.names]
+    values = table.used
+    eligible = np.array([table.readings[place].kind != Kind.CATEGORY for place in table.places])
+    for columns in derived.dummies(np.where(eligible, values, np.nan) if not eligible.all() else values, names):
+        columns = columns[np.argsort(table.name_rank[columns])]
+        yes = np.fmax.reduce(values[:, columns])
+        has_base = bool((values[:, columns] < yes).all(axis=1).any())
+        table.dummies.append((columns, yes, has_base))
+        eligible[columns] = False
+    table.sources = derived.recodes_and_totals(values, names, eligible)
+    if table.dummies:
+        table.values = np.array(table.values, order="F")
+        table.code_dummies(table.values, np.arange(len(names)))
 
 
-def table_of(X: Any, frame: pd.DataFrame, weights: Any, drop: Any) -> Table:
+def table_of(X: Any, frame: pd.DataFrame, weights: Any, drop: Any, kinds: Any) -> Table:
     """Read every column of the ``frame`` that `raw_frame` made of ``X``."""
     given = Axis(frame.columns, has_column_names(X))
-    all_rows = rows_of(X, frame)
-    left_out = _dropped(drop, frame.columns)
-    weights, frame = take_column(weights, "weights", frame)
-    weights = None if weights is None else row_weights(weights, all_rows)
+    rows = rows_of(X, frame)
+    dropped = dropped_names(drop, frame.columns)
+    weights, features = take_column(weights, "weights", frame)
+    weights = None if weights is None else row_weights(weights, rows)
     used_rows = np.ones(len(frame), dtype=bool) if weights is None else weights > 0
-    check_shape((int(used_rows.sum()), frame.shape[1]), "X", 3, 1)
-    if left_out:
-        frame = frame.loc[:, ~frame.columns.isin(list(left_out))]
-    _check_size(int(used_rows.sum()), frame.shape[1])
+    check_shape((int(used_rows.sum()), features.shape[1]), "X", 3, 1)
+    _check_size(int(used_rows.sum()), len(features.columns.difference(dropped, sort=False)))
 
-    plain = np.array([isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in frame.dtypes], dtype=bool)
-    values = np.full(frame.shape, np.nan, order="F")
-    values[:, plain] = (frame if plain.all() else frame.loc[:, plain]).to_numpy(dtype=float)
-    readings = [ColumnReading(Kind.NUMBER)] * frame.shape[1]
-    infinite = []
-    for j, name in enumerate(frame.columns):
-        if not plain[j]:
-            reading = reading_of(frame.iloc[used_rows, j])
-            if isinstance(reading, str):
-                left_out[name] = reading
-                continue
-            readings[j] = reading
-            values[:, j] = reading.numbers(frame.iloc[:, j])
-        column = values[:, j]
-        if np.isinf(column).any():
-            column[np.isinf(column)] = np.nan
-            infinite.append(name)
-        reason = reason_to_leave_out(column if weights is None else column[used_rows], name, readings[j])
-        if reason is not None:
-            left_out[name] = reason
-
-    kept = np.flatnonzero([name not in left_out for name in frame.columns])
-    _refuse_if_none_is_left(frame.columns[kept], left_out)
-    notes = _notes_on_reading(frame, values, readings, kept)
-    if infinite:
-        notes.append(f"Infinite values counted as missing in {quoted(infinite)}.")
+    read = read_columns(features, kinds, rows=None if weights is None else used_rows, dropped=dropped)
+    by_name = dict(zip(read.names, read.readings))
+    left_out = {name: reading.reason for name, reading in by_name.items() if reading.kind == Kind.LEFT_OUT}
+    readings = [by_name.get(name, Reading(Kind.LEFT_OUT, reason="the weights")) for name in given.labels]
+    notes = list(read.cautions)
     if isinstance(X, pd.DataFrame) and X.columns.has_duplicates:
-        notes.append(f"Columns with the same name were numbered: {quoted(X.columns[X.columns.duplicated()].unique())}.")
-    return Table(
-        frame.columns[kept],
-        given,
-        {name: left_out[name] for name in given.labels if name in left_out},
-        notes,
-        values=values if len(kept) == frame.shape[1] else np.asfortranarray(values[:, kept]),
-        readings=[readings[j] for j in kept],
-        all_rows=all_rows,
-        used_rows=used_rows,
-        weights=None if weights is None else weights[used_rows] / weights.max(),
-    )
+        repeated = X.columns[X.columns.duplicated()].unique()
+        notes.append(Advice.of(f"Columns with the same name were numbered: {quoted(repeated)}."))
+    weights = None if weights is None else weights[used_rows] / weights.max()
+    table = Table(given, readings, left_out, notes, read.values, rows, used_rows, weights)
+    _refuse_if_none_is_left(table)
+    _find_derived(table)
+    return table
 
 
-def matrix_of(X: Any, frame: pd.DataFrame, drop: Any) -> Matrix:
-    """Read a correlation or covariance matrix. A constant has a line of NaN or of zeros in it."""
+def matrix_of(X: Any, frame: pd.DataFrame, drop: Any) -> tuple[Table, Floats]:
+    """The columns of a correlation or covariance matrix, and their correlations: NaN for a pair without rows."""
     _check_size(frame.shape[1], frame.shape[1])
-    frame = mirrored(frame, "X")
-    for_rows = "do not call it a matrix"
-    if frame.shape[0] != frame.shape[1]:
-        symmetric_matrix(frame, "X", for_rows)  # It says what is wrong.
-    cells = numbers(frame, "X")
-    constant = ~np.nan_to_num(cells).any(axis=0)
-    left_out = dict.fromkeys(frame.columns[constant], "constant") | _dropped(drop, frame.columns)
-    kept = np.flatnonzero([name not in left_out for name in frame.columns])
-    _refuse_if_none_is_left(frame.columns[kept], left_out)
-    covariances, names = symmetric_matrix(frame.iloc[kept, kept].fillna(0.0), "X", for_rows)
-    correlations = as_correlations(covariances)
-    i, j = np.unravel_index(np.abs(correlations).argmax(), correlations.shape)
-    if abs(correlations[i, j]) > 1.1:  # Covariances on different rows can give a little more than 1.
-        raise ValueError(
-            f"The matrix gives {quoted(names[[i, j]])} a correlation of {correlations[i, j]:.3g}. Check that cell, "
-            "or pass the table's rows instead."
+    matrix = read_matrix(frame, "X", "do not call it a matrix", constants=True, holes=True, drop=drop)
+    labels = frame.attrs.get("labels", {})
+    readings = [
+        Reading(
+            Kind.LEFT_OUT if name in matrix.left_out else Kind.NUMBER,
+            label=labels.get(name, ""),
+            reason=matrix.left_out.get(name, ""),
         )
-    correlations = np.where(np.isnan(cells[np.ix_(kept, kept)]), np.nan, np.clip(correlations, -1, 1))
-    return Matrix(names, Axis(frame.columns, has_column_names(X)), left_out, correlations=correlations)
+        for name in matrix.all_names
+    ]
+    table = Table(Axis(matrix.all_names, has_column_names(X)), readings, matrix.left_out)
+    _refuse_if_none_is_left(table)
+    return table, matrix.correlations(limit=1.1)  # Covariances on different rows can give a little more than 1.

@@ -1,12 +1,15 @@
 """`cluster` as a scikit-learn transformer."""
 
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Caution
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import check_count, quoted, warn
+from clustcore.columns.reading import DROPPED
 from clustcore.front.estimator import VariableReducer
 from clustcore.results.result import numbered
 from clustvar._cluster.fit import cluster
@@ -20,6 +23,7 @@ class Cluster(VariableReducer):
     Identifiers, free text, dates and the like are left out, with a warning. The columns that stand alone, and the
     representatives, pass through unchanged, with their text and their missing values. A score is never missing: it is
     0, the mean, where all the group's members are. If nothing is related, every usable column passes through.
+    The dummies of a factor pass through together, or not at all. Cautions that can harm a model become warnings.
 
     Parameters
     ----------
@@ -32,6 +36,8 @@ class Cluster(VariableReducer):
         Each group's score, or one of its original columns.
     representative : {"loading", "ratio", "target"}
         How that column is chosen; see :func:`clustvar.representatives`.
+    kinds : dict, optional
+        Overrides the reading of some columns, as in :func:`clustvar.cluster`.
 
     Attributes
     ----------
@@ -53,6 +59,7 @@ class Cluster(VariableReducer):
     """
 
     _takes_any_cells = True
+    kinds: Any = None  # An old pickle has none.
 
     def __init__(
         self,
@@ -61,11 +68,13 @@ class Cluster(VariableReducer):
         drop: Any = None,
         output: str = "components",
         representative: str = "loading",
+        kinds: Any = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.drop = drop
         self.output = output
         self.representative = representative
+        self.kinds = kinds
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Group the columns of ``X``. ``y`` is used only with ``representative="target"``.
@@ -75,15 +84,20 @@ class Cluster(VariableReducer):
         """
         return self._fit(X, y, sample_weight)
 
+    def _feature(self, label: Any, names: pd.Index) -> Any:
+        """The one of the features' ``names`` that a user's label stands for. A frame's own labels need not be text."""
+        labels = pd.RangeIndex(len(names)) if self._columns is None else self._columns
+        return names[labels.get_loc(label)] if label in labels else label
+
     def _dropped(self, names: pd.Index) -> list[str]:
-        """Those of the features' ``names`` that ``drop`` stands for. A frame's own labels need not be text."""
+        """Those of the features' ``names`` that ``drop`` stands for."""
         if self.drop is None:
             return []
         labels = pd.RangeIndex(len(names)) if self._columns is None else self._columns
         is_one = isinstance(self.drop, str) or not np.iterable(self.drop)
         is_one = is_one or (isinstance(self.drop, tuple) and self.drop in labels)
         chosen = self._features_among([self.drop] if is_one else self.drop)
-        return [names[labels.get_loc(label)] if label in labels else label for label in chosen]
+        return [self._feature(label, names) for label in chosen]
 
     def _usable(self, table: pd.DataFrame, weights: Floats | None) -> pd.DataFrame:
         return table  # `cluster` does its own screening.
@@ -91,7 +105,10 @@ class Cluster(VariableReducer):
     def _partition(self, table: pd.DataFrame, weights: Floats | None) -> FoundGroups:
         dropped = self._dropped(table.columns)
         k = None if self.n_clusters is None else check_count(self.n_clusters, "n_clusters", low=0)
-        found = cluster(table, weights=weights, drop=dropped)
+        kinds = self.kinds
+        if isinstance(kinds, Mapping):
+            kinds = {self._feature(label, table.columns): kinds[label] for label in self._features_among(kinds)}
+        found = cluster(table, weights=weights, drop=dropped, kinds=kinds)
         if k is not None:
             # A fold can lose columns by chance; that must not stop a search.
             usable = len(found.cluster)
@@ -99,12 +116,18 @@ class Cluster(VariableReducer):
             if k > most:
                 warn(f"n_clusters is {k}, but {usable:,} usable columns make at most {most}, which is used instead.")
             found = found[min(k, most)]
-        unasked = found.left_out.drop(dropped)
+        for advice in found._harmful_cautions():
+            warn(Caution(advice))
+        unasked = found.left_out[found.left_out != DROPPED.reason]
         if len(unasked):
             reasons = [f"{quoted([name])} ({reason})" for name, reason in unasked.head(10).items()]
             more = f" and {len(unasked) - 10:,} more, in result_.left_out" if len(unasked) > 10 else ""
             warn(f"X has columns that are left out: {', '.join(reasons)}{more}. Name them in drop= if that is right.")
         return found
+
+    def _passed(self) -> list[str]:
+        is_alone = dict(zip(self._input_names(), self.labels_ < 0))
+        return [name for name in self.representatives_ if self._selects or is_alone[name]]
 
     def _names_of_components(self, table: pd.DataFrame) -> list[str]:
         # A column that stands alone may itself be a score from an earlier step.

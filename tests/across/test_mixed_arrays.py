@@ -24,7 +24,7 @@ def assert_same(found, expected):
     pd.testing.assert_frame_equal(pd.DataFrame(found), pd.DataFrame(expected), check_dtype=False)
 
 
-@pytest.mark.filterwarnings("ignore:.*holds numbers as text")
+@pytest.mark.filterwarnings("ignore:.*holds numbers as text", "ignore:Text was read as numbers")
 @pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
 @pytest.mark.parametrize("model", MODELS, ids=repr)
 def test_mixed_cells_give_what_the_frame_gives(model, form):
@@ -41,6 +41,7 @@ def test_mixed_cells_give_what_the_frame_gives(model, form):
         found.transform(form(FRAME.iloc[:, 1:]))
 
 
+@pytest.mark.filterwarnings("ignore:Text was read as numbers")
 @pytest.mark.parametrize("dtype", [object, str])
 def test_cluster_and_its_transformer_agree_on_an_array(dtype):
     array = FRAME.to_numpy().astype(dtype)

@@ -43,7 +43,7 @@ def test_independent_flags_are_no_dummies(rate):
 def test_questions_put_to_different_people_are_no_dummies():
     table = pd.DataFrame(np.random.default_rng(0).random((400, 2)) < 0.5, columns=["a", "b"], dtype=float)
     table.iloc[:200, 0] = table.iloc[200:, 1] = np.nan
-    assert not sets(table)
+    assert not sets(table.assign(c=np.nan, d=np.nan))
 
 
 @pytest.mark.parametrize(("n", "holes"), [(300, 0.0), (5000, 0.02), (400, 0.12), (30, 0.0)])

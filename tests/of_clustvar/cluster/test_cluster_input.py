@@ -21,7 +21,6 @@ UNUSABLE = {
     "one": (1.0, "constant"),
     "nearly one": (np.where(RNG.random(200) < 0.5, 0.1 + 0.2, 0.3), "constant"),
     "same": ("yes", "constant"),
-    "ticked": (np.where(RNG.random(200) < 0.5, "x", None), "blank means no"),
     "nothing": (np.nan, "empty"),
     "none": (None, "empty"),
     "blanks": (" ", "empty"),

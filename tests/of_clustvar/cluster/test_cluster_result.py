@@ -72,7 +72,7 @@ def test_new_rows_are_scored_as_the_old():
     with pytest.warns(UserWarning, match="did not see in 'g1_0'"):
         unseen = found.predict(table.assign(g1_0="new"))
     pd.testing.assert_frame_equal(unseen, found.predict(table.assign(g1_0=None)))
-    with pytest.raises(ValueError, match="text in column 'g1_1'"):
+    with pytest.warns(UserWarning, match="cannot be read as numbers in 'g1_1'"):
         found.predict(table.assign(g1_1="many"))
 
 
@@ -136,7 +136,7 @@ CAUTIONS = {
     "9 lies apart from the other values of 'x0'": TABLE.assign(x0=RATINGS["x0"].mask(TABLE.index < 9, 9)),
     "999 lies apart": TABLE.assign(x0=(40 + 10 * TABLE["x0"]).round().mask(TABLE.index < 1, 999)),
     "Group 4 is loose": TABLE.assign(x0=TABLE["x0"] + 0.2 * TABLE["x1"]),
-    "never being 1 together": pd.get_dummies(np.arange(400) % 3),
+    "totals or recodes of other columns: 'x0'": TABLE.assign(x0=TABLE["g1_0"] + TABLE["g1_1"]),
     "Group 3 is reliable by ranks only": TABLE.mask(np.eye(400, 15, 9, dtype=bool), 1e6),
     "few rows": TABLE[:30],
     "stands poorly for 'x0'": TABLE.assign(x0=TABLE["x0"] + 0.12 * TABLE.filter(like="g1").sum(axis=1)),
