@@ -34,6 +34,16 @@ class PairEvidence:
         """Where independent variables with these levels and rows would be strongly associated."""
         return self.level_gain**2 > MOSTLY_CHANCE * (self.rows - 1)
 
+    def beyond_chance(self, measured: Floats) -> Floats:
+        """The (m,) associations without what their levels give by chance: the root of the adjusted R²."""
+        chance = self.level_gain**2 / np.maximum(self.rows - 1, 1)
+        unexplained = (1 - measured**2) / np.maximum(1 - chance, 1 - EXACT)
+        return np.where(measured >= EXACT, measured, np.sqrt(np.maximum(1 - unexplained, 0)))
+
+    def inflated(self, measured: Floats) -> Bools:
+        """Where the levels make over half of the squared association, which no test of independence can see."""
+        return 2 * self.beyond_chance(measured) ** 2 < measured**2
+
 
 class Examiner:
     """Gathers the `PairEvidence` for pairs of the variables of a table."""
@@ -160,8 +170,10 @@ class Examiner:
         targets = np.full(len(others), target)
         evidence = self.examine(others, targets, measured)
         trusted = np.where(evidence.copy, measured, np.minimum(evidence.association, measured))
-        level = RISK / max(len(others), 1)
-        by_chance, _ = self.tested(others, targets, evidence.mostly_chance & ~evidence.copy, level)
+        doubtful = evidence.mostly_chance & ~evidence.copy
+        inflated = doubtful & evidence.inflated(measured)
+        trusted[inflated] = np.minimum(trusted, evidence.beyond_chance(measured))[inflated]
+        by_chance, _ = self.tested(others, targets, doubtful, RISK / max(len(others), 1))
         return np.where(by_chance, 0.0, trusted)
 
 

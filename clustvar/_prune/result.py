@@ -142,7 +142,8 @@ class Pruning(Result):
 
         The ``reason`` is "few rows", with the association that is left ``without_few_rows``; or "chance", for many
         levels. Those pairs, and those that share only a few rows, have the ``p_value`` of a test of independence,
-        which is not adjusted for the number of pairs.
+        which is not adjusted for the number of pairs. However small it is, a pair is spared if its R², adjusted for
+        the levels, is under half of its squared association.
         """
         return pd.DataFrame(columns=SPARED_COLUMNS) if self._spared is None else self._spared.copy()
 

@@ -39,7 +39,7 @@ class Sparing:
         too_few = evidence.small_overlap & (evidence.shared < FEWEST_TESTED) & ~evidence.copy
         needs_test = (numerous | evidence.small_overlap) & ~fallen & ~too_few & ~evidence.copy
         by_chance, p_value = self._examiner.tested(a, b, needs_test, self._level)
-        spared = fallen | too_few | by_chance
+        spared = fallen | too_few | by_chance | (numerous & evidence.inflated(measured))
         if spared.any():
             left = np.where(fallen, evidence.association, np.nan)
             columns = [a, b, measured, fallen | evidence.small_overlap, left, p_value]

@@ -46,12 +46,14 @@ def test_constants_matrices_and_shuffled_columns():
         Prune().fit(X.corr())
 
 
+@pytest.mark.filterwarnings("ignore:-999 lies apart")
 def test_spare_is_a_parameter_that_old_pickles_lack():
     X = np.random.default_rng(0).normal(size=(100, 3))
     X[0] = -999
     assert Prune(spare=False).fit(X).get_support().sum() == 1
     selector = Prune().fit(X)
-    assert selector.result_.cautions[0].startswith("Spared 3 pairs")
+    on_code, on_pairs = selector.result_.cautions
+    assert on_code.startswith("-999 lies apart") and on_pairs.startswith("Spared 3 pairs")
     del selector.spare
     assert clone(pickle.loads(pickle.dumps(selector))).fit(X).get_support().all()
     with pytest.raises((TypeError, ValueError), match="spare"):

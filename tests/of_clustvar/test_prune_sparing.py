@@ -74,6 +74,29 @@ def test_factors_with_long_tails_of_rare_levels(seed):
     assert len(prune(X.assign(b=X["a"] // 10).astype("category"), 0.9).dropped) == 1
 
 
+def with_level_effects(seed, share, n=3000, levels=1500):
+    """A factor that truly explains a ``share`` of the variance of ``x``."""
+    rng = np.random.default_rng(seed)
+    codes = np.arange(n) % levels
+    x = np.sqrt(share) * rng.normal(size=levels)[codes] + np.sqrt(1 - share) * rng.normal(size=n)
+    return pd.DataFrame({"x": x, "many": pd.Categorical(codes)})
+
+
+@SEEDS
+@pytest.mark.parametrize("threshold", [0.3, 0.7])
+def test_a_significant_association_that_is_mostly_chance(seed, threshold):
+    result = prune(with_level_effects(seed, 0.22), threshold)
+    assert_all_spared(result, "chance")
+    assert result.spared["p_value"][0] < 1e-6
+    assert len(prune(with_level_effects(seed, 0.7), threshold).dropped) == 1
+
+
+@SEEDS
+def test_many_levels_count_for_their_true_share_of_a_target(seed):
+    merit = prune(with_level_effects(seed, 0.22), 0.7, target="x").to_frame()["target"]
+    assert merit["many"] ** 2 == pytest.approx(0.22, abs=0.07)  # Three standard errors of an intraclass correlation.
+
+
 def test_rare_flags():
     rows = np.arange(1000)
     X = pd.DataFrame({"a": rows < 1, "b": rows < 2}).astype(float)
