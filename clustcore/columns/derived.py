@@ -1,6 +1,7 @@
 """Columns that were computed from others: the dummies of a factor, recodes and totals. Arrays only."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -27,8 +28,26 @@ def _by_chance(p: int) -> float:
 
 def _stem(name: str) -> str | None:
     """What the names of a factor's dummies share: ``home`` for ``home_rent``."""
-    found = re.match(r"(.+)[_=:.\[]", name)
+    found = re.match(r"(.+)(?:[_=:.\[]| - )", name)
     return found[1] if found else None
+
+
+def _may_be_siblings(exclusive: Bools, stems: np.ndarray) -> Bools:
+    """Of the (q, q) pairs of flags that are never high together, those that their (q,) stems allow in one factor."""
+    allowed = exclusive.copy()
+    for stem, size in Counter(stems).items():
+        if size < 2:
+            continue
+        family = np.flatnonzero(stems == stem)
+        excludes_the_rest = exclusive[np.ix_(family, family)].sum(axis=0) == size - 1
+        if excludes_the_rest.all():
+            # A town excludes the other regions, but it is no region: a flag joins a whole family, or none of it.
+            strangers = np.flatnonzero((stems != stem) & ~exclusive[family].all(axis=0))
+        else:
+            # "None of these" excludes every other option, though those can be ticked together.
+            strangers = family[excludes_the_rest]
+        allowed[np.ix_(family, strangers)] = False
+    return allowed & allowed.T
 
 
 def dummies(values: Floats, names: Sequence[str]) -> list[Ints]:
@@ -48,8 +67,8 @@ def dummies(values: Floats, names: Sequence[str]) -> list[Ints]:
     rows = known.sum(axis=0)
     # Questions that were put to different people exclude each other too, but their holes differ.
     holes = np.unique(np.packbits(known, axis=0), axis=1, return_inverse=True)[1].ravel() if len(flags) else rows
-    exclusive = (ticked.T @ ticked == 0) & (holes[:, None] == holes)
     stems = np.array([_stem(names[j]) or j for j in flags], dtype=object)
+    exclusive = _may_be_siblings((ticked.T @ ticked == 0) & (holes[:, None] == holes), stems)
     needed = _by_chance(len(flags))
 
     sets = []

@@ -28,6 +28,26 @@ def test_the_dummies_of_each_factor_are_one_set(seed, drop_first, named):
     assert sets(table, named) == {frozenset(table.filter(regex=f"^{name}_")) for name in factors}
 
 
+@pytest.mark.parametrize("drop_first", [False, True])
+def test_nested_factors_keep_their_own_dummies(drop_first):
+    towns = np.random.default_rng(0).integers(8, size=600)
+    table = pd.get_dummies(pd.DataFrame({"town": towns, "region": towns // 3}).astype(str), drop_first=drop_first)
+    assert sets(table) == {frozenset(table.filter(like=name)) for name in ("town", "region")}
+
+
+def test_levels_whose_names_have_several_words_are_one_factor():
+    jobs = ["blue_collar", "blue_other", "white_collar", "white_other", "none"]
+    table = pd.get_dummies(pd.DataFrame({"job": np.random.default_rng(0).choice(jobs, 400)}))
+    assert sets(table) == {frozenset(table)}
+
+
+@pytest.mark.parametrize("name", ["Q5_{}", "Q5[{}]", "Which pets? - {}"])
+def test_none_of_these_is_no_dummy_of_another_option(name):
+    table = pd.DataFrame(np.random.default_rng(0).random((600, 4)) < 0.3)
+    table["none"] = ~table.any(axis=1)
+    assert not sets(table.rename(columns=name.format))
+
+
 def test_standardised_and_shuffled_dummies_are_found():
     table = pd.get_dummies(pd.DataFrame(np.random.default_rng(0).integers(4, size=(300, 2)).astype(str)))
     shuffled = ((table - table.mean()) / table.std()).sample(frac=1, axis=1, random_state=0)
