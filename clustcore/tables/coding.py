@@ -24,6 +24,7 @@ from clustcore.tables.matching import (
     take_column,
 )
 from clustcore.tables.matrices import warn_if_matrix
+from clustcore.tables.prepared import prepared_categories
 from clustcore.tables.unusable import numeric_mask, table_faults
 
 WHOLE = ". For a whole table of mixed columns, pass splitmix(X) in place of X"
@@ -131,14 +132,6 @@ def unpacked(X_quanti: Any, X_quali: Any) -> tuple[Any, Any]:
             "and pass the other arguments by name."
         )
     return X_quanti.X_quanti, X_quanti.X_quali
-
-
-def prepared_categories(data: Any) -> list[Any]:
-    """The columns of a frame that ``clustvar.prepare`` made categories, and that still are."""
-    names = data.attrs.get("categories") if isinstance(data, pd.DataFrame) else None
-    if not isinstance(names, dict):
-        return []
-    return [name for name, dtype in data.dtypes.items() if isinstance(dtype, pd.CategoricalDtype) and name in names]
 
 
 def _block(data: Any, name: str) -> pd.DataFrame | None:

@@ -9,8 +9,9 @@ import pandas as pd
 from clustcore.base.advice import Advice, ArgumentName, Caution, Refusal, Word, Wording, refuse
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import quoted, warn
+from clustcore.columns.cells import holds_numbers
 from clustcore.numerics.linalg import as_correlations
-from clustcore.tables.frames import as_frame, holds_numbers, numbers
+from clustcore.tables.frames import as_frame, numbers
 from clustcore.tables.matching import Axis, common_axis, has_row_labels
 from clustcore.tables.triangles import empty_half, mirrored
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import warn
-from clustcore.tables.frames import holds_numbers
+from clustcore.columns.cells import holds_numbers
 
 BLANKS = ["", ".", "-", "--", "\N{EN DASH}", "\N{EM DASH}"]
 

@@ -5,8 +5,9 @@ import pandas as pd
 
 from clustcore.base.advice import Advice
 from clustcore.base.arrays import Bools
+from clustcore.columns.cells import holds_numbers
 from clustcore.tables.factors import checked_factors
-from clustcore.tables.frames import collection_faults, holds_numbers, numbers_and_faults
+from clustcore.tables.frames import collection_faults, numbers_and_faults
 
 
 def numeric_mask(frame: pd.DataFrame) -> Bools:

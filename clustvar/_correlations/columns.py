@@ -9,9 +9,9 @@ from pandas.api import types
 from clustcore.base.advice import Advice, Caution, Refusal, Wording
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import check_memory, quoted, warn
-from clustcore.tables.coding import prepared_categories
 from clustcore.tables.faults import or_prepare
 from clustcore.tables.frames import numbers
+from clustcore.tables.prepared import prepared_categories
 
 THE_TABLE = Wording("X", "The table")
 TO_ORDER = "give the order of its levels with .astype(pandas.CategoricalDtype([lowest, ..., highest], ordered=True))"

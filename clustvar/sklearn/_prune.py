@@ -10,9 +10,9 @@ from scipy import sparse
 from clustcore.association.correlation import LEAST_ROWS
 from clustcore.base.arrays import Bools
 from clustcore.base.checks import check_flag
+from clustcore.columns.cells import holds_numbers
 from clustcore.front.estimator import TableEstimator
 from clustcore.results.calls import this_call
-from clustcore.tables.frames import holds_numbers
 from clustcore.tables.matching import has_column_names
 from clustvar._prune.fit import checked_threshold, pruned
 from clustvar._prune.inputs import is_matrix, of_rows

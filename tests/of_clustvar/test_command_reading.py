@@ -168,3 +168,20 @@ def test_a_pickle_holds_cautions_as_sentences():
         tree = hclustvar(X.mask(X == 1), pd.DataFrame({"said": ["yes", "Yes", "no"] * 40}))
     assert len(tree.cautions) > 1
     assert b"clustcore.base.advice" not in pickle.dumps(tree)
+
+
+@pytest.mark.parametrize("method", ["auto", "hclustvar"])
+def test_kinds_settle_a_column_that_the_reader_refuses(command, method):
+    table = X.assign(mixed=np.resize(["1,5", "2.5", "3,1"], len(X)))
+    options = f"--method {method} -k 2 --out out "
+    for kind, is_used in [("drop", False), ("category", True), ("'1,5<2.5<3,1'", True)]:
+        printed = command(table, f"{options} --kinds mixed={kind}")
+        assert ("mixed" in pd.read_csv("out/memberships.csv")["variable"].tolist()) == is_used
+        assert "decimal marks" not in printed.out + printed.err
+
+
+def test_a_refusal_names_the_kinds_that_keep_amounts_and_tick_boxes(command):
+    table = X.assign(pay=[f"${100 * a + b}" for a, b in zip(X["a"], X["b"])], tick=np.where(X["d"] > 2, "x", ""))
+    error = command(table, "-k 2", status=1).err
+    assert "--kinds NAME=number" in error and "--kinds NAME=yes/no" in error
+    assert "tick" in command(table, "-k 2 --kinds pay=number tick=yes/no").out

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from clustcore.base.checks import check_count, quoted, warn
+from clustcore.columns.cells import holds_numbers
 from clustcore.front.command.needs import Needs
-from clustcore.tables.frames import holds_numbers
 from clustcore.tables.scaling import scale
 
 CLV_DEFAULTS: dict[str, Any] = {"groups": "directional", "no_scale": False, "nmax": 20, "max_holes": None}

@@ -7,7 +7,7 @@ from typing import Any
 
 from clustcore.base.advice import Refusal
 from clustcore.base.checks import quoted
-from clustcore.columns.kinds import WORDS
+from clustcore.columns.kinds import DROP, WORDS
 
 BETWEEN_LEVELS = re.compile(r"(?<!\\)<")
 HELP = (
@@ -47,3 +47,12 @@ def kinds_of(words: Iterable[str], names: Iterable[Any]) -> dict[Any, Any]:
         levels = [level.strip().replace(r"\<", "<") for level in BETWEEN_LEVELS.split(kind)]
         kinds[name] = levels if len(levels) > 1 else kind
     return kinds
+
+
+def reading_with_kinds(settings: dict[str, Any], words: Iterable[str], refused: Iterable[Any]) -> dict[str, Any]:
+    """The reader's ``settings``, with what the words say of the columns that it has ``refused``."""
+    names = list(refused)
+    kinds = kinds_of([word for word in words if any(word.startswith(f"{name}=") for name in names)], names)
+    dropped = [name for name, kind in kinds.items() if kind == DROP]
+    as_text = [name for name, kind in kinds.items() if kind == "category" or isinstance(kind, list)]
+    return settings | {"drop": [*settings["drop"], *dropped], "factors": [*settings["factors"], *as_text]}

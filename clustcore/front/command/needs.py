@@ -1,5 +1,6 @@
 """What a method asks of the columns, the faults of those that fail it, and the options that settle them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,10 +10,11 @@ import pandas as pd
 
 from clustcore.base.advice import Advice, Argument, Cause
 from clustcore.base.checks import quoted
+from clustcore.columns.cells import holds_numbers
+from clustcore.columns.written import SIGN
 from clustcore.front.command.pairs import WITHOUT_PAIR, unpaired_columns
 from clustcore.front.command.wording import as_options, printable
 from clustcore.tables.faults import fault
-from clustcore.tables.frames import holds_numbers
 from clustcore.tables.unusable import numeric_mask, table_faults
 
 DOUBTS = (Cause.NUMBERS_AS_TEXT, Cause.IDENTIFIER)
@@ -137,6 +139,10 @@ def _easy_to_type(column: Any, names: pd.Index) -> Any:
     return column if str(number) in names else number
 
 
+def _are_amounts(cells: Sequence[str]) -> bool:
+    return any(re.search(SIGN, cell) for cell in cells)
+
+
 def remedy_for(faults: Sequence[Advice], names: pd.Index, is_transposed: bool) -> str:
     """Sentences that end with the options, so that the rest of the line can be pasted."""
     dropped = [_easy_to_type(column, names) for column in dropped_by(faults)]
@@ -144,7 +150,9 @@ def remedy_for(faults: Sequence[Advice], names: pd.Index, is_transposed: bool) -
     options = " ".join(map(as_options, [*others, Argument("drop", dropped)])).strip()
     sentences = []
     if any(advice.cause is Cause.ONE_VALUE_AND_BLANKS for advice in faults):
-        sentences.append('If a blank means "no", as under a tick box, write that in the file.')
+        sentences.append('If a blank means "no", as under a tick box, say so with --kinds NAME=yes/no.')
+    if any(advice.cause is Cause.NUMBERS_AS_TEXT and _are_amounts(advice.examples) for advice in faults):
+        sentences.append("Amounts and percentages can be read with --kinds NAME=number.")
     if any(advice.cause in DOUBTS for advice in faults):
         keeper = "--kinds NAME=category" if is_transposed else "--factors"
         sentences.append(f"Text that really holds categories can be kept with {keeper}.")

@@ -12,18 +12,19 @@ import pandas as pd
 from clustcore.base.advice import Advice, Cause, Caution, Refusal
 from clustcore.base.arrays import Bools
 from clustcore.base.checks import quoted, warn
+from clustcore.columns.cells import holds_numbers
 from clustcore.columns.reading import Kind, columns_frame, read_columns
 from clustcore.files.cell_values import is_number
 from clustcore.files.read import read_table, row_numbers
-from clustcore.front.command.kinds import kinds_of
+from clustcore.front.command.kinds import kinds_of, reading_with_kinds
 from clustcore.front.command.needs import Needs, column_faults, dropped_by, dropping, remedy_for, settled_by, too_few
 from clustcore.front.command.options import reading_arguments
 from clustcore.front.command.pairs import WITHOUT_PAIR, unpaired_columns
 from clustcore.front.command.transposing import transposed
 from clustcore.front.command.wording import list_of_faults
 from clustcore.tables.factors import NotQualitative
-from clustcore.tables.frames import holds_numbers
 from clustcore.tables.matching import row_weights, rows_of
+from clustcore.tables.prepared import prepared_frame
 from clustcore.tables.triangles import mirrored
 
 UNREADABLE = {
@@ -55,6 +56,11 @@ def screened(path: Path, options: argparse.Namespace, needs: Needs) -> Screened:
     if needs.leaves_out and needs.matrix:
         settings["drop"] = []  # A variable must lose its row too, which the method sees to.
     first = _attempt(path, settings, options, needs)
+    if first.refusal is not None and not options.transpose:
+        obeyed = reading_with_kinds(settings, options.kinds, first.refusal.columns)
+        if obeyed != settings:
+            settings = obeyed
+            first = _attempt(path, settings, options, needs)
     while first.heard and not needs.leaves_out:
         warn(first.heard.pop(0))
     last = first
@@ -157,17 +163,11 @@ def _apply_reading(found: Screened, names: list[Any], rows: Bools | None = None)
     read = read_columns(table[names], found.kinds, rows=rows)
     found.heard += map(Caution, read.cautions)
     found.columns = columns_frame(read.names, read.readings)
-    columns = dict(table.items())
-    for name, reading in zip(names, read.readings):
-        if reading.kind == Kind.LEFT_OUT:
-            found.left_out.append((name, reading.reason))
-            del columns[name]
-    for j, values in zip(read.used, read.values.T):
-        reading = read.readings[j]
-        if reading.kind == Kind.CATEGORY:
-            values = pd.Categorical.from_codes(np.nan_to_num(values, nan=-1).astype(int), pd.Index(reading.levels))
-        columns[names[j]] = values
-    found.table = pd.DataFrame(columns, table.index)
+    left_out = {name: one.reason for name, one in zip(names, read.readings) if one.kind == Kind.LEFT_OUT}
+    found.left_out += left_out.items()
+    columns = dict(table.items()) | dict(prepared_frame(read, table.index).items())
+    kept = {name: cells.array for name, cells in columns.items() if name not in left_out}
+    found.table = pd.DataFrame(kept, table.index)
     found.table.attrs = table.attrs
 
 
