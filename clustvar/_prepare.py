@@ -9,8 +9,9 @@ import pandas as pd
 
 from clustcore.base.advice import Caution
 from clustcore.base.arrays import Floats
-from clustcore.base.checks import quoted, warn
+from clustcore.base.checks import warn
 from clustcore.columns.reading import Kind, Reading, columns_frame, read_columns, reading_summary
+from clustcore.columns.repeated_names import on_repeats
 from clustcore.files.declared import SharedDict
 from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Result
@@ -106,9 +107,8 @@ def prepare(X: Any, kinds: Any = None) -> Prepared:
     frame = raw_frame(X)
     check_shape(frame.shape, "X", 1, 1)
     read = read_columns(frame, kinds)
-    if isinstance(X, pd.DataFrame) and X.columns.has_duplicates:
-        warn(f"Columns with the same name were numbered: {quoted(X.columns[X.columns.duplicated()].unique())}.")
-    for advice in read.cautions:
+    repeats = on_repeats(X.columns) if isinstance(X, pd.DataFrame) else []
+    for advice in repeats + read.cautions:
         warn(Caution(advice))
     names = read.names[read.used]
     readings = [read.readings[j] for j in read.used]

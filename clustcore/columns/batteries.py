@@ -11,7 +11,7 @@ from clustcore.base.arrays import Bools
 from clustcore.base.checks import quoted
 from clustcore.columns.cells import Tally, folded, recode
 from clustcore.columns.column import Kind, Reading
-from clustcore.columns.ratings import non_answers, rating_values, yes_no_values
+from clustcore.columns.ratings import non_answers, rating_values, statement_points, yes_no_values
 from clustcore.columns.shared_order import shared_order
 from clustcore.columns.written import DATE_LIKE, NUMBER_LIKE
 
@@ -19,6 +19,8 @@ MOST_TEXTS = 60  # Of a rating: its levels in all their spellings, and the non-a
 MOST_UNKNOWN_LEVELS = 11
 FEWEST_ITEMS = 3
 MOST_STRAYS = 0.05  # The share of a column's answers that may be off its battery's scale.
+RARE = 2  # A slip, or a note below the answers, is in at most so many rows.
+BY_POINTS = "rating, by the points before its statements"
 IN_WORDS = "rating in words"
 YES_NO_IN_WORDS = "yes/no in words"
 FROM_THE_DATA = "rating, in an order found from the data"
@@ -52,10 +54,10 @@ class GivenLevels:
         self.holders: dict[Levels, list[int]] = {}
         for j, tally in tallies.items():
             levels = frozenset(folded(text) for text in tally.counts if text not in self.refusals[j])
-            if levels and not self._are_values(levels):
+            if levels and not self.are_values(levels):
                 self.holders.setdefault(levels, []).append(j)
 
-    def _are_values(self, levels: Levels) -> bool:
+    def are_values(self, levels: Levels) -> bool:
         texts = self.texts(levels)
         return all(map(NUMBER_LIKE.fullmatch, texts)) or all(map(DATE_LIKE.fullmatch, texts))
 
@@ -154,6 +156,72 @@ def _with_strays(j: int, answers: GivenLevels, scales: list[Reading]) -> Reading
     return None
 
 
+def _scale_of_common_levels(j: int, answers: GivenLevels) -> dict[str, float] | None:
+    """The scale of a column's common levels, with those of its rare ones that fit on it."""
+    counts: Counter[str] = Counter()
+    for text, count in answers.tallies[j].counts.items():
+        if text not in answers.refusals[j]:
+            counts[folded(text)] += count
+    rare = sorted(level for level, count in counts.items() if count <= RARE)
+    levels = frozenset(counts).difference(rare)
+    if not rare or not 3 <= len(levels) <= MOST_UNKNOWN_LEVELS or answers.are_values(levels):
+        return None
+    if answers.scale(levels) is None:
+        return None
+    for level in rare:
+        if answers.scale(levels | {level}) is not None:
+            levels |= {level}
+    return answers.scale(levels)
+
+
+def _all_with_strays(places: list[int], answers: GivenLevels) -> dict[int, Reading]:
+    """The ratings among columns of which none is free of slips, so that no clean one shows their scale."""
+    found = {}
+    for j in places:
+        scale = _scale_of_common_levels(j, answers)
+        if scale is not None:
+            found[j] = Reading.of_scale(Kind.RATING, scale, reason=IN_WORDS, worded=True)
+    scales = sorted(dict.fromkeys(found.values()), key=lambda reading: (-len(reading.levels), reading.levels))
+    readings: dict[int, Reading] = {}
+    for j, own in found.items():
+        reading = _with_strays(j, answers, [one for one in scales if set(own.levels) <= set(one.levels)])
+        if reading is not None:
+            readings |= answers.readings([j], reading)
+    return readings
+
+
+def _scored_statements(answers: GivenLevels, rated: Container[int]) -> dict[int, Reading]:
+    """The items of an inventory, which each have levels of their own. One such column could be coded categories."""
+    found: dict[int, Reading] = {}
+    for levels, places in answers.holders.items():
+        points = statement_points(answers.texts(levels))
+        if points is not None:
+            found |= answers.readings(places, Reading.of_scale(Kind.RATING, points, reason=BY_POINTS))
+    return {j: reading for j, reading in found.items() if j not in rated} if len(found) >= FEWEST_ITEMS else {}
+
+
+def _odd_levels(battery: Battery, answers: GivenLevels, scales: list[Reading]) -> list[str]:
+    """The levels without one of which a battery, or a column much like a battery's, would be a rating."""
+    is_like_a_rating = any(len(battery.levels.intersection(map(folded, scale.levels))) >= 3 for scale in scales)
+    if not 4 <= len(battery.levels) <= MOST_UNKNOWN_LEVELS:
+        return []
+    if len(battery.places) < FEWEST_ITEMS and not is_like_a_rating:
+        return []
+    return answers.texts(frozenset(level for level in battery.levels if answers.scale(battery.levels - {level})))
+
+
+def _on_unknown_order(names: list[object], odd: list[str]) -> Advice:
+    return Advice.of(
+        f"The levels of {quoted(names, 3)} look like a rating, but were read as categories, as the place of "
+        f"{quoted(odd)} is unknown. List the levels from low to high with ",
+        Argument("kinds"),
+        ".",
+        columns=tuple(names),
+        cause=Cause.GUESSED_ORDER,
+        examples=tuple(odd),
+    )
+
+
 def read_ratings(
     tallies: Mapping[int, Tally], rows: Bools | None, listed: Container[object]
 ) -> tuple[dict[int, Reading], list[Advice]]:
@@ -177,8 +245,10 @@ def read_ratings(
         if battery.scale is not None:
             scales.append(Reading.of_scale(Kind.RATING, battery.scale, reason=IN_WORDS, worded=True))
             found |= answers.readings(battery.places, scales[-1])
+    found |= _scored_statements(answers, found)
     cautions = []
-    for battery in (battery for battery in batteries if battery.scale is None):
+    unknown = [battery for battery in batteries if battery.scale is None]
+    for battery in unknown:
         for j in battery.places:
             reading = _with_strays(j, answers, scales)
             if reading is not None:
@@ -190,4 +260,9 @@ def read_ratings(
             found |= answers.readings(battery.places, Reading.of_scale(Kind.RATING, scale, reason=FROM_THE_DATA))
             guessed = [tallies[j].name for j in battery.places if tallies[j].name not in listed]
             cautions += [_on_order(guessed, order)] if guessed else []
+    found |= _all_with_strays([j for battery in unknown for j in battery.places if j not in found], answers)
+    for battery in unknown:
+        names = [tallies[j].name for j in battery.places if j not in found and tallies[j].name not in listed]
+        odd = _odd_levels(battery, answers, scales) if names else []
+        cautions += [_on_unknown_order(names, odd)] if odd else []
     return found, cautions

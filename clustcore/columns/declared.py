@@ -1,5 +1,6 @@
 """Ratings whose order is declared: ordered categoricals, and codes with value labels."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
@@ -30,9 +31,13 @@ def ordered_reading(tally: Tally) -> Reading:
     return Reading.of_scale(Kind.RATING, {level: place for place, level in enumerate(levels, 1)}, missing=missing)
 
 
+def _is_number(code: Any) -> bool:
+    return isinstance(code, Real) or bool(re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", str(code)))
+
+
 def numbered_labels(labels: Mapping[Any, Any]) -> dict[float, str]:
-    """The value labels whose codes are numbers."""
-    return {float(code): str(text) for code, text in labels.items() if isinstance(code, Real) and str(text).strip()}
+    """The value labels whose codes are numbers. Parquet and JSON store those as text."""
+    return {float(code): str(text) for code, text in labels.items() if _is_number(code) and str(text).strip()}
 
 
 def _coded(kind: Kind, labels: dict[float, str], numbers: Mapping[float, float], reason: str) -> Reading:

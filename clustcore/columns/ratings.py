@@ -12,6 +12,7 @@ from clustcore.columns.vocabulary import Vocabulary, folded, joined, key_of, voc
 MOST_LEVELS = 101  # A scale from 0 to 100.
 MOST_WORDED_LEVELS = 30
 LONGEST_LEVEL = 300
+FEWEST_WORDS = 4  # Of a statement, on average. The names of categories are shorter.
 
 _NUMBER = r"(?P<number>[+-]?\d{1,3}(?:\.\d)?)"
 _WORDS = r"(?P<label>[^\W\d]\D*)"
@@ -28,6 +29,7 @@ _MARKED = [
     )
 ]
 _UNMARKED = [re.compile(rf"{_NUMBER} ?{_WORDS}"), re.compile(rf"{_WORDS}(?<![+-]){_NUMBER}")]
+_STATEMENT = re.compile(r"[(\[]?(?P<points>\d)[a-c]? ?[.=:)\]-] ?(?P<words>[^\W\d].*)")
 _GLOSS = re.compile(r"(?<=\S) ?\([^()]*\)|(?<=[^\W\d])(?: - |: )[^\W\d].*")
 
 
@@ -101,6 +103,19 @@ def rating_values(levels: Sequence[str]) -> dict[str, float] | None:
         return None
     by_spelling = dict(zip(spellings, numbers))
     return {level: float(by_spelling[_spelling(level)]) for level in levels}
+
+
+def statement_points(levels: Sequence[str]) -> dict[str, float] | None:
+    """The points of statements that are scored from 0, as in a clinical inventory. "1a" and "1b" both score 1.
+
+    >>> list(statement_points(["0. I sleep as well as ever.", "2a. I wake too soon.", "2b. I sleep all day."]).values())
+    [0.0, 2.0, 2.0]
+    """
+    matches = [match for match in map(_STATEMENT.fullmatch, map(folded, levels)) if match]
+    if len(matches) < len(levels) or sum(len(match["words"].split()) for match in matches) < FEWEST_WORDS * len(levels):
+        return None
+    points = [float(match["points"]) for match in matches]
+    return dict(zip(levels, points)) if min(points) == 0 < max(points) else None
 
 
 def yes_no_values(levels: Sequence[str]) -> dict[str, float] | None:

@@ -23,7 +23,7 @@ from clustcore.columns.numeric import Ranges, identifiers, uninformative
 from clustcore.columns.summary import columns_frame, reading_summary
 from clustcore.columns.text import as_category, read_text
 from clustcore.columns.tick_boxes import UNLESS_UNREACHED, has_one_value, read_tick_boxes, unreached
-from clustcore.columns.tool_fields import tool_fields
+from clustcore.columns.tool_fields import known_fields
 
 __all__ = ["Kind", "ReadColumns", "Reading", "columns_frame", "new_values", "read_columns", "reading_summary"]
 
@@ -89,7 +89,7 @@ class _Reader:
             self.values[:, j] = reading.decoded(tally.codes, tally.texts)
 
     def leave_out_by_name(self, dropped: Iterable[Any]) -> None:
-        tools = tool_fields(self.names, labels=self.declared("labels")) | self.declared("tool_fields")
+        tools = known_fields(self.names, self.attrs)
         why = {name: Reading.left_out(Cause.TOOL_FIELD, f"a field of {tool}") for name, tool in tools.items()}
         for name, form in self.declared("dates").items():
             why.setdefault(name, Reading.left_out(Cause.DATES, f"dates, in the format {form}"))

@@ -46,7 +46,9 @@ def _compiled(pattern: str, any_case: bool = False) -> re.Pattern[str]:
     return re.compile(pattern.replace(" ", r"[\W_]*"), re.DOTALL | (re.IGNORECASE if any_case else 0))
 
 
-GOOGLE_TIME = "Timestamp|Horodateur|Horodatage|Zeitstempel|Marca temporal"
+GOOGLE_TIME = (
+    "Timestamp|Horodateur|Horodatage|Zeitstempel|Marca temporal|Carimbo de data hora|Informazioni cronologiche"
+)
 MICROSOFT_START = "Start time|Heure de debut|Startzeit|Hora de inicio"
 MICROSOFT_END = "Completion time|Heure de fin|Fertigstellungszeit|Hora de finalizacion"
 MICROSOFT_MAIL = "Email|Adresse de messagerie|E Mail|Correo electronico"
@@ -56,9 +58,14 @@ def _has_all(*fields: str) -> Callable[[list[str]], bool]:
     return lambda names: all(any(map(_compiled(field, True).fullmatch, names)) for field in fields)
 
 
+def is_question(name: str) -> bool:
+    """Whether a name is the wording of a question."""
+    return name.endswith("?") or name.count(" ") > 3
+
+
 def _is_google_form(names: list[str]) -> bool:
     """A time stamp, and then questions in full."""
-    n_questions = sum(name.endswith("?") or name.count(" ") > 3 for name in names)
+    n_questions = sum(map(is_question, names))
     return bool(_compiled(GOOGLE_TIME).fullmatch(names[0])) and 2 * n_questions >= len(names)
 
 
@@ -160,7 +167,7 @@ TOOLS = (
     SurveyTool(
         "Google Forms",
         ordinary=f"{GOOGLE_TIME}|Email [Aa]ddress|Username|Adresse e mail|E Mail Adresse"
-        "|Direccion de correo electronico",
+        "|Direccion de correo electronico|Endereco de e mail|Indirizzo email",
         has_shape=_is_google_form,
     ),
     SurveyTool(
@@ -248,3 +255,22 @@ def tool_fields(
     for tool, places in sorted(by_tool, key=lambda pair: len(pair[1])):  # A shared name goes to the likelier tool.
         found |= dict.fromkeys(places, tool)
     return {given[place]: found[place] for place in sorted(found)}
+
+
+def _letters(name: Any) -> str:
+    return re.sub(r"[\W_]", "", str(name)).lower()
+
+
+def known_fields(names: list[Any], attrs: Mapping[Any, Any]) -> dict[Any, str]:
+    """The fields that ``attrs`` declares, even if they were respelled since. Without any, those of `tool_fields`."""
+    declared = attrs.get("tool_fields")
+    if isinstance(declared, dict):
+        present = set(names)
+        absent = {_letters(name): tool for name, tool in declared.items() if name not in present}
+        fields = {name: declared[name] for name in names if name in declared}
+        if absent:
+            fields |= {name: absent[_letters(name)] for name in names if _letters(name) in absent}
+        if fields or not declared:
+            return fields
+    labels = attrs.get("labels")
+    return tool_fields(names, labels=labels if isinstance(labels, dict) else None)

@@ -24,7 +24,7 @@ Span = tuple[float, float]
 _TAG = re.compile(r"</?[a-zA-Z][^<>]*>")
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _GENDER = re.compile(r"(?<=[^\W\d]{3})(?: ?\((?:[nlvs]?e|[aoe]?s|[aorn])\)|·[a-z]{1,3}|[./-]e\b|/(?:[ao]s?|in)\b)")
-_APOSTROPHES = str.maketrans(dict.fromkeys("'’‘`´ʼ\u00ad\u200b\ufeff") | dict.fromkeys("–—−‐‑", "-"))
+_APOSTROPHES = str.maketrans(dict.fromkeys("'’‘`´ʼ\u00ad\u200b\ufeff") | dict.fromkeys("–—−‐‑‒―﹘﹣－", "-"))
 # A sign is kept, since "Good+" is not "Good".
 _WORD = re.compile(r"[^\W\d_]+|\d+|[+<>]|-$")
 

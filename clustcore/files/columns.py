@@ -1,7 +1,7 @@
 """What ``row_names``, ``factors`` and ``drop`` select, and numeric columns in bulk."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,22 +10,43 @@ import pandas as pd
 from clustcore.base.advice import Argument, Refusal, Word
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import quoted
+from clustcore.columns.repeated_names import distinct_names, with_repeats
+from clustcore.columns.tool_fields import is_question, tool_fields
 from clustcore.tables.matching import positions
 
 
 @dataclass
 class Roles:
-    """The user's choice of columns. Numbers in ``factors`` and ``drop`` do not count the column of row names."""
+    """The user's choice of columns. Numbers in ``factors`` and ``drop`` do not count the column of row names.
+
+    ``numbered`` has the file's name of each column that `distinct` has given a number.
+    """
 
     row_names: Any
     factors: Any
     drop: Any
+    number_repeats: bool | None = None
+    numbered: dict[Any, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.factors, self.drop = (
             [] if given is None else list(given) if np.iterable(given) and not isinstance(given, str) else [given]
             for given in (self.factors, self.drop)
         )
+
+    def distinct(self, names: pd.Index, could_be_data: Callable[[pd.Index], bool] | None = None) -> pd.Index:
+        """The names with their repeats numbered, on request or in a survey's export. `places` refuses any others."""
+        if not names.has_duplicates or self.number_repeats is False:
+            return names
+        repeated = names[names.duplicated() & (names != "")].unique()
+        if not tool_fields(names):
+            if could_be_data and could_be_data(repeated):
+                return names
+            if not self.number_repeats and not all(is_question(str(name)) for name in repeated):
+                return names
+        distinct = distinct_names(names, in_brackets=True)
+        self.numbered = {new: name for new, name in zip(distinct, names) if new != name}
+        return pd.Index(distinct)
 
     def labels(self, names: pd.Index) -> int | None:
         """The place of the column of row names, if one was chosen."""
@@ -42,7 +63,11 @@ class Roles:
         """
         others = np.delete(np.arange(len(names)), [] if labels is None else [labels])
         factors, drop = (
-            set(others[positions(_numbered(chosen, names), argument, names[others])].tolist())
+            set(
+                others[
+                    positions(_numbered(with_repeats(chosen, self.numbered), names), argument, names[others])
+                ].tolist()
+            )
             for argument, chosen in (("factors", self.factors), ("drop", self.drop))
         )
         kept = [j for j in others.tolist() if j not in drop]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.columns.repeated_names import with_repeats
 from clustcore.files.cell_values import NUMBER, is_number, plain
 from clustcore.files.records import tidy
 from clustcore.tables.frames import holds_numbers
@@ -56,12 +57,13 @@ class Missing:
         self.by_column = [pair for item in items if isinstance(item, Mapping) for pair in item.items()]
         self.decimal, self.common = decimal, Codes(self.everywhere, decimal)
 
-    def of_columns(self, names: pd.Index) -> list[Codes]:
+    def of_columns(self, names: pd.Index, numbered: dict[Any, Any]) -> list[Codes]:
+        """The codes of each column. ``numbered`` has the name in the file of those whose name repeats."""
         given: dict[int, list[Any]] = {}
         for column, codes in self.by_column:
-            for place in positions([column], "na_values", names):
+            for place in positions(with_repeats([column], numbered), "na_values", names):
                 given.setdefault(place, list(self.everywhere)).extend(_listed(codes))
-        literal = set(positions(self.literal, "literal", names).tolist())
+        literal = set(positions(with_repeats(self.literal, numbered), "literal", names).tolist())
         return [
             Codes(given.get(j, self.everywhere), self.decimal, j in literal)
             if j in given or j in literal

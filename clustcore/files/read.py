@@ -12,6 +12,7 @@ import pandas as pd
 from clustcore.base.advice import Advice, Argument, Caution, Refusal, Word
 from clustcore.base.arrays import Ints
 from clustcore.base.checks import check_choice, warn
+from clustcore.columns.repeated_names import on_repeats
 from clustcore.files.columns import Roles
 from clustcore.files.compression import InputFile
 from clustcore.files.declared import declare
@@ -60,6 +61,7 @@ def read_table(
     name: str | None = None,
     literal: Any = (),
     notes: bool = True,
+    number_repeats: bool | None = None,
 ) -> pd.DataFrame:
     """Read a table from text, a workbook, or a file of R, SPSS, Stata, SAS, Parquet or Feather.
 
@@ -106,6 +108,10 @@ def read_table(
     notes : bool, default True
         Whether lines of one cell below the table, or above one without names, may be notes, which are skipped.
         False keeps them as rows.
+    number_repeats : bool, optional
+        Whether a name that repeats gets a number, as in ``Why? (2)``, with a warning; if not, it is an error. By
+        default it does in a survey tool's export, or if every such name is a question in full. In the other
+        arguments, the name without a number stands for all those columns.
 
     Returns
     -------
@@ -141,7 +147,7 @@ def read_table(
     path = Path(path).expanduser()
     decimal = None if decimal is None else check_choice(decimal, "decimal", (".", ","))
     reading = _Reading(
-        roles=Roles(row_names, factors, drop),
+        roles=Roles(row_names, factors, drop, number_repeats),
         missing=Missing(na_values, decimal, literal),
         skip=skipped_lines(skip),
         sep=sep,
@@ -160,7 +166,8 @@ def read_table(
         for guess in reading.guesses:  # One of them may be the cause.
             refusal.add_caution(Caution(guess.after(start)))
         raise refusal from None
-    for guess in reading.guesses:
+    in_the_file = [reading.roles.numbered.get(name, name) for name in frame.columns] if reading.roles.numbered else []
+    for guess in reading.guesses + on_repeats(in_the_file):
         warn(Caution(guess.after(start)))
     warn_of_suspects(frame, settled, path.name, reading.last_line)
     return frame

@@ -69,9 +69,9 @@ class ParsedColumns:
         blank = {j for j in as_text if not plan.names[j] and not any(map(str.strip, self.cells[j]))}
         self.used = [j for j in range(plan.width) if j not in blank]
         self.headings = [plan.names[j] for j in self.used]
-        self.names = pd.Index(column_names(self.headings))
+        self.names = roles.distinct(pd.Index(column_names(self.headings)), plan.could_be_data)
         self.name_of = dict(zip(self.used, self.names.tolist()))
-        self.codes: dict[int, Codes] = dict(zip(self.used, missing.of_columns(self.names)))
+        self.codes: dict[int, Codes] = dict(zip(self.used, missing.of_columns(self.names, roles.numbered)))
 
     def _parse(self, file: TextFile | None, as_text: set[int]) -> tuple[pd.DataFrame, Findings]:
         """Numbers are parsed to the last bit, except in a large text file, which gets the quick parser."""

@@ -13,6 +13,7 @@ import numpy as np
 
 from clustcore.base.advice import Argument, ArgumentName, Refusal
 from clustcore.base.checks import check_count
+from clustcore.columns.tool_fields import tool_fields
 from clustcore.files.cell_values import is_text
 from clustcore.files.headers.body import Body, repeatable
 from clustcore.files.headers.evidence import MOST_COLUMNS, Evidence, Row, filled, weigh
@@ -197,7 +198,7 @@ class TablePlan:
             names = place_short_names(rows[0], body, row_names, by_r, self.say)
             if by_r and not names[0]:
                 return Header(names, 1)
-        if self.header is None and body:
+        if self.header is None and body and len(tool_fields(names)) < 2:  # A tool's fields are no row of answers.
             doubt_names((number, names), self._weigh(names, rows), body, self.say)
         if len(names) < self.width or too_long:
             raise Refusal.of(

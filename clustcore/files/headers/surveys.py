@@ -1,12 +1,13 @@
 """Headers of two or three rows, as survey tools and pandas export them."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from clustcore.base.advice import Argument, Wording
 from clustcore.base.checks import quoted
+from clustcore.columns.repeated_names import distinct_names
+from clustcore.columns.tool_fields import SOSCI, tool_fields
 from clustcore.files.cell_values import is_number, is_text
 from clustcore.files.headers.evidence import Row, filled, weigh
 from clustcore.files.records import Say, lines_named
@@ -15,6 +16,7 @@ QUALTRICS_FIELDS = {
     "startdate", "enddate", "recordeddate", "responseid", "ipaddress", "durationinseconds", "userlanguage",
     "distributionchannel", "progress", "finished",
 }  # fmt: skip
+SOSCI_NUMBERS = {"CASE", "LASTPAGE", "MAXPAGE", "MISSING", "TIME_SUM"}
 MONKEY_FIELDS = {"respondentid", "collectorid"}
 MONKEY_ANSWERS = {"Response", "Open-Ended Response"}
 
@@ -36,18 +38,8 @@ def is_import_row(cells: list[str]) -> bool:
 
 
 def _distinct(names: list[str]) -> list[str]:
-    seen: Counter[str] = Counter()
-    taken = set(names)
-    result = []
-    for name in names:
-        seen[name] += 1
-        new = name
-        if name and seen[name] > 1:
-            while f"{name} ({seen[name]})" in taken:
-                seen[name] += 1
-            new = f"{name} ({seen[name]})"
-        result.append(" ".join(new.split()))
-    return result
+    numbered = distinct_names(names, in_brackets=True)
+    return [" ".join(new.split()) if name else "" for name, new in zip(names, numbered)]
 
 
 def _joined(questions: list[str], items: list[str]) -> list[str]:
@@ -91,6 +83,19 @@ def _qualtrics(rows: list[Row]) -> Header | None:
     if words_the_questions or (fields and weigh(second, body).headings):
         return Header(_distinct(names), 2, joined=False, marked=bool(fields), worded=True)
     return None
+
+
+def is_sosci_wording(names: list[str], second: list[str]) -> bool:
+    """Whether there is text below each of the fields in which SoSci Survey writes numbers."""
+    below = [cell for name, cell in zip(names, second) if name in SOSCI_NUMBERS]
+    return bool(below) and all(map(is_text, below)) and SOSCI in tool_fields(names).values()
+
+
+def _sosci(rows: list[Row]) -> Header | None:
+    names = rows[0][1]
+    if len(rows) < 3 or not is_sosci_wording(names, rows[1][1]) or is_sosci_wording(names, rows[2][1]):
+        return None
+    return Header(names, 2, joined=False, marked=True)
 
 
 def _two_levels(rows: list[Row]) -> Header | None:
@@ -172,14 +177,14 @@ def survey_header(rows: list[Row], width: int, *, guess: bool) -> Header | None:
     if len(rows) < 2:
         return None
     padded = padded_rows(rows, width)
-    header = _qualtrics(padded) or _two_levels(padded) or _stacked(padded[:30])
+    header = _qualtrics(padded) or _sosci(padded) or _two_levels(padded) or _stacked(padded[:30])
     return header if header and (guess or header.marked) else None
 
 
 def stated_header(rows: list[Row], width: int, n_rows: int) -> Header:
     """A header that is known to take the first ``n_rows``."""
     header = survey_header(rows, width, guess=True)
-    if header and header.n_rows == n_rows:
+    if header and header.n_rows == n_rows and (header.joined or header.worded):
         return header
     return Header(_joined_levels([cells for _, cells in padded_rows(rows[:n_rows], width)]), n_rows)
 
@@ -198,11 +203,11 @@ def report_header(header: Header, rows: list[Row], say: Say) -> None:
             " if only the first has the names.",
         )
     else:
+        as_header = (Argument("header", lines), " or ") if header.worded else ()  # Any other rows would be joined.
         say(
             f"{lines_named(lines[1:])}: skipped as the wording of the questions, "
             f"{quoted(filter(None, rows[1][1]), 2)}. Pass ",
-            Argument("header", lines),
-            " or ",
+            *as_header,
             Argument("skip", lines[1:]),
             " if so, or ",
             first_only,

@@ -4,11 +4,10 @@ import re
 
 import pandas as pd
 
-from clustcore.columns.tool_fields import LIMESURVEY, QUALTRICS, QUALTRICS_WORDING, SOSCI, SURVEYMONKEY, tool_fields
-from clustcore.files.cell_values import is_text
+from clustcore.columns.tool_fields import LIMESURVEY, QUALTRICS, QUALTRICS_WORDING, SURVEYMONKEY, tool_fields
 from clustcore.files.declared import Declared
 from clustcore.files.headers.evidence import Row
-from clustcore.files.headers.surveys import MONKEY_ANSWERS, Header, is_import_row
+from clustcore.files.headers.surveys import MONKEY_ANSWERS, Header, is_import_row, is_sosci_wording
 
 IMPORT_ID = re.compile(r"""["']ImportId["']\s*:\s*["']([^"']*)""")
 # Qualtrics' identifiers stay the same when its fields are renamed or translated.
@@ -68,11 +67,6 @@ def _of_names(names: list[str]) -> Declared:
     return {"tool_fields": fields, "labels": {match[0]: match[1] for match in matches}}
 
 
-def _is_sosci_wording(first: list[str], second: list[str]) -> bool:
-    """Whether there is text below the number of the interview, which is SoSci Survey's first field."""
-    return "CASE" in first and is_text(second[first.index("CASE")]) and SOSCI in tool_fields(first).values()
-
-
 def declared_by_header(frame: pd.DataFrame, header: Header, top: list[Row], name_of: dict[int, str]) -> Declared:
     """What the header of a text file or a sheet declares about the ``frame`` that was read from it.
 
@@ -88,10 +82,11 @@ def declared_by_header(frame: pd.DataFrame, header: Header, top: list[Row], name
         return _of_qualtrics(names, blank, second, header.marked)
     if header.worded:
         return _of_qualtrics(names, second, others[0] if header.n_rows > 2 else blank, header.marked)
-    if _is_sosci_wording(first, second):
+    if is_sosci_wording(first, second):
         fields = tool_fields(first)
         by_name = {name: fields.get(code) for name, code in zip(names, first)}
-        return {"labels": dict(zip(names, second)) if header.n_rows == 1 else {}, "tool_fields": by_name}
+        has_joined_rows = header.joined and header.n_rows > 1
+        return {"labels": {} if has_joined_rows else dict(zip(names, second)), "tool_fields": by_name}
     if header.n_rows == 2:  # The two rows were joined, so the names hold all the wording.
         monkey_fields = tool_fields(names, made_by=SURVEYMONKEY if header.marked else None)
         return {"tool_fields": monkey_fields, "tick_boxes": _tick_boxes(frame, names, first, second)}

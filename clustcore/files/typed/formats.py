@@ -9,7 +9,7 @@ import pandas as pd
 
 from clustcore.base.advice import Argument, Cause, refuse
 from clustcore.base.checks import quoted
-from clustcore.columns.tool_fields import tool_fields
+from clustcore.columns.tool_fields import known_fields
 from clustcore.files.columns import Roles, replaced
 from clustcore.files.compression import InputFile
 from clustcore.files.declared import Declared, declare
@@ -79,13 +79,14 @@ def _as_arranged(declared: Declared, names: pd.Index, codes: list[Codes]) -> Dec
         name: {code: label for code, label in labels.items() if not missing[name].match(str(code))}
         for name, labels in declared.get("value_labels", {}).items()
     }
-    fields = tool_fields(names, labels=declared.get("labels")) | declared.get("tool_fields", {})
+    fields = known_fields(names.tolist(), declared)
     return declared | {"value_labels": value_labels, "tool_fields": fields}
 
 
 def arranged(frame: pd.DataFrame, roles: Roles, missing: Missing) -> tuple[pd.DataFrame, set[Any]]:
     """The table with its row names, codes for missing, factors and dropped columns; and the factors' names."""
-    names, index = frame.columns, frame.index
+    names = roles.distinct(frame.columns)
+    index = frame.index
     declared: Any = frame.attrs
     frame.attrs = {}
     frame = frame.set_axis(range(len(names)), axis=1).reset_index(drop=True)
@@ -94,7 +95,7 @@ def arranged(frame: pd.DataFrame, roles: Roles, missing: Missing) -> tuple[pd.Da
     _refuse_lists(frame, names, kept if labels is None else [labels, *kept])
     if labels is not None:
         index = pd.Index(frame[labels], name=names[labels])
-    codes = missing.of_columns(names)
+    codes = missing.of_columns(names, roles.numbered)
     columns = {j: codes[j].removed_from(frame[j]) for j in kept if codes[j].texts}
     columns |= {j: columns.get(j, frame[j]).astype("category") for j in factors}
     frame = replaced(frame, columns, kept)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import Refusal
+from clustcore.base.advice import Caution, Refusal
 from clustcore.base.arrays import Bools
 from clustcore.base.checks import quoted, warn
 from clustcore.columns.cells import encode
+from clustcore.columns.repeated_names import distinct_names, on_repeats
 from clustcore.tables.factors import warn_if_suspect
 from clustcore.tables.unusable import numeric_mask
 
@@ -41,18 +42,9 @@ def _variable_names(table: pd.DataFrame, notes: pd.DataFrame) -> pd.Index:
     if isinstance(given, pd.RangeIndex) and given.name is None:
         given = pd.Index(notes[notes.nunique().idxmax()] if notes.shape[1] else [None] * len(table))
     names = [f"V{row}" if pd.isna(name) else str(name) for row, name in enumerate(given, 1)]
-    taken = set(names)
-    repeats: Counter[str] = Counter()
-    for row, name in enumerate(names):
-        while repeats[name] and f"{name}.{repeats[name]}" in taken:
-            repeats[name] += 1
-        if repeats[name]:
-            names[row] = f"{name}.{repeats[name]}"
-        repeats[name] += 1
-    repeated = [name for name, count in repeats.items() if count > 1]
-    if repeated:
-        warn(f"Rows with the same name were numbered: {quoted(repeated)}.")
-    return pd.Index(names, name=given.name)
+    for advice in on_repeats(names, "Rows"):
+        warn(Caution(advice))
+    return pd.Index(distinct_names(names), name=given.name)
 
 
 def _typed(cells: pd.Series) -> pd.Series:

@@ -297,3 +297,73 @@ def test_new_rows_with_codes_for_words():
 def test_new_rows_that_cannot_be_read(fitted):
     with pytest.warns(Caution, match="in 'a', such as '5,12'"):
         assert np.isnan(new_values(pd.DataFrame({"a": ["5,12", None]}), [one(fitted * 3)[0]])).all()
+
+
+def test_declared_fields_prevail_over_names():
+    frame = ratings().set_axis(["ResponseId", "Progress", "Status", "Finished"], axis=1)
+    frame.attrs = {"tool_fields": dict.fromkeys(["ResponseId", "Progress"], "Qualtrics")}
+    assert read(frame).used.tolist() == [2, 3]
+    assert read(frame.rename(columns=str.lower)).used.tolist() == [2, 3]
+    frame.attrs = {"tool_fields": {}}
+    assert len(read(frame).used) == 4
+
+
+def test_value_labels_whose_codes_became_text():
+    frame = ratings(1).replace(3, 8)
+    frame.attrs = {"value_labels": {"q0": {str(code): text for code, text in [*enumerate(FIVE, 1), (8, "Refused")]}}}
+    assert_array_equal(read(frame).values, frame.replace(8, np.nan))
+
+
+@pytest.mark.parametrize(
+    "levels",
+    [
+        "nie|ein- oder zweimal|manchmal|oft|sehr oft oder ständig",
+        "jamais|une ou deux fois|parfois|souvent|toujours",
+        "nunca|una o dos veces|a veces|a menudo|siempre",
+        "trifft gar nicht zu|trifft manchmal zu|trifft eher zu|trifft zu|trifft sehr zu",
+        "I strongly disagree|I somewhat disagree|I am neutral about it|I somewhat agree|I strongly agree",
+        "Not at all true|Sometimes true|Fairly true|True|Very true",
+        "Strongly disagree|Disagree|Neither Agree/Disagree|Agree|Strongly agree",
+        "1 \u2012 Cold|2|3 \u2012 Tepid|4|5 \u2012 Hot",
+    ],
+)
+def test_one_column_in_words_gives_its_numbers(levels):
+    codes = ratings(1)
+    found = read(worded(codes, levels.split("|")))
+    assert_array_equal(found.values, codes)
+    assert not found.cautions
+
+
+def test_notes_below_every_column_are_missing():
+    codes = ratings()
+    codes.loc[codes["q0"] == 1, "q0"] = 2
+    codes.loc[1:, "q1"] = codes["q1"].clip(lower=2)
+    codes.loc[0, "q1"] = 1
+    notes = pd.DataFrame({name: [f"Item {name}", str(40 + j)] for j, name in enumerate(codes)})
+    found = read(pd.concat([worded(codes), notes], ignore_index=True))
+    assert_array_equal(found.values[:N], codes)
+    assert np.isnan(found.values[N:]).all()
+    assert [advice.cause for advice in found.cautions] == [Cause.UNREAD_CELLS]
+
+
+def test_statements_score_their_points():
+    points = ratings(points=4) - 1
+    frame = points.apply(lambda item: item.map(lambda k: f"{k}. I think of {item.name} as {'wxyz'[k]} does."))
+    frame.loc[(points["q0"] == 1) & (points.index % 2 == 0), "q0"] = "1b. I think of other things."
+    assert_array_equal(read(frame).values, points)
+    assert read(frame[["q1"]]).readings[0].kind == "category"
+    assert (
+        read(worded(points + 1, ["0. None", "1. Catholic", "2. Jewish", "3. Muslim"])[:15]).readings[0].kind
+        == "category"
+    )
+
+
+def test_a_level_that_spoils_a_rating_is_named():
+    codes = ratings()
+    frame = worded(codes)
+    frame["q3"] = frame["q3"].replace("Agree", "Agreee")
+    (advice,) = read(frame).cautions
+    assert (advice.columns, advice.examples) == (("q3",), ("Agreee",))
+    found = read(frame, {"q3": [*FIVE[:3], "Agreee", FIVE[4]]})
+    assert_array_equal(found.values, codes)
+    assert not found.cautions

@@ -111,6 +111,50 @@ def test_sosci(tmp_path):
     assert "TIME_SUM - Dauer" in read_table(path, header=[1, 2]).attrs["tool_fields"]
 
 
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize("first", [0, 1])
+def test_soscis_labels_are_no_data(tmp_path, suffix, first):
+    rows = [["CASE", "A101", "QUESTNNR", "TIME_SUM"], ["Nummer", "Tee", "Fragebogen", "Dauer"]]
+    rows = [row[first:] for row in [*rows, [4, 2, "base", 80], [9, 3, "base", 95], [12, 1, "base", 70]]]
+    path = written(tmp_path / f"a{suffix}", rows)
+    with pytest.warns(UserWarning, match=r"wording of the questions.*Pass skip=\[2\] if so"):
+        table = read_table(path)
+    assert table["A101"].tolist() == [2, 3, 1] and table.attrs["labels"] == dict(zip(*rows[:2]))
+    pd.testing.assert_frame_equal(read_table(path, skip=[2]), table)
+    assert len(read_table(path, header=[1])) == 4
+    assert len(read_table(written(path, [rows[0], *rows[2:]]))) == 3
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize(
+    ("fields", "name", "options"),
+    [
+        (["Last page", "Start language"], "Other", {}),
+        (["a", "b"], "Why?", {}),
+        (["a", "b"], "x", {"number_repeats": True}),
+    ],
+)
+def test_repeated_names_are_numbered(tmp_path, suffix, fields, name, options):
+    path = written(tmp_path / f"a{suffix}", [[*fields, name, name, name], [7, 3, 1, 2, 9], [5, 4, 9, 4, 6]])
+    with pytest.warns(UserWarning, match="same name were numbered"):
+        table = read_table(path, **options)
+    assert table.iloc[0, 2:].to_dict() == {name: 1, f"{name} (2)": 2, f"{name} (3)": 9}
+    assert list(read_table(path, drop=name, **options)) == fields
+    assert list(read_table(path, drop=[4, f"{name} (3)"], **options)) == [*fields, name]
+    assert read_table(path, na_values={name: 9}, **options).isna().sum().tolist() == [0, 0, 1, 0, 1]
+    with pytest.raises(ValueError, match="duplicate column names"):
+        read_table(path, number_repeats=False)
+
+
+def test_a_tools_fields_show_that_a_row_has_names(tmp_path, recwarn):
+    rows = [
+        ["Last page", "Start language", "Tea", "Milk?"],
+        *[["end", "en", "Tea", "no"], ["one", "de", "", "yes"]] * 5,
+    ]
+    read_table(written(tmp_path / "a.csv", rows))
+    assert not recwarn.list
+
+
 def test_dropped_fields_still_show_the_tool(tmp_path):
     names = ["submitdate. Date submitted", "lastpage. Last page", "seed. Seed", "Q1[a]. Do you like it? [Tea]"]
     attrs = read_table(written(tmp_path / "a.csv", [names, [1, 2, 3, 4], [2, 2, 9, 1]]), drop=names[:2]).attrs
