@@ -16,7 +16,7 @@ from clustcore.files.declared import SharedDict
 from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Result
 from clustcore.tables.frames import check_shape
-from clustvar._cluster.table import raw_frame
+from clustcore.tables.raw import raw_frame
 
 
 @dataclass(repr=False, eq=False)

@@ -27,6 +27,7 @@ MOVED = {
     "clustobs._silhouette": ["clustobs._distances.silhouette"],
     "clustofvar._pcamix": ["clustofvar._pcamix.fit"],
     "clustvar._cluster.columns": ["clustvar._cluster.stored"],
+    "clustvar._cluster.table": ["clustvar._cluster.stored"],
     "clustvar._varclus.rows": ["clustvar._varclus.used_rows"],
     "clustvar._varclus.source": ["clustvar._varclus.analysed"],
     "clustvarlv._boosting": ["clustvarlv._supervised.model"],
@@ -38,6 +39,8 @@ MOVED = {
     "clustvarlv._threeway_results": ["clustvarlv._threeway.results"],
 }
 RENAMED = {
+    ("clustvar._cluster.table", "Columns"): "Relic",
+    ("clustvar._cluster.table", "Table"): "Relic",
     ("clustvar._cluster.columns", "ColumnReading"): "Relic",
     ("clustvar._cluster.columns", "Kind"): "RelicKind",
     ("clustvar._varclus.rows", "Sample"): "UsedRows",

@@ -6,13 +6,13 @@ import numpy as np
 
 from clustcore.association.correlation import pair_moments
 from clustcore.base.arrays import Floats, Ints, slices
+from clustcore.tables.raw import RawTable
 from clustvar._cluster import level_order
 from clustvar._cluster.answers import Answers, find_answers
 from clustvar._cluster.components import GroupScores, components_at
 from clustvar._cluster.level_order import LevelOrder
 from clustvar._cluster.links import CELLS, from_matrix, from_scores
 from clustvar._cluster.normal_scores import Scale, normal_scores, scale_of_levels
-from clustvar._cluster.table import Table
 
 
 @dataclass
@@ -22,7 +22,7 @@ class Analysis:
     ``scales`` give the normal scores of a table's columns. ``unseen`` (p,) counts the pairs without enough rows.
     """
 
-    columns: Table
+    columns: RawTable
     answers: Answers
     n: float
     unseen: Ints
@@ -83,7 +83,7 @@ class Analysis:
         return float(size * mean / variance) if size > 1 and variance > 1e-9 else np.nan
 
 
-def of_matrix(table: Table, correlations: Floats, n: float, worth: float) -> Analysis:
+def of_matrix(table: RawTable, correlations: Floats, n: float, worth: float) -> Analysis:
     """Each of the ``n`` rows tells ``worth`` times as much as it would of Pearson's correlation."""
     unknown = np.isnan(correlations)
     rows = np.broadcast_to(n * worth, unknown.shape)
@@ -94,7 +94,7 @@ def of_matrix(table: Table, correlations: Floats, n: float, worth: float) -> Ana
 class _Scoring:
     """The (n, p) normal scores of a table, while the order of its factors' levels is being found."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: RawTable) -> None:
         self.table = table
         self.values = table.used
         self.scores = np.empty(self.values.shape, order="F")
@@ -138,7 +138,7 @@ class _Scoring:
         return orders
 
 
-def of_table(table: Table) -> Analysis:
+def of_table(table: RawTable) -> Analysis:
     """With factors, the search runs twice: a whole group orders their levels better than single columns do."""
     scoring = _Scoring(table)
     if not scoring.n_levels.any():

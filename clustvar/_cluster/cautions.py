@@ -6,10 +6,10 @@ import numpy as np
 
 from clustcore.association.null_law import critical_r2
 from clustcore.base.checks import quoted
+from clustcore.tables.raw import RawTable
 from clustvar._cluster.analysis import Analysis
 from clustvar._cluster.links import FEWEST_SHARED
 from clustvar._cluster.search import most_groups
-from clustvar._cluster.table import Table
 
 MANY_HOLES = 0.3
 FEW_ROWS = 50
@@ -19,7 +19,7 @@ LOOSE = 0.5
 POOR = 0.2  # The share of a member's variance below which its representative does not stand for it.
 
 
-def _on_holes(table: Table) -> Iterator[str]:
+def _on_holes(table: RawTable) -> Iterator[str]:
     missing = np.isnan(table.used).mean(axis=0)
     worst = np.argsort(-missing, kind="stable")[: np.count_nonzero(missing >= MANY_HOLES)]
     if len(worst):

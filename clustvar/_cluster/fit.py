@@ -9,9 +9,9 @@ from clustcore.base.checks import check_count, check_flag, check_number, either_
 from clustcore.numerics.threads import one_thread
 from clustcore.results.calls import noting_call, this_call
 from clustcore.tables.matrices import is_labelled_matrix, warn_if_matrix
+from clustcore.tables.raw import matrix_of, raw_frame, table_of
 from clustvar._cluster.analysis import Analysis, of_matrix, of_table
 from clustvar._cluster.result import FoundGroups, checked_count
-from clustvar._cluster.table import matrix_of, raw_frame, table_of
 
 # A polychoric correlation varies more than Pearson's: its variance is 1.25 times as large for five even answers,
 # and 2.5 times for two.

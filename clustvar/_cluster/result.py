@@ -21,12 +21,12 @@ from clustcore.numerics.mixed_coding import Mixed
 from clustcore.results.missing import Handling, MissingValues, worst_first
 from clustcore.results.result import Result, numbered
 from clustcore.results.view import View, describes, signs_of, view_of
+from clustcore.tables.raw import derivations, on_reading
 from clustvar._cluster import cautions, wording
 from clustvar._cluster.analysis import Analysis
 from clustvar._cluster.figure import draw_groups
 from clustvar._cluster.search import most_groups
 from clustvar._cluster.stored import table_of_relic
-from clustvar._cluster.table import derivations, on_reading
 from clustvar._cluster.variables import ALONE
 
 if TYPE_CHECKING:

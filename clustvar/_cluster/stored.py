@@ -5,7 +5,7 @@ from typing import Any
 
 from clustcore.base.advice import Advice
 from clustcore.columns.reading import Kind, Reading
-from clustvar._cluster.table import Table
+from clustcore.tables.raw import RawTable
 
 
 class Relic:
@@ -19,7 +19,7 @@ class RelicKind(Enum):
     UNORDERED = auto()
 
 
-def table_of_relic(old: dict[str, Any]) -> Table:
+def table_of_relic(old: dict[str, Any]) -> RawTable:
     """From the fields of the table in a pickle of format 3."""
     kinds = {RelicKind.ORDERED: Kind.RATING, RelicKind.UNORDERED: Kind.CATEGORY}
     readings = dict.fromkeys(old["given"].labels, Reading(Kind.LEFT_OUT, reason="the weights"))
@@ -31,4 +31,4 @@ def table_of_relic(old: dict[str, Any]) -> Table:
         )
     notes = list(map(Advice.of, old["notes"]))
     rows = (old.get("values"), old.get("all_rows"), old.get("used_rows"), old.get("weights"))
-    return Table(old["given"], list(readings.values()), old["left_out"], notes, *rows)
+    return RawTable(old["given"], list(readings.values()), old["left_out"], notes, *rows)

@@ -1,7 +1,5 @@
-"""The user's table or matrix, as `cluster` takes it from the reading of its columns."""
+"""A raw table or a matrix, as the reading of its columns leaves it for `cluster`."""
 
-import textwrap
-from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -14,7 +12,7 @@ from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.base.checks import quoted
 from clustcore.columns import derived
 from clustcore.columns.reading import Kind, Reading, columns_frame, new_values, read_columns, reading_summary
-from clustcore.results.display import WIDTH
+from clustcore.columns.repeated_names import with_distinct_names
 from clustcore.tables.frames import as_frame, check_shape
 from clustcore.tables.matching import Axis, has_column_names, row_weights, rows_of, select_columns, take_column
 from clustcore.tables.matrices import dropped_names, read_matrix
@@ -24,7 +22,7 @@ MOST_CELLS = 25_000_000  # Columns times the lesser of rows and columns: the siz
 
 
 @dataclass
-class Table:
+class RawTable:
     """The p columns that are used, among those ``given``.
 
     Attributes
@@ -110,7 +108,7 @@ class Table:
         """The (m, wanted) values of some sorted columns in new rows, and the labels of those rows."""
         by_name = self.given.given and (has_column_names(newdata) or isinstance(newdata, pd.Series))
         if isinstance(newdata, pd.DataFrame):
-            newdata = _with_distinct_names(newdata)
+            newdata = with_distinct_names(newdata)
         frame = select_columns(newdata, self.names[wanted] if by_name else self.given.labels, "newdata", by_name)
         whole = newdata if isinstance(newdata, pd.DataFrame) and by_name else frame
         frame = frame.iloc[:, frame.columns.get_indexer(self.names[wanted])]
@@ -119,10 +117,7 @@ class Table:
         return values, frame.index
 
 
-Columns = Table  # Its name in the pickle of a matrix's result.
-
-
-def derivations(table: Table) -> dict[int, str]:
+def derivations(table: RawTable) -> dict[int, str]:
     """By column that was computed from others, a phrase that says so."""
     phrases: dict[int, str] = {}
     for columns, _, _ in table.dummies:
@@ -132,33 +127,18 @@ def derivations(table: Table) -> dict[int, str]:
     return phrases
 
 
-def on_reading(table: Table) -> list[str]:
+def on_reading(table: RawTable) -> list[str]:
     """A line for each kind of guess in the reading of the columns."""
     lines = reading_summary(columns_frame(table.given.labels, table.readings))
     if table.dummies:
         dummies = np.sort(np.concatenate([columns for columns, _, _ in table.dummies]))
         lines.append(f"Dummies, which count as their factor: {quoted(table.names[dummies], 4)}.")
-    return [wrapped for line in lines for wrapped in textwrap.wrap(line, WIDTH, subsequent_indent="  ")]
-
-
-def _with_distinct_names(frame: pd.DataFrame) -> pd.DataFrame:
-    """Number the repeats of a name, as pandas' readers do."""
-    if not frame.columns.has_duplicates:
-        return frame
-    taken = set(frame.columns)
-    seen: Counter[Any] = Counter()
-    names = []
-    for name in frame.columns:
-        while seen[name] and f"{name}.{seen[name]}" in taken:
-            seen[name] += 1
-        names.append(f"{name}.{seen[name]}" if seen[name] else name)
-        seen[name] += 1
-    return frame.set_axis(pd.Index(names, tupleize_cols=False), axis=1)
+    return lines
 
 
 def raw_frame(X: Any) -> pd.DataFrame:
     """Any table as a frame, whatever its cells hold."""
-    return as_frame(_with_distinct_names(X) if isinstance(X, pd.DataFrame) else X, "X", only=pd.Index([]))
+    return as_frame(with_distinct_names(X) if isinstance(X, pd.DataFrame) else X, "X", only=pd.Index([]))
 
 
 def _check_size(rows: int, columns: int) -> None:
@@ -171,13 +151,13 @@ def _check_size(rows: int, columns: int) -> None:
         )
 
 
-def _refuse_if_none_is_left(table: Table) -> None:
+def _refuse_if_none_is_left(table: RawTable) -> None:
     if not len(table.names):
         reasons = "; ".join(f"{quoted([name])}: {reason}" for name, reason in list(table.left_out.items())[:10])
         raise ValueError(f"No column of the table can be clustered ({reasons}). Pass numbers or categories that vary.")
 
 
-def _find_derived(table: Table) -> None:
+def _find_derived(table: RawTable) -> None:
     """Fill ``dummies`` and ``sources``."""
     assert table.values is not None
     names = [str(name) for name in table.names]
@@ -195,7 +175,7 @@ def _find_derived(table: Table) -> None:
         table.code_dummies(table.values, np.arange(len(names)))
 
 
-def table_of(X: Any, frame: pd.DataFrame, weights: Any, drop: Any, kinds: Any) -> Table:
+def table_of(X: Any, frame: pd.DataFrame, weights: Any, drop: Any, kinds: Any) -> RawTable:
     """Read every column of the ``frame`` that `raw_frame` made of ``X``."""
     given = Axis(frame.columns, has_column_names(X))
     rows = rows_of(X, frame)
@@ -215,13 +195,13 @@ def table_of(X: Any, frame: pd.DataFrame, weights: Any, drop: Any, kinds: Any) -
         repeated = X.columns[X.columns.duplicated()].unique()
         notes.append(Advice.of(f"Columns with the same name were numbered: {quoted(repeated)}."))
     weights = None if weights is None else weights[used_rows] / weights.max()
-    table = Table(given, readings, left_out, notes, read.values, rows, used_rows, weights)
+    table = RawTable(given, readings, left_out, notes, read.values, rows, used_rows, weights)
     _refuse_if_none_is_left(table)
     _find_derived(table)
     return table
 
 
-def matrix_of(X: Any, frame: pd.DataFrame, drop: Any) -> tuple[Table, Floats]:
+def matrix_of(X: Any, frame: pd.DataFrame, drop: Any) -> tuple[RawTable, Floats]:
     """The columns of a correlation or covariance matrix, and their correlations: NaN for a pair without rows."""
     _check_size(frame.shape[1], frame.shape[1])
     matrix = read_matrix(frame, "X", "do not call it a matrix", constants=True, holes=True, drop=drop)
@@ -234,6 +214,6 @@ def matrix_of(X: Any, frame: pd.DataFrame, drop: Any) -> tuple[Table, Floats]:
         )
         for name in matrix.all_names
     ]
-    table = Table(Axis(matrix.all_names, has_column_names(X)), readings, matrix.left_out)
+    table = RawTable(Axis(matrix.all_names, has_column_names(X)), readings, matrix.left_out)
     _refuse_if_none_is_left(table)
     return table, matrix.correlations(limit=1.1)  # Covariances on different rows can give a little more than 1.
