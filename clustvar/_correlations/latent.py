@@ -3,6 +3,7 @@
 import numpy as np
 
 from clustcore.association.correlation import pair_moments
+from clustcore.association.margins import normal_scores
 from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.numerics.cross_tables import cross_tables
 from clustvar._correlations.bivariate import LIMIT, fit_tables, thresholds
@@ -57,3 +58,17 @@ def latent_correlations(values: Floats, weights: Floats, ordinal: Bools, pearson
         mixed = polyserial(codes, values[:, ~ordinal], weights)
         matrix[np.ix_(ordinal, ~ordinal)], matrix[np.ix_(~ordinal, ordinal)] = mixed, mixed.T
     return matrix
+
+
+def efficiencies(values: Floats, weights: Floats, ordinal: Bools) -> Floats:
+    """The (p,) squared correlations between the columns' normal scores and their latent variables.
+
+    A latent correlation near 0 has the variance 1 / (n e_i e_j), where Pearson's has 1 / n.
+    """
+    result = np.ones(len(ordinal))
+    for j, codes in zip(np.flatnonzero(ordinal), level_codes(values[:, ordinal])):
+        mass = np.bincount(codes, weights)[1:]
+        densities = np.exp(-(thresholds(mass[None])[0] ** 2) / 2) / np.sqrt(2 * np.pi)
+        # Between two thresholds, the integral of z φ(z) is the fall in φ.
+        result[j] = (normal_scores(mass / mass.sum()) @ np.diff(densities)) ** 2
+    return result

@@ -9,6 +9,7 @@ from clustcore.association.correlation import LEAST_ROWS, PairMoments, pair_mome
 from clustcore.base.advice import Advice, Caution, Refusal, Wording
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import check_choice, check_memory, quoted, warn
+from clustcore.files.declared import SharedDict
 from clustcore.tables.faults import or_prepare
 from clustcore.tables.frames import as_frame
 from clustcore.tables.matching import row_weights, rows_of, take_column
@@ -21,7 +22,7 @@ from clustvar._correlations.columns import (
     usable_rows,
     without_prepared_categories,
 )
-from clustvar._correlations.latent import few_whole_numbers, latent_correlations
+from clustvar._correlations.latent import efficiencies, few_whole_numbers, latent_correlations
 from clustvar._correlations.lazy import is_dask, lazy_moments
 from clustvar._correlations.spearman import spearman
 
@@ -52,7 +53,11 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
     -------
     DataFrame of shape (p, p)
         It need not be positive definite. ``attrs["n"]`` is the median number of rows behind a pair (with weights,
-        Kish's effective number), which :func:`clustofvar.hclustvar2` passes on to ``choose_k``.
+        Kish's effective number), which :func:`clustofvar.hclustvar2` passes on to ``choose_k``. Two dicts by
+        column tell :func:`cluster` how precise each pair is. If holes leave the pairs with different numbers of rows,
+        ``attrs["known"]`` has each column's own number. For ``"polychoric"``, ``attrs["efficiency"]`` has the squared
+        correlation e between a column's normal scores and its latent variable: 1 if it is continuous, and 0.42 for
+        15% yes. A correlation near 0 has the variance 1 / (n e_i e_j).
 
     Raises
     ------
@@ -105,6 +110,9 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
         ordinal = declared | few_whole_numbers(values)
         matrix = latent_correlations(values, weights, ordinal, matrix)
         _warn_of_limits(matrix, moments.correlations, ordinal, names)
+        result = _labelled(matrix, moments, names, method)
+        result.attrs["efficiency"] = _by_name(names, efficiencies(values, weights, ordinal))
+        return result
     return _labelled(matrix, moments, names, method)
 
 
@@ -174,10 +182,20 @@ def _warn_of_limits(latent: Floats, pearson: Floats, ordinal: Bools, names: pd.I
         warn(Caution(Advice.of(problem, USE_SPEARMAN, ".", columns=(names[i], names[j]))))
 
 
+def _by_name(names: pd.Index, numbers: Floats) -> SharedDict:
+    """pandas saves ``attrs`` as JSON, so a name that JSON cannot hold, such as a date, becomes text."""
+    keys = [name if isinstance(name, str | int | float) else str(name) for name in names.tolist()]
+    return SharedDict(zip(keys, numbers.tolist()))
+
+
 def _labelled(matrix: Floats, moments: PairMoments, names: pd.Index, method: str) -> pd.DataFrame:
     matrix = np.clip((matrix + matrix.T) / 2, -1, 1)
     np.fill_diagonal(matrix, 1.0)
     result = pd.DataFrame(matrix, index=names, columns=names)
-    result.attrs["n"] = float(np.median(moments.effective_count[np.triu_indices(len(names), 1)]))
+    pairs = np.triu_indices(len(names), 1)
+    rows = moments.effective_count
+    result.attrs["n"] = float(np.median(rows[pairs]))
     result.attrs["method"] = method
+    if np.ptp(moments.count[pairs]):
+        result.attrs["known"] = _by_name(names, rows.diagonal())
     return result
