@@ -4,18 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
 from clustcore.base.advice import Caution
-from clustcore.base.arrays import Floats
 from clustcore.base.checks import warn
-from clustcore.columns.reading import Kind, Reading, columns_frame, read_columns, reading_summary
+from clustcore.columns.reading import Kind, columns_frame, read_columns, reading_summary
 from clustcore.columns.repeated_names import on_repeats
 from clustcore.files.declared import SharedDict
 from clustcore.results.calls import keeping_cautions
 from clustcore.results.result import Result
 from clustcore.tables.frames import check_shape
+from clustcore.tables.prepared import prepared_frame
 from clustcore.tables.raw import raw_frame
 
 
@@ -53,12 +52,6 @@ class Prepared(Result):
         return {"Left out": left_out} if len(left_out) else {}
 
 
-def _column(values: Floats, reading: Reading) -> Any:
-    if reading.kind != Kind.CATEGORY:
-        return values
-    return pd.Categorical.from_codes(np.nan_to_num(values, nan=-1).astype(int), pd.Index(reading.levels))
-
-
 @keeping_cautions
 def prepare(X: Any, kinds: Any = None) -> Prepared:
     """Read a raw table as :func:`cluster` does, for the other methods.
@@ -85,7 +78,8 @@ def prepare(X: Any, kinds: Any = None) -> Prepared:
     -----
     A rating in words gets the numbers that its levels carry, or else their places on the usual scale, from 1. Columns
     that share their levels get the same numbers. An ordered categorical keeps its order, and labelled codes keep their
-    numbers unless their labels are in another order. Yes is 1 and no is 0.
+    numbers unless their labels are in another order. Codes whose labels are unknown words are a category, unless the
+    data bears out their order. One or two texts beside a whole known scale are missing. Yes is 1 and no is 0.
 
     A column with one value and blanks is a tick box if the header says so, if over a tenth of it is blank, or if it
     stands beside another such column that has other blanks. Its blanks mean no, except in the rows that tick no box
@@ -112,8 +106,7 @@ def prepare(X: Any, kinds: Any = None) -> Prepared:
         warn(Caution(advice))
     names = read.names[read.used]
     readings = [read.readings[j] for j in read.used]
-    cells = {place: _column(read.values[:, place], reading) for place, reading in enumerate(readings)}
-    data = pd.DataFrame(cells, index=frame.index).set_axis(names, axis=1)
+    data = prepared_frame(read, frame.index)
     declared = {
         "labels": SharedDict((name, one.label) for name, one in zip(names, readings) if one.label),
         "categories": SharedDict((name, one.levels) for name, one in zip(names, readings) if one.kind == Kind.CATEGORY),

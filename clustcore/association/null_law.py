@@ -59,7 +59,7 @@ def _log_poisson_tail(r: Any, rows: Any, spikiness: Any) -> Floats:
     """
     r, rows, spikiness = np.broadcast_arrays(r, rows, spikiness)
     log_p = np.full(r.shape, -np.inf)
-    rare = spikiness**2 * MANY_EVENTS > rows
+    rare = (spikiness**2 * MANY_EVENTS > rows) & (rows > 0)
     expected = np.maximum(rows[rare], 1.0) / spikiness[rare] ** 2  # Rows that have both events.
     deviate = np.abs(r[rare]) * np.sqrt(rows[rare])
     excess = np.maximum(deviate * np.sqrt(expected) - 0.5, 1e-3 * expected)

@@ -17,11 +17,13 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from clustcore.base.advice import ArgumentName, Cause, Caution, Refusal, Word
+from clustcore.base.shortening import shortened
 from clustcore.base.terminal import printable
 
 T = TypeVar("T")
 Function = TypeVar("Function", bound=Callable[..., Any])
 PACKAGES = ("clustcore", "clustofvar", "clustvarlv", "clustobs", "clustvar")
+LONGEST_QUOTED = 60
 
 # For each open `collecting_cautions`, innermost first: its list, and the causes that it silences.
 _collectors: ContextVar[tuple[tuple[list[Caution], tuple[Cause, ...]], ...]] = ContextVar("collectors", default=())
@@ -60,10 +62,14 @@ def warn(message: str | Warning, category: type[Warning] = UserWarning) -> None:
     warnings.warn(printable(message) if isinstance(message, str) else message, category, stacklevel=level)
 
 
-def quoted(names: Iterable[Any], most: int = 5) -> str:
-    """The first few names, for a message."""
-    shown = [repr(name.item() if isinstance(name, np.generic) else name) for name in names]
-    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
+def quoted(names: Iterable[Any], most: int = 5, *, whole: bool = False) -> str:
+    """The first few names, for a message. Long ones are shortened, unless the reader needs them ``whole``."""
+    given = [name.item() if isinstance(name, np.generic) else name for name in names]
+    long = [name for name in given[:most] if isinstance(name, str) and len(name) > LONGEST_QUOTED and not whole]
+    long = list(dict.fromkeys(long))
+    short = dict(zip(long, shortened(long, LONGEST_QUOTED)))
+    shown = [repr(short.get(name, name) if isinstance(name, str) else name) for name in given[:most]]
+    return ", ".join(shown) + (f" and {len(given) - most} more" if len(given) > most else "")
 
 
 def dimensions(value: Any, name: str) -> int:

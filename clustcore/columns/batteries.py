@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -11,9 +12,18 @@ from clustcore.base.arrays import Bools
 from clustcore.base.checks import quoted
 from clustcore.columns.cells import Tally, folded, recode
 from clustcore.columns.column import Kind, Reading
-from clustcore.columns.ratings import non_answers, rating_values, statement_points, yes_no_values
+from clustcore.columns.ladders import may_be_graded
+from clustcore.columns.ratings import (
+    non_answers,
+    placeholders,
+    rating_values,
+    statement_points,
+    whole_scale,
+    yes_no_values,
+)
 from clustcore.columns.shared_order import shared_order
-from clustcore.columns.written import DATE_LIKE, NUMBER_LIKE
+from clustcore.columns.vocabulary import vocabulary
+from clustcore.columns.written import ANY_DATE, NUMBER_LIKE
 
 MOST_TEXTS = 60  # Of a rating: its levels in all their spellings, and the non-answers.
 MOST_UNKNOWN_LEVELS = 11
@@ -46,7 +56,7 @@ class GivenLevels:
         for tally in tallies.values():
             totals.update(tally.counts)
         sets = {j: frozenset(tally.counts) for j, tally in tallies.items()}
-        refusals = {texts: non_answers(sorted(texts)) for texts in set(sets.values())}
+        refusals = {texts: non_answers(sorted(texts)) + placeholders(sorted(texts)) for texts in set(sets.values())}
         self.refusals = {j: refusals[texts] for j, texts in sets.items()}
         self.spelling: dict[str, str] = {}
         for text in sorted(totals, key=lambda text: (-totals[text], text)):
@@ -59,7 +69,7 @@ class GivenLevels:
 
     def are_values(self, levels: Levels) -> bool:
         texts = self.texts(levels)
-        return all(map(NUMBER_LIKE.fullmatch, texts)) or all(map(DATE_LIKE.fullmatch, texts))
+        return all(map(NUMBER_LIKE.fullmatch, texts)) or all(map(ANY_DATE.fullmatch, texts))
 
     def texts(self, levels: Levels) -> list[str]:
         return [self.spelling[level] for level in sorted(levels)]
@@ -132,6 +142,47 @@ def _order_from_data(battery: Battery, answers: GivenLevels, rows: Bools | None)
     return None if order is None else [answers.spelling[levels[place]] for place in order]
 
 
+def _level_counts(places: list[int], answers: GivenLevels) -> Counter[str]:
+    """The cells of each folded level in some columns."""
+    counts: Counter[str] = Counter()
+    for j in places:
+        for text, count in answers.tallies[j].counts.items():
+            if text not in answers.refusals[j]:
+                counts[folded(text)] += count
+    return counts
+
+
+def _scale_beside_extras(battery: Battery, answers: GivenLevels) -> dict[str, float] | None:
+    """The whole scale that all the levels but one or two form, if there is just one, and it has most of the cells."""
+    if not battery.places or len(battery.levels) > MOST_UNKNOWN_LEVELS + 2:
+        return None
+    if sum(may_be_graded(level, vocabulary()) for level in answers.texts(battery.levels)) < 2:
+        return None  # Plain categories are spared the many trials below.
+    counts = _level_counts(battery.places, answers)
+    for size in range(1, min(2, (len(battery.levels) - 2) // 2) + 1):
+        scales = []
+        for extras in map(frozenset, combinations(sorted(battery.levels), size)):
+            rest = battery.levels - extras
+            if 2 * sum(counts[level] for level in extras) < counts.total() and not answers.are_values(rest):
+                scales.append(whole_scale(answers.texts(rest), answers.texts(extras)))
+        found = [scale for scale in scales if scale is not None]
+        if found:
+            return found[0] if len(found) == 1 else None
+    return None
+
+
+def _extends(order: list[str], scale: dict[str, float], counts: Counter[str]) -> bool:
+    """Whether an order from the data is a known scale with a further end, or with the midpoint that it lacked.
+
+    A level that means no answer also falls near the middle. But a true midpoint is no rarer than both its neighbours.
+    """
+    steps = np.diff([scale[level] for level in order if level in scale])
+    sizes = [counts[folded(level)] for level in order]
+    inner = [k for k in range(1, len(order) - 1) if order[k] not in scale]
+    are_midpoints = all(2 * k + 1 == len(order) and sizes[k] >= min(sizes[k - 1], sizes[k + 1]) for k in inner)
+    return are_midpoints and bool((steps >= 0).all() or (steps <= 0).all())
+
+
 def _on_order(names: list[object], order: list[str]) -> Advice:
     return Advice.of(
         f"The levels of {quoted(names, 3)} were put in the order {quoted(order, len(order))}, found from the data, "
@@ -158,10 +209,7 @@ def _with_strays(j: int, answers: GivenLevels, scales: list[Reading]) -> Reading
 
 def _scale_of_common_levels(j: int, answers: GivenLevels) -> dict[str, float] | None:
     """The scale of a column's common levels, with those of its rare ones that fit on it."""
-    counts: Counter[str] = Counter()
-    for text, count in answers.tallies[j].counts.items():
-        if text not in answers.refusals[j]:
-            counts[folded(text)] += count
+    counts = _level_counts([j], answers)
     rare = sorted(level for level, count in counts.items() if count <= RARE)
     levels = frozenset(counts).difference(rare)
     if not rare or not 3 <= len(levels) <= MOST_UNKNOWN_LEVELS or answers.are_values(levels):
@@ -255,7 +303,12 @@ def read_ratings(
                 found |= answers.readings([j], reading)
         battery.places = sorted(j for j in battery.places if j not in found)
         order = _order_from_data(battery, answers, rows)
-        if order is not None:
+        known = _scale_beside_extras(battery, answers)
+        if known is not None and not (order and _extends(order, known, _level_counts(battery.places, answers))):
+            found |= answers.readings(
+                battery.places, Reading.of_scale(Kind.RATING, known, reason=IN_WORDS, worded=True)
+            )
+        elif order is not None:
             scale = {level: float(place) for place, level in enumerate(order, 1)}
             found |= answers.readings(battery.places, Reading.of_scale(Kind.RATING, scale, reason=FROM_THE_DATA))
             guessed = [tallies[j].name for j in battery.places if tallies[j].name not in listed]

@@ -1,6 +1,7 @@
 """What a column's cells are, and the levels among them. Nothing here guesses."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Self
@@ -57,6 +58,13 @@ def without_attrs(frame: pd.DataFrame) -> pd.DataFrame:
     bare = pd.DataFrame(frame, copy=False)
     bare.attrs = {}
     return bare
+
+
+def declared_in(attrs: Mapping[Any, Any], key: str) -> dict[Any, Any]:
+    """What a file says of its columns, by name. Other libraries also write in ``attrs``, so other forms are ignored."""
+    found = attrs.get(key)
+    form = Mapping if key == "value_labels" else str
+    return {name: said for name, said in found.items() if isinstance(said, form)} if isinstance(found, dict) else {}
 
 
 def level_name(value: Any) -> str:

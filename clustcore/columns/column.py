@@ -52,6 +52,8 @@ class Reading:
         Whether the levels are on a known scale, which may have others.
     witnesses : tuple
         For a tick box, the names of columns. A row that is blank in all of them never reached the question.
+    units, marks : tuple
+        For numbers in text, the signs or words that go with them, and which of "." and "," occur.
     """
 
     kind: str
@@ -65,6 +67,8 @@ class Reading:
     codes: tuple[float, ...] = ()
     worded: bool = False
     witnesses: tuple[Any, ...] = ()
+    units: tuple[str, ...] = ()
+    marks: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "kind", str(self.kind))  # A pickle then names no class.
@@ -99,7 +103,7 @@ class Reading:
     def of_texts(self, texts: Sequence[str]) -> Floats:
         """The number of each text, or NaN."""
         if not self.levels:
-            values = parsed(texts, self.decimal_comma)
+            values = parsed(texts, self.decimal_comma, self.units)
             values[np.isin(values, [cell for cell in self.missing if not isinstance(cell, str)])] = np.nan
             return values
         exact = self.scale | dict(zip(map(level_name, self.codes), self.numbers))

@@ -19,11 +19,21 @@ NEIGHBOURS = 40  # Where few rows are complete, a total's parts are looked for a
 SPARE_ROWS = 10  # Any m columns are linearly dependent in m rows.
 ROUNDED = 2e-3  # The share of a mean's variance that rounding it may add.
 EXACT = 1e-9
+HEAD = 200  # Rows that rule out most columns as copies of a factor,
+PER_LEVEL = 15  # with at most so many of each level.
+FEW_STEPS = 10  # A recode with so few values may be any steps.
+MOST_BEND = 0.03  # How far a smooth function strays from the chord between two neighbours, over their distance.
 MOST_FALSE_LEADS = 10  # With so many dependencies that are no totals, the columns form a smooth curve.
 
 
 def _by_chance(p: int) -> float:
     return 2 * np.log(max(p, 2)) + SURPRISE
+
+
+def _log_orders(column: Floats) -> float:
+    """The log of the number of different orders of some (m,) values: how unlikely a match with them is by chance."""
+    counts = np.unique(column, return_counts=True)[1]
+    return float(special.gammaln(counts.sum() + 1) - special.gammaln(counts + 1).sum())
 
 
 def _stem(name: str) -> str | None:
@@ -99,6 +109,70 @@ def dummies(values: Floats, names: Sequence[str]) -> list[Ints]:
     return sets
 
 
+def _without_effect_coding(values: Floats) -> Floats:
+    """The (n, p) values, with 0 for -1 in the columns of -1, 0 and 1 that share their rows of -1 with another."""
+    suspects = np.flatnonzero((np.fmin.reduce(values) == -1) & (np.fmax.reduce(values) == 1))
+    suspects = suspects[~(np.abs(values[:, suspects]) % 1 > 0).any(axis=0)]
+    patterns = [np.packbits(values[:, j] == -1).tobytes() for j in suspects]
+    sharing = Counter(patterns)
+    coded = [j for j, pattern in zip(suspects, patterns) if sharing[pattern] > 1]
+    return np.where(np.isin(np.arange(values.shape[1]), coded) & (values == -1), 0.0, values) if coded else values
+
+
+def coded_factors(values: Floats, names: Sequence[str]) -> list[tuple[Ints, Floats]]:
+    """The `dummies` among (n, p) ``values``, also in effect coding or as 1 = yes, 2 = no, each with its yes."""
+    low = np.fmin.reduce(values)
+    high = np.fmax.reduce(values)
+    found = [(columns, high[columns]) for columns in dummies(_without_effect_coding(values), names)]
+    may_be_turned = (low == 1) & (high == 2)
+    for columns, _ in found:
+        may_be_turned[columns] = False
+    turned = np.flatnonzero(may_be_turned)
+    sets = dummies(-values[:, turned], [names[j] for j in turned.tolist()]) if len(turned) > 1 else []
+    return found + [(turned[columns], low[turned[columns]]) for columns in sets]
+
+
+def are_codes(column: Floats) -> bool:
+    """Whether (n,) numbers could be a factor's codes: whole, and evenly spaced, unlike a measure of each level."""
+    levels = np.unique(column[~np.isnan(column)])
+    return not (levels % 1).any() and len(np.unique(np.diff(levels))) == 1
+
+
+def same_factor(codes: Floats, values: Floats, candidates: Ints) -> list[int]:
+    """Those ``candidates`` among (n, p) ``values`` whose values match the levels of (n,) ``codes`` one to one."""
+    rows = np.flatnonzero(~np.isnan(codes))
+    # A few rows of each level rule out nearly all.
+    rows = rows[np.argsort(codes[rows], kind="stable")]
+    place_in_level = np.arange(len(rows)) - np.searchsorted(codes[rows], codes[rows])
+    head = rows[place_in_level < PER_LEVEL][:HEAD]
+    steps = np.abs(np.diff(values[np.ix_(head, candidates)], axis=0))
+    is_new_level = np.diff(codes[head])[:, None] > 0
+    found = []
+    for j in candidates[~np.where(is_new_level, steps == 0, steps > 0).any(axis=0)].tolist():
+        pairs = np.column_stack([codes, values[:, j]])[rows]
+        pairs = pairs[~np.isnan(pairs[:, 1])]
+        matches = np.unique(pairs, axis=0)
+        is_one_to_one = len(matches) == len(np.unique(matches[:, 0])) == len(np.unique(matches[:, 1]))
+        is_throughout = len(pairs) >= 0.9 * max(len(rows), int((~np.isnan(values[:, j])).sum()))
+        # Any renaming of the levels would match too.
+        surprise = _log_orders(pairs[:, 0]) - special.gammaln(len(matches) + 1)
+        if is_one_to_one and is_throughout and surprise > _by_chance(values.shape[1]):
+            found.append(j)
+    return found
+
+
+def _is_smooth(y: Floats, x: Floats) -> bool:
+    """Whether most of the (m,) ``y`` lie on the line through their neighbours in rising ``x``, but for rounding."""
+    x, first = np.unique(x, return_index=True)
+    y = y[first]
+    spans = y[2:] - y[:-2]
+    misses = np.abs(y[1:-1] - y[:-2] - spans * (x[1:-1] - x[:-2]) / (x[2:] - x[:-2]))
+    units = [10.0**-digits for digits in range(7) if np.array_equal(y.round(digits), y)]
+    # Steps that are all alike, as those of years, are not made by rounding.
+    rounding = units[0] / 2 if units and np.ptp(np.diff(y)) > units[0] / 2 else 0.0
+    return bool(np.mean(misses <= MOST_BEND * np.abs(spans) + rounding) > 0.6)
+
+
 def _is_recode(recode: Floats, source: Floats, needed: float) -> bool:
     """Whether one (n,) column is a monotone function of another, beyond chance and in nearly all its rows."""
     shared = ~(np.isnan(recode) | np.isnan(source))
@@ -108,9 +182,11 @@ def _is_recode(recode: Floats, source: Floats, needed: float) -> bool:
     steps = np.diff(recode[shared][order])
     is_function = not steps[np.diff(source[shared][order]) == 0].any()
     is_monotone = (steps >= 0).all() or (steps <= 0).all()
-    counts = np.unique(recode[shared], return_counts=True)[1]
-    log_orders = special.gammaln(counts.sum() + 1) - special.gammaln(counts + 1).sum()
-    return bool(is_function and is_monotone and log_orders > needed)
+    if not (is_function and is_monotone and _log_orders(recode[shared]) > needed):
+        return False
+    # Any two series that only rise are monotone functions of each other, but rough ones.
+    is_coarse = int(np.count_nonzero(steps)) < max(FEW_STEPS, len(np.unique(source[shared])) / 2)
+    return is_coarse or _is_smooth(recode[shared], source[shared]) or _is_smooth(source[shared], recode[shared])
 
 
 def _recodes(values: Floats, sample: Floats, correlations: Floats, seniority: Ints) -> dict[int, int]:
@@ -160,7 +236,7 @@ def _total_among(standard: Floats, spreads: Floats) -> int | None:
         return None
     weights = np.abs(coefficients) / spreads[parts]
     are_equal = weights.max() < 1.15 * weights.min()
-    are_shares = are_equal and (coefficients < 0).all() and len(parts) > 2  # They add up to a constant.
+    are_shares = are_equal and (coefficients < 0).all()  # They add up to a constant.
     # Neighbours in a spectrum predict each other nearly as well, but with unequal weights and little of their own.
     have_own = np.linalg.eigvalsh(correlations[np.ix_(parts, parts)])[0] > 20 * unexplained
     return total if (unexplained < EXACT or are_equal) and have_own and not are_shares else None
@@ -185,9 +261,11 @@ def _totals_in(sample: Floats, columns: Ints) -> dict[int, Ints]:
             return totals
         involved = left[dependent]
         total = _total_among(standard[:, involved], spreads[involved])
+        # Among many columns, some that vary in few rows add up by chance.
+        needed = np.log(special.comb(sample.shape[1], min(len(involved), 10))) + 2 * SURPRISE
         if total is None:
             false_leads += 1
-        else:
+        elif _log_orders(block[:, involved[total]]) > needed:
             totals[int(columns[involved[total]])] = columns[np.delete(involved, total)]
         left = np.delete(left, dependent[-1 if total is None else total])
     return {}

@@ -53,6 +53,14 @@ def warn_of_codes(values: Floats, names: Sequence[Any]) -> None:
         warn(Caution(advice))
 
 
+def warn_of_new_codes(values: Floats, fitted: Floats, names: Sequence[Any]) -> None:
+    """The same for (m, p) new ``values``. They may be few, so they are judged beside the (n, p) ``fitted`` ones."""
+    old = Ranges.of(fitted)
+    both = Ranges.of(np.vstack([fitted, values]))
+    for advice in on_codes(both, names, (both.low != old.low) | (both.high != old.high)):
+        warn(Caution(advice.after("In the new rows, ")))
+
+
 def _is_plainly_missing(cell: Any) -> bool:
     return not isinstance(cell, str) or (any(map(str.isalpha, cell)) and is_non_answer(cell))
 
@@ -78,6 +86,18 @@ def on_lost_cells(readings: Mapping[Any, Reading]) -> list[Advice]:
         as_categories = Argument("kinds", dict.fromkeys(names, "category"))
         cautions.append(Advice.of(problem, remedy, settles, ".", remedy=(as_categories,), **parts))
     return cautions
+
+
+def on_units(readings: Mapping[Any, Reading]) -> list[Advice]:
+    """A caution on the columns whose numbers have several units. ``readings`` are by name."""
+    names = [name for name, reading in readings.items() if len(reading.units) > 1]
+    if not names:
+        return []
+    units = " and ".join(repr(unit) if unit else "bare fractions" for unit in readings[names[0]].units[:3])
+    problem = f"The numbers in {quoted(names)} have different units, such as {units}, which were ignored. "
+    remedy = ("Convert them to one unit, or pass ", Argument("kinds", {names[0]: "drop"}), ".")
+    dropped = Argument("kinds", dict.fromkeys(names, "drop"))
+    return [Advice.of(problem, *remedy, columns=tuple(names), cause=Cause.UNREAD_CELLS, remedy=(dropped,))]
 
 
 def on_infinities(names: Sequence[Any]) -> list[Advice]:

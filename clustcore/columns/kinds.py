@@ -51,14 +51,14 @@ def checked_kinds(kinds: Any, names: pd.Index) -> dict[Any, Request]:
         raise _refusal(f" must be a dict by column, not a {type(kinds).__name__}. For example: ", example, ".")
     unknown = [name for name in kinds.keys() if name not in names]  # noqa: SIM118 (a Series iterates over its values)
     if unknown:
-        raise _refusal(f" names {quoted(unknown)}, not among the columns: {quoted(names, 10)}.")
+        raise _refusal(f" names {quoted(unknown, whole=True)}, not among the columns: {quoted(names, 10, whole=True)}.")
     return {name: _request(name, wish) for name, wish in kinds.items()}
 
 
 def _cannot_be(kind: str, tally: Tally, problem: str) -> Refusal:
     return _refusal(
-        f" has {kind!r} for {quoted([tally.name])}, but {problem}: {quoted(tally.counts, 8)}. List its levels from low "
-        "to high instead, or give it the kind 'category'."
+        f" has {kind!r} for {quoted([tally.name])}, but {problem}: {quoted(tally.counts, 8, whole=True)}. "
+        "List its levels from low to high instead, or give it the kind 'category'."
     )
 
 
@@ -72,7 +72,7 @@ def _listed(levels: tuple[str, ...], tally: Tally, labels: Mapping[float, str]) 
     if len(unlisted) and unlisted.all():
         raise _refusal(
             f" lists {quoted(levels)} for {quoted([tally.name])}, which has none of them. "
-            f"List its own levels: {quoted(tally.counts, 12)}."
+            f"List its own levels: {quoted(tally.counts, 12, whole=True)}."
         )
     return replace(reading, missing=tuple(text for text, lost in zip(tally.counts, unlisted) if lost))
 
@@ -83,7 +83,7 @@ def _yes_no(tally: Tally, numbers: Reading) -> Reading:
     values = numbers.of_texts(list(tally.counts))
     scale = {text: value for text, value in zip(tally.counts, values) if not np.isnan(value)}
     if len(set(scale.values())) != 2 and len(tally.counts) > 1:
-        raise _cannot_be(Kind.YES_NO, tally, "its values are not one yes and one no")
+        raise _cannot_be(Kind.YES_NO.value, tally, "its values are not one yes and one no")
     missing = tuple(text for text in tally.counts if text not in scale)
     greater = {text: float(value == max(scale.values())) for text, value in scale.items()}
     return Reading.of_scale(Kind.YES_NO, greater, missing=missing)

@@ -43,6 +43,19 @@ def worded_places(levels: Sequence[str], known: Vocabulary) -> list[int] | None:
     return composed if composed and dense_ranks(composed) == order else order
 
 
+def may_be_graded(level: str, known: Vocabulary) -> bool:
+    """Whether a level has a number, a place on a listed scale, or a ranked phrase."""
+    key = key_of(level)
+    return any(map(str.isdigit, key)) or bool(_scales_with([key], known)) or len(_parses(level, known)) > 1
+
+
+def stops_short(levels: Sequence[str], known: Vocabulary) -> bool:
+    """Whether the levels are on listed scales, but have both ends of none."""
+    keys = [key_of(level) for level in levels]
+    scales = _scales_with(keys, known)
+    return bool(scales) and not any({1, max(scale.values())} <= {scale[key] for key in keys} for scale in scales)
+
+
 def side_of(level: str, known: Vocabulary) -> int | None:
     """-1 if a level by itself is the low end of a scale, 1 if the high end, 0 if the middle; else None."""
     parses = [parse for parse in _parses(level, known) if parse.ladder == DEGREE or not parse.stem]
@@ -73,7 +86,8 @@ def _usual_places(keys: list[str], scales: list[dict[str, int]]) -> list[int] | 
     for scale in sorted(scales, key=lambda scale: max(scale.values()) != len(keys)):
         places = [scale[key] for key in keys]
         # With more gaps, a shorter scale that is not listed is likelier than so many levels that nobody chose.
-        if max(places) - min(places) < len(keys) or (len(keys), max(scale.values())) == (4, 5):
+        # So it is if the gap is the middle, which many surveys do not offer.
+        if max(places) - min(places) < len(keys) or ((len(keys), max(scale.values())) == (4, 5) and 3 in places):
             return places
     return None
 

@@ -9,10 +9,11 @@ import pandas as pd
 from clustcore.base.advice import Cause, Caution
 from clustcore.base.arrays import Bools, Floats
 from clustcore.base.checks import quoted, warn
-from clustcore.columns.cells import factorized, folded, level_name, stored_numbers, without_attrs
+from clustcore.columns.cells import declared_in, factorized, folded, level_name, stored_numbers, without_attrs
 from clustcore.columns.column import BLANK, Kind, Reading
 from clustcore.columns.declared import numbered_labels
 from clustcore.columns.ratings import is_non_answer, rating_values, yes_no_values
+from clustcore.columns.written import parsed, unit_of
 
 MOST_NEW_LEVELS = 20  # So many unseen texts are looked up on a rating's scale.
 
@@ -73,6 +74,23 @@ def _read(column: pd.Series, reading: Reading, labels: Mapping[float, str]) -> t
     return numbers[codes], unread, are_places
 
 
+def _written_otherwise(column: pd.Series, reading: Reading) -> list[str]:
+    """The numbers in text whose size is in doubt, as they have another unit or another mark than the fit had."""
+    if not (reading.units or reading.marks) or stored_numbers(column) is not None:
+        return []
+    texts = column.dropna().astype(str).unique().tolist()
+    values = reading.of_texts(texts)
+    is_ambiguous = np.abs(values - parsed(texts, not reading.decimal_comma, reading.units)) > 0
+    new_marks = set(".,").difference(reading.marks) if reading.marks else set()
+    return [
+        text
+        for text, value, has_two_sizes in zip(texts, values, is_ambiguous)
+        if (has_two_sizes and new_marks.intersection(text))
+        or (reading.units and not np.isnan(value) and unit_of(text) not in ("", *reading.units))
+        or (reading.units == ("%",) and 0 < abs(value) < 1 and not unit_of(text))
+    ]
+
+
 def _blank_in_all(frame: pd.DataFrame, names: Sequence[Any]) -> Bools:
     """Which (m,) rows have no answer in any of these columns. None is known to, if a column is absent."""
     blank = np.full(len(frame), all(name in frame.columns for name in names))
@@ -82,10 +100,11 @@ def _blank_in_all(frame: pd.DataFrame, names: Sequence[Any]) -> Bools:
     return blank
 
 
-def _warn_of_unread(unread: dict[Any, list[str]], problem: str, remedy: str) -> None:
+def _warn_of_cells(by_column: dict[Any, list[str]], problem: str, remedy: str) -> None:
+    unread = {label: cells for label, cells in by_column.items() if cells}
     if unread:
         cells = list(dict.fromkeys(cell for cells in unread.values() for cell in cells[:3]))
-        message = f"{problem} in {quoted(unread)}, such as {quoted(cells, 3)}. They count as missing. {remedy}"
+        message = f"{problem} in {quoted(unread)}, such as {quoted(cells, 3)}. {remedy}"
         warn(Caution.of(message, columns=tuple(unread), cause=Cause.UNREAD_CELLS, examples=tuple(cells)))
 
 
@@ -96,24 +115,28 @@ def new_values(
 
     If ``frame`` is a part of the ``whole`` table, that shows who never reached a question of tick boxes.
     """
-    value_labels = frame.attrs.get("value_labels", {})
+    value_labels = declared_in(frame.attrs, "value_labels")
     frame = without_attrs(frame)
     whole = frame if whole is None else without_attrs(whole)
     values = np.empty(frame.shape, order="F")
     unseen: dict[Any, list[str]] = {}
     unread: dict[Any, list[str]] = {}
+    doubtful: dict[Any, list[str]] = {}
     numbered = []
     gone = {names: _blank_in_all(whole, names) for names in {reading.witnesses for reading in readings} if names}
     for j, ((label, column), reading) in enumerate(zip(frame.items(), readings, strict=True)):
         values[:, j], lost, are_places = _read(column, reading, numbered_labels(value_labels.get(label, {})))
-        if lost:
-            (unseen if reading.levels else unread)[label] = lost
+        (unseen if reading.levels else unread)[label] = lost
+        doubtful[label] = _written_otherwise(column, reading)
         if are_places:
             numbered.append(label)
         if reading.witnesses:
             values[gone[reading.witnesses], j] = np.nan
-    _warn_of_unread(unseen, f"{name} has levels that the fit did not see", "Spell them as in the fit.")
-    _warn_of_unread(unread, f"{name} has texts that cannot be read as numbers", "Write them as in the fit.")
+    outcome = "They count as missing."
+    _warn_of_cells(unseen, f"{name} has levels that the fit did not see", f"{outcome} Spell them as in the fit.")
+    _warn_of_cells(unread, f"{name} has texts that cannot be read as numbers", f"{outcome} Write them as in the fit.")
+    problem = f"{name} has numbers with another unit or decimal mark than in the fit"
+    _warn_of_cells(doubtful, problem, "They may have been read at the wrong size. Write them as in the fit.")
     if numbered:
         message = (
             f"{name} has numbers in {quoted(numbered)}, where the fit had words. They were taken as the numbers of "

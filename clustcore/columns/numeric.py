@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from clustcore.base.advice import Cause
 from clustcore.base.arrays import Bools, Floats
@@ -13,6 +14,7 @@ from clustcore.columns.identifiers import may_identify, why_numbers_identify
 from clustcore.numerics.rounding import same_but_for_rounding
 
 SAMPLE = 64
+COMPACT_DATES = (1900_01_01, 2100_12_31)
 
 
 @dataclass
@@ -63,6 +65,17 @@ def uninformative(ranges: Ranges) -> dict[int, Reading]:
             found[j] = CONSTANT
         elif count < FEWEST_VALUES:
             found[j] = too_few(count)
+    return found
+
+
+def compact_dates(ranges: Ranges, among: Bools) -> dict[int, Reading]:
+    """The columns whose numbers are all dates such as 20210228, by place, of those marked in ``among`` (p,)."""
+    found = {}
+    for j in np.flatnonzero(among & (ranges.low >= COMPACT_DATES[0]) & (ranges.high <= COMPACT_DATES[1])).tolist():
+        days = np.unique(ranges.known(j))
+        dates = pd.to_datetime(days.astype(int).astype(str), format="%Y%m%d", errors="coerce")
+        if not (days % 1).any() and dates.notna().all():
+            found[j] = Reading.left_out(Cause.DATES, f"dates, such as {days[0]:.0f}")
     return found
 
 

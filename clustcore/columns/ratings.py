@@ -5,8 +5,11 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from clustcore.columns.bands import band_places
-from clustcore.columns.ladders import dense_ranks, side_of, worded_places
+from clustcore.columns.ladders import dense_ranks, side_of, stops_short, worded_places
+from clustcore.columns.missing_codes import CODES, HIGH_CODES, high_codes, low_codes
 from clustcore.columns.vocabulary import Vocabulary, folded, joined, key_of, vocabulary, words_of
 
 MOST_LEVELS = 101  # A scale from 0 to 100.
@@ -30,6 +33,7 @@ _MARKED = [
 ]
 _UNMARKED = [re.compile(rf"{_NUMBER} ?{_WORDS}"), re.compile(rf"{_WORDS}(?<![+-]){_NUMBER}")]
 _STATEMENT = re.compile(r"[(\[]?(?P<points>\d)[a-c]? ?[.=:)\]-] ?(?P<words>[^\W\d].*)")
+_PLACEHOLDER = re.compile(r"\.+[a-z]?|\?+|#[A-Z/0]{3,}[!?]?")
 _GLOSS = re.compile(r"(?<=\S) ?\([^()]*\)|(?<=[^\W\d])(?: - |: )[^\W\d].*")
 
 
@@ -67,6 +71,35 @@ def non_answers(levels: Iterable[str]) -> list[str]:
     return [level for level in missing if not _is_on_the_scale(level, answers, known)]
 
 
+def placeholders(levels: Sequence[str]) -> list[str]:
+    """The levels that a program writes for no answer: a dot, a spreadsheet's error, or a code apart from the scale.
+
+    >>> placeholders(["1 = Low", "2", "3 = High", "-99", ".", "#NULL!"]), placeholders(["-1", "0", "1 = High"])
+    (['-99', '.', '#NULL!'], [])
+    """
+    codes = {level: float(level) for level in levels if re.fullmatch(r"\s*-?\d+(\.0+)?\s*", level)}
+    codes = {level: code for level, code in codes.items() if code in CODES + HIGH_CODES}
+    if codes:
+        numbers = [_numbered(level).number for level in levels if level not in codes]
+        if any(number is not None for number in numbers):
+            # The rule for codes judges a column, so each point stands for several rows.
+            points = np.repeat([*(number for number in numbers if number is not None), *codes.values()], 10)
+            apart = low_codes(points) + high_codes(points)
+            codes = {level: code for level, code in codes.items() if code in apart}
+    return [level for level in levels if level in codes or _PLACEHOLDER.fullmatch(level.strip())]
+
+
+def whole_scale(levels: Sequence[str], others: Sequence[str]) -> dict[str, float] | None:
+    """The `rating_values` of levels that fill a scale, unless one of the ``others`` has its words, as a level would."""
+    scale = rating_values(levels)
+    if scale is None or stops_short(levels, vocabulary()):
+        return None
+    points = sorted(set(scale.values()))
+    roots = [{word[:4] for text in texts for word in words_of(text) if len(word) > 3} for texts in (levels, others)]
+    is_whole = points[0] <= 1 and points[-1] - points[0] == len(points) - 1
+    return scale if is_whole and roots[0].isdisjoint(roots[1]) else None
+
+
 def rating_values(levels: Sequence[str]) -> dict[str, float] | None:
     """The number of each level of a rating, or None if the levels are no known rating.
 
@@ -85,7 +118,7 @@ def rating_values(levels: Sequence[str]) -> dict[str, float] | None:
     Examples
     --------
     >>> rating_values(["Often", "never", "Always", "Rarely"])
-    {'Often': 4.0, 'never': 1.0, 'Always': 5.0, 'Rarely': 2.0}
+    {'Often': 3.0, 'never': 1.0, 'Always': 4.0, 'Rarely': 2.0}
     >>> rating_values(["Not at all", "2", "3", "Extremely"])
     {'Not at all': 1.0, '2': 2.0, '3': 3.0, 'Extremely': 4.0}
     >>> rating_values(["1 = North", "2 = South", "3 = West"]) is None

@@ -1,6 +1,5 @@
 """The one reading of a table's columns: the kind of each, its numbers, and the reason."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,18 +11,18 @@ from pandas.api import types
 from clustcore.base.advice import Advice, ArgumentName, Cause, Refusal
 from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.base.checks import quoted
-from clustcore.columns.batteries import FEWEST_ITEMS, read_ratings
-from clustcore.columns.cells import Tally, holds_dates, stored_numbers, without_attrs
+from clustcore.columns.batteries import read_ratings
+from clustcore.columns.cells import Tally, declared_in, holds_dates, stored_numbers, without_attrs
 from clustcore.columns.column import NUMBER, Kind, Reading
-from clustcore.columns.declared import labelled_reading, numbered_labels, ordered_reading
-from clustcore.columns.doubts import on_codes, on_infinities, on_lost_cells
+from clustcore.columns.declared import numbered_labels, ordered_reading, read_labelled
+from clustcore.columns.doubts import on_codes, on_infinities, on_lost_cells, on_units
 from clustcore.columns.kinds import DROP, ON_REQUEST, checked_kinds, requested
 from clustcore.columns.new_rows import new_values
-from clustcore.columns.numeric import Ranges, identifiers, uninformative
+from clustcore.columns.numeric import Ranges, compact_dates, identifiers, uninformative
 from clustcore.columns.summary import columns_frame, reading_summary
 from clustcore.columns.text import as_category, read_text
 from clustcore.columns.tick_boxes import UNLESS_UNREACHED, has_one_value, read_tick_boxes, unreached
-from clustcore.columns.tool_fields import known_fields
+from clustcore.columns.tool_fields import known_fields, without_namesakes
 
 __all__ = ["Kind", "ReadColumns", "Reading", "columns_frame", "new_values", "read_columns", "reading_summary"]
 
@@ -50,6 +49,8 @@ class _Reader:
 
     def __init__(self, frame: pd.DataFrame, kinds: Any, rows: Bools | None) -> None:
         self.attrs = frame.attrs
+        self.value_labels = declared_in(frame.attrs, "value_labels")
+        self.tick_boxes = declared_in(frame.attrs, "tick_boxes")
         self.frame = without_attrs(frame)
         self.names = frame.columns.tolist()
         self.rows = None if rows is None or rows.all() else rows
@@ -71,11 +72,6 @@ class _Reader:
     def counted(self, values: Floats) -> Floats:
         return values if self.rows is None else values[self.rows]
 
-    def declared(self, key: str) -> dict[Any, Any]:
-        """What the file says of its columns. Other libraries also write in ``attrs``."""
-        found = self.attrs.get(key)
-        return found if isinstance(found, dict) else {}
-
     def tally(self, j: int) -> Tally:
         return self.tallies.get(j) or Tally.of(self.frame.iloc[:, j], self.rows)
 
@@ -89,9 +85,9 @@ class _Reader:
             self.values[:, j] = reading.decoded(tally.codes, tally.texts)
 
     def leave_out_by_name(self, dropped: Iterable[Any]) -> None:
-        tools = known_fields(self.names, self.attrs)
+        tools = without_namesakes(known_fields(self.names, self.attrs), self.frame)
         why = {name: Reading.left_out(Cause.TOOL_FIELD, f"a field of {tool}") for name, tool in tools.items()}
-        for name, form in self.declared("dates").items():
+        for name, form in declared_in(self.attrs, "dates").items():
             why.setdefault(name, Reading.left_out(Cause.DATES, f"dates, in the format {form}"))
         why = {name: reading for name, reading in why.items() if name not in self.requests}
         why |= dict.fromkeys([*dropped, *(name for name, wish in self.requests.items() if wish == DROP)], DROPPED)
@@ -124,16 +120,18 @@ class _Reader:
                 )
 
     def read_labelled_codes(self) -> None:
-        declared = self.declared("value_labels")
-        places = [j for j in self.used() if self.names[j] in declared and j not in self.tallies] if declared else []
-        labels = {j: numbered_labels(declared[self.names[j]]) for j in places}
-        sharing = Counter(frozenset(own.items()) for own in labels.values())
-        for j, own in labels.items():
-            is_shared = sharing[frozenset(own.items())] >= FEWEST_ITEMS
-            self.settle(j, labelled_reading(self.counted(self.values[:, j]), own, is_shared))
+        used = self.used()
+        coded = [j for j in used if self.names[j] in self.value_labels and j not in self.tallies]
+        if not coded:
+            return
+        labels = {j: numbered_labels(self.value_labels[self.names[j]]) for j in coded}
+        ordered = [j for j in used if self.readings[j].kind != Kind.CATEGORY]
+        as_numbers = {j for j in coded if self.requests.get(self.names[j]) in (Kind.NUMBER, Kind.RATING)}
+        for j, reading in read_labelled(self.counted(self.values), labels, ordered, as_numbers).items():
+            self.settle(j, reading)
 
     def may_be_rated(self, tally: Tally) -> bool:
-        is_tick_box = len(tally.counts) == 1 and tally.name in self.declared("tick_boxes")
+        is_tick_box = len(tally.counts) == 1 and tally.name in self.tick_boxes
         return not (is_tick_box or tally.ordered or self.requests.get(tally.name) == Kind.CATEGORY)
 
     def read_texts(self) -> None:
@@ -158,7 +156,7 @@ class _Reader:
                 continue
             tally = self.tally(j)
             has_numbers = guess.kind not in (Kind.CATEGORY, Kind.LEFT_OUT)
-            labels = numbered_labels(self.declared("value_labels").get(name, {}))
+            labels = numbered_labels(self.value_labels.get(name, {}))
             self.settle(j, requested(request, tally, guess if has_numbers else None, labels), tally)
 
     def ranges(self) -> Ranges:
@@ -177,14 +175,14 @@ class _Reader:
         # One level of a battery's scale is no tick.
         tallies = {j: self.tally(j) for j in may_be_ticked if not self.readings[j].worded}
         tallies = {j: tally for j, tally in tallies.items() if has_one_value(tally)}
-        boxes = read_tick_boxes(tallies, self.declared("tick_boxes"))
+        boxes = read_tick_boxes(tallies, self.tick_boxes)
         for j, why in flat.items():
             self.settle(j, boxes.get(j, why), tallies.get(j))
         return list(boxes)
 
     def read_numbers(self, ranges: Ranges) -> None:
         guessed = np.array([reading.kind == Kind.NUMBER and reading.reason != ON_REQUEST for reading in self.readings])
-        for j, why in identifiers(ranges, self.names, guessed).items():
+        for j, why in (identifiers(ranges, self.names, guessed) | compact_dates(ranges, guessed)).items():
             self.settle(j, why)
         for j in np.flatnonzero(guessed & ranges.binary()).tolist():
             self.readings[j] = BINARY if self.readings[j] is NUMBER else replace(self.readings[j], kind=Kind.YES_NO)
@@ -205,15 +203,16 @@ class _Reader:
         used = self.used()
         hold_numbers = np.array([reading.kind != Kind.LEFT_OUT and not reading.levels for reading in self.readings])
         cautions = on_lost_cells({self.names[j]: self.readings[j] for j in used if self.readings[j].missing})
+        cautions += on_units({self.names[j]: self.readings[j] for j in used if self.names[j] not in self.requests})
         cautions += self.cautions
         cautions += on_infinities([self.names[j] for j in self.infinite if self.readings[j].kind != Kind.LEFT_OUT])
         cautions = on_codes(ranges, self.names, hold_numbers) + cautions
         for place, j in enumerate(used):  # In place, which saves a copy of a large table.
             if place != j:
                 self.values[:, place] = self.values[:, j]
-        labels = self.declared("labels")
+        labels = declared_in(self.attrs, "labels")
         readings = [
-            replace(reading, label=str(labels[name])) if labels.get(name) else reading
+            replace(reading, label=labels[name]) if labels.get(name) else reading
             for name, reading in zip(self.names, self.readings)
         ]
         places = np.array(used, dtype=np.intp)
@@ -235,8 +234,8 @@ def read_columns(
     reader = _Reader(frame, kinds, rows)
     reader.leave_out_by_name(dropped)
     reader.take_cells()
-    reader.read_labelled_codes()
     reader.read_texts()
+    reader.read_labelled_codes()
     reader.obey_requests()
     ranges = reader.ranges()
     boxes = reader.read_flat_columns(ranges)

@@ -1,7 +1,7 @@
 """A column of text that is no rating: dates, numbers, an identifier or a category."""
 
 import re
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
@@ -11,7 +11,18 @@ from clustcore.columns.cells import MAX_LEVELS, Tally
 from clustcore.columns.column import Kind, Reading
 from clustcore.columns.identifiers import FEW_LEVELS, identifies_a_panel, levels_identify
 from clustcore.columns.ratings import is_non_answer
-from clustcore.columns.written import DATE_LIKE, JUDGED, NUMBER_LIKE, mostly, parsed
+from clustcore.columns.written import (
+    ANY_DATE,
+    DATE_LIKE,
+    IN_BRACKETS,
+    JUDGED,
+    MEASURED,
+    NUMBER_LIKE,
+    SIGN,
+    mostly,
+    parsed,
+    unit_of,
+)
 
 AS_TEXT = "number written as text"
 RESPELLED = "category, whatever its case and spacing"
@@ -30,17 +41,34 @@ def suspicion(tally: Tally) -> Cause | None:
     return Cause.IDENTIFIER if identifies else None
 
 
+def _units(texts: list[str]) -> tuple[str, ...]:
+    """The units of the texts with digits. A word counts only if it is the one unit, and "" only beside percentages."""
+    numeric = [text for text in texts if re.search(r"\d", text)]
+    found = list(map(unit_of, numeric))
+    units = [unit for unit in dict.fromkeys(found) if unit]
+    if len(units) > 1:
+        units = [unit for unit in units if re.fullmatch(SIGN, unit)]
+    if "%" in units:
+        bare = np.abs(parsed([text.replace(",", ".") for text, unit in zip(numeric, found) if not unit]))
+        units += [""] * bool(((bare > 0) & (bare < 1)).any())
+    return tuple(units)
+
+
 def as_numbers(tally: Tally) -> Reading:
     """The reading as numbers, with the decimal mark that reads most texts. The others are missing."""
     texts = list(tally.counts)
-    unread = np.isnan(parsed(texts))
+    units = _units(texts)
+    unread = np.isnan(parsed(texts, False, units))
     decimal_comma = False
     if any("," in texts[k] for k in np.flatnonzero(unread)):
-        with_comma = np.isnan(parsed(texts, decimal_comma=True))
+        with_comma = np.isnan(parsed(texts, True, units))
         decimal_comma = bool(with_comma.sum() < unread.sum())
         unread = with_comma if decimal_comma else unread
-    missing = tuple(texts[k] for k in np.flatnonzero(unread))
-    return Reading(Kind.NUMBER, missing=missing, reason=AS_TEXT, decimal_comma=decimal_comma)
+    if all(IN_BRACKETS.fullmatch(text.strip()) for text in compress(texts, ~unread)):  # Codes, and no debts.
+        unread[:] = True
+    marks = tuple(mark for mark in ".," if any(mark in text for text in compress(texts, ~unread)))
+    missing = tuple(compress(texts, unread))
+    return Reading(Kind.NUMBER, missing=missing, reason=AS_TEXT, decimal_comma=decimal_comma, units=units, marks=marks)
 
 
 def _obstacle(tally: Tally, numbers: Reading) -> str | None:
@@ -60,7 +88,10 @@ def _numbers_in(tally: Tally, look_like_numbers: bool) -> Reading | None:
     """The reading of texts that are numbers but for a few words, or of many that cannot be read."""
     is_varied = len(tally.counts) > FEW_LEVELS
     if not look_like_numbers:
-        some = sum(bool(NUMBER_LIKE.fullmatch(text.strip())) for text in islice(tally.counts, JUDGED))
+        some = sum(
+            bool(NUMBER_LIKE.fullmatch(text.strip()) or MEASURED.fullmatch(text))
+            for text in islice(tally.counts, JUDGED)
+        )
         if tally.declared or 2 * some <= min(len(tally.counts), JUDGED):
             return None
     numbers = as_numbers(tally)
@@ -85,10 +116,9 @@ def as_category(tally: Tally) -> Reading:
 
 def read_text(tally: Tally) -> Reading:
     """The reading of a column with several texts, which are no rating."""
-    cause = suspicion(tally)
-    if cause is Cause.DATES:
-        return Reading.left_out(cause, "dates")
-    numbers = _numbers_in(tally, cause is Cause.NUMBERS_AS_TEXT)
+    if mostly(ANY_DATE, tally.counts):
+        return Reading.left_out(Cause.DATES, "dates")
+    numbers = _numbers_in(tally, suspicion(tally) is Cause.NUMBERS_AS_TEXT)
     if numbers is not None:
         return numbers
     if not levels_identify(tally.sizes) and not identifies_a_panel(tally.name, tally.sizes, tally.declared):

@@ -11,10 +11,15 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+import pandas as pd
+
+from clustcore.columns.cells import declared_in, level_name, without_attrs
+
 QUALTRICS = "Qualtrics"
 LIMESURVEY = "LimeSurvey"
 SURVEYMONKEY = "SurveyMonkey"
 SOSCI = "SoSci Survey"
+FORM_STATUSES = {"", "0", "1", "2", "incomplete", "unverified", "complete"}  # REDCap's.
 MARK_POINTS = 3  # An ordinary name is worth 1.
 
 
@@ -263,14 +268,21 @@ def _letters(name: Any) -> str:
 
 def known_fields(names: list[Any], attrs: Mapping[Any, Any]) -> dict[Any, str]:
     """The fields that ``attrs`` declares, even if they were respelled since. Without any, those of `tool_fields`."""
-    declared = attrs.get("tool_fields")
-    if isinstance(declared, dict):
+    if isinstance(attrs.get("tool_fields"), dict):
+        declared = declared_in(attrs, "tool_fields")
         present = set(names)
         absent = {_letters(name): tool for name, tool in declared.items() if name not in present}
         fields = {name: declared[name] for name in names if name in declared}
         if absent:
             fields |= {name: absent[_letters(name)] for name in names if _letters(name) in absent}
-        if fields or not declared:
+        if fields or not attrs["tool_fields"]:
             return fields
-    labels = attrs.get("labels")
-    return tool_fields(names, labels=labels if isinstance(labels, dict) else None)
+    return tool_fields(names, labels=declared_in(attrs, "labels"))
+
+
+def without_namesakes(fields: Mapping[Any, str], frame: pd.DataFrame) -> dict[Any, str]:
+    """The ``fields``, but for columns of the ``frame`` that only have the name of a form's status."""
+    statuses = [name for name in fields if str(name).lower().endswith("_complete") and name in frame.columns]
+    bare = without_attrs(frame)
+    cells = {name: {level_name(cell).strip().lower() for cell in bare[name].dropna()} for name in statuses}
+    return {name: tool for name, tool in fields.items() if cells.get(name, set()) <= FORM_STATUSES}

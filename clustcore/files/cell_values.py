@@ -113,12 +113,20 @@ class TextColumn:
         holes = np.isnan(values)
         remedy = ("If they are codes, pass ", Argument("factors", self.name), " or ", Argument("drop", self.name), ".")
         if padded := next((word for word in self.typed if re.fullmatch(r"0\d+", word)), None):
-            say(f"Column {self.name!r} has leading zeros, as in {padded!r}, but is read as numbers. ", *remedy)
+            say(
+                f"Column {self.name!r} has leading zeros, as in {padded!r}, but is read as numbers. ",
+                *remedy,
+                columns=(self.name,),
+            )
         if not all(text.lstrip("+-").isdigit() for text in known.values()):
             return values[self.codes]
         largest = np.abs(values[~holes]).max(initial=0)
         if largest >= 2.0**63:
-            say(f"Column {self.name!r} has integers of 19 digits or more, which are read rounded. ", *remedy)
+            say(
+                f"Column {self.name!r} has integers of 19 digits or more, which are read rounded. ",
+                *remedy,
+                columns=(self.name,),
+            )
         if largest >= 2.0**63 or (holes.any() and largest < 2**53):
             return values[self.codes]
         exact = np.array([0 if hole else int(known[cell or ""]) for cell, hole in zip(self.cells, holes)], np.int64)

@@ -5,6 +5,8 @@ from typing import Any, Self, TypeAlias
 
 import pandas as pd
 
+from clustcore.columns.tool_fields import without_namesakes
+
 Declared: TypeAlias = dict[str, dict[Any, Any]]  # For some of `BY_COLUMN`, a value by the name of a column.
 
 BY_COLUMN = ("labels", "value_labels", "dates", "tool_fields", "tick_boxes")
@@ -55,6 +57,7 @@ def declare(
     for key in BY_COLUMN:
         given = declared.get(key, {})
         attrs[key] = SharedDict((name, given[name]) for name in names if given.get(name))
+    attrs["tool_fields"] = SharedDict(without_namesakes(attrs["tool_fields"], frame))
     labels = ((name, " ".join(label.split())) for name, label in attrs["labels"].items())
     attrs["labels"] = SharedDict((name, label) for name, label in labels if label not in ("", name))
     attrs["skipped_rows"] = SharedList(skipped_rows)

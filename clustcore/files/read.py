@@ -71,7 +71,7 @@ def read_table(
     What the file shows is detected: compression, byte-order marks and UTF-16, the separator, each column's
     decimal mark, a title above the header, the header rows of a survey export, padding, spellings of missing,
     and row names. Where it is ambiguous, an error or a warning names the argument below that settles it. So
-    does a text column that is nearly all numbers, dates or identifiers.
+    does a text column that is nearly all numbers, dates or identifiers, unless it is a survey tool's own field.
 
     Parameters
     ----------
@@ -167,8 +167,10 @@ def read_table(
             refusal.add_caution(Caution(guess.after(start)))
         raise refusal from None
     in_the_file = [reading.roles.numbered.get(name, name) for name in frame.columns] if reading.roles.numbered else []
+    fields = frame.attrs.get("tool_fields", {})
     for guess in reading.guesses + on_repeats(in_the_file):
-        warn(Caution(guess.after(start)))
+        if fields.keys().isdisjoint(guess.columns):
+            warn(Caution(guess.after(start)))
     warn_of_suspects(frame, settled, path.name, reading.last_line)
     return frame
 
@@ -200,10 +202,10 @@ class _Reading:
     guesses: list[Advice] = field(default_factory=list)
     last_line: int | None = None
 
-    def say(self, *words: Word) -> None:
+    def say(self, *words: Word, columns: tuple[Any, ...] = ()) -> None:
         """Note a guess once, even if the file is read twice."""
-        if Advice(words) not in self.guesses:
-            self.guesses.append(Advice(words))
+        if Advice(words, columns) not in self.guesses:
+            self.guesses.append(Advice(words, columns))
 
     def table(self, path: Path) -> tuple[pd.DataFrame, set[Any]]:
         """The table, and the names of its columns that are already settled or warned of."""

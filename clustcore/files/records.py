@@ -25,10 +25,10 @@ NOTHING = BLANKS + BETWEEN
 class Say(Protocol):
     """Takes the report of a guess, word by word."""
 
-    def __call__(self, *words: Word) -> None: ...
+    def __call__(self, *words: Word, columns: tuple[Any, ...] = ()) -> None: ...
 
 
-def say_nothing(*words: Word) -> None:
+def say_nothing(*words: Word, columns: tuple[Any, ...] = ()) -> None:
     """The `Say` for a guess that needs no report."""
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import Argument, Cause, Caution
+from clustcore.base.advice import Advice, Argument, Cause, Caution
 from clustcore.base.checks import quoted, warn
 from clustcore.columns.cells import encode, holds_dates, holds_numbers
 from clustcore.columns.identifiers import named_as_identifier
@@ -14,7 +14,7 @@ from clustcore.columns.missing_codes import CODES, low_codes
 from clustcore.files.columns import numeric_blocks
 from clustcore.files.headers.totals import ends_in_unlabelled_total, grade_sums
 from clustcore.numerics.rounding import single_precision_noise
-from clustcore.tables.factors import warn_if_suspect
+from clustcore.tables.factors import Alike, suspicions
 
 
 def _warn_of_codes(frame: pd.DataFrame, where: str) -> None:
@@ -31,6 +31,7 @@ def _warn_of_codes(frame: pd.DataFrame, where: str) -> None:
                 ", or ",
                 Argument("na_values", {names[0]: code}),
                 " for one column.",
+                columns=tuple(names),
                 cause=Cause.MISSING_CODE,
                 examples=(code,),
             )
@@ -67,25 +68,30 @@ def warn_of_suspects(frame: pd.DataFrame, settled: Container[Any], where: str, l
                 ".",
             )
         )
-    for j in np.flatnonzero(unseen) if len(frame) else ():
+    fields = frame.attrs.get("tool_fields", {})
+    is_field = np.array([name in fields for name in names], dtype=bool)
+    alike: dict[tuple[type[Alike], Cause | None], list[Advice]] = {}
+    for j in np.flatnonzero(unseen & ~is_field) if len(frame) else ():
         name = names[j]
         column = frame.iloc[:, j]
         if name in settled:
             continue
         if holds_dates(column):
-            warn(
-                Caution.of(
-                    f"{where} column {name!r} holds dates. Pass ",
-                    Argument("drop", name),
-                    ", or make it a number.",
-                    columns=(name,),
-                )
+            words = (
+                f"{where} column {quoted([name])} holds dates. Pass ",
+                Argument("drop", name),
+                ", or make it a number.",
             )
+            alike.setdefault((Alike, Cause.DATES), []).append(Advice(words, (name,)))
         elif holds_numbers(column):
             may_have_codes[j] = True
         else:
-            warn_if_suspect(column, where, *encode(column), typed=last_line is None)
-    if names and _numbers_the_rows(frame.iloc[:, 0]):
+            # Of a column that is no category, the spelling of the levels does not matter.
+            for caution in suspicions(column, where, *encode(column), typed=last_line is None)[:1]:
+                alike.setdefault((type(caution), caution.advice[0].cause), []).extend(caution.advice)
+    for (form, _), doubts in alike.items():
+        warn(form(*doubts))
+    if names and not is_field[0] and _numbers_the_rows(frame.iloc[:, 0]):
         warn(
             Caution.of(
                 f"{where} column {names[0]!r} looks like an identifier, but is read as a number. If it is one, pass ",
@@ -94,4 +100,4 @@ def warn_of_suspects(frame: pd.DataFrame, settled: Container[Any], where: str, l
                 columns=(names[0],),
             )
         )
-    _warn_of_codes(frame.loc[:, may_have_codes], where)
+    _warn_of_codes(frame.loc[:, may_have_codes & ~is_field], where)

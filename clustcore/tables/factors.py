@@ -17,7 +17,15 @@ from clustcore.tables.faults import DROP_IT, constant_faults, fault, or_prepare,
 from clustcore.tables.frames import date_faults
 
 
-class NotQualitative(Caution):
+class Alike(Caution):
+    """The same doubt on several columns. Each has its own advice, but only the first is spelled out."""
+
+    def __str__(self) -> str:
+        others = self.columns[1:]
+        return f"{self.advice[0]} The same goes for {quoted(others)}." if others else super().__str__()
+
+
+class NotQualitative(Alike):
     """A column taken as qualitative seems to be something else."""
 
 
@@ -118,10 +126,10 @@ def _doubt(column: pd.Series, where: Word, codes: Ints, levels: list[str], typed
     return None
 
 
-def warn_if_suspect(
+def suspicions(
     column: pd.Series, name: str | Wording, codes: Ints, levels: list[str], typed: bool = False
-) -> None:
-    """Warn of numbers or dates stored as text, of identifiers, and of levels spelled in two ways.
+) -> list[Alike]:
+    """Cautions of numbers or dates stored as text, of identifiers, and of levels spelled in two ways.
 
     A ``typed`` file stores the column as text, so no way of reading it would make it numbers.
     """
@@ -129,8 +137,9 @@ def warn_if_suspect(
     label = quoted([column.name])
     where = Wording(f"{table.python} column {label}", f"{table.command} column {label}")
     doubt = _doubt(column, where, codes, levels, typed)
+    found: list[Alike] = []
     if doubt is not None:
-        warn(NotQualitative(replace(doubt, words=(*doubt.words, or_prepare(table.python)))))
+        found.append(NotQualitative(replace(doubt, words=(*doubt.words, or_prepare(table.python)))))
     spellings: dict[str, list[str]] = {}
     for level in levels:
         spellings.setdefault("".join(level.split()).casefold(), []).append(level)
@@ -138,6 +147,12 @@ def warn_if_suspect(
     if twins:
         problem = f" has levels that differ only by case or spaces: {quoted(twins)}. If they are the same, "
         remedy = Wording("merge them with .str.strip().str.lower().", "spell them alike in the file.")
-        warn(
-            Caution.of(where, problem, remedy, or_prepare(table.python), columns=(column.name,), examples=tuple(twins))
-        )
+        words = (where, problem, remedy, or_prepare(table.python))
+        found.append(Alike(Advice(words, (column.name,), examples=tuple(twins))))
+    return found
+
+
+def warn_if_suspect(column: pd.Series, name: str | Wording, codes: Ints, levels: list[str]) -> None:
+    """Warn of the `suspicions`."""
+    for caution in suspicions(column, name, codes, levels):
+        warn(caution)

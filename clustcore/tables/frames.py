@@ -43,6 +43,8 @@ def _library(data: Any) -> str:
 
 def refuse_lazy(data: Any, name: str) -> None:
     """Such a table may not fit in memory, and a stream can be read only once, so loading it is left to its owner."""
+    if type(data).__module__ == "clustvar._prepare":
+        raise TypeError(f"{name} is the whole result of prepare. Pass its table: prepare(...).data.")
     for method in _LOADERS.get(_library(data), ()):
         if hasattr(type(data), method):
             raise TypeError(

@@ -182,7 +182,7 @@ def select_columns(data: Any, columns: pd.Index, name: str, given: bool = True) 
     if has_column_names(data) and given:
         if (places >= 0).any() or not _made_up(columns) or frame.shape[1] != len(columns):
             raise ValueError(
-                f"{name} lacks columns that the model was fitted on: {quoted(columns[places < 0])}. "
+                f"{name} lacks columns that the model was fitted on: {quoted(columns[places < 0], whole=True)}. "
                 "Rename them, or pass an array (.to_numpy()) to go by position."
             )
         warn(f"The model was fitted on columns without names, so those of {name} are taken in their order.")
@@ -201,7 +201,7 @@ def positions(chosen: Any, name: str, labels: pd.Index) -> Ints:
         elif item in labels:
             found += np.flatnonzero(labels == item).tolist()
         else:
-            raise Refusal.of(ArgumentName(name), f" names {item!r}, which is not among {quoted(labels)}.")
+            raise Refusal.of(ArgumentName(name), f" names {item!r}, which is not among {quoted(labels, whole=True)}.")
     return np.array(found, dtype=np.intp)
 
 

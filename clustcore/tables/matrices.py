@@ -105,7 +105,8 @@ def dropped_names(drop: Any, names: pd.Index) -> list[Any]:
     chosen = [drop] if is_one_name else list(drop)
     unknown = [name for name in chosen if name not in names]
     if unknown:
-        problem = f" names {quoted(unknown)}, not among the columns of X: {quoted(names, 10)}."
+        problem = f" names {quoted(unknown, whole=True)}, not among the columns of X: "
+        problem += f"{quoted(names, 10, whole=True)}."
         raise Refusal.of(ArgumentName("drop"), problem)
     return chosen
 

@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import Advice, Argument, Refusal
+from clustcore.base.advice import Advice, Argument, Cause, Caution, Refusal
 from clustcore.base.arrays import Bools, Floats, Ints
-from clustcore.base.checks import quoted
+from clustcore.base.checks import quoted, warn
 from clustcore.columns import derived
+from clustcore.columns.cells import declared_in
+from clustcore.columns.doubts import warn_of_new_codes
+from clustcore.columns.missing_codes import CODES, HIGH_CODES
 from clustcore.columns.reading import Kind, Reading, columns_frame, new_values, read_columns, reading_summary
-from clustcore.columns.repeated_names import with_distinct_names
+from clustcore.columns.repeated_names import on_repeats, with_distinct_names
 from clustcore.tables.frames import as_frame, check_shape
 from clustcore.tables.matching import Axis, has_column_names, row_weights, rows_of, select_columns, take_column
 from clustcore.tables.matrices import dropped_names, read_matrix
@@ -39,7 +42,8 @@ class RawTable:
     rows : Axis or None
         All the n rows, of which the (n,) ``used_rows`` have one of the ``weights``.
     dummies : list of (ndarray, ndarray, bool)
-        For each factor: its dummies, the value of each that means yes, and whether a row may have none.
+        For each factor: its dummies, the value of each that means yes, and whether a row may have none. A column that
+        holds the whole factor, as its levels or their codes, is among them, with NaN for that value.
     sources : dict
         By recode or total, the columns that it was computed from.
     """
@@ -70,9 +74,10 @@ class RawTable:
         """The (p,) numbers of levels of the unordered factors, and 0 for the columns that have a direction."""
         readings = [self.readings[place] for place in self.places]
         counts = np.array([len(reading.levels) * (reading.kind == Kind.CATEGORY) for reading in readings], dtype=int)
-        for columns, _, has_base in self.dummies:
-            if len(columns) + has_base > 2:
-                counts[columns] = len(columns) + has_base
+        for columns, yes, has_base in self.dummies:
+            size = np.count_nonzero(~np.isnan(yes)) + has_base or counts[columns[0]]
+            if size > 2:
+                counts[columns] = size
         return counts
 
     @property
@@ -97,12 +102,9 @@ class RawTable:
     def code_dummies(self, values: Floats, wanted: Ints) -> None:
         """In the (m, wanted) ``values`` of some sorted columns, replace each set of dummies by its factor's codes."""
         for columns, yes, has_base in self.dummies:
-            if len(columns) + has_base > 2 and np.isin(columns, wanted).all():
+            if self.n_levels[columns[0]] > 2 and np.isin(columns, wanted).all():
                 places = np.searchsorted(wanted, columns)
-                is_yes = np.isclose(values[:, places], yes, rtol=1e-6, atol=0.0)
-                is_base = has_base & ~np.isnan(values[:, places]).any(axis=1)
-                codes = np.where(is_yes.any(axis=1), is_yes.argmax(axis=1), np.where(is_base, len(columns), np.nan))
-                values[:, places] = codes[:, None]
+                values[:, places] = _factor_codes(values[:, places], yes, has_base)[:, None]
 
     def new_values(self, newdata: Any, wanted: Ints) -> tuple[Floats, pd.Index]:
         """The (m, wanted) values of some sorted columns in new rows, and the labels of those rows."""
@@ -113,15 +115,52 @@ class RawTable:
         whole = newdata if isinstance(newdata, pd.DataFrame) and by_name else frame
         frame = frame.iloc[:, frame.columns.get_indexer(self.names[wanted])]
         values = new_values(frame, [self.readings[place] for place in self.places[wanted]], whole=whole)
+        self._doubt_new_values(values, wanted)
         self.code_dummies(values, wanted)
         return values, frame.index
+
+    def _doubt_new_values(self, values: Floats, wanted: Ints) -> None:
+        """Warn of codes for missing in the (m, wanted) ``values``, and of rows with two levels of one factor."""
+        values = np.where((self.n_levels[wanted] > 0) & (values == -1), 0.0, values)  # Effect coding.
+        is_plain = np.array([not self.readings[place].levels for place in self.places[wanted]], dtype=bool)
+        suspects = np.flatnonzero(is_plain & np.isin(values, CODES + HIGH_CODES).any(axis=0))
+        fitted = values[:0, suspects] if self.values is None else self.values[:, wanted[suspects]]
+        warn_of_new_codes(values[:, suspects], fitted, self.names[wanted[suspects]].tolist())
+        clashing = []
+        for columns, yes, _ in self.dummies:
+            if np.isin(columns, wanted).all():
+                is_yes = _is_yes(values[:, np.searchsorted(wanted, columns)], yes)
+                clashing += self.names[columns[is_yes[is_yes.sum(axis=1) > 1].any(axis=0)]].tolist()
+        if clashing:
+            message = (
+                f"newdata has rows in which several dummies of one factor are set, among {quoted(clashing)}. "
+                "The factor counts as missing there. Set at most one of them in each row."
+            )
+            warn(Caution.of(message, columns=tuple(clashing), cause=Cause.UNREAD_CELLS))
+
+
+def _is_yes(cells: Floats, yes: Floats) -> Bools:
+    return np.isclose(cells, yes, rtol=1e-6, atol=0.0)
+
+
+def _factor_codes(cells: Floats, yes: Floats, has_base: bool) -> Floats:
+    """The (m,) codes of a factor, from the (m, q) ``cells`` of its dummies or else of its first column."""
+    is_dummy = ~np.isnan(yes)
+    if not is_dummy.any():
+        return cells[:, 0]
+    is_yes = _is_yes(cells[:, is_dummy], yes[is_dummy])
+    count = is_yes.sum(axis=1)
+    is_base = has_base & (count == 0) & ~np.isnan(cells[:, is_dummy]).any(axis=1)
+    return np.where(count == 1, is_yes.argmax(axis=1), np.where(is_base, is_dummy.sum(), np.nan))
 
 
 def derivations(table: RawTable) -> dict[int, str]:
     """By column that was computed from others, a phrase that says so."""
     phrases: dict[int, str] = {}
-    for columns, _, _ in table.dummies:
-        phrases |= dict.fromkeys(columns.tolist(), f"a dummy of the factor {quoted(table.names[np.sort(columns)], 3)}")
+    for columns, yes, _ in table.dummies:
+        factor = f"the factor {quoted(table.names[np.sort(columns)], 3)}"
+        for j, value in zip(columns.tolist(), yes):
+            phrases[j] = f"{'a coding' if np.isnan(value) else 'a dummy'} of {factor}"
     for j, sources in table.sources.items():
         phrases[j] = f"{'a recode' if len(sources) == 1 else 'a total or mean'} of {quoted(table.names[sources], 3)}"
     return phrases
@@ -132,7 +171,8 @@ def on_reading(table: RawTable) -> list[str]:
     lines = reading_summary(columns_frame(table.given.labels, table.readings))
     if table.dummies:
         dummies = np.sort(np.concatenate([columns for columns, _, _ in table.dummies]))
-        lines.append(f"Dummies, which count as their factor: {quoted(table.names[dummies], 4)}.")
+        forms = "Codings" if any(np.isnan(yes).any() for _, yes, _ in table.dummies) else "Dummies"
+        lines.append(f"{forms}, which count as their factor: {quoted(table.names[dummies], 4)}.")
     return lines
 
 
@@ -157,18 +197,47 @@ def _refuse_if_none_is_left(table: RawTable) -> None:
         raise ValueError(f"No column of the table can be clustered ({reasons}). Pass numbers or categories that vary.")
 
 
+def _join_codings(table: RawTable, is_category: Bools, is_free: Bools) -> None:
+    """Add to ``dummies`` the columns that repeat a factor whole. They stop being among the (p,) ``is_free``."""
+    values = table.used
+    by_name = np.argsort(table.name_rank)
+    may_be_codes = is_category | ~(values[: derived.HEAD] % 1 > 0).any(axis=0)
+    categories = by_name[is_category[by_name]] if is_category.sum() <= derived.MOST_COLUMNS else by_name[:0]
+    factors = table.dummies + [(np.array([j]), np.array([np.nan]), False) for j in categories]
+    table.dummies = []
+    for columns, yes, has_base in factors:
+        if np.isnan(yes[0]) and not is_free[columns[0]]:
+            continue
+        is_free[columns] = False
+        codes = _factor_codes(values[:, columns], yes, has_base)
+        same = derived.same_factor(codes, values, by_name[(is_free & may_be_codes)[by_name]])
+        same = [j for j in same if is_category[j] or derived.are_codes(values[:, j])]
+        is_free[same] = False
+        if len(columns) + len(same) > 1:
+            table.dummies.append((np.array([*columns, *same]), np.append(yes, [np.nan] * len(same)), has_base))
+
+
 def _find_derived(table: RawTable) -> None:
     """Fill ``dummies`` and ``sources``."""
     assert table.values is not None
     names = [str(name) for name in table.names]
     values = table.used
-    eligible = np.array([table.readings[place].kind != Kind.CATEGORY for place in table.places])
-    for columns in derived.dummies(np.where(eligible, values, np.nan) if not eligible.all() else values, names):
-        columns = columns[np.argsort(table.name_rank[columns])]
-        yes = np.fmax.reduce(values[:, columns])
-        has_base = bool((values[:, columns] < yes).all(axis=1).any())
-        table.dummies.append((columns, yes, has_base))
-        eligible[columns] = False
+    readings = [table.readings[place] for place in table.places]
+    is_category = np.array([reading.kind == Kind.CATEGORY for reading in readings])
+    flags = values.copy(order="F") if is_category.any() else values
+    for j in np.flatnonzero(is_category):
+        levels = readings[j].levels
+        flags[:, j] = flags[:, j] + int(levels[0]) if levels in (("0", "1"), ("1", "2")) else np.nan
+    is_free = np.ones(len(names), dtype=bool)
+    for columns, yes in derived.coded_factors(flags, names):
+        order = np.argsort(table.name_rank[columns])
+        # A category holds its levels' places, which start from 0.
+        yes = yes - [int(readings[j].levels[0]) if is_category[j] else 0 for j in columns]
+        has_base = bool((_factor_codes(values[:, columns], yes, True) == len(columns)).any())
+        table.dummies.append((columns[order], yes[order], has_base))
+        is_free[columns] = False
+    _join_codings(table, is_category, is_free)
+    eligible = is_free & ~is_category
     table.sources = derived.recodes_and_totals(values, names, eligible)
     if table.dummies:
         table.values = np.array(table.values, order="F")
@@ -190,10 +259,7 @@ def table_of(X: Any, frame: pd.DataFrame, weights: Any, drop: Any, kinds: Any) -
     by_name = dict(zip(read.names, read.readings))
     left_out = {name: reading.reason for name, reading in by_name.items() if reading.kind == Kind.LEFT_OUT}
     readings = [by_name.get(name, Reading(Kind.LEFT_OUT, reason="the weights")) for name in given.labels]
-    notes = list(read.cautions)
-    if isinstance(X, pd.DataFrame) and X.columns.has_duplicates:
-        repeated = X.columns[X.columns.duplicated()].unique()
-        notes.append(Advice.of(f"Columns with the same name were numbered: {quoted(repeated)}."))
+    notes = read.cautions + (on_repeats(X.columns) if isinstance(X, pd.DataFrame) else [])
     weights = None if weights is None else weights[used_rows] / weights.max()
     table = RawTable(given, readings, left_out, notes, read.values, rows, used_rows, weights)
     _refuse_if_none_is_left(table)
@@ -205,7 +271,7 @@ def matrix_of(X: Any, frame: pd.DataFrame, drop: Any) -> tuple[RawTable, Floats]
     """The columns of a correlation or covariance matrix, and their correlations: NaN for a pair without rows."""
     _check_size(frame.shape[1], frame.shape[1])
     matrix = read_matrix(frame, "X", "do not call it a matrix", constants=True, holes=True, drop=drop)
-    labels = frame.attrs.get("labels", {})
+    labels = declared_in(frame.attrs, "labels")
     readings = [
         Reading(
             Kind.LEFT_OUT if name in matrix.left_out else Kind.NUMBER,

@@ -47,10 +47,10 @@ def test_no_column_stops_it(command):
     raw.insert(0, "RespId", range(500, 700))
     said = command(raw, "--method auto")
     printed = " ".join(said.out.split())
-    assert printed.startswith("2 groups among 7 columns")
-    for words in ("RespId (row numbers)", "marks (mixed decimal", "wave (constant)", "day (dates)", "a (an earlier"):
+    assert printed.startswith("2 groups among 8 columns")
+    for words in ("RespId (row numbers)", "marks (mixed decimal", "wave (constant)", "day (dates)"):
         assert words in printed
-    assert not said.err
+    assert said.err.endswith("Columns with the same name were numbered: 'a'.\n") and said.err.count("\n") == 1
 
 
 def test_a_column_of_lists_is_left_out(tmp_path, capsys):
@@ -96,3 +96,22 @@ def test_pairs_without_a_correlation_are_settled_at_once(command):
 def test_a_first_column_named_as_an_identifier_is_doubted(command, name, warns):
     table = pd.concat([pd.Series(range(0, 600, 3), name=name), X], axis=1)
     assert ("looks like an identifier" in command(table, "").err) == warns
+
+
+@pytest.mark.parametrize("options", ["", "--correlation pearson", "--correlation pearson --kinds a=number"])
+def test_a_code_for_missing_is_told_once(command, options):
+    table = X.rank().floordiv(41).add(1).astype(int)
+    table.loc[:9, ["a", "b"]] = -9
+    said = command(table, f"--method auto {options}")
+    assert " ".join((said.out + said.err).split()).count("for missing") == 1
+
+
+def test_kinds_settle_leading_zeros(command):
+    table = X.assign(zip=["01234", "02000", "30500", "04100"] * 50)
+    assert "leading zeros" in command(table, "--method auto").err
+    assert "leading zeros" not in command(table, "--method auto --kinds zip=category").err
+
+
+def test_other_methods_refuse_a_tools_text(command):
+    table = X.assign(submitdate=["2020-01-01", "2020-03-04"] * 100, lastpage=[1, 2] * 100)
+    assert "'submitdate' holds dates" in command(table, "--method hclustvar", status=1).err

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import clustvar
 from clustvar import correlations, cutreevar, hclustvar, kmeansvar, prepare, prune, splitmix
 
 RNG = np.random.default_rng(0)
@@ -68,3 +69,10 @@ def test_a_bare_code_stays_a_value_with_a_caution(code):
     for call in (prepare, lambda X: prune(X, 0.9), Prune(0.9).fit, VarClus().fit, ClustOfVar(2).fit):
         with pytest.warns(UserWarning, match=f"{code} lies apart from the other values of 'q1'"):
             call(table)
+
+
+@pytest.mark.parametrize("method", ["prune", "correlations", "cluster", "hclustvar", "varclus", "vif", "prepare"])
+def test_the_whole_result_is_no_table(method):
+    prepared = prepare(pd.DataFrame({"a": [1, 5, 2, 4], "b": [2, 1, 7, 3]}))
+    with pytest.raises(TypeError, match=r"prepare\(...\).data"):
+        getattr(clustvar, method)(prepared, *[0.8] * (method == "prune"))

@@ -41,7 +41,7 @@ def kinds_of(words: Iterable[str], names: Iterable[Any]) -> dict[Any, Any]:
     for word in words:
         fitting = [name for name in names if word.startswith(f"{name}=")]
         if not fitting:
-            raise Refusal(f"--kinds has {word!r}, which names none of the columns: {quoted(names, 10)}.")
+            raise Refusal(f"--kinds has {word!r}, which names none of the columns: {quoted(names, 10, whole=True)}.")
         name = max(fitting, key=lambda name: len(str(name)))
         kind = word.removeprefix(f"{name}=")
         levels = [level.strip().replace(r"\<", "<") for level in BETWEEN_LEVELS.split(kind)]

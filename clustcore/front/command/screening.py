@@ -12,7 +12,7 @@ import pandas as pd
 from clustcore.base.advice import Advice, Cause, Caution, Refusal
 from clustcore.base.arrays import Bools
 from clustcore.base.checks import quoted, warn
-from clustcore.columns.cells import holds_numbers
+from clustcore.columns.cells import encode, holds_dates, holds_numbers
 from clustcore.columns.reading import Kind, columns_frame, read_columns
 from clustcore.files.cell_values import is_number
 from clustcore.files.read import read_table, row_numbers
@@ -22,7 +22,7 @@ from clustcore.front.command.options import reading_arguments
 from clustcore.front.command.pairs import WITHOUT_PAIR, unpaired_columns
 from clustcore.front.command.transposing import transposed
 from clustcore.front.command.wording import list_of_faults
-from clustcore.tables.factors import NotQualitative
+from clustcore.tables.factors import Alike, NotQualitative, suspicions
 from clustcore.tables.matching import row_weights, rows_of
 from clustcore.tables.prepared import prepared_frame
 from clustcore.tables.triangles import mirrored
@@ -55,6 +55,8 @@ def screened(path: Path, options: argparse.Namespace, needs: Needs) -> Screened:
     settings = reading_arguments(options)
     if needs.leaves_out and needs.matrix:
         settings["drop"] = []  # A variable must lose its row too, which the method sees to.
+    if needs.leaves_out and not needs.matrix:
+        settings["number_repeats"] = True
     first = _attempt(path, settings, options, needs)
     if first.refusal is not None and not options.transpose:
         obeyed = reading_with_kinds(settings, options.kinds, first.refusal.columns)
@@ -116,8 +118,10 @@ def _attempt(path: Path, settings: dict[str, Any], options: argparse.Namespace, 
         table.index = pd.Index(row_numbers(table) - 1 + table.index.start)  # So that the scores line up with the file.
     kinds = kinds_of(options.kinds, [*table.columns, *settings["drop"]])
     kinds = {name: kind for name, kind in kinds.items() if name in table and name != needs.weights}
-    heard = [warning.message for warning in caught]
-    found = Screened(table, heard=[said for said in heard if not isinstance(said, NotQualitative)], kinds=kinds)
+    heard = [part for warning in caught for part in _by_column(warning.message)]
+    if not (needs.leaves_out or needs.matrix):
+        heard += _on_tool_fields(table, path.name)
+    found = Screened(table, heard=[said for said in heard if _still_matters(said, kinds, needs)], kinds=kinds)
     if needs.leaves_out or needs.matrix:
         return found
     # Nobody is there to look before the result is printed, so a doubt on a column is a fault.
@@ -129,6 +133,25 @@ def _attempt(path: Path, settings: dict[str, Any], options: argparse.Namespace, 
         _apply_reading(found, list(kinds))
     found.faults, found.gaps = column_faults(found.table, doubts, needs)
     return found
+
+
+def _by_column(warning: Any) -> list[Any]:
+    return [type(warning)(advice) for advice in warning.advice] if isinstance(warning, Alike) else [warning]
+
+
+def _on_tool_fields(table: pd.DataFrame, file: str) -> list[Alike]:
+    """The reader says nothing of a survey tool's fields, but this method would take their text for categories."""
+    fields = [table[name] for name in table.attrs.get("tool_fields", ()) if name in table]
+    texts = [field for field in fields if not (holds_numbers(field) or holds_dates(field) or field.dtype == "category")]
+    return [caution for field in texts for caution in suspicions(field, file, *encode(field))]
+
+
+def _still_matters(warning: Any, kinds: dict[Any, Any], needs: Needs) -> bool:
+    """False for a warning of the reader that becomes a fault, that ``kinds`` settles, or that the reading repeats."""
+    if not isinstance(warning, Caution) or not warning.columns:
+        return True
+    is_repeated = needs.leaves_out and not needs.matrix and warning.advice[0].cause is Cause.MISSING_CODE
+    return not (isinstance(warning, NotQualitative) or is_repeated or kinds.keys() >= set(warning.columns))
 
 
 def _turned_table(path: Path, settings: dict[str, Any]) -> pd.DataFrame:
@@ -196,7 +219,7 @@ def check_weights(table: pd.DataFrame, name: str | None) -> None:
     if name is None:
         return
     if name not in table:
-        raise Refusal(f"--weights names {name!r}, which is not among {quoted(table.columns, 10)}.")
+        raise Refusal(f"--weights names {name!r}, which is not among {quoted(table.columns, 10, whole=True)}.")
     column = table[name]
     if holds_numbers(column) or column.dtype.kind == "b":
         return

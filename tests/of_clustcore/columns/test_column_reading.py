@@ -13,6 +13,7 @@ from clustcore.columns.doubts import on_codes
 from clustcore.columns.missing_codes import high_codes, low_codes
 from clustcore.columns.numeric import Ranges
 from clustcore.columns.reading import Reading, columns_frame, new_values, read_columns, reading_summary
+from clustcore.tables.raw import matrix_of
 
 FIVE = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
 N = 300
@@ -128,7 +129,7 @@ def test_an_ordered_categorical_keeps_its_order_and_unseen_levels_without_its_no
         ({1: FIVE[0], 2: FIVE[1], 3: FIVE[3], 4: FIVE[4], 5: FIVE[2], 6: "Refused"}, "rating", [1, 2, 4, 5, 3, np.nan]),
         ({1: "cold", 6: "hot"}, "rating", [1, 2, 3, 4, 5, 6]),
         ({6: "Refused"}, "number", [1, 2, 3, 4, 5, np.nan]),
-        (dict(enumerate("uvwxyz", 1)), "number", [1, 2, 3, 4, 5, 6]),
+        (dict(enumerate("uvwxyz", 1)), "category", [0, 1, 2, 3, 4, 5]),
     ],
 )
 def test_labelled_codes(labels, kind, expected):
@@ -149,6 +150,9 @@ def test_labelled_yes_and_no_also_come_as_their_labels():
         (["$1,200", "$950.50", "-$3.50", "Don't know"], [1200, 950.5, -3.5, np.nan]),
         (["12,5 %", "7 %", "−0,25 %"], [12.5, 7, -0.25]),
         (["1.200,50 €", "3,10 €", "1.000.000 €"], [1200.5, 3.1, 1e6]),
+        (["($1,200)", "$950", "(3.50)"], [-1200, 950, -3.5]),
+        (["115 kg", "70,5 KG", "80kg", "64"], [115, 70.5, 80, 64]),
+        (["5 €", "7 EUR", "9"], [5, 7, 9]),
         (["0,125", "1,250", "2"], [0.125, 1.25, 2]),
     ],
 )
@@ -367,3 +371,126 @@ def test_a_level_that_spoils_a_rating_is_named():
     found = read(frame, {"q3": [*FIVE[:3], "Agreee", FIVE[4]]})
     assert_array_equal(found.values, codes)
     assert not found.cautions
+
+
+def spoiled(table, extras, share=0.1):
+    draws = np.random.default_rng(1).random(table.shape)
+    for k, extra in enumerate(extras):
+        table = table.mask((k * share <= draws) & (draws < (k + 1) * share), extra)
+    return table
+
+
+@pytest.mark.parametrize("q", [1, 6])
+@pytest.mark.parametrize("levels", [FIVE, [*FIVE[:2], *FIVE[3:]], ["1 = Low", "2", "3", "4", "5 = High"]])
+@pytest.mark.parametrize(
+    "extras", [["-99"], ["99"], ["#NULL!"], ["."], ["Did not use"], ["Seen but unanswered"], ["-9", "Left early"]]
+)
+def test_extra_levels_beside_a_whole_scale_are_missing(q, levels, extras):
+    codes = ratings(q, len(levels))
+    table = spoiled(worded(codes, levels), extras)
+    found = read(table)
+    assert_array_equal(found.values, codes.mask(table.isin(extras)))
+    (advice,) = found.cautions
+    assert set(advice.examples) == set(extras)
+
+
+def test_two_unknown_words_beside_a_whole_scale_are_missing():
+    table = spoiled(worded(ratings(6)), ["Did not use", "Left early"])
+    assert_array_equal(read(table).values, ratings(6).where(table.isin(FIVE)))
+
+
+@pytest.mark.parametrize(
+    "levels", [[*FIVE[:2], "Meh", *FIVE[3:]], ["Never", "Rarely", "Sometimes", "Often", "Zealously"]]
+)
+def test_an_unknown_midpoint_or_end_stays_a_level(levels):
+    assert read(worded(ratings(6), levels)).readings[0].levels in (tuple(levels), tuple(levels[::-1]))
+
+
+def labelled(table, names, labels=("North", "South", "East", "West", "Centre")):
+    table.attrs = {"value_labels": {name: dict(enumerate(labels, 1)) for name in names}}
+    return table
+
+
+@pytest.mark.parametrize("q", [1, 2, 3])
+def test_labelled_codes_without_an_order_are_a_category(q):
+    rng = np.random.default_rng(0)
+    born = rng.integers(1, 6, (N, 1))
+    table = pd.DataFrame(np.where(rng.random((N, q)) < 0.6, born, rng.integers(1, 6, (N, q)))).add_prefix("r")
+    table = labelled(table.assign(pay=np.array([0, 2, -1, 3, 0, 1])[born[:, 0]] + rng.normal(size=N)), table)
+    found = read(table)
+    assert [reading.kind for reading in found.readings] == ["category"] * q + ["number"]
+    assert_array_equal(found.values[:, 0], table.r0 - 1)
+    assert_array_equal(read(table, {"r0": "number"}).values[:, 0], table.r0)
+
+
+@pytest.mark.parametrize(("q", "kind"), [(1, "number"), (4, "rating")])
+def test_labelled_codes_keep_an_order_that_the_data_bears_out(q, kind):
+    found = read(labelled(ratings(), ratings().columns[:q]))
+    assert found.readings[0].kind == kind
+    assert_array_equal(found.values, ratings())
+
+
+@pytest.mark.parametrize("foreign", [["a"], "text", 3, {"q0": ["x"]}, {"q0": np.arange(3)}])
+@pytest.mark.parametrize("key", ["labels", "value_labels", "dates", "tool_fields", "tick_boxes"])
+def test_foreign_attrs_are_ignored(key, foreign):
+    table = ratings()
+    matrix = table.corr()
+    table.attrs = matrix.attrs = {key: foreign}
+    assert_array_equal(new_values(table, read_columns(table).readings), ratings())
+    assert len(matrix_of(matrix, matrix, ())[0].names) == 4
+
+
+@pytest.mark.parametrize("texts", [["$100", "€200", "¥9000"], ["5%", "0.07", "12%"]])
+def test_mixed_units(texts):
+    (advice,) = one(texts * 4)[2]
+    assert "different units" in str(advice)
+    assert not one(texts * 4, "number")[2]
+
+
+@pytest.mark.parametrize("texts", [["115 kg", "70 lb", "80 kg"], ["(1)", "(2)", "(3)"], ["3G", "4G", "5G"]])
+def test_texts_that_only_look_like_amounts(texts):
+    assert one(texts * 4)[0].kind == "category"
+
+
+@pytest.mark.parametrize(
+    ("fitted", "new"),
+    [(["3,500", "12,000"], "3.500"), (["3,5", "1,25"], "3.500"), (["$5", "$7"], "€5"), (["5%", "7%"], "0.07")],
+)
+def test_new_numbers_in_another_notation(fitted, new):
+    reading = one(fitted * 3)[0]
+    new_values(pd.DataFrame({"a": [fitted[0], "12", None]}), [reading])
+    with pytest.warns(Caution, match=f"another unit or decimal mark .* such as '{new}'"):
+        new_values(pd.DataFrame({"a": [fitted[0], new]}), [reading])
+
+
+def test_four_points_without_a_middle():
+    levels = ["Never", "Rarely", "Often", "Always"]
+    assert_array_equal(read(worded(ratings(points=4), levels)).values, ratings(points=4))
+
+
+def test_yes_and_no_with_their_initials():
+    assert_array_equal(one(["Yes", "No", "yes", "Y", "N"] * 3)[1], [1, 0, 1, 1, 0] * 3)
+
+
+@pytest.mark.parametrize(
+    "cells", [[20210228, 20201231, 19990101], ["Feb-2019", "March 2020", "déc. 19"], ["2019Q1", "Q2 2020", "02/2019"]]
+)
+def test_compact_dates_and_months(cells):
+    assert one(cells * 4)[0].cause == "DATES"
+
+
+def test_no_dates():
+    assert one([20210229, 20201231, 19990101] * 4)[0].kind == "number"
+    assert one(["Market 12", "Junior 10", "Decile 10"] * 4)[0].kind == "category"
+
+
+def test_a_forms_status_holds_only_its_codes():
+    table = ratings().set_axis(["redcap_x", "task_complete", "intake_complete", "exit_complete"], axis=1)
+    table["intake_complete"] %= 3
+    table["exit_complete"] = ["Complete", "Unverified", None] * 100
+    assert read(table).used.tolist() == [1]
+
+
+def test_a_refusal_names_the_kind_in_words():
+    with pytest.raises(Refusal, match="has 'yes/no' for"):
+        one(["M", "F"] * 5, "yes/no")

@@ -3,9 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_array_equal
 from planted import planted
 
+from clustcore.base.advice import Caution
 from clustcore.columns.derived import dummies, recodes_and_totals
+from clustcore.tables.raw import table_of
 
 
 def sources(table):
@@ -94,3 +97,86 @@ def test_close_columns_spectra_and_shares_are_not_derived():
     spectra = rng.random((200, 8)) @ peaks + rng.normal(0, 1e-3, (200, 60))
     for table in (planted(0, loading=0.995), spectra, rng.dirichlet(np.ones(6), 200), planted(1, 12)):
         assert sources(pd.DataFrame(table).rename(columns=str)) == {}
+
+
+def test_three_shares_and_rising_series_are_not_derived():
+    rng = np.random.default_rng(0)
+    assert sources(pd.DataFrame(rng.dirichlet(np.ones(3), 200)).rename(columns=str)) == {}
+    for steps in (rng.exponential(size=(80, 4)), rng.uniform(0.5, 1.5, (80, 4)), rng.integers(1, 50, (80, 4))):
+        assert sources(pd.DataFrame(steps.cumsum(axis=0)).rename(columns=str).assign(year=range(1940, 2020))) == {}
+
+
+@pytest.mark.parametrize("n", [30, 2000])
+@pytest.mark.parametrize(
+    "recode", [np.log, np.square, np.reciprocal, lambda x: np.log(x).round(2), lambda x: (2.54 * x).round()]
+)
+def test_smooth_functions_are_recodes(n, recode):
+    rng = np.random.default_rng(0)
+    for x in (rng.lognormal(3, 0.6, n), rng.integers(18, 80, n) * 1.0):
+        assert sources(pd.DataFrame({"x": x, "recoded": recode(x)})) == {"recoded": {"x"}}
+
+
+def test_items_that_vary_in_few_rows_are_no_totals():
+    for seed in range(10):
+        items = np.random.default_rng(seed).choice(3, (15, 40), p=[0.85, 0.1, 0.05])
+        table = pd.DataFrame(items[:, items.std(axis=0) > 0]).rename(columns=str)
+        assert all(len(parts) == 1 for parts in sources(table).values())
+
+
+def raw(table):
+    return table_of(table, table, None, (), None)
+
+
+def codings(levels=6):
+    codes = pd.Series(np.random.default_rng(0).integers(levels, size=400))
+    flags = pd.get_dummies(codes, prefix="is").astype(int)
+    return {
+        "factor": codes.map(dict(enumerate("uzwxyv"))).to_frame("region"),
+        "code": (codes + 1).to_frame("a_code"),
+        "dummies": flags,
+        "without the first": flags.iloc[:, 1:],
+        "categorical": flags.astype("category"),
+        "effects": flags.iloc[:, 1:].sub(flags.iloc[:, 0], axis=0),
+        "yes is 1 and no is 2": 2 - flags,
+    }
+
+
+@pytest.mark.parametrize(
+    "forms",
+    [
+        *["factor+dummies", "factor+code", "code+without the first", "factor+code+dummies"],
+        *["categorical", "effects", "yes is 1 and no is 2"],
+    ],
+)
+def test_the_codings_of_a_factor_are_one_variable(forms):
+    table = pd.concat([codings()[form] for form in forms.split("+")], axis=1)
+    found = raw(table)
+    assert found.is_original.sum() == 1 and not found.sources
+    assert (found.n_levels == 6).all()
+    for column in found.values.T:
+        assert_array_equal(pd.factorize(column)[0], pd.factorize(codings()["code"].a_code)[0])
+    assert_array_equal(found.new_values(table, np.arange(table.shape[1]))[0], found.values)
+
+
+def test_a_factor_of_two_levels_and_its_dummy_are_one_variable():
+    found = raw(pd.concat([codings(2)["factor"], codings(2)["without the first"]], axis=1))
+    assert found.is_original.sum() == 1 and not found.sources
+
+
+def test_a_measure_of_each_level_is_no_code():
+    table = codings()["factor"].assign(area=np.array([3, 90, 14, 7, 55, 21])[codings()["code"].a_code - 1])
+    assert raw(table).is_original.all()
+
+
+def test_new_rows_with_two_dummies_set():
+    table = codings()["dummies"]
+    with pytest.warns(Caution, match="several dummies of one factor are set, among 'is_0', 'is_1'"):
+        values, _ = raw(table).new_values(table[:1] * 0 + [1, 1, 0, 0, 0, 0], np.arange(6))
+    assert np.isnan(values).all()
+
+
+@pytest.mark.parametrize("code", [-9, 999])
+def test_one_new_row_with_a_code_for_missing(code):
+    table = pd.DataFrame(np.random.default_rng(0).integers(1, 6, (100, 2)), columns=["a", "b"])
+    with pytest.warns(Caution, match=f"new rows, {code} lies apart from the other values of 'b'"):
+        raw(table).new_values(table[:1].assign(b=code), np.arange(2))

@@ -27,7 +27,7 @@ UNUSABLE = {
     "two values": ([1.0, 2.0] + [np.nan] * 198, "only 2"),
     "tags": ([["a"]] * 200, "lists"),
     "wave": (RNG.random(200) * 1j, "complex"),
-    "size": ([f"{i % 60} cm" for i in range(200)], "cannot be read"),
+    "size": ([f"{i % 60} {'cm' if i % 2 else 'in'}" for i in range(200)], "cannot be read"),
     "thousands": ([f"{37 * i + 5:,}".replace(",", ".") for i in range(200)], "cannot be read"),
     "countdown": (-np.arange(200), "row numbers"),
 }
