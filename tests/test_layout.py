@@ -40,7 +40,7 @@ ARRAYS_ONLY = (
 ARRAYS_ONLY += tuple(
     f"clustvar.{folder}.{name}"
     for folder, names in {
-        "_cluster": "answers components level_order links merit model normal_scores placing search steps",
+        "_cluster": "choice correlations level_order model objective pairs partition ranks search steps variables",
         "_correlations": "bivariate latent spearman",
         "_prune": "choice deflation evidence few_rows inverse observations sparing",
         "_support": "matching multiscale",

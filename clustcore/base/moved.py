@@ -26,7 +26,10 @@ MOVED = {
     "clustobs._scree": ["clustobs._twoway.scree"],
     "clustobs._silhouette": ["clustobs._distances.silhouette"],
     "clustofvar._pcamix": ["clustofvar._pcamix.fit"],
+    "clustvar._cluster.answers": ["clustvar._cluster.stored"],
     "clustvar._cluster.columns": ["clustvar._cluster.stored"],
+    "clustvar._cluster.components": ["clustvar._cluster.stored"],
+    "clustvar._cluster.normal_scores": ["clustvar._cluster.stored"],
     "clustvar._cluster.table": ["clustvar._cluster.stored"],
     "clustvar._varclus.rows": ["clustvar._varclus.used_rows"],
     "clustvar._varclus.source": ["clustvar._varclus.analysed"],
@@ -39,6 +42,10 @@ MOVED = {
     "clustvarlv._threeway_results": ["clustvarlv._threeway.results"],
 }
 RENAMED = {
+    ("clustvar._cluster.answers", "Answers"): "Relic",
+    ("clustvar._cluster.answers", "Places"): "Relic",
+    ("clustvar._cluster.components", "GroupScores"): "Relic",
+    ("clustvar._cluster.normal_scores", "Scale"): "Relic",
     ("clustvar._cluster.table", "Columns"): "Relic",
     ("clustvar._cluster.table", "Table"): "Relic",
     ("clustvar._cluster.columns", "ColumnReading"): "Relic",

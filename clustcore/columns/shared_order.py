@@ -162,11 +162,21 @@ def _scaling(pairs: ColumnPairs, scores: Floats, counts: Ints) -> Floats:
     return scores
 
 
+def _skips_levels(places: Ints, n_levels: int) -> bool:
+    """Whether many of the (q, n) columns lack a level between two that are common in them, as codes of categories do."""
+    counts = np.array([np.bincount(column + 1, minlength=n_levels + 1)[1:] for column in places])
+    below = np.maximum.accumulate(counts, axis=1)
+    above = np.maximum.accumulate(counts[:, ::-1], axis=1)[:, ::-1]
+    return bool(((counts == 0) & (np.minimum(below, above) >= FEWEST_ROWS)).any(axis=1).mean() > 0.2)
+
+
 def _is_ordinal(columns: Ints, pairs: ColumnPairs, scores: Floats) -> bool:
     n_levels = len(scores)
     order = np.argsort(scores)
     # From here on a level is its place in the order. The last entry takes a hole's -1 to itself.
     places = np.append(np.argsort(order), -1)[columns]
+    if _skips_levels(places, n_levels):
+        return False
     ordered = replace(pairs, tables=pairs.tables[:, order][:, :, order])
     # Even scores, since fitted ones can owe a correlation to a few rows of a rare level.
     even = np.arange(n_levels, dtype=float)

@@ -1,158 +1,240 @@
 """One table or matrix, analysed: what every partition of it shares."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from clustcore.association.correlation import pair_moments
-from clustcore.base.arrays import Floats, Ints, slices
+from clustcore.base.advice import Advice
+from clustcore.base.arrays import Bools, Floats, Ints, slices
+from clustcore.base.progress import progress
+from clustcore.decisions.row_doubts import screen_rows
 from clustcore.tables.raw import RawTable
-from clustvar._cluster import level_order
-from clustvar._cluster.answers import Answers, find_answers
-from clustvar._cluster.components import GroupScores, components_at
-from clustvar._cluster.level_order import LevelOrder
-from clustvar._cluster.links import CELLS, from_matrix, from_scores
-from clustvar._cluster.normal_scores import Scale, normal_scores, scale_of_levels
+from clustvar._cluster import choice, constants, level_order
+from clustvar._cluster.correlations import from_scores
+from clustvar._cluster.objective import Objective, GroupFit
+from clustvar._cluster.partition import ScoredGroups, with_followers, with_scores
+from clustvar._cluster.ranks import Scale, normal_scores, scale_of, scale_of_levels
+from clustvar._cluster.search import Search
+from clustvar._cluster.variables import ALONE, Correlated, renumbered
 
 
 @dataclass
 class Analysis:
-    """The ``answers`` for p columns of ``n`` rows (with weights, the effective number).
+    """The partitions of p columns of ``n`` rows (with weights, the effective number).
 
-    ``scales`` give the normal scores of a table's columns. ``unseen`` (p,) counts the pairs without enough rows.
+    Attributes
+    ----------
+    known, unseen : ndarray of shape (p,)
+        Each column's rows, and its pairs without enough of them.
+    scales : dict
+        By column, what gives its normal scores. They are made when first needed, but for those of factors.
+    notes : list of Advice
+        Cautions on the rows.
+    k, second_choice, levels
+        Numbers of groups: the suggested one, another that is nearly as good, and up to three to offer.
+    misfit : float
+        How far the terms for real groups counted, from 0 to 1.
+    mirrored : list of ndarray
+        The members of each scale that divides by the direction of wording.
     """
 
-    columns: RawTable
-    answers: Answers
+    table: RawTable
+    variables: Correlated
     n: float
+    known: Ints
     unseen: Ints
-    scales: list[Scale] = field(default_factory=list)
-    _components: dict[int, GroupScores] = field(default_factory=dict)
-    _reliabilities: dict[int, Floats] = field(default_factory=dict)
+    min_size: int = 2
+    scales: dict[int, Scale] = field(default_factory=dict)
+    notes: list[Advice] = field(default_factory=list)
+    partitions: dict[int, ScoredGroups] = field(default_factory=dict)
+    k: int = 0
+    second_choice: int | None = None
+    levels: list[int] = field(default_factory=list)
+    misfit: float = 0.0
+    mirrored: list[Ints] = field(default_factory=list)
 
-    def components(self, k: int) -> GroupScores:
-        if k not in self._components:
-            self._components[k] = components_at(
-                self.answers, k, self.columns.signed, self.columns.name_rank, self.columns.is_original
-            )
-        return self._components[k]
+    def _search_of(self, chosen: Bools) -> tuple[Search, Ints]:
+        """A search of some columns, in the order of their strength, which no order of the user's changes."""
+        vectors = self.variables.vectors[chosen]
+        strength = np.einsum("ij,ij->i", vectors @ (vectors.T @ vectors), vectors)
+        order = np.flatnonzero(chosen)[np.lexsort((self.table.name_rank[chosen], -strength.round(7)))]
+        return Search(Objective(self.variables.take(order).regularised(), len(order)), self.min_size), order
+
+    def _partition_of(
+        self, search: Search, order: Ints, solution: GroupFit | None, rivals: list[GroupFit], may_pair: bool = True
+    ) -> ScoredGroups:
+        """From a ``solution`` for the columns in ``order``. Its certainty allows for the ``rivals``."""
+        p = len(self.variables)
+        labels = np.full(p, ALONE)
+        loadings = np.zeros(p)
+        if solution is not None:
+            labels[order] = solution.labels
+            loadings[order[solution.members]] = solution.model.loadings
+        certainty = np.ones(p)
+        certainty[order] = choice.certainty(search, labels[order], rivals)
+        # A column and its recodes are a group of their own, unless it is firmly in another.
+        n_recodes = Counter(int(sources[0]) for sources in self.table.sources.values() if len(sources) == 1)
+        pairing = [j for j in n_recodes if abs(loadings[j]) < constants.SALIENT and n_recodes[j] + 1 >= self.min_size]
+        followers = self.table.followers if len(order) < p else {}
+        labels, certainty = with_followers(self.variables, labels, certainty, followers, pairing if may_pair else [])
+        table = self.table
+        partition = with_scores(self.variables, labels, certainty, table.signed, table.is_original, table.name_rank)
+        if solution is not None:
+            pairs = np.sort(order[solution.members[solution.model.pairs]], axis=0).tolist()
+            partition.pairs = list(zip(*pairs, solution.model.residual_correlations.tolist()))
+        return partition
+
+    def find_groups(self) -> None:
+        """Search, and fill the ``partitions`` of the levels."""
+        search, order = self._search_of(self.table.is_original)
+        with progress(4, "Finding groups") as bar:
+            finest = search.run(bar)
+        best = search.best
+        partition = self._partition_of(search, order, best, list(search.by_count.values()))
+        self.k = partition.k
+        self.misfit = search.objective.misfit
+        self.partitions = {self.k: partition}
+        if finest is not None and best is not None:
+            self.mirrored = [order[members] for members in finest.mirrored()]
+            levels, second_choice = choice.other_levels(search, best)
+            for level in levels:
+                partition = self._partition_of(search, order, level, [level])
+                if self.partitions.setdefault(partition.k, partition) is partition and level is second_choice:
+                    self.second_choice = partition.k
+        self.levels = sorted(self.partitions)
+
+    def partition(self, k: int) -> ScoredGroups:
+        """The partition into k groups, which may be any number up to p / ``min_size``."""
+        if k not in self.partitions:
+            nearest = self.partitions[min(self.levels, key=lambda count: (abs(count - k), -count))]
+            is_original = self.table.is_original
+            search, order = self._search_of(is_original | (k * self.min_size > is_original.sum()))
+            start = renumbered(nearest.labels[order], self.min_size)
+            if start.max() != ALONE:
+                search.objective.allow_for_misfit(search.objective.solution(start), self.misfit)
+            n_paired = nearest.k - (start.max() + 1)
+            for count, may_pair in [(k - n_paired, True), (k, False)][k <= n_paired or not n_paired :]:
+                solution = search.with_count(start, count)
+                self.partitions[k] = self._partition_of(search, order, solution, [solution], may_pair)
+                if self.partitions[k].k == k:
+                    break
+        return self.partitions[k]
+
+    def scale(self, j: int) -> Scale:
+        if j not in self.scales:
+            assert self.table.values is not None
+            self.scales[j] = scale_of(self.table.values[self.table.used_rows, j], self.table.weights)
+        return self.scales[j]
 
     def scored(self, values: Floats, chosen: Ints) -> Floats:
-        """The normal scores of (m, chosen) values of the ``chosen`` columns."""
+        """The normal scores of (m, chosen) values of the ``chosen`` columns. Beyond its ends, a scale is flat."""
         scores = np.empty(values.shape, order="F")
-        for place, j in enumerate(chosen):
-            scores[:, place] = self.scales[j].of(values[:, place])
+        for place, j in enumerate(chosen.tolist()):
+            scores[:, place] = np.interp(values[:, place], *self.scale(j))
         return scores
 
     def correlations(self) -> Floats:
         """The (p, p) correlations of the normal scores, or those that were given."""
-        if self.columns.values is None:
-            return self.answers.variables.correlations(np.argsort(self.answers.order))
-        scores = self.scored(self.columns.used, np.arange(len(self.scales)))
-        return pair_moments(scores, weights=self.columns.weights, least_rows=3).correlations
+        everyone = np.arange(len(self.variables))
+        if self.table.values is None:
+            return self.variables.correlations(everyone)
+        return pair_moments(
+            self.scored(self.table.used, everyone), weights=self.table.weights, least_rows=3
+        ).correlations
 
-    def reliabilities(self, k: int) -> Floats:
+    def reliability(self, k: int) -> Floats:
         """The (k,) alphas of the groups."""
-        if k not in self._reliabilities:
-            components = self.components(k)
-            signs = np.where(components.weights < 0, -1.0, 1.0)
-            is_original = self.columns.is_original
-            counted = [members[is_original[members]] for members in components.members]
-            self._reliabilities[k] = np.array([self._alpha(members, signs[members]) for members in counted])
-        return self._reliabilities[k]
+        partition = self.partition(k)
+        if partition.reliability is None:
+            counted = [members[partition.weights[members] != 0] for members in partition.members]
+            partition.reliability = np.array([self._alpha(each, np.sign(partition.weights[each])) for each in counted])
+        return partition.reliability
 
     def _alpha(self, members: Ints, signs: Floats) -> float:
         """Cronbach's standardised alpha of some columns as they are, each turned by its sign. A factor is scored."""
-        table = self.columns
+        table = self.table
         size = len(members)
-        if table.values is not None:
+        if table.values is None:
+            total = np.square(signs @ self.variables.vectors[members]).sum() + self.variables.slack[members].sum()
+            n_pairs = size**2
+        else:
             values = table.used[:, members]
             factors = ~table.signed[members]
             values[:, factors] = self.scored(values[:, factors], members[factors])
-            total = -size
-            n_pairs = -size
-            for part in slices(size, CELLS // size):
+            total = n_pairs = 0
+            for part in slices(size, 2**21 // size):
                 moments = pair_moments(values[:, part], values, weights=table.weights, least_rows=3)
                 total += signs[part] @ moments.correlations @ signs
                 n_pairs += int(np.count_nonzero(moments.count >= 3))
-        else:
-            total = signs @ self.answers.variables.correlations(np.argsort(self.answers.order)[members]) @ signs - size
-            n_pairs = size * (size - 1)
-        mean = total / max(n_pairs, 1)
+        mean = (total - size) / max(n_pairs - size, 1)
         variance = 1 + (size - 1) * mean
         return float(size * mean / variance) if size > 1 and variance > 1e-9 else np.nan
 
 
-def of_matrix(table: RawTable, correlations: Floats, n: float, worth: float) -> Analysis:
-    """Each of the ``n`` rows tells ``worth`` times as much as it would of Pearson's correlation."""
-    unknown = np.isnan(correlations)
-    rows = np.broadcast_to(n * worth, unknown.shape)
-    variables, links = from_matrix(np.nan_to_num(correlations), rows, np.zeros(len(rows)), table.is_original)
-    return Analysis(table, find_answers(variables, links, table.name_rank, {}, set()), n, unknown.sum(axis=1))
-
-
 class _Scoring:
-    """The (n, p) normal scores of a table, while the order of its factors' levels is being found."""
+    """The (n, p) normal scores of a table's trusted rows, while the order of its factors' levels is being found."""
 
     def __init__(self, table: RawTable) -> None:
         self.table = table
         self.values = table.used
-        self.scores = np.empty(self.values.shape, order="F")
-        self.scales = []
-        for j, column in enumerate(self.values.T):
-            self.scores[:, j], scale = normal_scores(column, table.weights)
-            self.scales.append(scale)
-        self.discount = np.ones(len(self.scales))
-        self.siblings = {int(columns[0]): columns for columns, _, _ in table.dummies}
+        self.weights = table.weights
+        self.scores, self.spikiness = normal_scores(self.values, self.weights)
+        self.known = np.count_nonzero(~np.isnan(self.values), axis=0)
+        self.n = len(self.values) if self.weights is None else float(self.weights.sum() ** 2 / (self.weights**2).sum())
+        trust, self.notes = screen_rows(table, self.scores)
+        if trust is not None:
+            self.values = self.values[trust > 0]
+            self.weights = (trust if self.weights is None else trust * self.weights)[trust > 0]
+            self.scores, self.spikiness = normal_scores(self.values, self.weights)
+        self.scales: dict[int, Scale] = {}
+        self.discount = np.ones(len(table.names))
         self.n_levels = np.where(table.is_original & (table.n_levels > 2), table.n_levels, 0)  # Two have one order.
 
-    def reorder(self, orders: dict[int, LevelOrder]) -> None:
+    def reorder(self, orders: dict[int, level_order.LevelOrder]) -> None:
+        siblings = {columns[0]: columns.tolist() for columns, _, _ in self.table.dummies}
         for j, order in orders.items():
-            self.scales[j] = scale_of_levels(self.values[:, j], order.merits, self.table.weights)
-            self.scores[:, j] = self.scales[j].of(self.values[:, j])
-            self.discount[j] = order.discount
-            for sibling in self.siblings.get(j, ()):
-                self.scales[sibling] = self.scales[j]
-                self.scores[:, sibling] = self.scores[:, j]
-                self.discount[sibling] = order.discount
+            columns = siblings.get(j, [j])
+            scale = scale_of_levels(self.values[:, j], order.merits, self.weights)
+            self.scales |= dict.fromkeys(columns, scale)
+            scores, spikiness = normal_scores(np.interp(self.values[:, [j]], *scale), self.weights)
+            self.scores[:, columns] = scores
+            self.spikiness[columns] = spikiness
+            self.discount[columns] = order.discount
 
-    def analysis(self) -> Analysis:
-        weights = self.table.weights
-        variables, links = from_scores(self.scores, weights, self.scales, self.discount, self.table.is_original)
-        n = len(self.values) if weights is None else float(weights.sum() ** 2 / (weights**2).sum())
-        answers = find_answers(variables, links, self.table.name_rank, self.table.followers, set(self.table.sources))
-        return Analysis(self.table, answers, n, links.unseen, list(self.scales))
+    def analysis(self, min_size: int) -> Analysis:
+        variables, unseen = from_scores(self.scores, self.weights, self.spikiness.copy(), self.discount)
+        analysis = Analysis(self.table, variables, self.n, self.known, unseen, min_size, dict(self.scales), self.notes)
+        analysis.find_groups()
+        return analysis
 
-    def orders_by_groups(self, components: GroupScores) -> dict[int, LevelOrder]:
+    def orders_by_groups(self, partition: ScoredGroups) -> dict[int, level_order.LevelOrder]:
         """For each factor, the order that follows the closest group's score, as the other members give it."""
-        groups = components.members
-        scores = np.column_stack([components.score(g, own, self.scores[:, own]) for g, own in enumerate(groups)])
+        groups = partition.members
+        scores = np.column_stack([partition.score(g, own, self.scores[:, own]) for g, own in enumerate(groups)])
         orders = {}
         for j in np.flatnonzero(self.n_levels).tolist():
             without_it = scores.copy()
-            group = components.labels[j]
+            group = partition.labels[j]
             if group >= 0:
                 others = groups[group][groups[group] != j]
-                without_it[:, group] = components.score(group, others, self.scores[:, others])
-            orders[j] = level_order.by_groups(self.values[:, j], self.n_levels[j], without_it, self.table.weights)
+                without_it[:, group] = partition.score(group, others, self.scores[:, others])
+            orders[j] = level_order.by_groups(self.values[:, j], self.n_levels[j], without_it, self.weights)
         return orders
 
 
-def of_table(table: RawTable) -> Analysis:
+def of_table(table: RawTable, min_size: int) -> Analysis:
     """With factors, the search runs twice: a whole group orders their levels better than single columns do."""
     scoring = _Scoring(table)
     if not scoring.n_levels.any():
-        return scoring.analysis()
-    with_codes = np.where(scoring.n_levels > 0, scoring.values, scoring.scores)
-    with_codes[:, ~table.is_original] = 0.0
-    spikiness = np.array([scale.spikiness for scale in scoring.scales])
-    first_orders = level_order.by_relatives(with_codes, spikiness, scoring.n_levels, table.weights)
+        return scoring.analysis(min_size)
+    with_codes = np.where(scoring.n_levels > 0, scoring.values, scoring.scores * table.is_original)
+    first_orders = level_order.by_relatives(with_codes, scoring.spikiness, scoring.n_levels, scoring.weights)
     scoring.reorder(first_orders)
-    first = scoring.analysis()
-    if not first.answers.k:
+    first = scoring.analysis(min_size)
+    if not first.k:
         return first
-    orders = scoring.orders_by_groups(first.components(first.answers.levels[-1]))
-    scoring.reorder(
-        {j: order for j, order in orders.items() if order.beyond_chance or not first_orders[j].beyond_chance}
-    )
-    return scoring.analysis()
+    orders = scoring.orders_by_groups(first.partition(first.levels[-1]))
+    scoring.reorder({j: each for j, each in orders.items() if each.beyond_chance or not first_orders[j].beyond_chance})
+    return scoring.analysis(min_size)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from clustcore.base.advice import Argument, ArgumentName, Refusal, Wording
@@ -10,25 +11,38 @@ from clustcore.numerics.threads import one_thread
 from clustcore.results.calls import noting_call, this_call
 from clustcore.tables.matrices import is_labelled_matrix, warn_if_matrix
 from clustcore.tables.raw import matrix_of, raw_frame, table_of
-from clustvar._cluster.analysis import Analysis, of_matrix, of_table
+from clustvar._cluster.analysis import Analysis, of_table
+from clustvar._cluster.correlations import from_matrix
 from clustvar._cluster.result import FoundGroups, checked_count
 
-# A polychoric correlation varies more than Pearson's: its variance is 1.25 times as large for five even answers,
-# and 2.5 times for two.
-POLYCHORIC_WORTH = 0.5
 AS_MATRIX = Wording("pass matrix=True and n=, its number of rows", "pass --matrix and --n, its number of rows")
 
 
-def _of_matrix(X: Any, frame: pd.DataFrame, weights: Any, drop: Any, n: Any) -> Analysis:
-    if weights is not None:
-        raise ValueError("weights need rows, but X is a matrix. Pass them to correlations, which makes the matrix.")
-    n = getattr(X, "attrs", {}).get("n") if n is None else n
-    if n is None:
+def _declared(frame: pd.DataFrame, key: str, names: pd.Index, otherwise: float) -> Any:
+    """What `correlations` says of each variable in ``attrs``."""
+    by_name = frame.attrs[key] if isinstance(frame.attrs.get(key), dict) else {}
+    return np.array([by_name.get(name, by_name.get(str(name), otherwise)) for name in names], dtype=float)
+
+
+def _of_matrix(X: Any, frame: pd.DataFrame, drop: Any, n: Any, min_size: int) -> Analysis:
+    given_n = getattr(X, "attrs", {}).get("n") if n is None else n
+    if given_n is None:
         raise Refusal.of(
             "A matrix needs ", Argument("n"), ", the number of rows behind it, to tell its groups from chance."
         )
-    worth = POLYCHORIC_WORTH if frame.attrs.get("method") == "polychoric" else 1.0
-    return of_matrix(*matrix_of(X, frame, drop), check_number(n, "n", low=3), worth)
+    given_n = check_number(given_n, "n", low=3)
+    table, correlations = matrix_of(X, frame, drop)
+    known = _declared(frame, "known" if n is None else "", table.names, given_n)
+    shares = known / known.max()
+    rows = np.outer(shares, shares) * given_n / np.median(shares) ** 2 * ~np.isnan(correlations)
+    # A polychoric correlation is as imprecise as it is enlarged, so it is brought back to that of the answers.
+    efficiency = _declared(frame, "efficiency", table.names, 0.7 if frame.attrs.get("method") == "polychoric" else 1.0)
+    correlations = np.nan_to_num(correlations) * np.sqrt(np.outer(efficiency, efficiency))
+    np.fill_diagonal(correlations, 1.0)
+    variables, unseen = from_matrix(correlations, np.minimum(rows, np.minimum.outer(known, known)), np.zeros(len(rows)))
+    analysis = Analysis(table, variables, given_n, known.round().astype(int), unseen, min_size)
+    analysis.find_groups()
+    return analysis
 
 
 @either_k
@@ -42,6 +56,7 @@ def cluster(
     matrix: bool = False,
     n: float | None = None,
     kinds: Any = None,
+    min_size: int = 2,
 ) -> FoundGroups:
     """Find the groups of related columns in a raw table, and the columns that stand alone.
 
@@ -68,6 +83,8 @@ def cluster(
     kinds : dict, optional
         Overrides the reading of some columns, by name: ``"number"``, ``"rating"``, ``"category"``, ``"yes/no"``,
         ``"drop"``, or a list of a rating's levels from low to high. See :func:`prepare`.
+    min_size : int
+        The fewest columns that make a group. Those of a smaller one join another group, or stand alone.
 
     Returns
     -------
@@ -84,19 +101,22 @@ def cluster(
     """
     matrix = check_flag(matrix, "matrix")
     k = None if k is None else check_count(k, "k", low=0)
+    min_size = check_count(min_size, "min_size", low=2)
     frame = raw_frame(X)
     if not matrix and is_labelled_matrix(X, frame) and (n is not None or "n" in frame.attrs):
         matrix = True
     if not matrix and n is not None:
         raise Refusal.of(Argument("n"), " is the number of rows behind a matrix. Leave it out, or ", AS_MATRIX, ".")
-    if matrix and kinds:
+    if matrix and weights is not None:
+        raise ValueError("weights need rows, but X is a matrix. Pass them to correlations, which makes the matrix.")
+    if matrix and kinds is not None and len(kinds):
         raise Refusal.of(
             ArgumentName("kinds"), " needs rows, but X is a matrix. Leave columns out with ", Argument("drop"), "."
         )
     with one_thread():
         if matrix:
-            analysis = _of_matrix(X, frame, weights, drop, n)
+            analysis = _of_matrix(X, frame, drop, n, min_size)
         else:
             warn_if_matrix(frame, "X", AS_MATRIX)
-            analysis = of_table(table_of(X, frame, weights, drop, kinds))
-        return FoundGroups._of(analysis, analysis.answers.k if k is None else checked_count(k, analysis), this_call())
+            analysis = of_table(table_of(X, frame, weights, drop, kinds), min_size)
+        return FoundGroups._of(analysis, analysis.k if k is None else checked_count(k, analysis), this_call())

@@ -22,11 +22,10 @@ from clustcore.results.missing import Handling, MissingValues, worst_first
 from clustcore.results.result import Result, numbered
 from clustcore.results.view import View, describes, signs_of, view_of
 from clustcore.tables.raw import derivations, on_reading
-from clustvar._cluster import cautions, wording
+from clustvar._cluster import cautions, stored, wording
 from clustvar._cluster.analysis import Analysis
 from clustvar._cluster.figure import draw_groups
 from clustvar._cluster.search import most_groups
-from clustvar._cluster.stored import table_of_relic
 from clustvar._cluster.variables import ALONE
 
 if TYPE_CHECKING:
@@ -36,13 +35,16 @@ if TYPE_CHECKING:
 def checked_count(k: Any, analysis: Analysis) -> int:
     """A number of groups that the columns can make."""
     k = check_count(k, "k", low=0)
-    if k in analysis.answers.found:
+    if k in analysis.partitions:
         return k
-    p = len(analysis.columns.names)
-    if p < 2:
-        raise ValueError(f"k is {k}, but only one column is used, and a group has two or more. Pass more columns.")
-    remedy = f"A group has two columns or more, and {p:,} are used. Without a number, one is suggested."
-    return check_count(k, "k", high=min(p // 2, most_groups(p)), remedy=remedy)
+    p = len(analysis.table.names)
+    size = analysis.min_size
+    if p < size:
+        raise ValueError(
+            f"k is {k}, but a group has {size} columns or more, and only {p} can be used. Pass more columns."
+        )
+    remedy = f"A group has {size} columns or more, and {p:,} are used. Without a number, one is suggested."
+    return check_count(k, "k", high=min(p // size, most_groups(p)), remedy=remedy)
 
 
 @dataclass(repr=False, eq=False)
@@ -70,6 +72,9 @@ class FoundGroups(Result, Grouped, HeatMapped):
     columns : DataFrame
         For each column of the input: its ``kind``, ``label``, ``levels`` in order, the cells that count as ``missing``,
         and the ``reason`` for that reading. ``kinds=`` overrides it.
+    pairs : DataFrame
+        The members that share more than their group, such as two items of like wording, with the correlation of their
+        ``residual`` parts.
     """
 
     k: int
@@ -89,30 +94,49 @@ class FoundGroups(Result, Grouped, HeatMapped):
 
     @classmethod
     def _of(cls, analysis: Analysis, k: int, call: str) -> "FoundGroups":
-        levels = list(analysis.answers.levels)
+        levels = list(analysis.levels)
         if k not in levels:
             others = [count for count in levels if count]
             if len(others) == 3:
-                others.remove(min(others, key=lambda count: (count == analysis.answers.k, abs(count - k))))
+                others.remove(min(others, key=lambda count: (count == analysis.k, abs(count - k))))
             levels = sorted([*others, k])
-        columns = analysis.columns
-        cluster = pd.Series(analysis.components(k).labels + 1, index=columns.names, name="cluster")
+        columns = analysis.table
+        cluster = pd.Series(analysis.partition(k).labels + 1, index=columns.names, name="cluster")
         dropped = pd.Index(list(columns.left_out), tupleize_cols=False)
         left_out = pd.Series(list(columns.left_out.values()), index=dropped, name="reason", dtype=object)
         return cls(k, cluster, levels, left_out, analysis.n, call, _analysis=analysis)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_analysis": stored.plain(self._analysis)}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        if "places" not in vars(self._analysis.columns):
-            self._analysis.columns = table_of_relic(vars(self._analysis.columns))
+        old = state["_analysis"]
+        vars(self).update(
+            state, _analysis=stored.restored(old) if isinstance(old, dict) else stored.of_format_3(vars(old))
+        )
+
+    def _without_rows(self) -> "FoundGroups":
+        """The same answer, which still predicts, but holds none of the table's rows."""
+        light = self._of(stored.without_rows(self._analysis), self.k, self.call)
+        vars(light).update(_raised=self._raised, _found_cautions=self._found_cautions)
+        return light
 
     def keys(self) -> list[str]:
-        return ["k", "cluster", "levels", "left_out", "n", "call", "scores", "columns"]
+        return ["k", "cluster", "levels", "left_out", "n", "call", "scores", "columns", "pairs"]
+
+    @property
+    def pairs(self) -> pd.DataFrame:
+        """The members that share more than their group."""
+        partition = self._analysis.partition(self.k)
+        names = self._analysis.table.names
+        rows = [(names[i], names[j], partition.labels[i] + 1, abs(residual)) for i, j, residual in partition.pairs]
+        pairs = pd.DataFrame(rows, columns=["first", "second", "cluster", "residual"])
+        return pairs.sort_values("residual", ascending=False, ignore_index=True)
 
     @property
     def columns(self) -> pd.DataFrame:
         """How each column of the input was read."""
-        table = self._analysis.columns
+        table = self._analysis.table
         frame = columns_frame(table.given.labels, table.readings)
         for j, why in derivations(table).items():
             frame.iloc[table.places[j], frame.columns.get_loc("reason")] = why
@@ -123,7 +147,7 @@ class FoundGroups(Result, Grouped, HeatMapped):
     ) -> pd.Series:
         """Pick one column from each group, then the lone ones; see :func:`representatives`. Dummies come together."""
         chosen = super().representatives(k, by, target, K=K)
-        table = self._analysis.columns
+        table = self._analysis.table
         together = {
             name: list(table.names[np.sort(each)]) for each, _, _ in table.dummies for name in table.names[each]
         }
@@ -143,24 +167,21 @@ class FoundGroups(Result, Grouped, HeatMapped):
 
     @cached_property
     def _found_cautions(self) -> list[Advice]:
-        sentences = [*cautions.on_table(self._analysis), *cautions.on_partition(self._analysis, self.k)]
-        return [*self._analysis.columns.notes, *map(Advice.of, sentences)]
-
-    def _harmful_cautions(self) -> list[Advice]:
-        """Those that a model would suffer from: doubts about the reading of the columns."""
-        return list(self._analysis.columns.notes)
+        return cautions.cautions_on(self._analysis, self.k)
 
     def _own_cautions(self) -> list[Advice]:
         return self._found_cautions
 
     def _facts(self) -> list[str]:
-        table = self._analysis.columns
-        others = [count for count in self.levels if count != self.k]
+        analysis = self._analysis
         n_alone = np.count_nonzero(self.cluster == 0)
-        n_qualitative = np.count_nonzero(~self._analysis.columns.signed)
+        n_qualitative = np.count_nonzero(~analysis.table.signed)
         headline = wording.headline(self.k, int(n_alone), len(self.cluster), int(n_qualitative), self.n)
-        lines = wording.lines(self.to_frame(), self.by_cluster(), self.left_out, others, view_of(self).wording())
-        return [headline, *lines, *on_reading(table)]
+        lines = wording.lines(self.to_frame(), self.by_cluster(), self.left_out, view_of(self).wording())
+        labels = analysis.partition(self.k).labels
+        structure = [wording.on_level(labels, analysis.partition(k).labels) for k in self.levels if k != self.k]
+        structure += [*wording.on_pairs(self.pairs), *wording.on_mirrored(labels, analysis.mirrored)]
+        return [headline, *lines, *wording.wrapped([*structure, *on_reading(analysis.table)])]
 
     def _notes(self) -> list[list[str]]:
         words = [wording.ON_SCORES, *meanings(["reliability"])] if self.k else []
@@ -168,17 +189,17 @@ class FoundGroups(Result, Grouped, HeatMapped):
 
     def _scores_of(self, values: Floats, columns: Ints, index: pd.Index) -> pd.DataFrame:
         """From the (m, columns) values of the sorted ``columns``, among which are all the members."""
-        components = self._analysis.components(self.k)
+        partition = self._analysis.partition(self.k)
         scores = np.empty((len(values), self.k))
-        for group, members in enumerate(components.members):
+        for group, members in enumerate(partition.members):
             scored = self._analysis.scored(values[:, np.searchsorted(columns, members)], members)
-            scores[:, group] = components.score(group, members, scored)
+            scores[:, group] = partition.score(group, members, scored)
         return pd.DataFrame(scores, index=index, columns=numbered("cluster", self.k))
 
     @cached_property
     def scores(self) -> pd.DataFrame | None:
         """The score of each row in each group."""
-        table = self._analysis.columns
+        table = self._analysis.table
         if table.values is None or table.rows is None:
             return None
         return self._scores_of(table.values, np.arange(len(table.names)), table.rows.labels)
@@ -199,11 +220,11 @@ class FoundGroups(Result, Grouped, HeatMapped):
         -------
         DataFrame
         """
-        table = self._analysis.columns
-        if table.values is None:
+        table = self._analysis.table
+        if table.values is None and not self._analysis.scales:
             raise ValueError("predict needs the rows of the fit, but only a matrix was given. Pass cluster the table.")
         found = self._at(k)
-        members = np.flatnonzero(self._analysis.components(found.k).labels >= 0)
+        members = np.flatnonzero(self._analysis.partition(found.k).labels >= 0)
         values, index = table.new_values(newdata, members)
         return found._scores_of(values, members, index)
 
@@ -252,77 +273,82 @@ class GroupsView(View):
     def __init__(self, found: FoundGroups) -> None:
         self.found = found
         self.analysis = found._analysis
-        self.columns = self.analysis.columns
-        self.names = self.columns.names
+        self.table = self.analysis.table
+        self.names = self.table.names
         self.n = found.n
         self.most = found.levels[-1]
         self.levels = found.levels
-        self.signed = bool(self.columns.signed.all())
-        if self.columns.rows is not None:
-            self.rows = self.columns.rows.keeping(self.columns.used_rows)
-            self.weighted = self.columns.weights is not None and bool(np.ptp(self.columns.weights))
+        self.signed = bool(self.table.signed.all())
+        if self.table.rows is not None:
+            self.rows = self.table.rows.keeping(self.table.used_rows)
+            self.weighted = self.table.weights is not None and bool(np.ptp(self.table.weights))
 
     def count(self, k: Any) -> int:
         return self.found.k if k is None else checked_count(k, self.analysis)
 
     def labels(self, k: int) -> Ints:
-        labels = self.analysis.components(k).labels
+        labels = self.analysis.partition(k).labels
         return np.where(labels == ALONE, k, labels)
 
     def r2(self, k: int) -> Floats:
-        return self.analysis.components(k).correlations ** 2
+        return self.analysis.partition(k).correlations ** 2
 
     def signs(self, k: int) -> Ints:
         labels = self.labels(k)
-        return signs_of(own(self.analysis.components(k).correlations, labels), self.columns.signed & (labels < k))
+        return signs_of(own(self.analysis.partition(k).correlations, labels), self.table.signed & (labels < k))
 
     def left_out(self) -> pd.Series:
         return self.found.left_out
 
     def wording(self) -> list[str] | None:
-        labels = [self.columns.readings[place].label for place in self.columns.places]
+        labels = [self.table.readings[place].label for place in self.table.places]
         return labels if any(labels) else None
 
     def reading(self) -> pd.DataFrame:
         return self.found.columns if self.origin.columns is None else self.origin.columns
 
     def missing(self) -> MissingValues | None:
-        if self.columns.values is None:
+        if self.table.values is None:
             return None
-        values = self.columns.used
+        values = self.table.used
         counts = pd.Series(np.isnan(values).sum(axis=0), index=self.names)
         return MissingValues(self.handling, worst_first(counts), len(values), len(values))
 
     def level_codes(self, j: int) -> Ints | None:
-        if self.columns.values is None or self.columns.signed[j]:
+        if self.table.values is None or self.table.signed[j]:
             return None
-        return np.nan_to_num(self.columns.values[self.columns.used_rows, j], nan=-1).astype(np.intp)
+        return np.nan_to_num(self.table.values[self.table.used_rows, j], nan=-1).astype(np.intp)
 
     def preference(self, k: int, r2_own: Floats) -> Floats:
-        return self.analysis.components(k).preference
+        return self.analysis.partition(k).preference
 
     def scores(self, k: int) -> pd.DataFrame | None:
         return (self.found if k == self.found.k else self.found[k]).scores
 
     def data(self) -> Mixed | None:
-        if self.columns.values is None:
+        if self.table.values is None:
             return None
-        scores = self.analysis.scored(self.columns.used, np.arange(len(self.names)))
+        scores = self.analysis.scored(self.table.used, np.arange(len(self.names)))
         no_factors = np.empty((0, len(scores)), dtype=np.intp)
-        return Mixed(scores, no_factors, np.empty(0, dtype=np.intp), self.columns.weights)
+        return Mixed(scores, no_factors, np.empty(0, dtype=np.intp), self.table.weights)
 
     def correlations(self) -> Floats:
         correlations = self.analysis.correlations()
         return correlations if self.signed else np.abs(correlations)
 
     def more_on_variables(self, k: int) -> dict[str, Any]:
-        components = self.analysis.components(k)
-        known = np.full(len(self.names), round(self.n))
-        if self.columns.values is not None:
-            known = np.count_nonzero(~np.isnan(self.columns.used), axis=0)
-        elif self.origin.rows is not None and self.origin.rows.missing is not None:  # A command made the matrix.
+        partition = self.analysis.partition(k)
+        known = self.analysis.known
+        if self.origin.rows is not None and self.origin.rows.missing is not None and self.table.values is None:
             known = self.origin.rows.used - self.origin.rows.missing.counts.reindex(self.names, fill_value=0).to_numpy()
-        return {"sign": self.signs(k), "rows": known, "certainty": components.certainty}
+        explained = np.ones(len(self.names))
+        vectors = self.analysis.variables.vectors
+        for members in partition.members:
+            best = members[partition.preference[members].argmax()]
+            explained[members] = np.where(
+                members == best, 1.0, np.minimum((vectors[members] @ vectors[best]) ** 2, 1.0)
+            )
+        return {"sign": self.signs(k), "rows": known, "certainty": partition.certainty, "r2_representative": explained}
 
     def more_on_cluster(self, k: int, number: int) -> dict[str, Any]:
-        return {"reliability": self.analysis.reliabilities(k)[number - 1] if number else np.nan}
+        return {"reliability": self.analysis.reliability(k)[number - 1] if number else np.nan}

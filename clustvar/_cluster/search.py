@@ -1,226 +1,259 @@
-"""The search for the groups: from the cuts of a tree to the best solution for each number of groups. Arrays only."""
-
-from collections.abc import Iterator
-from dataclasses import dataclass
+"""The search for the partition with the greatest objective. Arrays only."""
 
 import numpy as np
+from scipy.cluster import hierarchy
 
-from clustcore.base.arrays import Floats, Ints, descending, ratio
-from clustcore.engines.agglomerate import agglomerate
-from clustcore.engines.eigen_criterion import EigenCriterion
-from clustcore.numerics.linalg import unit
-from clustcore.numerics.tree_layout import Layout, merge_matrix
-from clustvar._cluster.merit import merit, trusted_rows, usual_rows
-from clustvar._cluster.placing import GroupFit, settle
-from clustvar._cluster.steps import split
-from clustvar._cluster.variables import ALONE, Correlated
-
-MOST_GROUPS = 500
-MOST_PLACES = 5_000_000  # Variables times groups: several such tables are in memory at once.
-SMALL = 500  # Variables.
-MOST_IMPROVEMENTS = 20  # Of one group more or fewer, from the best cut.
-MERGED_FROM = 12  # Up to so many groups, each solution is also tried with two of its groups made one.
-NEARLY_ALL = 0.8  # If this share of the rows is trusted, broader solutions have no chance.
-JUMP_WEIGHT = 4.0  # What a jump is worth, in units of evidence, when the rows cannot be trusted.
-CLEAR_JUMP = 0.5  # Chance jumps average about a third.
-CLOSE = 2.0  # A second choice is close if its score is within this of the best: odds of about 1 to 7.
-APART = 0.75  # Two levels are worth offering if the broader has at most this share of the groups of the finer.
-
-
-@dataclass
-class Candidate:
-    """A solution, with the jump of the tree's cut that led to it."""
-
-    solution: GroupFit
-    jump: float = 0.0
+from clustcore.base.arrays import Floats, Ints, slices
+from clustcore.base.progress import Bar
+from clustvar._cluster import constants
+from clustvar._cluster.objective import Objective, GroupFit
+from clustvar._cluster.steps import linked, merged, splits, with_new_group
+from clustvar._cluster.variables import ALONE, evenly, renumbered
 
 
 def most_groups(p: int) -> int:
-    """The most groups that are looked for among p variables."""
-    return min(MOST_GROUPS, MOST_PLACES // max(p, 1))
-
-
-def _jumps(costs: Floats) -> Floats:
-    """For k = 0, 1, 2, ... clusters, the log of how much dearer the next merge is than the last, times k.
-
-    ``costs`` are those of the merges in order. The k-th gap between sorted values shrinks as 1 / k by chance.
-    """
-    last_first = np.maximum(costs[::-1], 1e-3)
-    logs = np.log(ratio(last_first[:-1], last_first[1:]))
-    jumps = np.concatenate([[0.0, 0.0], np.maximum(logs, 0.0), [0.0]])
-    return jumps * np.arange(len(jumps))
+    """The most groups that are looked for among p variables: several tables of p by k are in memory at once."""
+    return min(500, 5_000_000 // max(p, 1))
 
 
 class Search:
-    """The best solutions for p variables, of which those numbered in ``related`` (at least two) may start a group.
+    """Maximises an objective over the partitions whose groups have at least ``min_size`` members.
 
     Attributes
     ----------
-    finest : GroupFit or None
-        The one of greatest merit; None if no group is better than chance.
-    candidates : dict
-        The best for each number of groups that was reached. None of them loses a group of the finest.
-    scores : dict
-        Theirs, with the rows that can be trusted. The greatest is the answer.
-    trust : float
-        The share of the rows that can be trusted.
+    by_count : dict
+        The best solution that was reached, by number of groups.
     """
 
-    def __init__(self, variables: Correlated, related: Ints) -> None:
-        self.variables = variables
-        self.related = related
-        self.rows = usual_rows(variables.take(related))
-        merges = agglomerate(EigenCriterion(unit(variables.vectors[related])))
-        self.tree = Layout(merge_matrix(merges))
-        self.jumps = _jumps(merges.cost)
-        self.candidates: dict[int, Candidate] = {}
-        self.scores: dict[int, float] = {}
-        self.finest: GroupFit | None = None
-        self.tried: dict[int, float] = {}  # The merit that each cut led to.
-        self._merits: dict[GroupFit, float] = {}
-        self.trust = 1.0
-        self.is_small = len(variables) <= SMALL
+    def __init__(self, objective: Objective, min_size: int = 2) -> None:
+        self.objective = objective
+        self.variables = objective.variables
+        self.min_size = min_size
+        self.is_small = objective.n_tried <= constants.SEEDS
+        self.by_count: dict[int, GroupFit] = {}
+        self._seen: dict[bytes, GroupFit] = {}
+        self._values: dict[GroupFit, float] = {}
 
-        self._try_cuts()
-        if self.candidates:
-            self.finest = self._improved(self._best())
-            self._weigh(self.finest)
-
-    def _merit(self, solution: GroupFit | None) -> float:
+    def value(self, solution: GroupFit | None) -> float:
         if solution is None:
-            return -np.inf
-        if solution not in self._merits:
-            self._merits[solution] = merit(solution, self.rows)
-        return self._merits[solution]
+            return 0.0
+        if solution not in self._values:
+            self._values[solution] = self.objective.value(solution)
+        return self._values[solution]
 
-    def _best(self) -> GroupFit:
-        return max((candidate.solution for candidate in self.candidates.values()), key=self._merit)
+    @property
+    def best(self) -> GroupFit | None:
+        """None if no partition is better than independent variables."""
+        possible = [solution for solution in self.by_count.values() if solution.log_evidence > 0]
+        return max(possible, key=self.value, default=None)
 
-    def _try(self, labels: Ints | None) -> GroupFit | None:
-        """Settle from (p,) labels, and keep the solution if it is the best with its number of groups."""
-        solution = None if labels is None else settle(self.variables, labels)
-        if solution is not None:
-            self._keep(solution)
-        return solution
+    def _keep(self, solution: GroupFit) -> None:
+        self.by_count[solution.k] = max(self.by_count.get(solution.k, solution), solution, key=self.value)
 
-    def _keep(self, solution: GroupFit, jump: float = 0.0) -> None:
-        kept = self.candidates.setdefault(solution.k, Candidate(solution))
-        kept.solution = max(kept.solution, solution, key=self._merit)
-        kept.jump = max(kept.jump, jump)
-
-    def _try_cut(self, k: int) -> None:
-        labels = np.full(len(self.variables), ALONE)
-        labels[self.related] = self.tree.memberships(k)
-        solution = self._try(labels)
-        if solution is not None and solution.k >= APART * k:  # Otherwise little is left of the cut that had the jump.
-            self._keep(solution, self.jumps[k] * solution.k / k)
-        self.tried[k] = self._merit(solution)
-
-    def _ladder(self, first: int, last: int) -> Iterator[int]:
-        """The cuts from ``first`` to ``last`` that are yet to be tried, at ever larger steps."""
-        k = first
-        while k <= last:
-            if k not in self.tried:
-                yield k
-            k += 1 + k // (8 if self.is_small else 3)
-
-    def _try_cuts(self) -> None:
-        """Cut at the clearest jumps, then further and further until the solutions have stopped improving."""
-        last = min(len(self.related) - 1, most_groups(len(self.variables)))
-        jumps = self.jumps[: min(last, len(self.related) // 2) + 1]
-        least = max(CLEAR_JUMP, jumps.max() / 20)
-        for k in descending(jumps)[:4].tolist():
-            if jumps[k] > least:
-                self._try_cut(k)
-        # A cut of a large table is dear, so its ladder starts from the best cut so far and has little patience.
-        first = 1 if self.is_small else self._best_cut()
-        for k in self._ladder(first, last):
-            self._try_cut(k)
-            enough = self._best_cut() + 6 if self.is_small else self._best_cut() + 2
-            if k >= enough and (self.candidates or k >= len(self.related) / 2):
-                break
-
-    def _best_cut(self) -> int:
-        """The lowest of the cuts that led to the best merit, give or take a trifle."""
-        best = max(self.tried.values(), default=0.0)
-        return min((k for k, found in self.tried.items() if found >= best - 1), default=1)
-
-    def _improved(self, solution: GroupFit) -> GroupFit:
-        """Split a group or merge two for as long as that helps."""
-        for _ in range(MOST_IMPROVEMENTS):
-            if solution.k < most_groups(len(self.variables)):
-                finer = self._try(split(self.variables, solution.labels))
-                if finer is not None and finer.k > 1:
-                    self._try(finer.merged())
-            if solution.k > 1:
-                self._try(solution.merged())
-            previous = solution
-            solution = self._best()
-            if self._merit(solution) < self._merit(previous) + 0.1:
-                break
-        return solution
-
-    def _with_lost_groups(self, solution: GroupFit, finest: GroupFit) -> GroupFit | None:
-        """Give back the groups of the finest solution that a broader one has scattered, for want of relatives."""
-        members = finest.members
-        lost = members[solution.labels[members] == ALONE]
-        sizes = np.bincount(finest.labels[members])
-        scattered = np.bincount(finest.labels[lost], minlength=finest.k) > sizes / 2
-        if not scattered.any():
-            return solution
-        if solution.k + scattered.sum() >= finest.k:
+    def _try(self, labels: Ints) -> GroupFit | None:
+        labels = renumbered(labels, self.min_size)
+        if not 0 <= labels.max() < most_groups(self.objective.n_tried):
             return None
-        labels = solution.labels.copy()
-        returning = members[scattered[finest.labels[members]]]
-        labels[returning] = solution.k + finest.labels[returning]
-        return settle(self.variables, labels)
+        key = labels.tobytes()
+        if key not in self._seen:
+            if not self.is_small:  # Large solutions are not worth their memory.
+                self._seen = {kept.labels.tobytes(): kept for kept in self.by_count.values()}
+                self._values.clear()
+            self._seen[key] = self.objective.solution(labels)
+            self._keep(self._seen[key])
+        return self._seen[key]
 
-    def _weigh(self, finest: GroupFit) -> None:
-        """Fill `scores`. The less the rows can be trusted, the more the jumps of the tree decide."""
-        trusted = trusted_rows(self.variables, finest, self.rows)
-        if trusted < NEARLY_ALL * self.rows:
-            for k in self._ladder(1, finest.k):
-                self._try_cut(k)
-            for k in range(min(finest.k, MERGED_FROM), 2, -1):
-                if k in self.candidates:
-                    self._try(self.candidates[k].solution.merged())
-        found = self.candidates
-        self.candidates = {}
-        for candidate in found.values():
-            whole = self._with_lost_groups(candidate.solution, finest)
-            if whole is not None:
-                self._keep(whole, candidate.jump)
-        self._keep(finest)
-        self.trust = trusted / self.rows
-        for k, candidate in sorted(self.candidates.items()):
-            self.scores[k] = merit(candidate.solution, trusted) + (1 - self.trust) * JUMP_WEIGHT * candidate.jump
+    def _moved(self, solution: GroupFit) -> Ints:
+        """The (p,) labels once every variable has gone where it would rather be."""
+        is_member = solution.log_odds.max(axis=1) > 0
+        is_member[solution.members[solution.model.pairs]] = True
+        return np.where(is_member, self.objective.preferences(solution).argmax(axis=1), ALONE)
 
-    def suggested(self) -> int:
-        """The number of groups of the best candidate, which is never finer than the finest."""
-        if self.finest is None:
-            return 0
-        return max((k for k in self.scores if k <= self.finest.k), key=self.scores.__getitem__)
+    def settle(self, labels: Ints) -> GroupFit | None:
+        """Fit and move in turn from these (p,) labels, and give the best solution on the way."""
+        path: list[GroupFit] = []
+        solution = self._try(labels)
+        while solution is not None and solution not in path and len(path) < constants.TRIALS:
+            path.append(solution)
+            moved = self._moved(solution)
+            # In a wide table, a few more moves or a start that lags behind are not worth another fit.
+            lags = len(path) > 1 and self.value(solution) < self.value(self.best)
+            if not self.is_small and (lags or np.count_nonzero(moved != solution.labels) < len(moved) / 500):
+                break
+            solution = self._try(moved)
+        best = max(path, key=self.value, default=None)
+        if best is None or not best.by_chance.any():
+            return best
+        fewer = self.settle(np.where(best.by_chance[best.labels], ALONE, best.labels))
+        return best if fewer is None else max(best, fewer, key=self.value)
 
-    def second_choice(self) -> int | None:
-        """Another number of groups whose score is close to the suggestion's."""
-        k = self.suggested()
-        close = [count for count in self.scores if count != k and abs(self.scores[k] - self.scores[count]) < CLOSE]
-        return max(close, key=self.scores.__getitem__, default=None)
+    def _cut_tree(self, seeds: Ints) -> None:
+        """Start from the cuts of the seeds' tree, further and further until they have stopped improving."""
+        correlations = self.variables.correlations(seeds)[np.triu_indices(len(seeds), 1)]
+        tree = hierarchy.ward(np.sqrt(1 - np.abs(correlations)))
+        is_thorough = self.is_small and len(seeds) <= constants.SEEDS // 4
+        labels = np.full(len(self.variables), ALONE)
+        k = best_cut = 1
+        while k < len(seeds) and (k < 1.3 * best_cut + 4 or (self.best is None and k <= len(seeds) / 2 + 1)):
+            labels[seeds] = hierarchy.fcluster(tree, k, "maxclust")
+            before = max(map(self.value, self.by_count.values()), default=-np.inf)
+            solution = self.settle(labels) if is_thorough else self._try(labels)
+            if solution is not None and self.value(solution) > before + 1 / self.objective.rows:
+                best_cut = k
+            k += 1 + k // (8 if is_thorough else 4)
+        if self.by_count:
+            self.settle(max(self.by_count.values(), key=self.value).labels)
 
-    def levels(self) -> list[int]:
-        """The suggestion, with the clearest broader and finer candidates, if any. A close finer one comes first."""
-        k = self.suggested()
-        if self.finest is None:
-            return [k]
-        jumps = {count: candidate.jump for count, candidate in sorted(self.candidates.items())}
-        levels = [k]
-        broader = [count for count in jumps if 1 < count <= APART * k and jumps[count] > CLEAR_JUMP]
-        if broader:  # The root favours few groups, which is what a broad level is for.
-            levels.insert(0, max(broader, key=lambda count: jumps[count] / np.sqrt(count)))
-        finer = [count for count in jumps if k / APART <= count <= self.finest.k]
-        second = self.second_choice()
-        if second is not None and second > k:
-            levels.append(second)
-        elif finer:
-            levels.append(max(finer, key=jumps.__getitem__))
-        return levels
+    def _with_groups_of(self, batches: list[Ints]) -> None:
+        """Add to the best solution the groups that a search of each batch of variables finds."""
+        labels = np.full(len(self.variables), ALONE) if self.best is None else self.best.labels.copy()
+        for batch in batches:
+            part = Search(Objective(self.variables.take(batch), self.objective.n_tried), self.min_size)
+            seeds = linked(part.variables, len(batch))
+            if len(seeds) > 1:
+                part._cut_tree(np.sort(seeds))
+            found = part.best
+            if found is not None:
+                numbers = labels.max() + 1 + found.labels[found.members]
+                fits = numbers < most_groups(len(labels))
+                labels[batch[found.members[fits]]] = numbers[fits]
+        self.settle(labels)
+
+    def _unexplained(self) -> Ints:
+        """The variables that are alone, or weak for their group."""
+        is_left = np.ones(len(self.variables), dtype=bool)
+        if self.best is not None:
+            group = self.best.labels[self.best.members]
+            squares = self.best.model.loadings**2
+            is_left[self.best.members] = squares < (np.bincount(group, squares) / np.bincount(group))[group] / 2
+        return np.flatnonzero(is_left)
+
+    def _start(self) -> None:
+        """In a wide table, samples give the large groups. Only what they leave is compared pair by pair."""
+        if self.is_small:
+            seeds = linked(self.variables, len(self.variables))
+            if len(seeds) > 1:
+                self._cut_tree(np.sort(seeds))
+            return
+        left = self._unexplained()
+        before = np.inf
+        while constants.SEEDS < len(left) < 0.7 * before:
+            before = len(left)
+            self._with_groups_of([left[evenly(len(left), constants.SEEDS)]])
+            left = self._unexplained()
+        for _ in range(2):
+            seeds = left[linked(self.variables.take(left), len(left))] if len(left) > 1 else left[:0]
+            self._with_groups_of([seeds[part] for part in slices(len(seeds), constants.SEEDS) if len(seeds[part]) > 1])
+            if len(seeds) <= constants.SEEDS:  # Otherwise a group may have been cut between two batches.
+                break
+            left = self._unexplained()
+
+    def _closeness(self, solution: GroupFit) -> list[Floats]:
+        """Measures (k, k) of which groups could be one."""
+        network = self.objective.network
+        if network is None or not self.objective.misfit:
+            return [solution.closeness]
+        inside = solution.labels[network.nodes, None] == np.arange(solution.k)
+        return [solution.closeness, inside.T @ network.ties(solution.labels)]
+
+    def _single_moves(self, solution: GroupFit) -> None:
+        """Fit the moves of one variable that look least bad."""
+        gains = np.column_stack([self.objective.preferences(solution), np.zeros(len(solution.labels))])
+        here = (np.arange(len(gains)), solution.labels)
+        gains -= gains[here][:, None]
+        gains[here] = -np.inf
+        for move in np.argsort(-gains.round(9), axis=None, kind="stable")[
+            : min(constants.TRIALS, gains.size - len(gains))
+        ]:
+            variable, group = divmod(move, solution.k + 1)
+            labels = solution.labels.copy()
+            labels[variable] = ALONE if group == solution.k else group
+            self._try(labels)
+
+    def _improve(self) -> None:
+        """Split, merge and move for as long as that helps."""
+        width = 3 if self.is_small else 1
+        previous = None
+        while self.by_count:
+            best = max(self.by_count.values(), key=self.value)
+            if previous is not None and (best is previous or (best.k == previous.k and not self.is_small)):
+                return
+            previous = best
+            n_twins = int(np.triu(best.closeness > 0.9).any(axis=0).sum())
+            if n_twins > 1:  # One merge at a time would be slow.
+                self.settle(merged(best.labels, best.closeness, n_twins))
+            for labels in splits(self.variables, best.labels, self.min_size, width, 0.0 if self.is_small else 1.3):
+                finer = self.settle(labels)
+                if finer is not None and finer.k > best.k > 1 and self.value(finer) < self.value(best):
+                    self.settle(merged(finer.labels, finer.closeness))
+            for closeness in self._closeness(best):
+                for skip in range(min(width, best.k - 1)):
+                    self.settle(merged(best.labels, closeness, skip=skip))
+            if self.is_small:
+                self._single_moves(best)
+
+    def _merge_down(self, solution: GroupFit | None) -> None:
+        """Reach the broader solutions, for as long as some groups are related."""
+        while solution is not None and solution.k > 1:
+            is_rising = solution is self.best and self.objective.misfit
+            if solution.closeness.max() < constants.SALIENT and not is_rising:
+                return
+            count = 1 + solution.k // (12 if self.is_small else 5)
+            fit = self.settle if self.is_small or self.objective.misfit else self._try
+            broader = [fit(merged(solution.labels, each, count)) for each in self._closeness(solution)]
+            reached = max((each.k for each in broader if each is not None), default=0)
+            solution = self.by_count.get(reached)
+
+    def _cut_network(self) -> None:
+        """Start afresh from the network's own tree, with about as many groups as the best solution has."""
+        network = self.objective.network
+        if network is None or self.best is None or len(network.nodes) < 3:
+            return
+        distances = network.excess.max() - network.excess[np.triu_indices(len(network.nodes), 1)]
+        tree = hierarchy.linkage(distances, "average")
+        labels = np.full(len(self.variables), ALONE)
+        k = self.best.k
+        for count in range(max(k - 1, 1), k + 4) if self.is_small else [k]:
+            labels[network.nodes] = hierarchy.fcluster(tree, count, "maxclust")
+            self.settle(labels)
+
+    def run(self, bar: Bar) -> GroupFit | None:
+        """Find the `best`, and return the solution of greatest evidence, from which the misfit was judged.
+
+        The ``bar`` has four steps.
+        """
+        bar.reach(0)
+        self._start()
+        bar.reach(1)
+        self._improve()
+        bar.reach(2)
+        finest = self.best
+        if finest is not None:
+            self.objective.allow_for_misfit(finest)
+            self._values.clear()
+            for solution in self._seen.values():
+                self._keep(solution)
+            self._merge_down(finest)
+            bar.reach(3)
+            if self.objective.misfit:
+                self._cut_network()
+                self._improve()
+        return finest
+
+    def with_count(self, labels: Ints, k: int) -> GroupFit:
+        """A solution with exactly k groups, reached from these (p,) labels without setting any member apart."""
+        while True:
+            count = labels.max() + 1
+            if count < k:
+                parted = splits(self.variables, labels, self.min_size, 1) if count else []
+                labels = parted[0] if parted else with_new_group(self.variables, labels, self.min_size)
+            solution = self.objective.solution(renumbered(labels))
+            for _ in range(constants.TRIALS):
+                moved = self._moved(solution)
+                moved = renumbered(np.where(moved == ALONE, solution.labels, moved), self.min_size)
+                if moved.max() + 1 != solution.k or np.array_equal(moved, solution.labels):
+                    break
+                solution = self.objective.solution(moved)
+            if solution.k == k:
+                return solution
+            labels = solution.labels if solution.k < k else renumbered(merged(solution.labels, solution.closeness))

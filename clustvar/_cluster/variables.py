@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from clustcore.base.arrays import Floats, Ints, ratio
+from clustvar._cluster import constants
 
 ALONE = -1  # The label of a variable that is in no group.
-FEW_CELLS = 50_000  # Below this, plain products cost less than the calls that avoid their waste.
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class Correlated:
     spikiness : ndarray of shape (p,)
         How much each variable rests on a few rows; see `null_law.spikiness_of`.
     shrinkage : ndarray of shape (p,)
-        What `consistent` divided each vector by.
+        What `regularised` divided each vector by.
     """
 
     vectors: Floats
@@ -39,14 +38,13 @@ class Correlated:
     def take(self, chosen: Ints) -> "Correlated":
         return Correlated(self.vectors[chosen], self.presence[chosen], self.spikiness[chosen], self.shrinkage[chosen])
 
-    def consistent(self) -> "Correlated":
-        """With correlations that one complete table could have, as a likelihood needs.
+    def regularised(self) -> "Correlated":
+        """With a positive definite matrix, as a likelihood needs.
 
-        Pairs that were measured on different rows can contradict each other, and their vectors are then longer than 1.
+        Copies make it singular. Pairs that were measured on different rows can even contradict each other, and their
+        vectors are then longer than 1.
         """
-        if self.slack.min() > -1e-9:
-            return self
-        lengths = np.sqrt(np.maximum(1 - self.slack, 1.0))
+        lengths = np.sqrt(np.maximum(1 - self.slack, 1.0) + constants.RIDGE)
         return Correlated(self.vectors / lengths[:, None], self.presence, self.spikiness, lengths)
 
     @cached_property
@@ -60,14 +58,14 @@ class Correlated:
 
     def correlations(self, chosen: Ints) -> Floats:
         """The square matrix of some variables."""
-        block = self.vectors[chosen] @ self.vectors[chosen].T
+        vectors = self.vectors[chosen]
+        block = vectors @ vectors.T
         np.fill_diagonal(block, 1.0)
         return block
 
-
-def members_by_group(labels: Ints) -> Ints:
-    """The variables that are in a group, sorted by their (p,) labels."""
-    return np.argsort(labels, kind="stable")[np.count_nonzero(labels == ALONE) :]
+    def shared_rows(self, chosen: Ints) -> Floats:
+        """The rows behind each of their `correlations`."""
+        return np.maximum(self.presence[chosen] @ self.presence[chosen].T, 0.0)
 
 
 class Grouping:
@@ -79,13 +77,15 @@ class Grouping:
     def __init__(self, variables: Correlated, labels: Ints) -> None:
         self.variables = variables
         self.labels = labels
-        self.members = members_by_group(labels)
+        self.members = np.argsort(labels, kind="stable")[np.count_nonzero(labels == ALONE) :]
         self.group = labels[self.members]
         self.sizes = np.bincount(self.group)
         self.k = len(self.sizes)
         self.starts = np.cumsum(self.sizes) - self.sizes
         self.vectors = variables.vectors[self.members]
         self.slack = variables.slack[self.members]
+        self.parts = [slice(start, start + size) for start, size in zip(self.starts.tolist(), self.sizes.tolist())]
+        self.is_small = self.vectors.size < 50_000  # Plain products then cost less than avoiding their waste.
 
     def totals(self, values: Floats) -> Floats:
         """Sums by group of (q,) or (q, m) values."""
@@ -93,12 +93,9 @@ class Grouping:
 
     def sums(self, weights: Floats) -> Floats:
         """The (k, m) vectors of the groups' sums, for (q,) weights."""
-        if self.vectors.size < FEW_CELLS:
-            by_group = np.zeros((self.k, len(weights)))
-            by_group[self.group, np.arange(len(weights))] = weights
-            return by_group @ self.vectors
-        ends = np.append(self.starts, len(weights))
-        return sparse.csr_array((weights, np.arange(len(weights)), ends)) @ self.vectors
+        if self.is_small:
+            return self.totals(self.vectors * weights[:, None])
+        return np.array([weights[part] @ self.vectors[part] for part in self.parts])
 
     def between_sums(self, weights: Floats, sums: Floats) -> Floats:
         """The (k, k) covariances of the groups' `sums`."""
@@ -106,10 +103,9 @@ class Grouping:
 
     def with_own(self, sums: Floats) -> Floats:
         """The inner product of each member's vector with its own group's row of (k, m) ``sums``."""
-        if self.vectors.size < FEW_CELLS:
+        if self.is_small:
             return np.einsum("ij,ij->i", self.vectors, sums[self.group])
-        blocks = np.split(self.vectors, self.starts[1:])
-        return np.concatenate([block @ own for block, own in zip(blocks, sums)])
+        return np.concatenate([self.vectors[part] @ own for part, own in zip(self.parts, sums)])
 
     def with_every_sum(self, weights: Floats) -> Floats:
         """The (p, k) covariances of all the variables with the groups' sums."""
@@ -117,13 +113,17 @@ class Grouping:
         covariances[self.members, self.group] += self.slack * weights
         return covariances
 
-    def components(self, start: Floats, steps: int, apart_from: Floats | None = None) -> tuple[Floats, Floats]:
-        """Each group's first eigenvector (q,) and eigenvalue (k,), by power iteration from ``start``.
+    def components(self, steps: int, apart_from: Floats | None = None) -> tuple[Floats, Floats]:
+        """Each group's first eigenvector (q,) and eigenvalue (k,), by power iteration.
 
         With ``apart_from``, the first eigenvectors, it finds the second ones.
         """
-        axis = np.zeros(len(start))
-        image = start
+        if apart_from is None:  # The correlations with each first member: no change of signs can spoil that start.
+            image = self.with_own(self.vectors[self.starts])
+            image[self.starts] = 1.0
+        else:
+            image = apart_from * np.cos(np.arange(len(apart_from)) - self.starts[self.group])
+        axis = np.zeros(len(image))
         for _ in range(steps):
             if apart_from is not None:
                 image = image - apart_from * self.totals(image * apart_from)[self.group]
@@ -133,12 +133,6 @@ class Grouping:
             if np.abs(axis - previous).max() < 1e-11:
                 break
         return axis, self.totals(axis * image)
-
-    def like_first_member(self) -> Floats:
-        """Each member's correlation with the first of its group: a start that no change of signs can spoil."""
-        correlations = self.with_own(self.vectors[self.starts])
-        correlations[self.starts] = 1.0
-        return correlations
 
     def shared_rows(self) -> Floats:
         """How many rows each variable shares with each group's other members, on average: (p, k)."""
@@ -150,10 +144,15 @@ class Grouping:
         return shared
 
 
-def without_singles(labels: Ints) -> Ints:
-    """Set apart the members of groups of one, and number the other groups by their first members."""
+def renumbered(labels: Ints, min_size: int = 2) -> Ints:
+    """Set apart the members of groups that are too small, and number the other groups by their first members."""
     used, first, inverse, sizes = np.unique(labels, return_index=True, return_inverse=True, return_counts=True)
-    kept = (sizes > 1) & (used != ALONE)
+    kept = (sizes >= min_size) & (used != ALONE)
     numbers = np.full(len(used), ALONE)
     numbers[kept] = np.argsort(np.argsort(first[kept]))
     return numbers[inverse]
+
+
+def evenly(total: int, most: int) -> Ints:
+    """At most ``most`` of ``range(total)``, at even steps."""
+    return np.linspace(0, total - 1, min(total, most)).round().astype(np.intp)

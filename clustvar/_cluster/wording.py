@@ -109,10 +109,9 @@ def lines(
     variables: pd.DataFrame,
     groups: pd.DataFrame,
     left_out: pd.Series,
-    others: list[int],
     labels: list[str] | None = None,
 ) -> Iterator[str]:
-    """The groups, from ``to_frame`` and ``by_cluster``; then what is in none, and the ``others`` of the levels.
+    """The groups, from ``to_frame`` and ``by_cluster``; then what is in none.
 
     ``labels`` has the wording of each variable, or "".
     """
@@ -147,7 +146,43 @@ def lines(
     if len(left_out):
         reasons = [f"{name} ({reason})" for name, reason in zip(shortened(left_out.index, LONGEST_NAME), left_out)]
         yield from _wrapped(f"Left out: {_listed(reasons)}.")
-    if others:
-        k = len(numbered)
-        choices = [f"{count} {'broader' if count < k else 'finer'} group{'s' * (count != 1)}" for count in others]
-        yield f"The columns can also be seen as {' or as '.join(choices)}."
+
+
+def wrapped(sentences: list[str]) -> list[str]:
+    return [line for sentence in sentences for line in _wrapped(sentence)]
+
+
+def on_level(labels: Ints, other: Ints) -> str:
+    """How another level joins or divides the groups. Both are (p,) labels from 0, and negative for a lone column."""
+    k = other.max() + 1
+    is_broader = k <= labels.max()
+    fine, broad = (labels, other) if is_broader else (other, labels)
+    parent = np.array([np.bincount(broad[fine == group] + 1).argmax() for group in range(fine.max() + 1)], dtype=int)
+    families = {number: np.flatnonzero(parent == number) + 1 for number in range(1, broad.max() + 2)}
+    families = {number: children for number, children in families.items() if len(children) > 1}
+    if is_broader:
+        changes = ["joining groups " + _listed(["+".join(map(str, children)) for children in families.values()])]
+    else:
+        changes = [
+            "dividing " + _listed([f"group {number} in {len(children)}" for number, children in families.items()])
+        ]
+    seen = f"The columns can also be seen as {k} {'broader' if is_broader else 'finer'} group{'s' * int(k != 1)}"
+    return ", by ".join([seen, *(changes if families else [])]) + "."
+
+
+def on_pairs(pairs: pd.DataFrame) -> Iterator[str]:
+    if len(pairs):
+        names = shortened([*pairs["first"], *pairs["second"]], LONGEST_CODE)
+        joined = [f"{first} & {second}" for first, second in zip(names, names[len(pairs) :])]
+        yield f"Pairs that share more than their group: {listed(joined, 6)}."
+
+
+def on_mirrored(labels: Ints, mirrored: list[Ints]) -> Iterator[str]:
+    """From the members of each scale that divides by the direction of wording."""
+    for members in mirrored:
+        counts = np.bincount(labels[members] + 1)[1:]
+        groups = np.flatnonzero(counts > len(members) / 4) + 1
+        if len(groups) == 1:
+            yield f"Group {groups[0]} could be split, but only by wording: its reversed members agree among themselves."
+        elif len(groups) == 2:
+            yield f"Groups {groups[0]} and {groups[1]} may differ only in the direction of their wording."

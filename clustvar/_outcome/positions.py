@@ -40,7 +40,7 @@ def places_without_names(view: View, X: Any, columns: Axis) -> Ints:
 
 def _layout(view: GroupsView, table: pd.DataFrame) -> pd.Index | None:
     """The columns of the clustered table that ``table`` has, in order; None if that cannot be told."""
-    given = view.columns.given.labels
+    given = view.table.given.labels
     width = table.shape[1]
     if width == len(given):
         return given

@@ -12,6 +12,7 @@ from clustcore.base.checks import check_count, quoted, warn
 from clustcore.columns.reading import DROPPED
 from clustcore.front.estimator import VariableReducer
 from clustcore.results.result import numbered
+from clustvar._cluster.cautions import harmful
 from clustvar._cluster.fit import cluster
 from clustvar._cluster.result import FoundGroups
 from clustvar._cluster.search import most_groups
@@ -38,11 +39,14 @@ class Cluster(VariableReducer):
         How that column is chosen; see :func:`clustvar.representatives`.
     kinds : dict, optional
         Overrides the reading of some columns, as in :func:`clustvar.cluster`.
+    min_size : int
+        The fewest columns that make a group.
 
     Attributes
     ----------
     result_ : FoundGroups
-        The groups, with ``left_out`` and ``cautions``.
+        The groups, with ``left_out`` and ``cautions``. A pickle keeps none of the training rows, so its ``result_``
+        has no ``scores``. New rows are ranked by up to 100 quantiles of each column.
     labels_ : ndarray
         The group of each column, from 0 as in scikit-learn; -1 if it stands alone or is left out.
     representatives_ : ndarray
@@ -59,7 +63,10 @@ class Cluster(VariableReducer):
     """
 
     _takes_any_cells = True
-    kinds: Any = None  # An old pickle has none.
+    # An old pickle has none of these.
+    kinds: Any = None
+    min_size = 2
+    _light: FoundGroups | None = None
 
     def __init__(
         self,
@@ -69,12 +76,14 @@ class Cluster(VariableReducer):
         output: str = "components",
         representative: str = "loading",
         kinds: Any = None,
+        min_size: int = 2,
     ) -> None:
         self.n_clusters = n_clusters
         self.drop = drop
         self.output = output
         self.representative = representative
         self.kinds = kinds
+        self.min_size = min_size
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Group the columns of ``X``. ``y`` is used only with ``representative="target"``.
@@ -106,28 +115,33 @@ class Cluster(VariableReducer):
         dropped = self._dropped(table.columns)
         k = None if self.n_clusters is None else check_count(self.n_clusters, "n_clusters", low=0)
         kinds = self.kinds
-        if isinstance(kinds, Mapping):
-            kinds = {self._feature(label, table.columns): kinds[label] for label in self._features_among(kinds)}
-        found = cluster(table, weights=weights, drop=dropped, kinds=kinds)
+        if isinstance(kinds, Mapping | pd.Series):
+            kinds = {self._feature(label, table.columns): kinds[label] for label in self._features_among(kinds.keys())}
+        found = cluster(table, weights=weights, drop=dropped, kinds=kinds, min_size=self.min_size)
         if k is not None:
             # A fold can lose columns by chance; that must not stop a search.
             usable = len(found.cluster)
-            most = min(usable // 2, most_groups(usable))
+            most = min(usable // self.min_size, most_groups(usable))
             if k > most:
                 warn(f"n_clusters is {k}, but {usable:,} usable columns make at most {most}, which is used instead.")
             found = found[min(k, most)]
-        for advice in found._harmful_cautions():
+        for advice in harmful(found._analysis, found.k):
             warn(Caution(advice))
         unasked = found.left_out[found.left_out != DROPPED.reason]
         if len(unasked):
             reasons = [f"{quoted([name])} ({reason})" for name, reason in unasked.head(10).items()]
             more = f" and {len(unasked) - 10:,} more, in result_.left_out" if len(unasked) > 10 else ""
             warn(f"X has columns that are left out: {', '.join(reasons)}{more}. Name them in drop= if that is right.")
+        self._light = found._without_rows()
         return found
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        return state | {"result_": self._light} if "result_" in state and self._light is not None else state
 
     def _passed(self) -> list[str]:
         is_alone = dict(zip(self._input_names(), self.labels_ < 0))
-        return [name for name in self.representatives_ if self._selects or is_alone[name]]
+        return [name for name in dict.fromkeys(self.representatives_) if self._selects or is_alone[name]]
 
     def _names_of_components(self, table: pd.DataFrame) -> list[str]:
         # A column that stands alone may itself be a score from an earlier step.
@@ -139,4 +153,4 @@ class Cluster(VariableReducer):
     def _components(self, table: pd.DataFrame) -> pd.DataFrame:
         if not self.result_.k:
             return pd.DataFrame(index=table.index)
-        return self.result_.predict(table).fillna(0.0).set_axis(self._component_names, axis=1)
+        return (self._light or self.result_).predict(table).fillna(0.0).set_axis(self._component_names, axis=1)

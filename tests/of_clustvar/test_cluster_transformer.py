@@ -34,7 +34,8 @@ def test_a_raw_frame_gives_scores_and_the_lone_columns():
         model.fit(raw, sample_weight="w")
     reduced = pickle.loads(pickle.dumps(model)).transform(raw)
     assert list(reduced) == ["cluster1", "cluster2", "lone", "colour"]
-    np.testing.assert_allclose(reduced.iloc[1:, :2], cluster(X, weights=raw["w"]).scores.iloc[1:])
+    # It ranks by 50 quantiles rather than by all the values.
+    np.testing.assert_allclose(reduced.iloc[1:, :2], cluster(X, weights=raw["w"]).scores.iloc[1:], atol=0.06)
     assert reduced.iloc[0, :2].tolist() == [0, 0]
     pd.testing.assert_frame_equal(reduced.iloc[:, 2:], X[["lone", "colour"]])
     assert sorted(model.labels_[:6]) == [0, 0, 0, 1, 1, 1]

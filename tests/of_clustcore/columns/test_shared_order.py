@@ -96,3 +96,12 @@ def test_sparse_tables_raise_nothing_and_have_no_order():
 def test_many_columns_of_one_brand_do_not_supply_pairs_that_suit_an_order():
     rng = np.random.default_rng(0)
     assert {verdict(rng, nominal(rng, "same brand", 500, 30, 4), 4) for _ in range(30)} == {"none"}
+
+
+def test_codes_that_mean_something_else_in_each_column_have_no_order():
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        values = rng.normal(size=(500, 1)) + 0.5 * rng.normal(size=(500, 10))
+        cuts = [np.linspace(-1, 1, rng.integers(1, 5)) for _ in range(10)]
+        codes = np.column_stack([rng.permutation(6)[np.digitize(column, own)] for column, own in zip(values.T, cuts)])
+        assert shared_order(codes, 6) is None

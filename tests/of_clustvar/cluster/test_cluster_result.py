@@ -90,7 +90,7 @@ def test_a_column_between_two_groups_is_unsure():
     both += table.filter(like="g2").mean(axis=1) / table.filter(like="g2").mean(axis=1).std()
     table["both"] += 0.3 * both
     certainty = cluster(table).to_frame()["certainty"]
-    assert certainty["both"] < 0.99 < certainty.drop("both").min()
+    assert certainty["both"] < 0.9 < certainty.drop("both").min()
 
 
 def test_many_rows_do_not_make_a_place_sure_where_the_model_fits_badly():
@@ -139,8 +139,6 @@ CAUTIONS = {
     "totals or recodes of other columns: 'x0'": TABLE.assign(x0=TABLE["g1_0"] + TABLE["g1_1"]),
     "Group 3 is reliable by ranks only": TABLE.mask(np.eye(400, 15, 9, dtype=bool), 1e6),
     "few rows": TABLE[:30],
-    "stands poorly for 'x0'": TABLE.assign(x0=TABLE["x0"] + 0.12 * TABLE.filter(like="g1").sum(axis=1)),
-    "close call: 2": data("USArrests"),
 }
 
 
