@@ -115,6 +115,10 @@ class View(ABC):
         """Why a column of the user's is not among the ``names``, by its name."""
         return reasons_by_name(self.origin.left_out)
 
+    def group_names(self, k: int) -> list[str] | None:
+        """The names that the user gave to the k clusters, if any."""
+        return None
+
     def wording(self) -> list[str] | None:
         """Each variable's label or question, "" if it has none; None if the method keeps no labels."""
         return None
