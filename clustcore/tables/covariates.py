@@ -8,10 +8,13 @@ import pandas as pd
 from scipy import special
 
 from clustcore.base.advice import ArgumentName, Caution, Refusal
-from clustcore.base.arrays import Bools, Floats, ratio
+from clustcore.base.arrays import Bools, Floats, Ints, ratio
 from clustcore.base.checks import quoted, warn
 from clustcore.columns.cells import holds_dates, holds_numbers
 from clustcore.columns.reading import Kind, Reading, new_values, read_columns
+from clustcore.tables.frames import as_frame
+from clustcore.tables.matching import Axis, column_for, has_column_names, has_row_labels
+from clustcore.tables.matrices import dropped_names
 
 
 def _dates_as_days(frame: pd.DataFrame) -> pd.DataFrame:
@@ -26,8 +29,8 @@ def _dates_as_days(frame: pd.DataFrame) -> pd.DataFrame:
 class Covariates:
     """How some columns become a design matrix. Every field is plain, for pickles.
 
-    ``readings`` are the fields of each column's `Reading`. ``quantiles`` has, for each numeric one, values at even steps
-    of the normal scores; it is empty if the effects are linear.
+    ``readings`` are the fields of each column's `Reading`. ``quantiles`` has, for each numeric one, values at even
+    steps of the normal scores; it is empty if the effects are linear.
     """
 
     names: list[Any]
@@ -78,6 +81,19 @@ class Covariates:
         return np.where(np.isnan(values).any(axis=1, keepdims=True), np.nan, np.column_stack(parts))
 
 
+def covariate_columns(adjust: Any, frame: pd.DataFrame, rows: Axis) -> tuple[pd.DataFrame, list[Any]]:
+    """The columns that ``adjust`` names in a ``frame`` with these ``rows``, or holds; and those that the frame has."""
+    is_names = isinstance(adjust, list | tuple | pd.Index) and len(adjust) != len(frame)
+    is_names = is_names or (isinstance(adjust, list | pd.Index) and all(np.isscalar(x) and x in frame for x in adjust))
+    if is_names or np.isscalar(adjust):
+        names = list(dict.fromkeys(dropped_names(adjust, frame.columns, "adjust")))
+        return frame[names], names
+    given = as_frame(adjust, "adjust", prefix="adjust")
+    places = pd.Series(np.arange(len(given)), index=given.index) if has_row_labels(adjust) else np.arange(len(given))
+    given = given.iloc[column_for(places, "adjust", rows, "the rows of X").to_numpy()].set_axis(frame.index)
+    return given, [name for name in given.columns if name in frame.columns and has_column_names(adjust)]
+
+
 def regression(values: Floats, design: Floats, weights: Floats | None) -> tuple[Floats, int]:
     """The (q, p) least-squares coefficients of (n, p) values with holes on a (n, q) design, and the design's rank."""
     known: Bools = ~np.isnan(values) & ~np.isnan(design[:, :1])
@@ -94,3 +110,67 @@ def regression(values: Floats, design: Floats, weights: Floats | None) -> tuple[
         coefficients[:, columns] = np.linalg.lstsq(scaled[rows], targets, rcond=1e-9)[0] * units[:, None]
     coefficients[0] -= centre @ coefficients
     return coefficients, int(np.linalg.matrix_rank(scaled, tol=1e-9 * np.linalg.norm(scaled)))
+
+
+@dataclass
+class Adjustment:
+    """Removes the effect of some covariates from p standardised columns, in the rows of a fit and in new ones.
+
+    Attributes
+    ----------
+    covariates : dict
+        The fields of the `Covariates`.
+    design : ndarray of shape (n, q), or None
+        That of the fit's rows, unless those are not kept.
+    coefficients, spreads : ndarray of shape (q, p) and (p,)
+        Of each column's regression, and of its residuals. A spread is 0 if nothing is left.
+    freedom_left : float
+        The share of the degrees of freedom that the residuals have.
+    """
+
+    covariates: dict[str, Any]
+    design: Floats | None
+    coefficients: Any = None
+    spreads: Any = None
+    freedom_left: float = 1.0
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, kinds: dict[Any, Any] | None) -> Self:
+        covariates = Covariates.of(frame, kinds, curved=True)
+        design = covariates.design(frame)
+        n_holes = np.count_nonzero(np.isnan(design[:, 0]))
+        if n_holes:
+            holey = quoted([name for name in frame if frame[name].isna().any()] or frame.columns)
+            problem = (
+                f" is missing in {n_holes:,} of {len(frame):,} rows ({holey}), which are not used and get no scores."
+            )
+            warn(Caution.of(ArgumentName("adjust"), problem))
+        return cls(vars(covariates), design)
+
+    def rows(self, chosen: Bools) -> Floats:
+        assert self.design is not None
+        return self.design[chosen]
+
+    def new_rows(self, frame: pd.DataFrame) -> Floats:
+        return Covariates(**self.covariates).design(frame, "newdata")
+
+    def fit(self, values: Floats, rows: Bools, weights: Floats | None) -> Floats:
+        """Regress the (m, p) ``values`` of the (n,) chosen ``rows``, and return their standardised residuals."""
+        design = self.rows(rows)
+        n = np.count_nonzero(~np.isnan(design[:, 0]))
+        rank = n
+        if n:
+            self.coefficients, rank = regression(values, design, weights)
+        if n - rank < 3:
+            problem = f" has {rank:,} terms for {n:,} complete rows, so nothing is left. Pass fewer columns or levels."
+            raise Refusal.of(ArgumentName("adjust"), problem)
+        residuals = values - design @ self.coefficients
+        mass = ~np.isnan(residuals) * (1.0 if weights is None else weights[:, None])
+        spreads = np.sqrt(ratio((np.nan_to_num(residuals) ** 2 * mass).sum(axis=0), mass.sum(axis=0)))
+        self.spreads = spreads * (spreads > 1e-6)
+        self.freedom_left = (n - rank) / (n - 1)
+        return residuals * ratio(1.0, self.spreads)
+
+    def removed(self, values: Floats, columns: Ints, design: Floats) -> Floats:
+        """The standardised residuals of the (m, columns) ``values`` of rows with this (m, q) ``design``."""
+        return (values - design @ self.coefficients[:, columns]) * ratio(1.0, self.spreads[columns])

@@ -97,7 +97,7 @@ class GivenMatrix:
         return np.clip(as_correlations(self.values), -1.0, 1.0)
 
 
-def dropped_names(drop: Any, names: pd.Index) -> list[Any]:
+def dropped_names(drop: Any, names: pd.Index, argument: str = "drop") -> list[Any]:
     """The argument ``drop``, which is None, one of the ``names`` or several, as a list."""
     if drop is None:
         return []
@@ -107,7 +107,7 @@ def dropped_names(drop: Any, names: pd.Index) -> list[Any]:
     if unknown:
         problem = f" names {quoted(unknown, whole=True)}, not among the columns of X: "
         problem += f"{quoted(names, 10, whole=True)}."
-        raise Refusal.of(ArgumentName("drop"), problem)
+        raise Refusal.of(ArgumentName(argument), problem)
     return chosen
 
 

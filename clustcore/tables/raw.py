@@ -106,6 +106,14 @@ class RawTable:
                 places = np.searchsorted(wanted, columns)
                 values[:, places] = _factor_codes(values[:, places], yes, has_base)[:, None]
 
+    def new_frame(self, newdata: Any) -> pd.DataFrame:
+        """New rows as they are, under the names of the fit if they have none."""
+        if isinstance(newdata, pd.Series):
+            return newdata.to_frame().T.infer_objects()
+        if has_column_names(newdata):
+            return raw_frame(newdata)
+        return select_columns(newdata, self.given.labels, "newdata", False)
+
     def new_values(self, newdata: Any, wanted: Ints) -> tuple[Floats, pd.Index]:
         """The (m, wanted) values of some sorted columns in new rows, and the labels of those rows."""
         by_name = self.given.given and (has_column_names(newdata) or isinstance(newdata, pd.Series))
@@ -267,8 +275,8 @@ def table_of(X: Any, frame: pd.DataFrame, weights: Any, drop: Any, kinds: Any) -
     return table
 
 
-def matrix_of(X: Any, frame: pd.DataFrame, drop: Any) -> tuple[RawTable, Floats]:
-    """The columns of a correlation or covariance matrix, and their correlations: NaN for a pair without rows."""
+def matrix_of(X: Any, frame: pd.DataFrame, drop: Any) -> tuple[RawTable, Floats, Floats]:
+    """The columns of a matrix, its values, and their correlations: NaN for a pair without rows."""
     _check_size(frame.shape[1], frame.shape[1])
     matrix = read_matrix(frame, "X", "do not call it a matrix", constants=True, holes=True, drop=drop)
     labels = declared_in(frame.attrs, "labels")
@@ -282,4 +290,4 @@ def matrix_of(X: Any, frame: pd.DataFrame, drop: Any) -> tuple[RawTable, Floats]
     ]
     table = RawTable(Axis(matrix.all_names, has_column_names(X)), readings, matrix.left_out)
     _refuse_if_none_is_left(table)
-    return table, matrix.correlations(limit=1.1)  # Covariances on different rows can give a little more than 1.
+    return table, matrix.values, matrix.correlations(limit=1.1)  # Pairs on different rows can give a little over 1.

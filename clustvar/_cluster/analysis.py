@@ -1,7 +1,7 @@
 """One table or matrix, analysed: what every partition of it shares."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,14 +10,20 @@ from clustcore.base.advice import Advice
 from clustcore.base.arrays import Bools, Floats, Ints, slices
 from clustcore.base.progress import progress
 from clustcore.decisions.row_doubts import screen_rows
+from clustcore.tables.covariates import Adjustment
 from clustcore.tables.raw import RawTable
 from clustvar._cluster import choice, constants, level_order
 from clustvar._cluster.correlations import from_scores
-from clustvar._cluster.objective import Objective, GroupFit
+from clustvar._cluster.objective import GroupFit, Objective
 from clustvar._cluster.partition import ScoredGroups, with_followers, with_scores
 from clustvar._cluster.ranks import Scale, normal_scores, scale_of, scale_of_levels
 from clustvar._cluster.search import Search
 from clustvar._cluster.variables import ALONE, Correlated, renumbered
+
+
+def _pairs_of(fit: GroupFit, order: Ints) -> list[tuple[int, int, float]]:
+    pairs = np.sort(order[fit.members[fit.model.pairs]], axis=0).tolist()
+    return list(zip(*pairs, fit.model.residual_correlations.tolist()))
 
 
 @dataclass
@@ -38,6 +44,10 @@ class Analysis:
         How far the terms for real groups counted, from 0 to 1.
     mirrored : list of ndarray
         The members of each scale that divides by the direction of wording.
+    misplaced : dict
+        In the user's own groups, the group that suits a member clearly better.
+    covariances : ndarray of shape (p, p), or None
+        A matrix, as it was given.
     """
 
     table: RawTable
@@ -54,6 +64,9 @@ class Analysis:
     levels: list[int] = field(default_factory=list)
     misfit: float = 0.0
     mirrored: list[Ints] = field(default_factory=list)
+    misplaced: dict[int, int] = field(default_factory=dict)
+    covariances: Floats | None = None
+    adjustment: Adjustment | None = None
 
     def _search_of(self, chosen: Bools) -> tuple[Search, Ints]:
         """A search of some columns, in the order of their strength, which no order of the user's changes."""
@@ -81,10 +94,7 @@ class Analysis:
         labels, certainty = with_followers(self.variables, labels, certainty, followers, pairing if may_pair else [])
         table = self.table
         partition = with_scores(self.variables, labels, certainty, table.signed, table.is_original, table.name_rank)
-        if solution is not None:
-            pairs = np.sort(order[solution.members[solution.model.pairs]], axis=0).tolist()
-            partition.pairs = list(zip(*pairs, solution.model.residual_correlations.tolist()))
-        return partition
+        return partition if solution is None else replace(partition, pairs=_pairs_of(solution, order))
 
     def find_groups(self) -> None:
         """Search, and fill the ``partitions`` of the levels."""
@@ -104,6 +114,44 @@ class Analysis:
                 if self.partitions.setdefault(partition.k, partition) is partition and level is second_choice:
                     self.second_choice = partition.k
         self.levels = sorted(self.partitions)
+
+    def take_groups(self, key: dict[str, Ints]) -> None:
+        """Fill the ``partitions`` with the user's own, from the places of each group's columns."""
+        table = self.table
+        labels = np.full(len(table.names), ALONE)
+        for group, members in enumerate(key.values()):
+            labels[members] = group
+        counted = np.ones(len(labels), dtype=bool)
+        for j, sources in table.followers.items():  # A recode stands in for a source that was not listed.
+            counted[j] = labels[j] != ALONE and labels[j] not in labels[sources]
+        search, order = self._search_of(counted)
+        certainty = np.ones(len(labels))
+        pairs = []
+        inner = renumbered(labels[order])
+        if inner.max() != ALONE:
+            fit = search.objective.solution(inner)
+            search.objective.allow_for_misfit(fit)
+            self.misfit = search.objective.misfit
+            certainty[order] = choice.certainty(search, inner, [fit])
+            pairs = _pairs_of(fit, order)
+            gains = fit.log_odds[fit.members]
+            lead = gains.max(axis=1) - gains[np.arange(len(gains)), inner[fit.members]]
+            clearly = (lead > max(5.0, search.objective.rows * constants.TRIVIAL**2)) & (gains.max(axis=1) > 0)
+            for member, group in zip(fit.members[clearly], gains[clearly].argmax(axis=1)):
+                self.misplaced[int(order[member])] = int(labels[order[inner == group][0]])
+        leaders = np.array([members[0] for members in key.values()], dtype=np.intp)
+        partition = with_scores(self.variables, labels, certainty, table.signed, counted, table.name_rank, leaders)
+        self.k = len(key)
+        self.levels = [self.k]
+        self.partitions = {self.k: replace(partition, pairs=pairs, names=list(key))}
+
+    def refitted(self, counts: Ints) -> "Analysis":
+        """The search again, with each row that was used counted so many times, as a weight."""
+        weights = counts * (1.0 if self.table.weights is None else self.table.weights)
+        used_rows = self.table.used_rows.copy()
+        used_rows[used_rows] = counts > 0
+        table = replace(self.table, used_rows=used_rows, weights=weights[counts > 0] / weights.max())
+        return of_table(table, self.min_size, self.adjustment and replace(self.adjustment))
 
     def partition(self, k: int) -> ScoredGroups:
         """The partition into k groups, which may be any number up to p / ``min_size``."""
@@ -128,12 +176,19 @@ class Analysis:
             self.scales[j] = scale_of(self.table.values[self.table.used_rows, j], self.table.weights)
         return self.scales[j]
 
-    def scored(self, values: Floats, chosen: Ints) -> Floats:
-        """The normal scores of (m, chosen) values of the ``chosen`` columns. Beyond its ends, a scale is flat."""
+    def scored(self, values: Floats, chosen: Ints, design: Floats | None = None) -> Floats:
+        """The normal scores of (m, chosen) values of the ``chosen`` columns. Beyond its ends, a scale is flat.
+
+        They are adjusted by the ``design`` of their rows, which by default are the rows that were used.
+        """
         scores = np.empty(values.shape, order="F")
         for place, j in enumerate(chosen.tolist()):
             scores[:, place] = np.interp(values[:, place], *self.scale(j))
-        return scores
+        if self.adjustment is None:
+            return scores
+        return self.adjustment.removed(
+            scores, chosen, self.adjustment.rows(self.table.used_rows) if design is None else design
+        )
 
     def correlations(self) -> Floats:
         """The (p, p) correlations of the normal scores, or those that were given."""
@@ -153,7 +208,10 @@ class Analysis:
         return partition.reliability
 
     def _alpha(self, members: Ints, signs: Floats) -> float:
-        """Cronbach's standardised alpha of some columns as they are, each turned by its sign. A factor is scored."""
+        """Cronbach's standardised alpha of some columns as they are, each turned by its sign.
+
+        A factor counts by its normal scores, as does every column that was adjusted.
+        """
         table = self.table
         size = len(members)
         if table.values is None:
@@ -161,7 +219,7 @@ class Analysis:
             n_pairs = size**2
         else:
             values = table.used[:, members]
-            factors = ~table.signed[members]
+            factors = ~table.signed[members] | (self.adjustment is not None)
             values[:, factors] = self.scored(values[:, factors], members[factors])
             total = n_pairs = 0
             for part in slices(size, 2**21 // size):
@@ -176,8 +234,10 @@ class Analysis:
 class _Scoring:
     """The (n, p) normal scores of a table's trusted rows, while the order of its factors' levels is being found."""
 
-    def __init__(self, table: RawTable) -> None:
+    def __init__(self, table: RawTable, adjustment: Adjustment | None) -> None:
         self.table = table
+        self.adjustment = adjustment
+        self.trusted = table.used_rows.copy()
         self.values = table.used
         self.weights = table.weights
         self.scores, self.spikiness = normal_scores(self.values, self.weights)
@@ -185,6 +245,7 @@ class _Scoring:
         self.n = len(self.values) if self.weights is None else float(self.weights.sum() ** 2 / (self.weights**2).sum())
         trust, self.notes = screen_rows(table, self.scores)
         if trust is not None:
+            self.trusted[table.used_rows] = trust > 0
             self.values = self.values[trust > 0]
             self.weights = (trust if self.weights is None else trust * self.weights)[trust > 0]
             self.scores, self.spikiness = normal_scores(self.values, self.weights)
@@ -203,38 +264,50 @@ class _Scoring:
             self.spikiness[columns] = spikiness
             self.discount[columns] = order.discount
 
-    def analysis(self, min_size: int) -> Analysis:
-        variables, unseen = from_scores(self.scores, self.weights, self.spikiness.copy(), self.discount)
+    def adjusted(self) -> Floats:
+        return self.scores if self.adjustment is None else self.adjustment.fit(self.scores, self.trusted, self.weights)
+
+    def analysis(self, min_size: int, key: dict[str, Ints] | None = None) -> Analysis:
+        variables, unseen = from_scores(self.adjusted(), self.weights, self.spikiness.copy(), self.discount)
+        if self.adjustment is not None:
+            variables = replace(variables, presence=variables.presence * np.sqrt(self.adjustment.freedom_left))
         analysis = Analysis(self.table, variables, self.n, self.known, unseen, min_size, dict(self.scales), self.notes)
-        analysis.find_groups()
+        analysis.adjustment = self.adjustment
+        if key is None:
+            analysis.find_groups()
+        else:
+            analysis.take_groups(key)
         return analysis
 
     def orders_by_groups(self, partition: ScoredGroups) -> dict[int, level_order.LevelOrder]:
         """For each factor, the order that follows the closest group's score, as the other members give it."""
         groups = partition.members
-        scores = np.column_stack([partition.score(g, own, self.scores[:, own]) for g, own in enumerate(groups)])
+        adjusted = self.adjusted()
+        scores = np.column_stack([partition.score(g, own, adjusted[:, own]) for g, own in enumerate(groups)])
         orders = {}
         for j in np.flatnonzero(self.n_levels).tolist():
             without_it = scores.copy()
             group = partition.labels[j]
             if group >= 0:
                 others = groups[group][groups[group] != j]
-                without_it[:, group] = partition.score(group, others, self.scores[:, others])
+                without_it[:, group] = partition.score(group, others, adjusted[:, others])
             orders[j] = level_order.by_groups(self.values[:, j], self.n_levels[j], without_it, self.weights)
         return orders
 
 
-def of_table(table: RawTable, min_size: int) -> Analysis:
+def of_table(
+    table: RawTable, min_size: int, adjustment: Adjustment | None, key: dict[str, Ints] | None = None
+) -> Analysis:
     """With factors, the search runs twice: a whole group orders their levels better than single columns do."""
-    scoring = _Scoring(table)
+    scoring = _Scoring(table, adjustment)
     if not scoring.n_levels.any():
-        return scoring.analysis(min_size)
+        return scoring.analysis(min_size, key)
     with_codes = np.where(scoring.n_levels > 0, scoring.values, scoring.scores * table.is_original)
     first_orders = level_order.by_relatives(with_codes, scoring.spikiness, scoring.n_levels, scoring.weights)
     scoring.reorder(first_orders)
     first = scoring.analysis(min_size)
     if not first.k:
-        return first
+        return first if key is None else scoring.analysis(min_size, key)
     orders = scoring.orders_by_groups(first.partition(first.levels[-1]))
     scoring.reorder({j: each for j, each in orders.items() if each.beyond_chance or not first_orders[j].beyond_chance})
-    return scoring.analysis(min_size)
+    return scoring.analysis(min_size, key)

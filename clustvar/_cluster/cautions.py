@@ -48,8 +48,13 @@ def _on_size(analysis: Analysis) -> Iterator[Advice]:
 
 
 def _on_count(analysis: Analysis, k: int) -> Iterator[Advice]:
-    if k not in analysis.levels:
-        yield Advice.of(f"The number of groups was set to {k}, whereas the table suggests {analysis.k}.")
+    names = analysis.partition(k).names
+    if names is not None and analysis.misplaced:
+        moves = [f"{quoted(analysis.table.names[[j]])} in {quoted([names[g]])}" for j, g in analysis.misplaced.items()]
+        yield Advice.of(f"Some columns fit another group clearly better: {', '.join(moves)}.")
+    elif k not in analysis.levels:
+        source = "the table suggests" if analysis.partition(analysis.k).names is None else "your own groups are"
+        yield Advice.of(f"The number of groups was set to {k}, whereas {source} {analysis.k}.")
     elif k == analysis.k and analysis.second_choice is not None:
         second = analysis.second_choice
         problem = f"The number of groups is a close call: {second} would be a good second choice. See it with "
@@ -77,7 +82,8 @@ def _on_reliability(analysis: Analysis, k: int) -> Iterator[Advice]:
 def harmful(analysis: Analysis, k: int) -> list[Advice]:
     """The cautions that a model would suffer from: on how the columns were read, and on the rows."""
     table = analysis.table
-    on_rows = doubts_on_rows(table, analysis.partition(k).labels) if k and table.values is not None else []
+    is_doubtful = k and table.values is not None and analysis.adjustment is None
+    on_rows = doubts_on_rows(table, analysis.partition(k).labels) if is_doubtful else []
     return [*table.notes, *analysis.notes, *on_rows]
 
 

@@ -7,14 +7,19 @@ import pandas as pd
 
 from clustcore.base.advice import Argument, ArgumentName, Refusal, Wording
 from clustcore.base.checks import check_count, check_flag, check_number, either_k
+from clustcore.columns.reading import Kind, Reading
 from clustcore.numerics.threads import one_thread
 from clustcore.results.calls import noting_call, this_call
-from clustcore.tables.matrices import is_labelled_matrix, warn_if_matrix
-from clustcore.tables.raw import matrix_of, raw_frame, table_of
+from clustcore.tables.covariates import Adjustment, covariate_columns
+from clustcore.tables.matching import rows_of
+from clustcore.tables.matrices import dropped_names, is_labelled_matrix, warn_if_matrix
+from clustcore.tables.raw import RawTable, matrix_of, raw_frame, table_of
 from clustvar._cluster.analysis import Analysis, of_table
 from clustvar._cluster.correlations import from_matrix
 from clustvar._cluster.result import FoundGroups, checked_count
+from clustvar._scales.key import places_in
 
+ADJUSTED = "adjusted for"
 AS_MATRIX = Wording("pass matrix=True and n=, its number of rows", "pass --matrix and --n, its number of rows")
 
 
@@ -24,14 +29,14 @@ def _declared(frame: pd.DataFrame, key: str, names: pd.Index, otherwise: float) 
     return np.array([by_name.get(name, by_name.get(str(name), otherwise)) for name in names], dtype=float)
 
 
-def _of_matrix(X: Any, frame: pd.DataFrame, drop: Any, n: Any, min_size: int) -> Analysis:
+def _of_matrix(X: Any, frame: pd.DataFrame, drop: Any, n: Any, min_size: int, groups: Any) -> Analysis:
     given_n = getattr(X, "attrs", {}).get("n") if n is None else n
     if given_n is None:
         raise Refusal.of(
             "A matrix needs ", Argument("n"), ", the number of rows behind it, to tell its groups from chance."
         )
     given_n = check_number(given_n, "n", low=3)
-    table, correlations = matrix_of(X, frame, drop)
+    table, covariances, correlations = matrix_of(X, frame, drop)
     known = _declared(frame, "known" if n is None else "", table.names, given_n)
     shares = known / known.max()
     rows = np.outer(shares, shares) * given_n / np.median(shares) ** 2 * ~np.isnan(correlations)
@@ -40,9 +45,25 @@ def _of_matrix(X: Any, frame: pd.DataFrame, drop: Any, n: Any, min_size: int) ->
     correlations = np.nan_to_num(correlations) * np.sqrt(np.outer(efficiency, efficiency))
     np.fill_diagonal(correlations, 1.0)
     variables, unseen = from_matrix(correlations, np.minimum(rows, np.minimum.outer(known, known)), np.zeros(len(rows)))
-    analysis = Analysis(table, variables, given_n, known.round().astype(int), unseen, min_size)
-    analysis.find_groups()
+    analysis = Analysis(table, variables, given_n, known.round().astype(int), unseen, min_size, covariances=covariances)
+    if groups is None:
+        analysis.find_groups()
+    else:
+        analysis.take_groups(places_in(table, groups))
     return analysis
+
+
+def _of_rows(
+    X: Any, frame: pd.DataFrame, weights: Any, drop: Any, kinds: Any, adjust: Any
+) -> tuple[RawTable, Adjustment | None]:
+    warn_if_matrix(frame, "X", AS_MATRIX)
+    covariates, taken = (frame[[]], []) if adjust is None else covariate_columns(adjust, frame, rows_of(X, frame))
+    table = table_of(X, frame, weights, [*dropped_names(drop, frame.columns), *taken], kinds)
+    for name in taken:
+        table.left_out[name] = ADJUSTED
+        table.readings[frame.columns.get_loc(name)] = Reading(Kind.LEFT_OUT, reason=ADJUSTED)
+    own_kinds = {name: kinds[name] for name in taken if kinds is not None and name in kinds}
+    return table, Adjustment.of(covariates, own_kinds) if covariates.shape[1] else None
 
 
 @either_k
@@ -57,6 +78,8 @@ def cluster(
     n: float | None = None,
     kinds: Any = None,
     min_size: int = 2,
+    groups: Any = None,
+    adjust: Any = None,
 ) -> FoundGroups:
     """Find the groups of related columns in a raw table, and the columns that stand alone.
 
@@ -85,6 +108,14 @@ def cluster(
         ``"drop"``, or a list of a rating's levels from low to high. See :func:`prepare`.
     min_size : int
         The fewest columns that make a group. Those of a smaller one join another group, or stand alone.
+    groups : dict, optional
+        Your own groups in place of the search, as a list of columns for each name; ``key`` of any result is one. A
+        score rises with the first column listed, and the other signs come from the data. Columns not listed stand
+        alone.
+    adjust : name, list of names or table, optional
+        Columns, numeric or qualitative, whose effect is first removed from the normal scores of all the others, such as
+        a batch or a date. A number's effect may be gently curved, and costs three degrees of freedom. Numbers that are
+        codes need ``kinds``. ``predict`` needs these columns too.
 
     Returns
     -------
@@ -107,16 +138,16 @@ def cluster(
         matrix = True
     if not matrix and n is not None:
         raise Refusal.of(Argument("n"), " is the number of rows behind a matrix. Leave it out, or ", AS_MATRIX, ".")
-    if matrix and weights is not None:
-        raise ValueError("weights need rows, but X is a matrix. Pass them to correlations, which makes the matrix.")
-    if matrix and kinds is not None and len(kinds):
-        raise Refusal.of(
-            ArgumentName("kinds"), " needs rows, but X is a matrix. Leave columns out with ", Argument("drop"), "."
-        )
+    for name, value in {"weights": weights, "kinds": kinds, "adjust": adjust}.items() if matrix else ():
+        if value is not None:
+            verb = "need" if name == "weights" else "needs"
+            raise Refusal.of(ArgumentName(name), f" {verb} rows, but X is a matrix. Pass the table itself.")
+    if groups is not None and k is not None:
+        raise Refusal.of(ArgumentName("groups"), " already gives the number of groups. Leave out ", Argument("k"), ".")
     with one_thread():
         if matrix:
-            analysis = _of_matrix(X, frame, drop, n, min_size)
+            analysis = _of_matrix(X, frame, drop, n, min_size, groups)
         else:
-            warn_if_matrix(frame, "X", AS_MATRIX)
-            analysis = of_table(table_of(X, frame, weights, drop, kinds), min_size)
+            table, adjustment = _of_rows(X, frame, weights, drop, kinds, adjust)
+            analysis = of_table(table, min_size, adjustment, None if groups is None else places_in(table, groups))
         return FoundGroups._of(analysis, analysis.k if k is None else checked_count(k, analysis), this_call())

@@ -24,6 +24,8 @@ class ScoredGroups:
     pairs : list of (int, int, float)
         The members that share more than their group, with their residual correlation.
     reliability : ndarray of shape (k,), or None until it is asked for
+    names : list of str, or None
+        Those of the user's own groups.
     """
 
     labels: Ints
@@ -33,6 +35,7 @@ class ScoredGroups:
     preference: Floats
     pairs: list[tuple[int, int, float]] = field(default_factory=list)
     reliability: Floats | None = None
+    names: list[str] | None = None
 
     @property
     def k(self) -> int:
@@ -58,11 +61,18 @@ class ScoredGroups:
 
 
 def with_scores(
-    variables: Correlated, labels: Ints, certainty: Floats, signed: Bools, counted: Bools, name_rank: Ints
+    variables: Correlated,
+    labels: Ints,
+    certainty: Floats,
+    signed: Bools,
+    counted: Bools,
+    name_rank: Ints,
+    leaders: Ints | None = None,
 ) -> ScoredGroups:
     """Give a partition its scores. All the arrays are (p,).
 
     A score is made of the ``counted`` members, and only they represent it. It rises with most of the ``signed`` ones.
+    With (k,) ``leaders``, it rises with those instead, and the groups keep their order.
     """
     p = len(labels)
     k = labels.max(initial=ALONE) + 1
@@ -82,11 +92,12 @@ def with_scores(
     for group, part in enumerate(grouping.parts):
         best_first = members[part][np.argsort(-preference[members[part]])]
         votes = np.sign(weights[best_first]) * signed[best_first]
-        if next((vote for vote in [votes.sum(), *votes, weights[best_first[0]]] if vote), 1) < 0:
+        wish = 0.0 if leaders is None else correlations[leaders[group], group]
+        if next((vote for vote in [wish, votes.sum(), *votes, weights[best_first[0]]] if vote), 1) < 0:
             weights[best_first] *= -1
             correlations[:, group] *= -1
 
-    largest_first = descending(grouping.sizes + first / (p + 1))
+    largest_first = descending(grouping.sizes + first / (p + 1)) if leaders is None else np.arange(k)
     labels = np.where(labels == ALONE, ALONE, np.argsort(largest_first)[labels])
     return ScoredGroups(labels, certainty, weights, correlations[:, largest_first], preference)
 

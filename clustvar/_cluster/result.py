@@ -75,6 +75,8 @@ class FoundGroups(Result, Grouped, HeatMapped):
     pairs : DataFrame
         The members that share more than their group, such as two items of like wording, with the correlation of their
         ``residual`` parts.
+    key : dict
+        Each group's columns, by its name. Edit it to rename, move, merge or turn, and pass it as ``groups=``.
     """
 
     k: int
@@ -122,7 +124,21 @@ class FoundGroups(Result, Grouped, HeatMapped):
         return light
 
     def keys(self) -> list[str]:
-        return ["k", "cluster", "levels", "left_out", "n", "call", "scores", "columns", "pairs"]
+        return ["k", "cluster", "levels", "left_out", "n", "call", "scores", "columns", "pairs", "key"]
+
+    @property
+    def key(self) -> dict[str, list[Any]]:
+        """Each group's columns, with one that its score rises with first."""
+        partition = self._analysis.partition(self.k)
+        key = {}
+        for group, (name, members) in enumerate(zip(self._score_names(), partition.members)):
+            rises = partition.correlations[members, group] > 0
+            first = members[np.lexsort((-members, partition.weights[members] != 0, rises))[-1]]
+            key[name] = self._analysis.table.names[[first, *members[members != first]]].tolist()
+        return key
+
+    def _score_names(self) -> list[str]:
+        return self._analysis.partition(self.k).names or numbered("cluster", self.k)
 
     @property
     def pairs(self) -> pd.DataFrame:
@@ -187,14 +203,14 @@ class FoundGroups(Result, Grouped, HeatMapped):
         words = [wording.ON_SCORES, *meanings(["reliability"])] if self.k else []
         return [on_rows(view_of(self)), words]
 
-    def _scores_of(self, values: Floats, columns: Ints, index: pd.Index) -> pd.DataFrame:
+    def _scores_of(self, values: Floats, columns: Ints, index: pd.Index, design: Floats | None) -> pd.DataFrame:
         """From the (m, columns) values of the sorted ``columns``, among which are all the members."""
         partition = self._analysis.partition(self.k)
         scores = np.empty((len(values), self.k))
         for group, members in enumerate(partition.members):
-            scored = self._analysis.scored(values[:, np.searchsorted(columns, members)], members)
+            scored = self._analysis.scored(values[:, np.searchsorted(columns, members)], members, design)
             scores[:, group] = partition.score(group, members, scored)
-        return pd.DataFrame(scores, index=index, columns=numbered("cluster", self.k))
+        return pd.DataFrame(scores, index=index, columns=self._score_names())
 
     @cached_property
     def scores(self) -> pd.DataFrame | None:
@@ -202,7 +218,8 @@ class FoundGroups(Result, Grouped, HeatMapped):
         table = self._analysis.table
         if table.values is None or table.rows is None:
             return None
-        return self._scores_of(table.values, np.arange(len(table.names)), table.rows.labels)
+        design = self._analysis.adjustment and self._analysis.adjustment.design
+        return self._scores_of(table.values, np.arange(len(table.names)), table.rows.labels, design)
 
     @either_k
     def predict(self, newdata: Any, k: int | None = None) -> pd.DataFrame:
@@ -226,7 +243,8 @@ class FoundGroups(Result, Grouped, HeatMapped):
         found = self._at(k)
         members = np.flatnonzero(self._analysis.partition(found.k).labels >= 0)
         values, index = table.new_values(newdata, members)
-        return found._scores_of(values, members, index)
+        adjustment = self._analysis.adjustment
+        return found._scores_of(values, members, index, adjustment and adjustment.new_rows(table.new_frame(newdata)))
 
     @either_k
     def summary(self, k: int | None = None) -> pd.DataFrame:
@@ -299,6 +317,9 @@ class GroupsView(View):
 
     def left_out(self) -> pd.Series:
         return self.found.left_out
+
+    def group_names(self, k: int) -> list[str] | None:
+        return self.analysis.partition(k).names
 
     def wording(self) -> list[str] | None:
         labels = [self.table.readings[place].label for place in self.table.places]

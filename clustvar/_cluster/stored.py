@@ -10,6 +10,7 @@ import pandas as pd
 from clustcore.base.advice import Advice
 from clustcore.base.arrays import Floats
 from clustcore.columns.reading import Kind, Reading
+from clustcore.tables.covariates import Adjustment
 from clustcore.tables.matching import Axis
 from clustcore.tables.raw import RawTable
 from clustvar._cluster.analysis import Analysis
@@ -29,6 +30,7 @@ def plain(analysis: Analysis) -> dict[str, Any]:
     return _fields(analysis) | {
         "table": _fields(table) | axes | {"readings": [vars(reading) for reading in table.readings]},
         "variables": _fields(analysis.variables),
+        "adjustment": analysis.adjustment and _fields(analysis.adjustment),
         "partitions": {k: _fields(partition) for k, partition in analysis.partitions.items()},
     }
 
@@ -43,6 +45,7 @@ def restored(state: dict[str, Any]) -> Analysis:
     state = dict(state, table=RawTable(**table), variables=Correlated(**state["variables"]))
     state["notes"] = list(map(Advice.of, state["notes"]))
     state["partitions"] = {k: ScoredGroups(**each) for k, each in state["partitions"].items()}
+    state["adjustment"] = state["adjustment"] and Adjustment(**state["adjustment"])
     return Analysis(**state)
 
 
@@ -65,6 +68,7 @@ def without_rows(analysis: Analysis) -> Analysis:
         variables=replace(variables, vectors=_turned(variables.vectors), presence=_turned(variables.presence)),
         scales={j: thinned(scale, most) if table.signed[j] else scale for j, scale in scales.items()},
         partitions=dict(analysis.partitions),
+        adjustment=analysis.adjustment and replace(analysis.adjustment, design=None),
     )
 
 

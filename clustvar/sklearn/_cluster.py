@@ -13,9 +13,10 @@ from clustcore.columns.reading import DROPPED
 from clustcore.front.estimator import VariableReducer
 from clustcore.results.result import numbered
 from clustvar._cluster.cautions import harmful
-from clustvar._cluster.fit import cluster
+from clustvar._cluster.fit import ADJUSTED, cluster
 from clustvar._cluster.result import FoundGroups
 from clustvar._cluster.search import most_groups
+from clustvar._scales.key import checked_key
 
 
 class Cluster(VariableReducer):
@@ -41,6 +42,11 @@ class Cluster(VariableReducer):
         Overrides the reading of some columns, as in :func:`clustvar.cluster`.
     min_size : int
         The fewest columns that make a group.
+    groups : dict, optional
+        Your own groups, as in :func:`clustvar.cluster`. Each output then has its group's name, and rises with the first
+        column listed, so it means the same in every fold.
+    adjust : name or list of names, optional
+        Columns of ``X`` whose effect is removed from the scores. They are no outputs. Lone columns stay as they are.
 
     Attributes
     ----------
@@ -66,6 +72,8 @@ class Cluster(VariableReducer):
     # An old pickle has none of these.
     kinds: Any = None
     min_size = 2
+    groups: Any = None
+    adjust: Any = None
     _light: FoundGroups | None = None
 
     def __init__(
@@ -77,6 +85,8 @@ class Cluster(VariableReducer):
         representative: str = "loading",
         kinds: Any = None,
         min_size: int = 2,
+        groups: Any = None,
+        adjust: Any = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.drop = drop
@@ -84,6 +94,8 @@ class Cluster(VariableReducer):
         self.representative = representative
         self.kinds = kinds
         self.min_size = min_size
+        self.groups = groups
+        self.adjust = adjust
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Group the columns of ``X``. ``y`` is used only with ``representative="target"``.
@@ -98,26 +110,37 @@ class Cluster(VariableReducer):
         labels = pd.RangeIndex(len(names)) if self._columns is None else self._columns
         return names[labels.get_loc(label)] if label in labels else label
 
-    def _dropped(self, names: pd.Index) -> list[str]:
-        """Those of the features' ``names`` that ``drop`` stands for."""
-        if self.drop is None:
+    def _features(self, chosen: Any, names: pd.Index) -> list[str]:
+        """Those of the features' ``names`` that one label or several stand for."""
+        if chosen is None:
             return []
         labels = pd.RangeIndex(len(names)) if self._columns is None else self._columns
-        is_one = isinstance(self.drop, str) or not np.iterable(self.drop)
-        is_one = is_one or (isinstance(self.drop, tuple) and self.drop in labels)
-        chosen = self._features_among([self.drop] if is_one else self.drop)
+        is_one = isinstance(chosen, str) or not np.iterable(chosen)
+        is_one = is_one or (isinstance(chosen, tuple) and chosen in labels)
+        chosen = self._features_among([chosen] if is_one else chosen)
         return [self._feature(label, names) for label in chosen]
 
     def _usable(self, table: pd.DataFrame, weights: Floats | None) -> pd.DataFrame:
         return table  # `cluster` does its own screening.
 
     def _partition(self, table: pd.DataFrame, weights: Floats | None) -> FoundGroups:
-        dropped = self._dropped(table.columns)
+        dropped = self._features(self.drop, table.columns)
         k = None if self.n_clusters is None else check_count(self.n_clusters, "n_clusters", low=0)
         kinds = self.kinds
         if isinstance(kinds, Mapping | pd.Series):
             kinds = {self._feature(label, table.columns): kinds[label] for label in self._features_among(kinds.keys())}
-        found = cluster(table, weights=weights, drop=dropped, kinds=kinds, min_size=self.min_size)
+        groups = None
+        if self.groups is not None:
+            if k is not None:
+                raise ValueError("groups already gives the number of groups. Leave n_clusters out.")
+            groups = {
+                name: self._features(own, table.columns)
+                for name, own in checked_key(self.groups, self._columns).items()
+            }
+        adjust = self._features(self.adjust, table.columns) or None
+        found = cluster(
+            table, weights=weights, drop=dropped, kinds=kinds, min_size=self.min_size, groups=groups, adjust=adjust
+        )
         if k is not None:
             # A fold can lose columns by chance; that must not stop a search.
             usable = len(found.cluster)
@@ -127,7 +150,7 @@ class Cluster(VariableReducer):
             found = found[min(k, most)]
         for advice in harmful(found._analysis, found.k):
             warn(Caution(advice))
-        unasked = found.left_out[found.left_out != DROPPED.reason]
+        unasked = found.left_out[~found.left_out.isin([DROPPED.reason, ADJUSTED])]
         if len(unasked):
             reasons = [f"{quoted([name])} ({reason})" for name, reason in unasked.head(10).items()]
             more = f" and {len(unasked) - 10:,} more, in result_.left_out" if len(unasked) > 10 else ""
@@ -144,6 +167,9 @@ class Cluster(VariableReducer):
         return [name for name in dict.fromkeys(self.representatives_) if self._selects or is_alone[name]]
 
     def _names_of_components(self, table: pd.DataFrame) -> list[str]:
+        if self.groups is not None:
+            lone = self.result_.cluster.index[self.result_.cluster == 0]
+            return [f"{name}_score" if name in lone else name for name in self.result_.key]
         # A column that stands alone may itself be a score from an earlier step.
         prefix = "cluster"
         while table.columns.isin(numbered(prefix, self.result_.k)).any():
