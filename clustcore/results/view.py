@@ -119,6 +119,10 @@ class View(ABC):
         """The names that the user gave to the k clusters, if any."""
         return None
 
+    def item_table(self, k: int) -> pd.DataFrame | None:
+        """The statistics of the members as items of a scale, by their names, if the method has any."""
+        return None
+
     def wording(self) -> list[str] | None:
         """Each variable's label or question, "" if it has none; None if the method keeps no labels."""
         return None
