@@ -59,6 +59,7 @@ from clustvar._prepare import Prepared, prepare
 from clustvar._prune.fit import prune
 from clustvar._prune.inflation import vif
 from clustvar._prune.result import Pruning, PruningSummary
+from clustvar._scales.reliability import Reliability, reliability
 from clustvar._support.bootstrap import support
 from clustvar._support.result import Support
 from clustvar._varclus.fit import varclus
@@ -94,6 +95,7 @@ __all__ = [
     "Pruning",
     "PruningSummary",
     "Relations",
+    "Reliability",
     "Report",
     "Support",
     "VarClusLevel",
@@ -122,6 +124,7 @@ __all__ = [
     "read_table",
     "rect_hclust",
     "relate",
+    "reliability",
     "report",
     "representatives",
     "scale",
