@@ -1,5 +1,7 @@
 """What a clustering is based on, in the plain sentences that printing, the commands and the report share."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from clustcore.base.shortening import shortened
@@ -13,6 +15,29 @@ WHAT_WAS_DONE = {
     Handling.ROWS_DROPPED: "A row with a missing value is not used.",
     Handling.PAIRWISE: "Each pair of columns was compared on the rows that have both.",
 }
+
+
+@dataclass(frozen=True)
+class Words:
+    """What printing, the commands and the report call the parts of one result. Each word has one meaning.
+
+    Attributes
+    ----------
+    cluster : str
+        A set of variables that the method put together.
+    outside : str
+        Said of a variable that is in none, and is listed under number 0.
+    weak : str
+        Said of a member that has little to do with the other members. It is still a member.
+    """
+
+    cluster: str
+    outside: str
+    weak: str = "weakly related"
+
+
+def words_of(view: View) -> Words:
+    return Words("group", "alone") if view.keeps_lone else Words("cluster", "set aside")
 
 
 def counted(count: int, noun: str) -> str:
