@@ -87,8 +87,10 @@ class Reliability(Result):
             scales = scales.drop(columns="omega_rows")
         counts = [name for name in ("rows", "omega_rows") if name in scales]
         scales[counts] = scales[counts].map("{:.0f}".format)
-        formats = {"chisq": "{:.1f}", "df": "{:.0f}", "p_value": "{:.2g}", "rows": "{:.0f}"}
+        formats = {"chisq": "{:.1f}", "df": "{:.0f}", "rows": "{:.0f}"}
         fit = pd.Series({name: formats.get(name, "{:.3f}").format(value) for name, value in self.fit.dropna().items()})
+        if self.fit["p_value"] < 0.001:
+            fit["p_value"] = "<0.001"
         tables = {"Scales": scales.replace("nan", "NaN")}
         return tables | ({"Fit of the confirmatory model": fit} if len(fit) else {})
 
@@ -217,14 +219,19 @@ def reliability(found: Any, k: int | None = None, *, min_answered: float = 0.5) 
     A group has missing values and a ``reason`` if it has an unordered factor, or if its items are on very different
     scales: both their ranges and their standard deviations differ over fivefold, or their means by over eight standard
     deviations. Units do not matter to the fit, so only a factor keeps a group out of it. Omega needs three items, and
-    no negative residual variance.
+    no negative residual variance. A model that fits badly can have several solutions, and lavaan may stop at another.
 
     Examples
     --------
     >>> from clustvar import cluster, data
-    >>> key = {"aroma": ["Aroma.intensity", "Aroma.persistency", "Odor.Intensity"], "taste": ["Balance", "Smooth"]}
-    >>> table = reliability(cluster(data("wine"), groups=key))
+    >>> aroma = ["Aroma.intensity", "Aroma.persistency", "Odor.Intensity"]
+    >>> table = reliability(cluster(data("wine"), groups={"aroma": aroma, "taste": ["Balance", "Smooth", "Harmony"]}))
     >>> table.scales[["items", "mean", "alpha", "omega"]].round(2)
+           items  mean  alpha  omega
+    aroma      3  3.19   0.89   0.91
+    taste      3  2.98   0.97   0.98
+    >>> table.fit[["cfi", "srmr"]].round(2).tolist()
+    [0.91, 0.1]
     """
     view = view_of(found, "found")
     k = view.count(k)
