@@ -28,12 +28,9 @@ class MatrixClustVar(ClustVar):
 
     _described = {name: text for name, text in ClustVar._described.items() if name != "scores"}
 
-    def _facts(self) -> list[str]:
-        return [
-            f"number of variables: {len(self.cluster)}, from a matrix",
-            f"number of clusters: {self.k}",
-            f"gain in cohesion: {self.E:.2f}%",
-        ]
+    def _about(self) -> list[str]:
+        rows = [] if self._n is None else [f"number of observations: {self._n:.0f}"]
+        return [*rows, f"number of variables: {len(self.cluster)}, from a matrix", f"number of clusters: {self.k}"]
 
     def _split(self, values: Any) -> Named:
         return Named(zip(self.wss.index, (values.iloc[part] for part in members_of(self._labels, self.k))))

@@ -11,7 +11,7 @@ from scipy import sparse
 from clustcore.association.correlation import pair_moments
 from clustcore.base.arrays import Floats, Ints, descending, first_largest, members_of
 from clustcore.base.checks import check_count, check_flag, check_memory, check_type, either_k, listed, same_k
-from clustcore.decisions.explaining import notes_on
+from clustcore.decisions.explaining import brief_notes_on, meanings
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.draw import canvas, charts, palette
@@ -50,6 +50,9 @@ class ClustVarSummary(Result):
 
     def _facts(self) -> list[str]:
         return self._about
+
+    def _notes(self) -> list[list[str]]:
+        return [meanings(["squared loading", "gain in cohesion"])]
 
     def _tables(self) -> dict[str, Any]:
         clusters = {f"Cluster {g}": frame for g, frame in enumerate(self.var.values(), start=1)}
@@ -93,6 +96,7 @@ class ClustVar(Grouped, Result, HeatMapped):
 
     _r_names = "var coef sim cluster wss E size scores rec k call iter"
     _title = "Partition of variables"
+    _names_fields_only = True
     _described = {
         "var": "variables in each cluster, with their loadings",
         "sim": "similarity matrix in each cluster",
@@ -108,15 +112,18 @@ class ClustVar(Grouped, Result, HeatMapped):
     def _coding(self) -> Coding:
         return self.rec._coding
 
-    def _facts(self) -> list[str]:
+    def _about(self) -> list[str]:
         iterations = [f"number of iterations: {self.iter}"] if self.iter else []
-        return [*iterations, *self._coding.facts(), f"number of clusters: {self.k}", f"gain in cohesion: {self.E:.2f}%"]
+        return [*iterations, *self._coding.facts(), f"number of clusters: {self.k}"]
+
+    def _facts(self) -> list[str]:
+        return [*self._about(), f"gain in cohesion: {self.E:.2f}%"]
 
     def _tables(self) -> dict[str, Any]:
         return self._overview()
 
     def _notes(self) -> list[list[str]]:
-        return notes_on(self, ["explained (%)", "representative", "gain in cohesion"])
+        return brief_notes_on(self, ["explained (%)", "representative"])
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({name: Named(value) if type(value) is dict else value for name, value in state.items()})
@@ -181,7 +188,7 @@ class ClustVar(Grouped, Result, HeatMapped):
     def summary(self, k: int | None = None) -> ClustVarSummary:
         """The loadings in each cluster, and the gain in cohesion. ``k`` can only confirm the number of clusters."""
         same_k(k, self.k, "k")
-        return ClustVarSummary(self.var, self.size, self.wss, self.E, self.call, self._facts())
+        return ClustVarSummary(self.var, self.size, self.wss, self.E, self.call, self._about())
 
     @either_k
     def predict(self, X_quanti: Any = None, X_quali: Any = None, *, k: int | None = None) -> pd.DataFrame:
@@ -323,7 +330,7 @@ def descript(part: Any, rec: Recod, matsim: bool = False) -> ClustVar:
 
     Examples
     --------
-    >>> from clustofvar import data, recod
+    >>> from clustofvar import data, descript, recod
     >>> P = descript([1, 1, 2, 1], recod(data("USArrests")))
     >>> P.to_frame().round(2)
               cluster  r2_own  next_cluster  r2_next  ratio
@@ -353,7 +360,7 @@ def selvar(part: ClustVar, nsel: int) -> dict[str, list[Any]]:
 
     Examples
     --------
-    >>> from clustofvar import cutreevar, data, hclustvar
+    >>> from clustofvar import cutreevar, data, hclustvar, selvar
     >>> selvar(cutreevar(hclustvar(data("decathlon").iloc[:, :10]), 3), 2)["cluster2"]
     ['Shot.put', 'Discus']
     """

@@ -10,7 +10,7 @@ import pandas as pd
 from clustcore.association.correlation import pair_moments
 from clustcore.base.arrays import Bools, Floats, members_of
 from clustcore.base.checks import check_comparisons, either_k, quoted, same_k, warn
-from clustcore.decisions.explaining import notes_on
+from clustcore.decisions.explaining import brief_notes_on
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.numerics.linalg import lengths, unit
@@ -41,18 +41,20 @@ class Partition(Grouped, Result, HeatMapped):
     _solution: Solution
     _sparse: bool
 
+    _names_fields_only = True
+
     @property
     def _k(self) -> int:
         return self._solution.latent.k
 
     def _facts(self) -> list[str]:
-        return [f"number of clusters: {self._k}"]
+        return [*_about(self._study), f"number of clusters: {self._k}"]
 
     def _tables(self) -> dict[str, Any]:
         return self._overview()
 
     def _notes(self) -> list[list[str]]:
-        return notes_on(self, ["explained (%)", "representative"])
+        return brief_notes_on(self, ["explained (%)", "representative"])
 
     def _partition(self, K: Any) -> "Partition":
         same_k(K, self._k)
@@ -257,9 +259,9 @@ class CLVKmeans(CLVPartition):
         return ["tabres", "clusters", "comp", "trials", *optional, "param"]
 
     def _facts(self) -> list[str]:
-        what = {"kplusone": "put aside", "sparselv": "with zero loading"}.get(self.param.strategy)
+        what = {"kplusone": "set aside", "sparselv": "with zero loading"}.get(self.param.strategy)
         discarded = [f"number of variables {what}: {self._discarded.sum()}"] if what else []
-        return [*_about(self._study), _proximity(self._study), *super()._facts(), *discarded]
+        return [*super()._facts(), _proximity(self._study), *discarded]
 
     @property
     def sloading(self) -> dict[int, pd.Series] | None:

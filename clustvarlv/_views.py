@@ -17,8 +17,11 @@ from clustcore.results.view import Vectors, View, describes, signs_of
 from clustcore.tables.matching import Axis
 from clustvarlv._boot import StudyResampler, resample
 from clustvarlv._hierarchical import Hierarchical
-from clustvarlv._results import LCLVPartition, Partition, StudyTree
+from clustvarlv._results import CLVKmeans, LCLVPartition, Partition, StudyTree
 from clustvarlv._threeway.results import CLV3WPartition, CLV3WTree
+
+NOISE_CLUSTER = 'CLV_kmeans with strategy="kplusone" sets such variables aside.'
+WITHOUT_THEM = "Try more clusters, or leave such variables out."
 
 
 class _OfPartitions(View):
@@ -72,6 +75,13 @@ class StudyView(_OfPartitions):
         study = result._study
         self.names, self.rows, self.n = study.names, study.row_axis, len(study.rows)
         self.tables, self.directional = study.tables, study.tables.directional
+        self.rows_by_design = len(self.names) > self.n  # As in a panel: a few products, rated many times.
+        if self.tables.Xr is not None or self.tables.Xu is not None:  # These allow no strategy.
+            self.for_weak = WITHOUT_THEM
+        elif isinstance(result, CLVKmeans) and result.param.strategy == "kplusone":
+            self.for_weak = "A higher rho sets more variables aside."
+        elif not self.directional:
+            self.for_weak = Wording(NOISE_CLUSTER, f"In Python, {NOISE_CLUSTER}")
 
     def data(self) -> Mixed:
         values = self.tables.X.values
@@ -97,6 +107,8 @@ class StudyView(_OfPartitions):
 @describes(CLV3WPartition, CLV3WTree)
 class ThreeWayView(_OfPartitions):
     for_more = "raise gmax"
+    for_weak = WITHOUT_THEM
+    rows_by_design = True
 
     def __init__(self, result: CLV3WPartition | CLV3WTree) -> None:
         super().__init__(result)

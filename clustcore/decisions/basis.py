@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from clustcore.association.null_law import critical_r2
 from clustcore.base.shortening import shortened
 from clustcore.results.missing import Handling, MissingValues
 from clustcore.results.origin import RowBasis
 from clustcore.results.view import View
 
+FEW_ROWS = 20  # With fewer, the 95% interval of a correlation near 0 is wider than 0.9.
 WHAT_WAS_DONE = {
     Handling.FILLED: "A missing number counts as its column's mean, and a missing category as no level.",
     Handling.FITTED: "Each score was fitted to the values that are known.",
@@ -101,6 +103,18 @@ def on_rows(view: View) -> list[str]:
     return sentences
 
 
+def on_few_rows(view: View) -> list[str]:
+    """How little the rows can tell, if they are few. The result of ``cluster`` has a caution of its own."""
+    rows = view.n * view.values_per_row
+    if view.keeps_lone or rows >= FEW_ROWS:
+        return []
+    by_chance = np.sqrt(critical_r2(0.05, rows))
+    return [
+        f"There are few rows: with {rows:.0f}, a correlation of {by_chance:.2f} could be chance, "
+        "and other rows may give other clusters."
+    ]
+
+
 def on_left_out(view: View, most: int | None = None) -> list[str]:
     """One sentence for each reason to leave columns out. It has all their names in full, or ``most`` short ones."""
     left_out = view.left_out()
@@ -112,5 +126,6 @@ def on_left_out(view: View, most: int | None = None) -> list[str]:
 
 
 def basis(view: View, most: int | None = None) -> list[str]:
-    """The sentences of `on_rows` and of `on_left_out`."""
-    return [*on_rows(view), *on_left_out(view, most)]
+    """The sentences of `on_rows` and of `on_left_out`, and of `on_few_rows` where that is no caution."""
+    few_rows = on_few_rows(view) if view.rows_by_design else []
+    return [*on_rows(view), *few_rows, *on_left_out(view, most)]

@@ -1,4 +1,4 @@
-"""What could mislead in a tree or partition that a port gives: filled values, strangers, and tables of noise."""
+"""What could mislead in a tree or partition that a port gives: filled values, few rows, weak members, and noise."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -6,10 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from clustcore.base.advice import Advice, Cause, Wording
-from clustcore.base.arrays import Bools
+from clustcore.base.advice import Advice, Cause, Word, Wording
+from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.base.checks import quoted
-from clustcore.decisions.relatedness import MOST_COLUMNS, Standardised, any_related, compared_variables, strangers
+from clustcore.decisions.basis import on_few_rows, words_of
+from clustcore.decisions.relatedness import (
+    MOST_COLUMNS,
+    TRIVIAL_MEMBER,
+    Standardised,
+    any_related,
+    compared_variables,
+    strangers,
+)
 from clustcore.numerics.threads import one_thread
 from clustcore.results.missing import Handling, MissingValues
 from clustcore.results.view import View, view_of
@@ -17,18 +25,9 @@ from clustcore.results.view import View, view_of
 FRONT_DOOR = Wording("clustvar.cluster(X)", "clustvar --method auto")
 MOST_NAMED = 5
 ON_HANDLING = {
-    Handling.FILLED: (
-        "They were filled in: a number with its column's mean, a category with no level. This weakens associations, "
-        "and can make questions that were skipped together cluster together. "
-    ),
-    Handling.FITTED: (
-        "CLV fitted each component to the values that are known, and filled in the others from it. Associations "
-        "then rest on fewer rows and can be weakened, and questions that were skipped together can cluster together. "
-    ),
-    Handling.ROWS_DROPPED: (
-        "Only {used:,} of the {rows:,} rows were used, which weakens the evidence, and misleads if the incomplete "
-        "rows are unlike the others. "
-    ),
+    Handling.FILLED: "A number counts as its column's mean, and a category as no level, which can distort clusters.",
+    Handling.FITTED: "Each score was fitted to the values that are known, which can distort clusters.",
+    Handling.ROWS_DROPPED: "Only {used:,} of the {rows:,} rows were used, which misleads if the others differ.",
 }
 
 
@@ -40,14 +39,18 @@ def _percent(share: float) -> str:
     return "under 1%" if share < 0.01 else f"{min(share, 0.99):.0%}"
 
 
-def _on_missing(missing: MissingValues) -> Advice:
+def _front_door(view: View, does: str) -> list[Word]:
+    """The advice to use ``cluster``, unless that would answer another question than the method does."""
+    return [" ", FRONT_DOOR, f" {does}."] if view.for_weak is None else []
+
+
+def _on_missing(view: View, missing: MissingValues) -> Advice:
     worst = [f"{quoted([name])} ({_percent(share)})" for name, share in missing.shares.head(MOST_NAMED).items()]
     how_many = "1 value is" if missing.total == 1 else f"{missing.total:,} values are"
     return Advice.of(
         f"{how_many} missing, in {_first_few(worst, len(missing.counts))}. ",
         ON_HANDLING[missing.handling].format(used=missing.n_used, rows=missing.n_rows),
-        FRONT_DOOR,
-        " compares each pair of columns on the rows that have both.",
+        *_front_door(view, "compares each pair of columns on the rows that have both"),
         columns=tuple(missing.counts.index),
         cause=Cause.MISSING,
     )
@@ -68,32 +71,30 @@ def _standardised(view: View, missing: MissingValues | None) -> Standardised | N
     return Standardised(data.vectors if coded is None else coded.rows, False, data.owner, known, view.n, data)
 
 
-def _on_noise(n_compared: int, p: int) -> Advice:
+def _on_noise(view: View, n_compared: int) -> Advice:
+    p = len(view.names)
     which = f"the {p:,} variables" if n_compared == p else f"{n_compared:,} variables sampled from the {p:,}"
     return Advice.of(
-        f"Nothing seems related: the associations among {which} are trivial, or no stronger than chance would give. "
-        "This method forms clusters all the same, and one variable cannot stand for the others. ",
-        FRONT_DOOR,
-        " can answer that there is no group.",
+        f"Nothing seems related: the associations among {which} are trivial, or could be chance.",
+        *_front_door(view, "can answer that there is no group"),
     )
 
 
+def _has_trivial_link(variables: Standardised, found: Ints, r2: Floats) -> bool:
+    """Whether `strangers` deserve a caution. A link that is merely unproven does not."""
+    return bool((r2 / variables.known[found] < TRIVIAL_MEMBER).any())
+
+
 def _on_strangers(view: View, variables: Standardised, k: int) -> Iterator[Advice]:
-    labels = view.labels(k)
-    found, r2 = strangers(variables, labels, k, view.directional)
-    if not len(found):
+    found, r2 = strangers(variables, view.labels(k), k, view.directional)
+    if not _has_trivial_link(variables, found, r2):
         return
-    named = [
-        f"{quoted([view.names[j]])} (cluster {labels[j] + 1}, R² {share:.3f})"
-        for j, share in zip(found[:MOST_NAMED], r2)
-    ]
-    verb = "has" if len(found) == 1 else "each have"
+    named = _first_few([quoted([name]) for name in view.names[found[:MOST_NAMED]]], len(found))
+    verb, whose = ("is", "its") if len(found) == 1 else ("are", "their")
+    remedy = _front_door(view, "lets a variable stand alone") if view.for_weak is None else [" ", view.for_weak]
     yield Advice.of(
-        f"At K = {k}, {_first_few(named, len(found))} {verb} little or nothing to do with the rest of its cluster: "
-        "the R² with the other members' component is trivial, or could be chance. The cluster's score and "
-        "representative do not stand for such a variable. ",
-        FRONT_DOOR,
-        " lets a variable stand alone.",
+        f"At K = {k}, {named} {verb} only {words_of(view).weak} to the rest of {whose} cluster.",
+        *remedy,
         columns=tuple(view.names[found]),
     )
 
@@ -102,14 +103,16 @@ def _doubts(view: View, k: int | None) -> Iterator[Advice]:
     missing = view.missing()
     # Comparing pair by pair is the remedy that this doubt offers.
     if missing is not None and missing.total and missing.handling is not Handling.PAIRWISE:
-        yield _on_missing(missing)
+        yield _on_missing(view, missing)
+    if not view.rows_by_design:
+        yield from map(Advice.of, on_few_rows(view))
     variables = _standardised(view, missing)
     if variables is None:
         return
     compared = compared_variables(variables)
     is_noise = len(compared) > 1 and not any_related(variables, compared)
     if is_noise:
-        yield _on_noise(len(compared), len(view.names))
+        yield _on_noise(view, len(compared))
     elif k is not None:
         yield from _on_strangers(view, variables, k)
 
@@ -133,23 +136,34 @@ def doubts_about(result: Any, k: int | None = None) -> list[Advice]:
     return doubts
 
 
-def belonging_nowhere_at(view: View, ks: Iterable[int]) -> dict[int, Bools]:
-    """`belonging_nowhere` by k, for little more than the cost of one."""
-    nowhere = {k: view.labels(k) == k for k in ks}
+def weak_members_at(view: View, ks: Iterable[int]) -> dict[int, Bools]:
+    """By k, which members have little to do with the rest of their cluster, for little more than the cost of one k."""
+    weak = {k: np.zeros(len(view.names), dtype=bool) for k in ks}
     if view.keeps_lone:
-        return nowhere
+        return weak
     with suppress(ValueError, MemoryError), np.errstate(all="ignore"), one_thread():
         variables = _standardised(view, view.missing())
         if variables is not None:
-            for k, marks in nowhere.items():
+            for k, marks in weak.items():
                 found, _ = strangers(variables, view.labels(k), k, view.directional)
                 marks[found] = True
-    return nowhere
+    return weak
 
 
-def belonging_nowhere(view: View, k: int) -> Bools:
-    """Which variables are in no cluster, or have little or nothing to do with the rest of theirs."""
-    return belonging_nowhere_at(view, [k])[k]
+def uncautioned_members(view: View, k: int) -> Bools:
+    """The weak members at k, if they are not so weak that a caution tells of them."""
+    is_weak = np.zeros(len(view.names), dtype=bool)
+    with suppress(ValueError, MemoryError), np.errstate(all="ignore"), one_thread():
+        variables = None if view.keeps_lone else _standardised(view, view.missing())
+        if variables is not None:
+            found, r2 = strangers(variables, view.labels(k), k, view.directional)
+            is_weak[found] = not _has_trivial_link(variables, found, r2)
+    return is_weak
+
+
+def belonging_nowhere_at(view: View, ks: Iterable[int]) -> dict[int, Bools]:
+    """By k, which variables are weak members or in no cluster."""
+    return {k: weak | (view.labels(k) == k) for k, weak in weak_members_at(view, ks).items()}
 
 
 def set_doubts(result: Any, doubts: Iterable[Advice]) -> None:

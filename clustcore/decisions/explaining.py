@@ -1,4 +1,4 @@
-"""How to read a partition, in plain sentences: which way its scores run, what belongs nowhere, what the words mean."""
+"""How to read a partition, in plain sentences: which way its scores run, which members are weak, what words mean."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -7,8 +7,8 @@ import numpy as np
 
 from clustcore.base.arrays import members_of
 from clustcore.base.shortening import shortened
-from clustcore.decisions.basis import basis, listed
-from clustcore.decisions.doubts import belonging_nowhere
+from clustcore.decisions.basis import basis, listed, on_few_rows, on_left_out, words_of
+from clustcore.decisions.doubts import uncautioned_members
 from clustcore.results.view import View, view_of
 
 MOST_NAMES = 12
@@ -17,6 +17,7 @@ MEANINGS = {
     "explained (%)": "the share of the members' variance that the cluster's score holds",
     "representative": "the member that best stands for the cluster",
     "gain in cohesion": "how much the scores hold, from 0% with one cluster to 100% with one per variable",
+    "squared loading": "the share of the variable's variance that its cluster's score explains",
     "r2_own": "the share of the variable's variance that its cluster's score explains, from 0 to 1",
     "next_cluster, r2_next": "the other cluster whose score explains most, and that share",
     "ratio": "(1 - r2_own) / (1 - r2_next): near 0 for a clear member, near 1 for one that fits the next as well",
@@ -40,40 +41,63 @@ def on_directions(view: View, k: int) -> list[str]:
     if (view.labels(k) == k).all():
         return []
     signs = view.signs(k)
-    rule = "Each cluster is summed up by a score (its component, or synthetic variable)"
+    rule = "Each cluster has a score (its synthetic variable)"
     if not signs.any():
         return [f"{rule}. Categories have no direction, so the sign of a score means nothing."]
     if (signs >= 0).all():
-        return [f"{rule}, which rises with its {'members' if signs.all() else 'numeric members'}. None is reversed."]
+        has_factors = not signs[view.labels(k) < k].all()
+        return [f"{rule}, which rises with its {'numeric members' if has_factors else 'members'}. None is reversed."]
     names = np.array(shortened(view.names), dtype=object)
     sentences = []
+    wholly = []
     for number, members in enumerate(members_of(view.labels(k), k), start=1):
         against = members[signs[members] < 0]
         if len(against) > 1 and len(against) == len(members):
-            sentences.append(f"Reversed in cluster {number}: every member, so a high score means low values.")
+            wholly.append(str(number))
         elif len(against):
             sentences.append(f"Reversed in cluster {number}: {listed(names[against].tolist(), MOST_NAMES)}.")
     if len(sentences) > MOST_CLUSTERS:
         sentences[MOST_CLUSTERS:] = [f"{len(sentences) - MOST_CLUSTERS:,} more clusters have reversed members."]
-    return [f"{rule}. It rises with the members, but falls as a reversed one rises.", *sentences]
+    if wholly:
+        which = f"cluster{'s' if len(wholly) > 1 else ''} {listed(wholly, MOST_CLUSTERS)}"
+        sentences.append(f"Reversed in {which}: every member, so a high score means low values.")
+    return [f"{rule}, which rises with a member unless that is reversed.", *sentences]
 
 
-def on_nowhere(view: View, k: int) -> list[str]:
-    """The variables that are set aside, or unrelated to the rest of their cluster, if there are any."""
-    nowhere = belonging_nowhere(view, k)
-    if not nowhere.any():
+def on_weak_members(view: View, k: int) -> list[str]:
+    """The members that have little to do with the rest of their cluster, unless a caution tells of them."""
+    is_weak = uncautioned_members(view, k)
+    labels = view.labels(k)
+    names = np.array(shortened(view.names), dtype=object)
+    weak = words_of(view).weak
+    sentences = []
+    pairs = [members for members in members_of(labels, k) if len(members) == 2 and is_weak[members].all()]
+    if len(pairs) == 1:
+        first, second = names[pairs[0]]
+        sentences.append(f"The pair {first} and {second} is only {weak}.")
+        is_weak[pairs[0]] = False
+    if is_weak.any():
+        whose = "its" if is_weak.sum() == 1 else "their"
+        sentences.append(f"Only {weak} to the rest of {whose} cluster: {listed(names[is_weak].tolist(), MOST_NAMES)}.")
+    return [" ".join(sentences)] if sentences else []
+
+
+def _on_members(view: View, k: int) -> list[str]:
+    try:
+        return [*on_directions(view, k), *on_weak_members(view, k)]
+    except ValueError:  # There are too many clusters to compare, and printing must not fail.
         return []
-    names = np.array(shortened(view.names), dtype=object)[nowhere].tolist()
-    meaning = "set aside, or not clearly related to the rest of their cluster"
-    return [f"Belonging nowhere ({meaning}): {listed(names, MOST_NAMES)}."]
 
 
 def notes_on(result: Any, terms: Iterable[str], k: int | None = None) -> list[list[str]]:
-    """The paragraphs under a printed partition, the last of which explains the ``terms``."""
+    """The paragraphs on a partition: its basis, its members, and the meanings of the ``terms``."""
     view = view_of(result)
-    k = view.count(k)
-    try:
-        members = [*on_directions(view, k), *on_nowhere(view, k)]
-    except ValueError:  # There are too many clusters to compare, and printing must not fail.
-        members = []
-    return [basis(view, MOST_NAMES), members, meanings(terms)]
+    return [basis(view, MOST_NAMES), _on_members(view, view.count(k)), meanings(terms)]
+
+
+def brief_notes_on(result: Any, terms: Iterable[str]) -> list[list[str]]:
+    """`notes_on` for a print whose first lines have told of the rows, and whose cautions of the missing values."""
+    view = view_of(result)
+    few_rows = on_few_rows(view) if view.rows_by_design else []
+    members = _on_members(view, view.count(None))
+    return [[*few_rows, *on_left_out(view, MOST_NAMES), *members, *meanings(terms)]]

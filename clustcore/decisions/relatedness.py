@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from clustcore.association.margins import filled_margin
-from clustcore.association.null_law import critical_r2, p_value_of_evidence
+from clustcore.association.null_law import critical_r2, p_value, p_value_of_evidence, spikiness_of
 from clustcore.association.significance import p_values
 from clustcore.base.arrays import Floats, Ints, fixed_sample, members_of, ratio
 from clustcore.numerics.linalg import first_axes, leading_eigenpairs
@@ -21,7 +21,7 @@ TRIVIAL_PAIR = 0.02  # Lower, since many weak pairs can add up to a component.
 CLEAR_MEMBER = 0.2  # So much R² beyond what chance gives on average is not called nothing, however few the rows.
 MOST_COLUMNS = 3000  # These two keep the comparison of all pairs to a fraction of a second.
 MOST_PRODUCTS = 4e9
-MOST_TESTED = 20  # Of the strongest pairs.
+MOST_TESTED = 20  # Of the strongest pairs, or of the weakest members.
 
 
 @dataclass
@@ -141,6 +141,26 @@ def _with_the_others(variables: Standardised, columns: Ints, directional: bool) 
     return ratio(np.bincount(member, with_others**2), variance_of_others)
 
 
+def _spikiness_of_pairs(variables: Standardised, members: Ints, labels: Ints) -> Floats:
+    """For each of the ``members`` (m,), its spikiness times that of the member of its cluster that is closest to it."""
+    data = variables.data
+    products = np.zeros(len(members))
+    if data is None:
+        return products
+
+    def spikiness(j: int) -> float:
+        margin = filled_margin(data, j)
+        return float(spikiness_of(np.sqrt(max(margin.skewness, 0.0)), margin.kurtosis))
+
+    for place, j in enumerate(members):
+        own = spikiness(j)
+        if own > 0:
+            others = np.flatnonzero((labels[variables.owner] == labels[j]) & (variables.owner != j))
+            links = variables.values[others] @ variables.values[np.searchsorted(variables.owner, j)]
+            products[place] = own * spikiness(variables.owner[others[np.abs(links).argmax()]])
+    return products
+
+
 def strangers(variables: Standardised, labels: Ints, k: int, directional: bool) -> tuple[Ints, Floats]:
     """The members that the rest of their cluster explains trivially or as chance would, worst first, with that R².
 
@@ -160,7 +180,14 @@ def strangers(variables: Standardised, labels: Ints, k: int, directional: bool) 
     if np.isfinite(variables.n):
         # A variable went to the best of k clusters or, in a pair, to the best of all partners.
         choices = np.where(sizes[labels] == 2, len(labels) - 1, k)
-        is_stranger |= (r2 < critical_r2(LEVEL / choices, variables.n, freedom)) & (beyond_average < CLEAR_MEMBER)
+        levels = LEVEL / choices
+        is_unclear = beyond_average < CLEAR_MEMBER
+        is_stranger |= is_unclear & (r2 < critical_r2(levels, variables.n, freedom))
+        # Between rare events, a few shared rows pass the normal law's test.
+        passed = np.flatnonzero(is_unclear & ~is_stranger & (freedom == 1))
+        passed = passed[np.argsort(r2[passed], kind="stable")[:MOST_TESTED]]
+        spikiness = _spikiness_of_pairs(variables, passed, labels)
+        is_stranger[passed] = p_value(np.sqrt(r2[passed]), variables.n, spikiness) > levels[passed]
         is_stranger &= r2 < 0.5  # With hardly more rows than levels, the average of chance is itself near 1.
     found = np.flatnonzero(is_stranger)
     found = found[np.argsort(r2[found], kind="stable")]

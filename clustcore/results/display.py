@@ -17,6 +17,8 @@ WIDEST = 68  # Characters of a name that are printed whole.
 ACROSS = 12  # A series of up to so many values is shown as one row.
 WIDTH = 118  # Characters of a line of prose.
 NO_TEX = "tex2jax_ignore mathjax_ignore"  # Keeps a notebook from reading a name between dollar signs as TeX.
+# A translucent tint under the theme's own text colour is legible on a light page and on a dark one.
+CAUTION_STYLE = "margin:0.5em 0;padding:0.4em 0.8em;border-left:4px solid #d98e04;background:rgba(240,170,20,0.16)"
 
 
 def _as_frame(part: Any) -> Any:
@@ -110,6 +112,10 @@ def paragraphs(notes: list[list[str]]) -> list[str]:
     """Each list of sentences that is not empty as a block of text, in which every sentence starts a line."""
     wrapper = textwrap.TextWrapper(WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
     return ["\n".join(wrapper.fill(line(sentence)) for sentence in lines) for lines in notes if lines]
+
+
+def caution_as_html(sentence: str) -> str:
+    return f'<div role="note" style="{CAUTION_STYLE}"><strong>Caution:</strong> {escape(sentence)}</div>'
 
 
 def page(blocks: Iterable[str]) -> str:

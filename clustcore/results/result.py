@@ -77,6 +77,7 @@ class Result:
 
     _title: ClassVar[str] = ""
     _described: ClassVar[Mapping[str, str]] = {}  # The fields that printing explains.
+    _names_fields_only: ClassVar[bool] = False  # Whether text has one line for them, to leave room for the answer.
     _digits: ClassVar[int] = 4
     _r_names: ClassVar[str] = ""  # R's `names()` in its order, with blanks between, also those that are not ported.
     _raised: tuple[Advice, ...] = ()  # The cautions that `keeping_cautions` heard. Old pickles have none.
@@ -139,14 +140,16 @@ class Result:
 
     def _lines(self) -> list[str]:
         call = getattr(self, "call", None)
-        cautions = [f"Caution: {caution}" for caution in self.cautions]
-        return ([f"Call: {call}"] if call else []) + self._facts() + cautions
+        return ([f"Call: {call}"] if call else []) + self._facts()
 
     def __repr__(self) -> str:
-        blocks = ["\n".join(map(display.line, [self._title or type(self).__name__, *self._lines()]))]
+        cautions = [f"Caution: {caution}" for caution in self.cautions]
+        blocks = ["\n".join(map(display.line, [self._title or type(self).__name__, *self._lines(), *cautions]))]
         blocks += display.as_text(self._parts(), self._digits)
         blocks += display.paragraphs(self._notes())
-        if self._described:
+        if self._names_fields_only:
+            blocks.append(f"See also .summary(), and the fields {', '.join(f'.{name}' for name in self._described)}.")
+        elif self._described:
             width = max(map(len, self._described))
             fields = [f"  .{name:<{width}}  {text}" for name, text in self._described.items()]
             blocks.append("\n".join(map(display.line, fields)))
@@ -155,10 +158,14 @@ class Result:
     def _repr_html_(self) -> str:
         lines = "".join(f"<br>{escape(line)}" for line in self._lines())
         blocks = [f"<p><strong>{escape(self._title or type(self).__name__)}</strong>{lines}</p>"]
+        blocks += map(display.caution_as_html, self.cautions)
         blocks += display.as_html(self._parts(), self._digits)
         blocks += [f"<p>{'<br>'.join(map(escape, lines))}</p>" for lines in self._notes() if lines]
         rows = "".join(f"<li><code>.{name}</code> {escape(text)}</li>" for name, text in self._described.items())
-        return display.page([*blocks, rows and f"<ul>{rows}</ul>"])
+        fields = rows and f"<ul>{rows}</ul>"
+        if self._names_fields_only:
+            fields = f"<details><summary>Fields</summary>{fields}</details>"
+        return display.page([*blocks, fields])
 
 
 class Record(Result):
@@ -203,7 +210,7 @@ def summary(object: Any, *args: Any, **kwargs: Any) -> Any:
 
     Examples
     --------
-    >>> from clustofvar import cutreevar, data, hclustvar
+    >>> from clustofvar import cutreevar, data, hclustvar, summary
     >>> round(summary(cutreevar(hclustvar(data("decathlon").iloc[:, :10]), 3)).E, 2)
     41.55
     """
@@ -228,7 +235,7 @@ def plot(x: Any, *args: Any, **kwargs: Any) -> Any:
 
     Examples
     --------
-    >>> from clustofvar import data, hclustvar
+    >>> from clustofvar import data, hclustvar, plot
     >>> ax = plot(hclustvar(data("USArrests")), k=2, main="Arrests")
     """
     return method_of(x, "plot")(*args, **kwargs)
@@ -251,7 +258,7 @@ def predict(object: Any, *args: Any, **kwargs: Any) -> Any:
 
     Examples
     --------
-    >>> from clustvarlv import CLV, data
+    >>> from clustvarlv import CLV, data, predict
     >>> X = data("USArrests")
     >>> res = CLV(X.iloc[:47], method="directional", graph=False)
     >>> predict(res, X.iloc[47:], K=2).round(2)

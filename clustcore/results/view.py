@@ -63,6 +63,10 @@ class View(ABC):
         What the user can do to have partitions beyond ``most``.
     for_tree : str
         What the user can do to have a ``tree``, if there is none.
+    for_weak : str, Wording or None
+        What the user can do about weakly related members, if ``cluster`` would answer another question.
+    rows_by_design : bool
+        Whether the method is meant for tables of this shape, whose rows are all the objects studied and no sample.
     levels : list of int or None
         The only numbers of clusters worth showing side by side, if the method has chosen some.
     keeps_lone : bool
@@ -86,6 +90,8 @@ class View(ABC):
     most: int
     for_more: Word = "start from more clusters in init"
     for_tree = ""
+    for_weak: Word | None = None
+    rows_by_design = False
     levels: list[int] | None = None
     keeps_lone = False
     directional = True

@@ -124,7 +124,7 @@ def varclus(
 
     Examples
     --------
-    >>> from clustvar import data
+    >>> from clustvar import data, varclus
     >>> v = varclus(data("decathlon").iloc[:, :10])
     >>> v.clusters.round(2)
              members  variation  explained  proportion  second

@@ -9,7 +9,7 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import check_choice, check_comparisons, either_k, one_count, same_k
-from clustcore.decisions.explaining import ON_VARIABLES, notes_on
+from clustcore.decisions.explaining import ON_VARIABLES, brief_notes_on
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.draw.finishing import drawing
@@ -188,8 +188,12 @@ class VarClusLevel(Grouped, Result, HeatMapped):
         explained = f"variation explained: {self.total:.7g}, a proportion of {self.proportion:.4f}"
         return [*self._source.facts(), f"clusters: {self.k}, summarised by their {kind}", explained]
 
+    def _lines(self) -> list[str]:
+        cautions = " ".join(self.cautions)  # One of them may tell of the rows that were dropped.
+        return [line for line in super()._lines() if line not in cautions]
+
     def _notes(self) -> list[list[str]]:
-        return notes_on(self, ["second eigenvalue", *(ON_VARIABLES if self.k > 1 else ())])
+        return brief_notes_on(self, ["second eigenvalue", *(ON_VARIABLES if self.k > 1 else ())])
 
     def _tables(self) -> Mapping[str, Any]:
         if self.k == 1:

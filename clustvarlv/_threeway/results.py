@@ -9,7 +9,7 @@ import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints, members_of, ratio
 from clustcore.base.checks import either_k, same_k
-from clustcore.decisions.explaining import notes_on
+from clustcore.decisions.explaining import brief_notes_on
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
 from clustcore.numerics.linalg import unit
@@ -92,6 +92,7 @@ class CLV3WPartition(Grouped, Result, HeatMapped, _ThreeWay):
 
     _r_names = "clusters comp weight loading criterion"
     _title = "Partition of the second mode of a three-way array"
+    _names_fields_only = True
     _described = {
         "clusters": "cluster memberships, before and after relocation",
         "comp": "latent components of the clusters (n x K)",
@@ -111,7 +112,7 @@ class CLV3WPartition(Grouped, Result, HeatMapped, _ThreeWay):
         return self._overview()
 
     def _notes(self) -> list[list[str]]:
-        return notes_on(self, ["explained (%)", "representative"])
+        return brief_notes_on(self, ["explained (%)", "representative"])
 
     def _partition(self, K: Any) -> "CLV3WPartition":
         same_k(K, self._k)

@@ -6,7 +6,7 @@ import pytest
 
 import clustvar as cv
 from clustcore.decisions.basis import basis
-from clustcore.decisions.doubts import belonging_nowhere
+from clustcore.decisions.doubts import weak_members_at
 from clustcore.results.view import view_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -41,9 +41,10 @@ def test_signs_of_a_matrix():
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_column_of_noise_belongs_nowhere(method):
+def test_a_column_of_noise_is_alone_or_a_weak_member(method):
     view = view_of(METHODS[method](X.assign(noise=np.random.default_rng(1).normal(size=200))))
-    assert view.names[belonging_nowhere(view, 2)].tolist() == ["noise"]
+    marks = view.labels(2) == 2 if method == "cluster" else weak_members_at(view, [2])[2]
+    assert view.names[marks].tolist() == ["noise"]
 
 
 @pytest.mark.parametrize("method", METHODS)

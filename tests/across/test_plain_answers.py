@@ -37,9 +37,9 @@ def run(table, options, folder, capsys):
 def test_a_partition_prints_its_basis_its_reversed_members_and_its_strangers(make):
     result = make()
     for shown in (repr(result), result._repr_html_()):
-        assert "Based on 7 variables and all 200 rows." in shown
+        assert "variables: 7" in shown and shown.count("observations: 200") == 1
         assert "Reversed in cluster 1: " in shown and "Reversed in cluster 2: " in shown
-        assert "the rest of their cluster): noise." in shown
+        assert shown.count("weakly related to the rest of its cluster") == 1
 
 
 def test_choose_k_leads_with_its_answer_and_explains_each_column():

@@ -42,8 +42,10 @@ def test_every_method_names_a_stranger_and_noise_and_nothing_else(make):
     (advice,) = doubts_about(result)
     assert advice.columns == ("lone",)
     assert f"Caution: {advice}" in repr(result)
-    assert "clustvar.cluster" in str(advice)
-    assert "--method auto" in worded(Caution(advice))
+    assert repr(result).count("weakly related") == 1
+    is_local = not view_of(result).directional
+    assert ("kplusone" if is_local else "clustvar.cluster") in str(advice)
+    assert ("kplusone" if is_local else "--method auto") in worded(Caution(advice))
     assert says_noise(make(noise(100, 12)))
 
 
@@ -62,7 +64,6 @@ def test_a_significant_but_trivial_pair_is_named():
     X = planted(20_000).assign(a=pair["v0"], b=0.12 * pair["v0"] + pair["v1"])
     (advice,) = doubts_about(cv.hclustvar(X), 3)
     assert set(advice.columns) == {"a", "b"}
-    assert f"R² {X['a'].corr(X['b']) ** 2:.3f}" in str(advice)
 
 
 @pytest.mark.parametrize("directional", [True, False])

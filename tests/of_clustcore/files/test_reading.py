@@ -333,7 +333,7 @@ def test_a_command_gives_advice_that_works(last, advice, saved, tmp_path, capsys
     assert advice in said and "=" not in said
     assert command([*arguments, *shlex.split(advice), "--out", str(tmp_path)]) == 0
     # The method may still say that it filled a hole, or that so few rows show no relation.
-    of_method = ("Nothing seems related", "1 value is missing")
+    of_method = ("There are few rows", "Nothing seems related", "1 value is missing")
     warnings = [line.partition("warning: ")[2] for line in capsys.readouterr().err.splitlines() if "warning: " in line]
     assert all(warning.startswith(of_method) for warning in warnings)
     assert (tmp_path / "memberships.csv").read_bytes().startswith(b"\xef\xbb\xbfvariable,")
