@@ -126,6 +126,7 @@ def hoeffd(x: Any, y: Any = None) -> Hoeffd:
     Examples
     --------
     >>> import numpy as np
+    >>> from clustvar.hmisc import hoeffd
     >>> x = np.linspace(-1, 1.1, 30)
     >>> hoeffd(x, x**2).D.round(2)  # their correlation is near 0
           x     y

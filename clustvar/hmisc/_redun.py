@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from clustcore.association.correlation import LEAST_ROWS
+from clustcore.base.advice import Refusal
 from clustcore.base.arrays import Floats
-from clustcore.base.checks import check_choice, check_count, check_flag, check_number, quoted, warn
+from clustcore.base.checks import check_choice, check_count, check_flag, check_number, listed, quoted, warn
 from clustcore.numerics.rounding import constant_columns
 from clustcore.numerics.threads import one_thread
 from clustcore.results.calls import noting_call, this_call
@@ -42,6 +43,8 @@ def redun(
     tlinear: bool = True,
     allcat: bool = False,
     minfreq: int = 0,
+    *,
+    linear: Any = None,
 ) -> Redun:
     """Find the variables that the others predict, as R's ``Hmisc::redun(~ ., data)`` does.
 
@@ -69,6 +72,9 @@ def redun(
     minfreq : int
         A binary or qualitative variable is set apart unless two of its levels have this many rows. With ``allcat``,
         rarer levels need not be redundant.
+    linear : name or list of names, optional
+        Numeric columns that get no spline, as with ``I(x)`` in R's formula. They keep their names. As in R, a
+        qualitative column stays qualitative.
 
     Returns
     -------
@@ -77,7 +83,8 @@ def redun(
 
     Examples
     --------
-    >>> from clustofvar import data
+    >>> from clustvar import data
+    >>> from clustvar.hmisc import redun
     >>> result = redun(data("decathlon").iloc[:, :12])
     >>> result.Out
     ['Points', 'Rank']
@@ -94,8 +101,9 @@ def redun(
     check_shape(frame.shape, "data", LEAST_ROWS, 2)
     check_size(frame.shape, MOST_UPDATED, "data")
     warn_if_matrix(frame, "data", "pass the table that it was made from")
+    straight = _linear_names(linear, frame.columns)
     complete, na_action = _complete(frame if isinstance(data, pd.DataFrame) else frame.infer_objects())
-    columns, cat_levels = _columns(complete, nk, minfreq)
+    columns, cat_levels = _columns(complete, nk, minfreq, straight)
     _check_room(len(complete), list(columns.values()), type)
     with one_thread():
         terms = [_term(column, tlinear, allcat, minfreq) for column in columns.values()]
@@ -126,6 +134,17 @@ def redun(
     )
 
 
+def _linear_names(linear: Any, columns: pd.Index) -> list[Any]:
+    names = [] if linear is None else listed(linear, "linear")
+    unknown = [name for name in names if isinstance(name, bool) or name not in columns]
+    if unknown:
+        raise Refusal(
+            f"linear has {quoted(unknown)}, but must name columns of data: {quoted(columns, whole=True)}. "
+            "To make every column linear, pass nk=0."
+        )
+    return names
+
+
 def _complete(frame: pd.DataFrame) -> tuple[pd.DataFrame, Named]:
     """The rows without a missing value, and a record of the others."""
     holes = frame.isna()
@@ -140,7 +159,7 @@ def _complete(frame: pd.DataFrame) -> tuple[pd.DataFrame, Named]:
     return frame.loc[~omitted], Named(nmiss=nmiss, omit=list(frame.index[omitted]))
 
 
-def _columns(frame: pd.DataFrame, nk: int, minfreq: int) -> tuple[dict[Any, _Column], Named]:
+def _columns(frame: pd.DataFrame, nk: int, minfreq: int, linear: list[Any]) -> tuple[dict[Any, _Column], Named]:
     """By name, the variables that vary enough; and the levels of the categorical ones."""
     quanti, _, numeric = split_columns(frame, "data")
     numeric_values = iter(numbers(frame.iloc[:, :0] if quanti is None else quanti, "data").T)
@@ -162,7 +181,7 @@ def _columns(frame: pd.DataFrame, nk: int, minfreq: int) -> tuple[dict[Any, _Col
         elif not is_numeric and not pd.api.types.is_bool_dtype(frame[name]):
             columns[name] = _Column(values, "c", len(levels) - 1)
             cat_levels[name] = levels
-        elif nk == 0 or len(counts) == 2:
+        elif nk == 0 or len(counts) == 2 or name in linear:
             columns[name] = _Column(values, "l", 1)
         else:
             knots = knots_for(values, nk)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Refusal
 from clustcore.base.arrays import Floats, Ints
 from clustcore.base.checks import check_choice, quoted, warn
 from clustcore.results.calls import noting_call, this_call
@@ -26,6 +27,13 @@ from clustvar.hmisc._similarities import (
 from clustvar.hmisc._varclus_result import HmiscVarClus
 
 FEWEST_ROWS = 5  # As in R.
+
+
+class _Unchosen(str):
+    """A default that can be told from the same word passed by the user."""
+
+
+SPEARMAN = _Unchosen("spearman")
 
 
 def _check_pairs(values: Floats, names: pd.Index, counts: Ints, measure: SimilarityMeasure) -> None:
@@ -65,11 +73,12 @@ def _given_similarities(x: Any) -> tuple[Floats, pd.Index]:
 @noting_call
 def varclus(
     x: Any,
-    similarity: str = "spearman",
+    similarity: str = SPEARMAN,
     type: str = "data.matrix",
     method: str = "complete",
     *,
     trans: str = "square",
+    sim: str | None = None,
 ) -> HmiscVarClus:
     """Cluster variables by the similarity of each pair, as ``Hmisc::varclus`` does.
 
@@ -91,6 +100,8 @@ def varclus(
         The linkage, as in :func:`clustobs.hclust`.
     trans : {"square", "abs", "none"}
         What is done to a correlation. The other similarities ignore it.
+    sim : str, optional
+        Short for ``similarity``, as R allows: ``sim="hoeffding"``.
 
     Returns
     -------
@@ -99,6 +110,7 @@ def varclus(
     Examples
     --------
     >>> from clustvar import data
+    >>> from clustvar.hmisc import varclus
     >>> tree = varclus(data("USArrests"))
     >>> tree.sim.round(2)
               Murder  Assault  UrbanPop  Rape
@@ -110,7 +122,12 @@ def varclus(
     [1, 1, 2, 1]
     """
     type = check_choice(type, "type", ("data.matrix", "similarity.matrix"))
-    similarity = check_choice(similarity, "similarity", SIMILARITIES)
+    if similarity is SPEARMAN:
+        similarity = check_choice("spearman" if sim is None else sim, "sim", SIMILARITIES)
+    elif sim is None:
+        similarity = check_choice(similarity, "similarity", SIMILARITIES)
+    else:
+        raise Refusal("sim is short for similarity: pass one of them.")
     trans = check_choice(trans, "trans", list(TRANSFORMS))
     method = hclust([0.0], method).method  # A wrong name is refused before the costly part.
     measure = SimilarityMeasure(similarity, trans)
@@ -133,5 +150,5 @@ def varclus(
         n = pd.DataFrame(counts, index=names, columns=names)
     has_tree = values is None or similarity != "ccbothpos"
     tree = hclust(Dist(distances(matrix), names, "1 - similarity"), method) if has_tree else None
-    sim = pd.DataFrame(matrix, index=names, columns=names)
-    return HmiscVarClus(this_call(), sim, n, tree, similarity, trans, method, values, rows, sources)
+    labelled = pd.DataFrame(matrix, index=names, columns=names)
+    return HmiscVarClus(this_call(), labelled, n, tree, similarity, trans, method, values, rows, sources)

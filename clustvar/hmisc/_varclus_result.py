@@ -10,9 +10,10 @@ import pandas as pd
 
 from clustcore.base.advice import Advice
 from clustcore.base.arrays import Bools, Floats, Ints, first_largest, members_of
-from clustcore.base.checks import check_count, check_number, either_k
+from clustcore.base.checks import check_count, check_flag, check_number, either_k
 from clustcore.decisions.heat_map import HeatMapped
 from clustcore.decisions.variables import Grouped
+from clustcore.draw import canvas
 from clustcore.draw.finishing import drawing
 from clustcore.numerics.cohesion import gain_in_cohesion
 from clustcore.numerics.linalg import as_correlations, factor_symmetric, leading_eigenpairs
@@ -24,6 +25,7 @@ from clustcore.results.tree import layout_of
 from clustcore.results.view import Vectors, View, describes, signs_of
 from clustcore.tables.matching import Axis
 from clustobs import HClust
+from clustvar.hmisc._abbreviation import abbreviate, draw_key
 from clustvar.hmisc._similarities import CORRELATIONS, SimilarityMeasure, correlation_matrix
 from clustvar.hmisc._similarity_tree import SimilarityResampler, SimilarityTree
 
@@ -158,7 +160,16 @@ class HmiscVarClus(Grouped, HeatMapped, Result):
 
     @drawing
     @either_k
-    def plot(self, *, k: int | None = None, similarity: float | None = None, **options: Any) -> "Axes":
+    def plot(
+        self,
+        *,
+        k: int | None = None,
+        similarity: float | None = None,
+        abbrev: bool = False,
+        legend: bool = False,
+        maxlen: int = 20,
+        **options: Any,
+    ) -> "Axes":
         """Draw the dendrogram against an axis of similarity.
 
         Parameters
@@ -167,6 +178,13 @@ class HmiscVarClus(Grouped, HeatMapped, Result):
             Colour this many clusters.
         similarity : float, optional
             Or draw a line at this similarity, and colour the clusters that it cuts off.
+        abbrev : bool
+            Shorten the labels as R's ``abbreviate`` does: to four characters, or as many as keep them distinct.
+        legend : bool
+            Abbreviate, and list what the short labels stand for. It is R's ``legend.``; the list stands beside the
+            tree, so there is no ``loc``.
+        maxlen : int
+            The most characters of a name that the legend shows.
         **options
             Those of :meth:`clustobs.Tree.plot`, such as ``labels``, ``horiz``, ``ylab`` and ``ax``.
 
@@ -176,7 +194,19 @@ class HmiscVarClus(Grouped, HeatMapped, Result):
         """
         if similarity is not None:
             k = int(self.cut(k, similarity=similarity).max())
-        return self._tree.plot(k=k, line=similarity, **options)
+        abbrev = check_flag(abbrev, "abbrev")
+        legend = check_flag(legend, "legend")
+        maxlen = check_count(maxlen, "maxlen")
+        labels = options.get("labels")
+        meanings = {}
+        if (abbrev or legend) and labels is not False and options.get("type") != "index":
+            names = list(map(str, self.sim.index if labels is None or labels is True else labels))
+            options["labels"] = abbreviate(names)
+            meanings = {short: name[:maxlen] for short, name in zip(options["labels"], names) if short != name}
+        ax = self._tree.plot(k=k, line=similarity, **options)
+        if legend and meanings:
+            draw_key(ax, meanings, canvas.font(options.get("cex", 1.0)), owns_figure=options.get("ax") is None)
+        return ax
 
 
 @describes(HmiscVarClus)
@@ -193,6 +223,8 @@ class SimilarityView(View):
         self.sources = result._sources
         if result.n is not None:
             self.n = float(np.median(result.n.to_numpy()[np.triu_indices(self.most, 1)]))
+        elif result._values is not None:
+            self.n = len(result._values)
         self._solved: dict[bytes, tuple[float, Floats]] = {}  # Most clusters are the same from one k to the next.
 
     def count(self, k: Any) -> int:

@@ -19,6 +19,7 @@ HOSTILE = r"$\frac{$"  # Drawing this as mathtext raises.
 X = data("decathlon").iloc[:12, :6].rename(columns={"400m": HOSTILE}, index={"CLAY": HOSTILE})
 TREE, RES = hclustvar(X), CLV(X, method=1, graph=False)
 CUBE = CLV3W(X.set_axis(pd.MultiIndex.from_product([["a", "b", HOSTILE], ["x", HOSTILE]]), axis=1), graph=False)
+GAPS = hmisc.naclus(X.mask(X.rank() > 8))
 
 ATHLETES = data("decathlon").iloc[:, :10].rename(columns={"400m": HOSTILE})
 POINTS = data("decathlon")["Points"]
@@ -66,6 +67,10 @@ PLOTS = {
     "scree": lambda **o: twoway(data("apples_sh").senso, seed=1).scree.plot(**o),
     "plot_clusters": lambda **o: plot_clusters(princomp(X), kmeans(X, 2, seed=1).cluster, **o),
     "Hmisc": lambda **o: hmisc.varclus(X).plot(**o),
+    "Hmisc legend": lambda **o: hmisc.varclus(X).plot(legend=True, **o),
+    "naclus": lambda **o: GAPS.plot(**o),
+    "naplot": lambda **o: hmisc.naplot(GAPS, **o),
+    "naplot, one chart": lambda **o: hmisc.naplot(GAPS, "na per var vs mean na", **o),
     "varclus level": lambda **o: varclus(X, maxclusters=2)[2].plot(**o),
     "cluster": lambda **o: cluster(ATHLETES).plot(**o),
     "relate": lambda **o: relate(hclustvar(ATHLETES), POINTS, 3).plot(**o),
