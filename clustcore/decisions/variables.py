@@ -14,7 +14,7 @@ from clustcore.base.checks import check_choice, check_comparisons, either_k, one
 from clustcore.base.shortening import shortened
 from clustcore.decisions.doubts import doubts_about
 from clustcore.decisions.target import with_target
-from clustcore.results.result import method_of
+from clustcore.results.result import method_of, numbered
 from clustcore.results.view import View, view_of
 from clustcore.tables.frames import numbers
 from clustcore.tables.matching import column_for
@@ -26,8 +26,8 @@ def _associations(view: View, target: Any) -> Floats:
     if isinstance(target, str):
         if target not in view.names:
             raise ValueError(
-                f"target names {target!r}, which is not among the clustered variables: {quoted(view.names)}. "
-                "Pass its values instead."
+                f"target names {target!r}, which is not among the clustered variables: "
+                f"{quoted(view.names, whole=True)}. Pass its values instead."
             )
         place = view.names.get_loc(target)
         if data is None:
@@ -73,6 +73,17 @@ def _own_scores(view: View, k: int, by: pd.Series | Mapping[Any, Any]) -> Floats
     return merit
 
 
+def given_names(view: View, k: int) -> list[str] | None:
+    """The names of clusters 0 to k, with "" for 0; None if they say no more than the numbers."""
+    names = view.group_names(k)
+    return None if names is None or names == numbered("cluster", k) else ["", *names]
+
+
+def _with_names(table: pd.DataFrame, numbers: Any, view: View, k: int) -> pd.DataFrame:
+    names = given_names(view, k)
+    return table if names is None else table.assign(name=[names[number] for number in numbers])
+
+
 def members_in_order(view: View, labels: Ints, count: int) -> list[Ints]:
     """The variables that have each of ``count`` labels, in the order of the user's data."""
     order = np.argsort(view.places())
@@ -111,6 +122,7 @@ class Grouped:
 
             The result of ``cluster`` adds each member's ``sign`` (-1 if it runs against its group's score, and 0 for
             an unordered factor), the ``rows`` in which it is known, and the ``certainty`` of its place, from 0 to 1.
+            ``r2_representative`` is its R² with its group's representative. Groups of your own end with their ``name``.
         """
         view = view_of(self)
         return variable_table(view, view.count(one_count(k, K)))
@@ -132,7 +144,8 @@ class Grouped:
             Variables that are set aside come last, as cluster 0.
 
             The result of ``cluster`` adds the ``reliability``: Cronbach's standardised alpha, with reversed members
-            turned. Its representatives are also chosen for having few missing values.
+            turned. Its representatives are also chosen for having few missing values. Groups of your own end with
+            their ``name``.
         """
         view = view_of(self)
         k = view.count(k)
@@ -186,7 +199,8 @@ def variable_table(view: View, k: int) -> pd.DataFrame:
         # A perfect fit to two components is an even one.
         "ratio": np.where(inside == outside, 1.0, ratio(1 - inside, 1 - np.maximum(outside, 0.0), np.inf)),
     }
-    return pd.DataFrame(columns | view.more_on_variables(k), index=view.names)
+    table = pd.DataFrame(columns | view.more_on_variables(k), index=view.names)
+    return _with_names(table, table["cluster"], view, k)
 
 
 def _first_names(names: Sequence[str], room: int = 58) -> str:
@@ -214,7 +228,8 @@ def cluster_table(view: View, k: int, variables: pd.DataFrame, short_names: list
                 "members": _first_names(short[inside[descending(r2[inside])]].tolist()),
                 **view.more_on_cluster(k, g),
             }
-    return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="cluster"))
+    table = pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="cluster"))
+    return _with_names(table, table.index, view, k)
 
 
 def representatives(

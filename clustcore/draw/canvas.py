@@ -22,6 +22,7 @@ Titles: TypeAlias = tuple[str | None, str | None, str | None]  # main, xlab, yla
 _grown: "WeakKeyDictionary[Figure, Any]" = WeakKeyDictionary()  # The sizes that we gave to users' figures.
 MARKERS = "o^sDvP*X<>ph"
 LARGEST = 26.0  # Inches to which a user's figure may grow.
+NAMES_SHARE = 0.62  # Of the room across an axis, before the layout, that its names may take.
 
 
 def font(cex: float, name: str = "cex") -> float:
@@ -69,6 +70,12 @@ def split(ax: "Axes | None", width: float, height: float) -> tuple[Any, Any]:
     parent = ax.figure
     ax.remove()
     return parent, spec
+
+
+def room_of(figure: Any, spec: Any) -> Any:
+    """Width and height, in inches, of the place that `split` gave, with its margins."""
+    rows, columns = spec.get_gridspec().get_geometry()
+    return np.array(figure.bbox.size) / figure.dpi * [len(spec.colspan) / columns, len(spec.rowspan) / rows]
 
 
 def figure_of(ax: "Axes") -> "Figure":
@@ -129,12 +136,12 @@ def name_ticks(
     inks: Sequence[Any] | None = None,
     marks: Sequence[str] | None = None,
     wording: Sequence[str] | None = None,
+    share: float = NAMES_SHARE,
 ) -> None:
     """Name evenly spaced places, each with its wording and mark. Names that would touch are thinned, with a note."""
     along, line, options = "xy".index(axis), getattr(ax, f"{axis}axis"), current().options
     size, places = 9 * options["cex_axis"] if "cex_axis" in options else size, np.asarray(places)
-    # Names may take up to half of the room across the axis.
-    most = int(np.clip(0.62 * 72 * inches(ax)[1 - along] / (0.55 * size), 16, LONGEST_WORDED if wording else LONGEST))
+    most = int(np.clip(share * 72 * inches(ax)[1 - along] / (0.55 * size), 16, LONGEST_WORDED if wording else LONGEST))
     short = captions(names, wording, most) if wording else shortened([*names, *current().names], most)
     texts = [text + mark for text, mark in zip(short, marks or [""] * len(names))]
     longest, style = max(map(len, texts)) * 0.68, plain(texts)

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.name_words import width
-from clustcore.base.shortening import captions, worth_showing
+from clustcore.base.shortening import captions, shortened, worth_showing
 from clustcore.draw import canvas, palette
+from clustcore.draw.lettering import plain
 from clustcore.draw.sheet import DATA
 
 if TYPE_CHECKING:
@@ -44,11 +45,11 @@ def draw_groups(variables: pd.DataFrame, ax: "Axes | None", size: float, labels:
     canvas.open_frame(ax)
 
     starts = np.flatnonzero(np.diff(group, prepend=-1))
-    for start, count in zip(starts, np.diff(starts, append=len(group))):
+    titles = ranked.get("name", "group " + ranked["cluster"].astype(str)).where(group > 0, "alone").iloc[starts]
+    for start, count, title in zip(starts, np.diff(starts, append=len(group)), shortened(titles, 20)):
         if start:
             ax.axhline(start - 0.5, color=palette.FAINT, linewidth=0.5)
         if count * MOST_NAMED >= len(group):
-            label = f"group {group[start]}" if group[start] else "alone"
             middle = start + (count - 1) / 2
-            ax.text(1.02, middle, label, transform=ax.get_yaxis_transform(), va="center", size=size)
+            ax.text(1.02, middle, title, transform=ax.get_yaxis_transform(), va="center", size=size, **plain([title]))
     return ax

@@ -21,10 +21,6 @@ LEAST_STEM = 20  # A shorter stem is not worth a line of its own.
 ON_SCORES = "A group's score sums up its members in one column. It rises with them, but falls as a reversed one rises."
 
 
-def _listed(names: list[str]) -> str:
-    return listed(names, MOST_NAMES)
-
-
 def _wrapped(text: str, indent: str = "") -> list[str]:
     return textwrap.wrap(text, WIDTH, initial_indent=indent, subsequent_indent="  ", break_on_hyphens=False)
 
@@ -73,7 +69,7 @@ class _Members:
         return any(self.labels[j] or len(str(self.names[j])) > LONGEST_NAME for j in places[:MOST_NAMES])
 
     def named(self, places: Ints) -> str:
-        return _listed([self.short[j] for j in places])
+        return listed([self.short[j] for j in places], MOST_NAMES)
 
     def worded(self, places: Ints, most: int, rivals: Ints) -> Iterator[str]:
         """A line for each of the first ``most``, under their stem if they share one; then the names of the others.
@@ -106,15 +102,9 @@ def _lines_each(sizes: list[int]) -> int:
 
 
 def lines(
-    variables: pd.DataFrame,
-    groups: pd.DataFrame,
-    left_out: pd.Series,
-    labels: list[str] | None = None,
+    variables: pd.DataFrame, groups: pd.DataFrame, left_out: pd.Series, labels: list[str] | None
 ) -> Iterator[str]:
-    """The groups, from ``to_frame`` and ``by_cluster``; then what is in none.
-
-    ``labels`` has the wording of each variable, or "".
-    """
+    """The groups, from ``to_frame`` and ``by_cluster``; then what is in none. ``labels`` are the wording, or ""."""
     members = _Members(variables, labels)
     closest_first = np.argsort(-variables["r2_own"].round(9).to_numpy(), kind="stable")
     numbers = variables["cluster"].to_numpy()
@@ -126,18 +116,19 @@ def lines(
     shown = np.concatenate([places[:most] for places in [*insides, alone]])
     for (number, group), inside in zip(printed.iterrows(), insides):
         representative = members.short[variables.index.get_loc(group["representative"])]
+        title = f"Group {number}" + (f" ({one_line(group['name'])})" if "name" in group else "")
+        alpha = "" if np.isnan(group["reliability"]) else f" (reliability {group['reliability']:.2f})"
+        share = f"{group['explained (%)']:.0f}%"
+        score = f", represented by {representative}. Its score holds {share} of their variance{alpha}"
         yield ""
-        yield from _wrapped(
-            f"Group {number}: {group['size']:,} columns, represented by {representative}. Its score holds "
-            f"{group['explained (%)']:.0f}% of their variance (reliability {group['reliability']:.2f})."
-        )
+        yield from _wrapped(f"{title}: {counted(group['size'], 'column')}{score if group['size'] > 1 else ''}.")
         if members.have_wording(inside):
             yield from members.worded(inside, most, shown)
         else:
             yield from _wrapped(members.named(inside), "  ")
     yield ""
     if len(numbered) > MOST_PRINTED:
-        yield f"And {counted(len(numbered) - MOST_PRINTED, 'smaller group')}."
+        yield f"And {counted(len(numbered) - MOST_PRINTED, 'further group' if 'name' in groups else 'smaller group')}."
     if members.have_wording(alone):
         yield "Standing alone:"
         yield from members.worded(alone, most, shown)
@@ -145,7 +136,7 @@ def lines(
         yield from _wrapped(f"Standing alone: {members.named(alone)}.")
     if len(left_out):
         reasons = [f"{name} ({reason})" for name, reason in zip(shortened(left_out.index, LONGEST_NAME), left_out)]
-        yield from _wrapped(f"Left out: {_listed(reasons)}.")
+        yield from _wrapped(f"Left out: {listed(reasons, MOST_NAMES)}.")
 
 
 def wrapped(sentences: list[str]) -> list[str]:
@@ -159,15 +150,13 @@ def on_level(labels: Ints, other: Ints) -> str:
     fine, broad = (labels, other) if is_broader else (other, labels)
     parent = np.array([np.bincount(broad[fine == group] + 1).argmax() for group in range(fine.max() + 1)], dtype=int)
     families = {number: np.flatnonzero(parent == number) + 1 for number in range(1, broad.max() + 2)}
-    families = {number: children for number, children in families.items() if len(children) > 1}
-    if is_broader:
-        changes = ["joining groups " + _listed(["+".join(map(str, children)) for children in families.values()])]
-    else:
-        changes = [
-            "dividing " + _listed([f"group {number} in {len(children)}" for number, children in families.items()])
-        ]
-    seen = f"The columns can also be seen as {k} {'broader' if is_broader else 'finer'} group{'s' * int(k != 1)}"
-    return ", by ".join([seen, *(changes if families else [])]) + "."
+    changes = [
+        "+".join(map(str, children)) if is_broader else f"group {number} in {len(children)}"
+        for number, children in families.items()
+        if len(children) > 1
+    ]
+    how = f", by {'joining groups' if is_broader else 'dividing'} {listed(changes, MOST_NAMES)}" if changes else ""
+    return f"The columns can also be seen as {counted(k, 'broader group' if is_broader else 'finer group')}{how}."
 
 
 def on_pairs(pairs: pd.DataFrame) -> Iterator[str]:

@@ -107,7 +107,8 @@ def test_the_tree_is_cut_at_its_levels_alone(first):
 def test_a_heat_map_without_a_tree_goes_by_cluster():
     v = varclus(X)
     for figure, level in ((v.plot(), v), (v.heatmap(2), v[2]), (v[2].heatmap(), v[2])):
-        order = level.cluster.sort_values(kind="stable").index
+        order = [label.get_text() for label in figure.axes[0].get_yticklabels()]
+        assert np.count_nonzero(np.diff(level.cluster[order])) == level.k - 1
         assert_allclose(figure.axes[0].images[0].get_array(), X[order].corr(), atol=1e-12)
     assert_allclose(v.plot("history").lines[0].get_ydata(), v.history["proportion"])
     with pytest.raises(ValueError, match="hierarchy=True"):

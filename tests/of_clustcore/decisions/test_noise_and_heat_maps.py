@@ -44,8 +44,9 @@ def drawn(figure):
 def test_a_partition_draws_its_correlations_by_cluster(make):
     partition = make()
     names, cells = drawn(partition.heatmap())
-    clusters = partition.to_frame()["cluster"].replace(0, 99)
-    assert names == list(clusters.sort_values(kind="stable").index)
+    clusters = partition.to_frame()["cluster"]
+    blocks = sorted(clusters[names].unique(), key=lambda number: number == 0)
+    assert names == [name for number in blocks for name in clusters.index[clusters == number]]
     np.testing.assert_allclose(cells, X.corr().loc[names, names], atol=1e-12)
 
 
