@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,8 @@ class Needs:
     complete_rows: bool = False  # Rows with a missing value are left out.
     pairwise: bool = False  # Each pair of columns needs a correlation, from the rows that have both.
     weights: str | None = None  # The column of weights. Rows without a positive one are left out.
+    covariates: tuple[str, ...] = ()  # The columns to adjust for.
+    key: Path | None = None  # A second input, with the user's own groups.
     matrix: bool = False  # The columns are those of a matrix, which has checks of its own.
 
 

@@ -1,9 +1,11 @@
 """The files of ``--out``: what they hold, and what they may replace."""
 
+import csv
 import filecmp
 import io
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -32,11 +34,24 @@ OUTPUTS = {
 }
 
 
+def _has_named_scores(path: Path) -> bool:
+    """Whether the headings end with the names of the groups in the ``memberships.csv`` beside it."""
+    members = path.with_name("memberships.csv")
+    if not (members.is_file() and _is_earlier_output(members)):
+        return False
+    with suppress(csv.Error, UnicodeError), members.open(encoding="utf-8-sig", newline="") as file:
+        names = {row.get("name") for row in csv.DictReader(file)} - {None, ""}
+        with path.open(encoding="utf-8-sig", newline="") as scores:
+            return bool(names) and set(next(csv.reader(scores), [])[-len(names) :]) == names
+    return False
+
+
 def _is_earlier_output(path: Path) -> bool:
     if not os.access(path, os.R_OK):
         return False
     with path.open("rb") as file:
-        return re.search(OUTPUTS[path.name], file.read(2**20)) is not None
+        begins_so = re.search(OUTPUTS[path.name], file.read(2**20)) is not None
+    return begins_so or (path.name == "scores.csv" and _has_named_scores(path))
 
 
 def _output_names(folder: Path) -> list[str]:
@@ -46,8 +61,8 @@ def _output_names(folder: Path) -> list[str]:
     return [name for name in OUTPUTS if not (is_taken and name == codebook.name)]
 
 
-def check_folder(folder: Path, source: Path, piped: bool) -> None:
-    """Refuse a folder in which an output would replace the input ``source``, or a part of it, under any name.
+def check_folder(folder: Path, source: Path, piped: bool, key: Path | None = None) -> None:
+    """Refuse a folder in which an output would replace the input ``source``, a part of it, or the ``key``.
 
     If the table is ``piped``, then ``source`` is a copy, and any file may have been the original.
     """
@@ -66,26 +81,28 @@ def check_folder(folder: Path, source: Path, piped: bool) -> None:
             continue
         if any(output.samefile(path) for path in inputs):
             raise Refusal(f"--out would replace the input, {output}, with results. Choose another folder.")
+        if key is not None and key.exists() and output.samefile(key):
+            raise Refusal(f"--out would replace the key, {output}, with results. Rename it, or choose another folder.")
         check_replaceable(output)
         if piped and (filecmp.cmp(source, output, shallow=False) or not _is_earlier_output(output)):
             raise Refusal(f"--out would replace {output}, which may be the input. Choose another folder.")
 
 
-def _as_text(name: Any) -> Any:
+def as_text(name: Any) -> Any:
     """A name that a spreadsheet will not run as a formula."""
     is_formula = isinstance(name, str) and (name[:1] in ("\t", "\r") or name.lstrip()[:1] in tuple("=+-@"))
     return f"'{name}" if is_formula else name
 
 
 def _as_cell(value: Any) -> Any:
-    return _as_text("; ".join(map(str, value)) if isinstance(value, list | tuple) else value)
+    return as_text("; ".join(map(str, value)) if isinstance(value, list | tuple) else value)
 
 
 def _csv(frame: pd.DataFrame, headings: list[Any]) -> bytes:
     """``headings`` has one name, or None, for each level of the rows' labels."""
-    labels = ["" if heading is None else _as_text(heading) for heading in headings]
+    labels = ["" if heading is None else as_text(heading) for heading in headings]
     frame = frame.assign(**{name: frame[name].map(_as_cell) for name in frame.select_dtypes(exclude="number")})
-    text = frame.rename(index=_as_text, columns=_as_text).to_csv(index_label=labels, lineterminator="\r\n")
+    text = frame.rename(index=as_text, columns=as_text).to_csv(index_label=labels, lineterminator="\r\n")
     return text.encode("utf-8-sig")  # Without the byte-order mark, Excel would assume a Windows code page.
 
 
@@ -126,6 +143,8 @@ def _contents(result: Any, k: int, source: str) -> dict[str, bytes]:
     labels = view.wording() or []
     if any(labels):
         table["label"] = [labels[j] for j in view.names.get_indexer(table.index)]
+    if "name" in table:
+        table["name"] = table.pop("name")
     contents = {"memberships.csv": _csv(table, ["variable"] * table.index.nlevels)}
     scores = view.scores(k)
     if scores is not None:

@@ -70,12 +70,12 @@ def _stopping_as_if_interrupted() -> Iterator[None]:
 
 
 @contextmanager
-def _input_path(options: argparse.Namespace) -> Iterator[Path]:
+def _input_path(options: argparse.Namespace, needs: Needs) -> Iterator[Path]:
     """Where the table can be read, as often as needed, once it is sure that ``--out`` would not replace it."""
     piped = _is_stream(options.file)
     with _copy_of_stream(options.file) if piped else nullcontext(expanded(options.file)) as path:
         if options.out is not None:
-            check_folder(options.out, path, piped)
+            check_folder(options.out, path, piped, needs.key)
         yield path
 
 
@@ -101,7 +101,7 @@ def _clustered(found: Screened, options: argparse.Namespace, needs: Needs, clust
             keep_correlatable(found, needs.weights)
         options.kinds = found.kinds
         result = cluster(found.table.copy(deep=False), options)
-        used = view_of(result).names.append(pd.Index([needs.weights]))
+        used = view_of(result).names.append(pd.Index([needs.weights, *needs.covariates]))
     finally:  # A guess of the reader may be the cause of an error.
         for warning in found.heard:
             if not (isinstance(warning, Caution) and warning.columns) or used.isin(warning.columns).any():
@@ -137,7 +137,7 @@ def _print_table(result: Any, k: int, is_k_chosen: bool) -> None:
 def _work(options: argparse.Namespace, needs: Needs, cluster: Method) -> None:
     is_k_chosen = options.k is None  # A method may settle the number of clusters.
     with collecting_cautions() as cautions:
-        with _input_path(options) as path:
+        with _input_path(options, needs) as path:
             found = screened(path, options, needs)
         result = _clustered(found, options, needs, cluster)
     # The report shows these. The result alone knows nothing of the file.

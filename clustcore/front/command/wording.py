@@ -10,6 +10,7 @@ from clustcore.base.checks import quoted
 from clustcore.base.terminal import printable
 from clustcore.front.command.kinds import as_declaration
 
+FLAGS = {"k": "-k", "K": "-k", "groups": "--key"}  # Those that are not spelled like their arguments.
 # What to say of one column and of several.
 CAUSES = {
     Cause.EMPTY: ("{} is empty", "{} are empty"),
@@ -35,7 +36,7 @@ CAUSES = {
 
 def flag(name: str) -> str:
     """The option for an argument."""
-    return "-k" if name in ("k", "K") else "--" + name.replace("_", "-")
+    return FLAGS.get(name, "--" + name.replace("_", "-"))
 
 
 def shell_word(value: Any) -> str:
@@ -50,7 +51,7 @@ def as_options(argument: Argument) -> str:
     """What to type for an argument."""
     name = argument.name
     value = argument.value
-    if value is ...:
+    if value is ... or name == "groups":
         return flag(name)
     if name == "kinds":
         words = [as_declaration(column, kind) for column, kind in value.items()]
