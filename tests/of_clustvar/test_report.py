@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 from oracle import planted
 
+from clustcore.front.command.key_file import read_key
 from clustofvar import cutreevar, hclustvar, hclustvar2, splitmix
-from clustvar import choose_k, cluster, data, report, support, varclus
+from clustvar import choose_k, cluster, data, reliability, report, support, varclus
 from clustvar.__main__ import _main
 from clustvarlv import CLV, CLV3W, CLV_kmeans
 
@@ -392,3 +393,39 @@ def test_a_plain_reading_is_folded_away(opened):
     page.locator("#reading summary").click()
     assert page.locator("#reading table").is_visible() and len(rows(page, "reading")) == 24
     assert not opened(report(hclustvar(X)).html).locator("#reading").count()
+
+
+def test_named_groups_are_in_the_tables_the_picture_and_the_download(opened):
+    table = nested()
+    key = {NAMES[g]: list(table.columns[4 * g : 4 * g + 4]) for g in (0, 3, 1, 4)} | {NAMES[2]: ["q8"]}
+    found = cluster(table, groups=key)
+    page = opened(report(found).html)
+    assert list(table_of(page, "clusters")["Name"]) == [*key, ""]
+    shown = table_of(page, "variables").loc[table.columns]
+    assert list(shown["Name"]) == list(found.to_frame()["name"])
+    members = found.cluster > 0
+    kept = found.to_frame()["r2_representative"][members]
+    np.testing.assert_allclose(shown["Rep. R²"][members].astype(float), kept, atol=0.0051)
+    assert set(shown["Rep. R²"][~members]) == {"–"}
+    drawn = [text for text in page.locator("#names text").all_text_contents() if text.startswith("q")]
+    assert drawn == [label.get_text() for label in found.heatmap().axes[0].get_yticklabels()]
+    with page.expect_download() as download:
+        page.locator("#download").click()
+    again = read_key(Path(download.value.path()), table.columns)
+    assert {name: set(columns) for name, columns in again.items()} == {name: set(key[name]) for name in key}
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    assert not out_of_sight(page)
+
+
+def test_the_item_table_and_the_pairs_are_shown(opened):
+    table = survey()
+    table["b"] += 0.9 * (table["a"] - table[["c", "d"]].mean(axis=1))
+    found = cluster(table)
+    page = opened(report(found).html)
+    items = reliability(found).items
+    shown = table_of(page, "items").loc[items.index, ["Mean", "SD", "r with the rest", "Alpha if dropped"]]
+    np.testing.assert_allclose(shown.astype(float), items[["mean", "sd", "r_rest", "alpha_if_dropped"]], atol=0.0051)
+    first, second, _, residual = found.pairs.iloc[0]
+    assert f"{first!r} and {second!r} ({residual:.2f})" in page.locator("#pairs").inner_text()
+    assert opened(report(hclustvar(X)).html).locator("#item-section").is_hidden()

@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from clustcore.base.arrays import Floats
 from clustcore.base.checks import check_count
 from clustcore.base.shortening import captions, one_line, shortened, worth_showing
 from clustcore.decisions.basis import basis
 from clustcore.decisions.choose_k import ChosenK, suggestion
 from clustcore.decisions.doubts import belonging_nowhere_at
-from clustcore.decisions.report.levels import level_at
+from clustcore.decisions.report.levels import level_at, on_pairs
 from clustcore.decisions.report.reading import reading_section
 from clustcore.decisions.report.resampled import Resampled, check_same_tree
 from clustcore.decisions.report.terms import terms
+from clustcore.decisions.seriation import cluster_order
 from clustcore.draw.palette import palette
 from clustcore.results.tree import layout_of
 from clustcore.results.view import View, view_of
@@ -42,12 +44,15 @@ def _has(view: View, k: int | None) -> int | None:
         return None
 
 
-def _correlations(view: View) -> str | None:
-    """Those below the diagonal, row by row, in hundredths of one byte each."""
+def _correlations(view: View) -> Floats | None:
     try:
-        matrix = view.correlations()
+        return view.correlations()
     except TypeError:
         return None
+
+
+def _encoded(matrix: Floats) -> str:
+    """The correlations below the diagonal, row by row, in hundredths of one byte each."""
     hundredths = matrix[np.tri(len(matrix), k=-1, dtype=bool)]
     hundredths *= 100
     np.clip(hundredths, -100, 100, out=hundredths)
@@ -84,10 +89,10 @@ def _wording(view: View) -> dict[str, list[str]] | None:
     }
 
 
-def _cautions_at(result: Any, view: View, k: int) -> list[str]:
-    """A method with levels of its own has other cautions at each, and gives its result there as ``result[k]``."""
+def _result_at(result: Any, view: View, k: int) -> Any:
+    """A method with levels of its own has other cautions and pairs at each, which are those of ``result[k]``."""
     is_other_level = view.levels is not None and view.keeps_lone and k != view.count(None)
-    return list(getattr(result[k] if is_other_level else result, "cautions", ()))
+    return result[k] if is_other_level else result
 
 
 def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[str, Any]:
@@ -103,7 +108,8 @@ def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[
     chosen = _suggestion(view)
     ks, first = _slider(view, chosen, k, kmax)
     facts = basis(view)
-    cautions = {count: _cautions_at(result, view, count) for count in ks}
+    results = {count: _result_at(result, view, count) for count in ks}
+    cautions = {count: list(getattr(results[count], "cautions", ())) for count in ks}
     everywhere = [text for text in cautions[first] if all(text in others for others in cautions.values())]
     if support is not None:
         facts.append(f"Support is counted on {support.B:,} resamples of the rows.")
@@ -111,7 +117,11 @@ def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[
     short = shortened(view.names, 36)
     nowhere = belonging_nowhere_at(view, ks)
     levels = [level_at(view, count, short, nowhere[count], chosen, support) for count in ks]
+    correlations = _correlations(view)
     for level in levels:
+        level["pairs"] = on_pairs(getattr(results[level["k"]], "pairs", None))
+        if view.tree is None and correlations is not None:
+            level["rank"] = np.argsort(cluster_order(view, level["k"], correlations)).tolist()
         level["cautions"] = [text for text in cautions[level["k"]] if text not in everywhere]
     tree = None
     if view.tree is not None:
@@ -122,7 +132,7 @@ def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[
         "basis": facts,
         "cautions": [text for text in everywhere if text not in facts],
         "reading": reading_section(view.reading()),
-        "terms": terms(view, levels[0]),
+        "terms": terms(view, levels),
         "outside": "alone" if view.keeps_lone else "set aside",
         "few_levels": view.levels is not None and view.keeps_lone,
         "names": [str(name) for name in view.names],
@@ -130,7 +140,7 @@ def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[
         "wording": _wording(view),
         "colours": palette(max(ks[-1], 1))[: ks[-1]],
         "signed": view.signed,
-        "correlations": _correlations(view),
+        "correlations": None if correlations is None else _encoded(correlations),
         "tree": tree,
         "levels": levels,
         "first": first,

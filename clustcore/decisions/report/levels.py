@@ -7,10 +7,12 @@ import pandas as pd
 
 from clustcore.base.arrays import Bools, Ints
 from clustcore.base.checks import quoted
-from clustcore.decisions.basis import counted
+from clustcore.base.shortening import shortened
+from clustcore.decisions.basis import counted, listed
 from clustcore.decisions.choose_k import ChosenK
 from clustcore.decisions.report.resampled import Resampled, support_of
-from clustcore.decisions.variables import cluster_table, variable_table
+from clustcore.decisions.report.terms import ITEM_HEADINGS
+from clustcore.decisions.variables import cluster_table, given_names, variable_table
 from clustcore.results.tree import layout_of
 from clustcore.results.view import View
 
@@ -56,6 +58,24 @@ def _on_nowhere(view: View, outside: Ints, strangers: Ints) -> str:
     return " ".join(sentences)
 
 
+def on_pairs(pairs: pd.DataFrame | None) -> str:
+    """From the ``pairs`` of a result, if it has any."""
+    if pairs is None or pairs.empty:
+        return ""
+    shown = [f"{quoted([pair.first])} and {quoted([pair.second])} ({pair.residual:.2f})" for pair in pairs.itertuples()]
+    return f"Pairs that share more than their cluster, with the correlation of what is left: {listed(shown, 30)}."
+
+
+def _items(view: View, k: int) -> dict[str, Any] | None:
+    """The places of the variables that the item table has, and its columns as a heading and figures."""
+    table = view.item_table(k)
+    if table is None or table.empty:
+        return None
+    shown = [name for name in table if name in ITEM_HEADINGS or table[name].dtype.kind == "f"]
+    columns = [[ITEM_HEADINGS.get(name, str(name)), _numbers(table[name])] for name in shown]
+    return {"places": view.names.get_indexer(table.index).tolist(), "columns": columns}
+
+
 def _clusters(
     view: View, k: int, table: pd.DataFrame, short: list[str], support: Resampled | None
 ) -> list[dict[str, Any]]:
@@ -89,9 +109,14 @@ def level_at(
         "strangers": strangers.tolist(),
         "sign": view.signs(k).tolist(),
         "clusters": _clusters(view, k, table, short, support),
+        "items": _items(view, k),
     }
+    names = given_names(view, k)
+    if names is not None:
+        level["names"] = {"whole": names, "short": shortened(names, 24)}
     level |= {name: table[name].tolist() for name in ("cluster", "next_cluster", "rows") if name in table}
-    level |= {name: _numbers(table[name]) for name in ("r2_own", "r2_next", "ratio", "certainty") if name in table}
+    figures = ("r2_own", "r2_next", "ratio", "certainty", "r2_representative")
+    level |= {name: _numbers(table[name]) for name in figures if name in table}
     if support is not None:
         level["stays"] = _numbers(support.variables(k)["stays"])
     if view.consolidates and view.tree is not None:

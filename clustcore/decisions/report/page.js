@@ -25,8 +25,9 @@ function redraw() {
 function showDetails() {
   redraw();
   const { level, focus, view } = state;
-  const notes = [focus === null ? "" : `Around cluster ${clusterName(focus)}.`];
+  const notes = [focus === null ? "" : `Around cluster ${fullName(level, focus)}.`];
   notes.push(view.named ? "Representatives are in bold." : "There are too many names to show: choose a cluster above.");
+  if (level.rank?.length > 2 && focus === null) notes.push("Related clusters lie side by side.");
   if (view.named && level.sign.includes(-1)) notes.push("(−) marks a reversed variable.");
   if (view.named && level.strangers.length) notes.push("(?) marks one that belongs nowhere.");
   if (everyone.some((j) => moved(level, j))) {
@@ -51,6 +52,7 @@ function show(k) {
   byId("k").textContent = level.k;
   byId("evidence").textContent = level.sentence;
   byId("nowhere").textContent = level.nowhere;
+  byId("pairs").textContent = level.pairs;
   byId("level-cautions").replaceChildren();
   for (const text of level.cautions) {
     const caution = add(byId("level-cautions"), "p", { className: "caution" });
@@ -72,9 +74,9 @@ function stepByKey(event) {
 
 function about(j) {
   const { level } = state, next = level.next_cluster[j];
-  const own = `cluster ${clusterName(level.cluster[j])}, R² ${fixed(level.r2_own[j])}`;
+  const own = `cluster ${fullName(level, level.cluster[j])}, R² ${fixed(level.r2_own[j])}`;
   const note = noteOn(level, j);
-  const fit = `${own}${next ? `; next is ${next}, R² ${fixed(level.r2_next[j])}` : ""}`;
+  const fit = `${own}${next ? `; next is ${fullName(level, next)}, R² ${fixed(level.r2_next[j])}` : ""}`;
   return [`${data.names[j]}${note && ` (${note})`}`, wordingOf(j), fit].filter(Boolean).join("\n");
 }
 
@@ -99,6 +101,10 @@ function download() {
   if (data.wording) {
     columns.push("label");
     rows.forEach((row, j) => row.push(cell(wordingOf(j))));
+  }
+  if (level.names) {
+    columns.push("name");
+    rows.forEach((row, j) => row.push(cell(givenName(level, level.cluster[j]))));
   }
   const text = `\ufeff${[["variable", ...columns], ...rows].map((row) => `${row.join()}\r\n`).join("")}`;
   const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));

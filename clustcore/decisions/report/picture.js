@@ -26,7 +26,8 @@ function emptied(svg, width, height) {
 
 // The variables from top to bottom: in the order of the tree or, without one, by cluster.
 function orderOf(level) {
-  const rank = data.tree ? (j) => data.tree.places[data.tree.leaves[j]] : (j) => level.cluster[j] || Infinity;
+  const byCluster = (j) => (level.cluster[j] ? (level.rank?.[level.cluster[j] - 1] ?? level.cluster[j]) : Infinity);
+  const rank = data.tree ? (j) => data.tree.places[data.tree.leaves[j]] : byCluster;
   return [...everyone].sort((i, j) => rank(i) - rank(j) || i - j);
 }
 
@@ -76,6 +77,26 @@ function drawHeat(level, view) {
   pen.lineWidth = 1.5;
   for (const [start, end] of runs(view.shown, level.cut ?? level.cluster)) {
     pen.strokeRect(start * across, start * view.step, (end - start) * across, (end - start) * view.step);
+  }
+  if (level.names) nameBlocks(pen, level, view);
+}
+
+// Each name lies beside its block, on the side with more room, unless it would cover the name above.
+function nameBlocks(pen, level, view) {
+  const across = view.width / view.shown.length;
+  let taken = 0;
+  Object.assign(pen, { font: ruler.font, textBaseline: "middle" });
+  for (const [start, end, cluster] of runs(view.shown, level.cluster)) {
+    const top = Math.min(Math.max(((start + end) * view.step - LINE) / 2, 0), view.height - LINE);
+    if (!cluster || top < taken - 0.5) continue;
+    const name = level.names.short[cluster], width = Math.min(pen.measureText(name).width + 6, view.width);
+    const wanted = start + end <= view.shown.length ? end * across + 2 : start * across - 2 - width;
+    const left = Math.min(Math.max(wanted, 0), view.width - width);
+    pen.fillStyle = "#ffffffd9";
+    pen.fillRect(left, top, width, LINE);
+    pen.fillStyle = INK;
+    pen.fillText(name, left + 3, top + LINE / 2 + 1, width - 6);
+    taken = top + LINE;
   }
 }
 

@@ -1,8 +1,10 @@
-// The table of clusters and the table of variables. A column is [heading, class, the text of a row's cell].
+// The tables of clusters, variables and items. A column is [heading, class, the text of a row's cell].
 const fixed = (value, digits = 3) => (value === null ? "∞" : value.toFixed(digits));
 const optional = (value, digits) => (value === null ? "–" : value.toFixed(digits));
 const percent = (share) => (share === null ? "–" : `${(100 * share).toFixed(0)}%`);
 const clusterName = (cluster) => (cluster ? String(cluster) : `0 (${data.outside})`);
+const givenName = (level, cluster) => level.names?.whole[cluster] ?? "";
+const fullName = (level, cluster) => clusterName(cluster) + (givenName(level, cluster) && ` (${givenName(level, cluster)})`);
 
 function add(parent, tag, properties) {
   return Object.assign(parent.appendChild(document.createElement(tag)), properties);
@@ -45,6 +47,7 @@ function fillClusters(level, choose) {
     ["Representative", "name", (cluster) => data.names[cluster.representative] ?? ""],
     ["A high score means", "words", (cluster) => direction(level, cluster)],
   ];
+  if (level.names) columns.splice(1, 0, ["Name", "group", (cluster) => givenName(level, cluster.number)]);
   const [first] = level.clusters;
   if ("reliability" in first) columns.push(["Reliability", "number", (cluster) => optional(cluster.reliability, 2)]);
   if ("bp" in first) columns.push(["Support", "number", (cluster) => percent(cluster.bp)]);
@@ -55,7 +58,7 @@ function fillClusters(level, choose) {
     row.cells[0].style.borderLeftColor = colour(number);
     // The button gives the keyboard its way in: pressing it clicks the row.
     const button = add(row.cells[0], "button", { type: "button", textContent: clusterName(number), value: number });
-    button.setAttribute("aria-label", `Cluster ${clusterName(number)}`);
+    button.setAttribute("aria-label", `Cluster ${fullName(level, number)}`);
     row.onclick = () => choose(number);
   });
 }
@@ -76,29 +79,52 @@ function noteOn(level, j) {
   return notes.filter(Boolean).join(", ");
 }
 
+// A table with a row for each of the variables that are shown.
+function fillMembers(id, level, figures, note, shown) {
+  const best = bestOf(level);
+  const first = [["Variable", "name", (j) => data.names[j]], ["Cluster", "chip", (j) => clusterName(level.cluster[j])]];
+  if (level.names) first.push(["Name", "group", (j) => givenName(level, level.cluster[j])]);
+  fillTable(id, [...first, ...figures, ["Note", "words", note]], shown).forEach((row, place) => {
+    const j = shown[place];
+    addWording(row.cells[0], j);
+    row.classList.toggle("nowhere", belongsNowhere(level, j));
+    row.classList.toggle("opens", !place || level.cluster[j] !== level.cluster[shown[place - 1]]);
+    row.cells[0].classList.toggle("best", best.has(j));
+    row.cells[1].style.borderLeftColor = colour(level.cluster[j]);
+  });
+}
+
+function fillItems(level, shown) {
+  const { places, columns } = level.items ?? { places: [], columns: [] };
+  const rowOf = new Map(places.map((j, row) => [j, row])), items = shown.filter((j) => rowOf.has(j));
+  // A mean and a spread can be in any unit.
+  const spreads = new Map(columns).get("SD") ?? [];
+  const figure = (heading, value, spread) => {
+    const isExtreme = Math.abs(value) >= 1e6 || (["Mean", "SD"].includes(heading) && spread < 0.05);
+    return value && isExtreme ? value.toPrecision(3) : optional(value, 2);
+  };
+  const figures = columns.map(([heading, values]) => [heading, "number", (j) => figure(heading, values[rowOf.get(j)], spreads[rowOf.get(j)])]);
+  byId("item-section").hidden = !items.length;
+  fillMembers("items", level, figures, (j) => (level.sign[j] < 0 ? "reversed" : ""), items);
+}
+
 function fillVariables(level, focus) {
-  const wanted = byId("search").value.trim().toLowerCase(), best = bestOf(level);
-  const matches = (j) => [data.names[j], wordingOf(j)].some((text) => text.toLowerCase().includes(wanted));
+  const wanted = byId("search").value.trim().toLowerCase();
+  const matches = (j) => [data.names[j], wordingOf(j), givenName(level, level.cluster[j])].some((text) => text.toLowerCase().includes(wanted));
   const shown = everyone.filter((j) => (focus === null || level.cluster[j] === focus) && matches(j));
   shown.sort((i, j) => (level.cluster[i] || Infinity) - (level.cluster[j] || Infinity) || level.r2_own[j] - level.r2_own[i] || i - j);
   const columns = [
-    ["Variable", "name", (j) => data.names[j]],
-    ["Cluster", "chip", (j) => clusterName(level.cluster[j])],
     ["Own R²", "number", (j) => fixed(level.r2_own[j])],
     ["Next cluster", "number", (j) => level.next_cluster[j] || "none"],
     ["Next R²", "number", (j) => fixed(level.r2_next[j])],
     ["Ratio", "number", (j) => fixed(level.ratio[j])],
   ];
+  const kept = (j) => optional(level.cluster[j] ? level.r2_representative[j] : null, 2);
+  if (level.r2_representative) columns.push(["Rep. R²", "number", kept]);
   if (level.rows) columns.push(["Rows", "number", (j) => level.rows[j]]);
   if (level.certainty) columns.push(["Certainty", "number", (j) => optional(level.certainty[j], 2)]);
   if (level.stays) columns.push(["Stays", "number", (j) => percent(level.stays[j])]);
-  columns.push(["Note", "words", (j) => noteOn(level, j)]);
-  fillTable("variables", columns, shown).forEach((row, place) => {
-    const j = shown[place];
-    addWording(row.cells[0], j);
-    row.classList.toggle("nowhere", belongsNowhere(level, j));
-    row.cells[0].classList.toggle("best", best.has(j));
-    row.cells[1].style.borderLeftColor = colour(level.cluster[j]);
-  });
-  byId("count").textContent = `${shown.length} of ${p} variables${focus === null ? "" : `, in cluster ${clusterName(focus)}`}`;
+  fillMembers("variables", level, columns, (j) => noteOn(level, j), shown);
+  fillItems(level, shown);
+  byId("count").textContent = `${shown.length} of ${p} variables${focus === null ? "" : `, in cluster ${fullName(level, focus)}`}`;
 }

@@ -18,6 +18,14 @@ STRANGER = (
     "The variable is set aside as cluster 0, or was given a cluster but has little or nothing to do with the other "
     "members. Its own R² can still look fair, since it is part of its own score."
 )
+ITEM_HEADINGS = {"mean": "Mean", "sd": "SD", "r_rest": "r with the rest", "alpha_if_dropped": "Alpha if dropped"}
+ITEM_TERMS = {
+    "r with the rest": "The correlation of an item with the sum of the other items of its scale.",
+    "Alpha if dropped": (
+        "Cronbach's alpha of the scale without this item, on the items' own values. The item with the highest adds "
+        "least to the scale."
+    ),
+}
 # By the name under which a level, or one of its clusters, holds the figure.
 FIGURES = {
     "reliability": (
@@ -29,6 +37,11 @@ FIGURES = {
         "Certainty",
         "The probability that the variable is in its right place, if the others are. It does not cover doubt about "
         "the number of clusters.",
+    ),
+    "r2_representative": (
+        "Rep. R²",
+        "The share of a variable's variance that its cluster's representative explains: how much of it you still "
+        "have if you keep only the representative.",
     ),
     "rows": ("Rows", "The number of rows in which the variable is known."),
     "bp": (
@@ -46,8 +59,9 @@ FIGURES = {
 }
 
 
-def terms(view: View, level: dict[str, Any]) -> dict[str, str]:
-    """The explanations, by term, for a page whose levels hold what this ``level`` does."""
+def terms(view: View, levels: list[dict[str, Any]]) -> dict[str, str]:
+    """The explanations, by term, for a page with these levels."""
+    level = levels[0]
     explained = {
         "Score": SCORE,
         "Representative": "The member closest to its cluster's score"
@@ -62,6 +76,8 @@ def terms(view: View, level: dict[str, Any]) -> dict[str, str]:
         "Ratio": "(1 − own R²) / (1 − next R²). Near 0 marks a clear member; from 1, another cluster fits as well.",
     }
     explained |= dict(FIGURES[name] for name in FIGURES if name in level or name in level["clusters"][0])
+    if any(each["items"] for each in levels):
+        explained |= ITEM_TERMS
     if level["cohesion"] is not None:
         explained["Gain in cohesion"] = (
             "How much better the clusters sum up the variables than a single one would: 0% for one cluster, and 100% "
