@@ -66,6 +66,17 @@ def _of_factor(codes: Ints, weights: Floats) -> Margin:
     return Margin(levels, shares, k - 1, rarity - 3 * k + 2, rarity - k**2 - 2 * k + 2, design_effect)
 
 
+def residual_margin(axes: Floats, weights: Floats) -> Margin:
+    """Of a variable's residuals, from their uncorrelated and standardised ``axes`` (n, freedom)."""
+    freedom = axes.shape[1]
+    if freedom == 1:
+        return _of_number(axes[:, 0], weights)
+    squared_distances = (axes**2).sum(axis=1)
+    kurtosis = float(weights @ squared_distances**2) - freedom * (freedom + 2)
+    skewness = kurtosis + freedom * (freedom + 1)  # The most that this kurtosis allows, which a factor reaches.
+    return Margin(axes[:, 0], None, freedom, skewness, kurtosis, _design_effect(squared_distances, weights))
+
+
 def _looks_normal(skewness: float, kurtosis: float, n: float) -> bool:
     """Whether Mardia's measures are within the noise of a normal sample. A short one hides more, and gets less room."""
     standard_errors = 1.5 if n < FEW_ROWS else 2.5
