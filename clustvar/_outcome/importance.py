@@ -1,24 +1,36 @@
 """`importance`: what a fitted model loses when a group's columns are shuffled together."""
 
+from collections.abc import Mapping
 from copy import deepcopy
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Floats, Ints, members_of
-from clustcore.base.checks import check_count, check_memory, either_k, quoted, warn
+from clustcore.base.arrays import Floats, Ints, first_largest, members_of
+from clustcore.base.checks import check_count, check_memory, either_k, quoted, same_k, warn
 from clustcore.base.random_stream import stream_for
 from clustcore.numerics.workers import run_tasks
 from clustcore.results.calls import noting_call, this_call
 from clustcore.results.view import View, view_of
 from clustcore.tables.frames import as_frame, check_shape
 from clustcore.tables.matching import Axis, columns_of, common_axis, row_weights, rows_of, take_column
-from clustvar._outcome.naming import flat_index, group_prefix, source_columns
+from clustvar._outcome.naming import flat_index, group_labels, preferences, source_columns, wording_by_name
 from clustvar._outcome.positions import places_without_names
 from clustvar._outcome.results import Importance
 from clustvar._outcome.shuffling import shuffled_scores
+from clustvar._scales.key import checked_key
+
+
+class _Grouping(NamedTuple):
+    """The model's p columns in k groups."""
+
+    k: int
+    labels: Ints  # (p,), from 0; k for a column in no group.
+    preference: Floats  # (p,): how well each would represent its group.
+    names: list[str] | None
+    wording: dict[Any, str]
 
 
 @noting_call
@@ -52,8 +64,9 @@ def importance(
         ``cluster`` left out. It is not modified.
     y : column or table
         The outcome of each row; None for a model that is scored without one.
-    result : a tree or partition of variables
-        It may come from other rows, or from a matrix.
+    result : a tree or partition of variables, or dict
+        It may come from other rows, or from a matrix. A dict gives your own groups, as each one's name and its
+        columns: ``{"size": ["height", "weight"]}``. The columns of an array are called ``V1``, ``V2``, ...
     k, K : int
         The number of clusters, for a tree.
     scoring : str or callable, optional
@@ -82,9 +95,10 @@ def importance(
     >>> model = LinearRegression().fit(X, athletes["Points"])
     >>> importance(model, X, athletes["Points"], hclustvar(X), 3, seed=1).importance.round(2).to_dict()
     {'cluster1': 0.72, 'cluster2': 0.67, 'cluster3': 0.18}
+    >>> throws = {"throws": ["Shot.put", "Discus", "Javeline"]}
+    >>> importance(model, X, athletes["Points"], throws, seed=1).importance.idxmax()
+    'throws'
     """
-    view = view_of(result)
-    k = view.count(k)
     n_repeats = check_count(n_repeats, "n_repeats")
     scorer = _scorer(model, scoring)
     if isinstance(X, pd.DataFrame):
@@ -96,7 +110,12 @@ def importance(
     if y is not None:
         common_axis(rows, rows_of(y, as_frame(y, "y")), "the rows of X", "The values of y")
     sample_weight = None if weights is None else row_weights(weights, rows)
-    labels, groups, clusters = _groups(_labels_of_columns(view, k, X, columns), k, columns.labels)
+    if isinstance(result, Mapping):
+        grouping = _of_key(result, k, columns.labels)
+    else:
+        grouping = _of_clustering(view_of(result), k, X, columns)
+    labels, groups, clusters = _groups(grouping, columns.labels)
+    best = [inside[first_largest(grouping.preference[inside])] for inside in groups]
     check_memory(2 * len(groups) * n_repeats, f"Keeping {n_repeats:,} scores of each group", "Lower n_repeats.")
     shuffles_seed = _shuffles_seed(seed)
 
@@ -115,6 +134,8 @@ def importance(
         cluster=pd.Series(clusters, index=index, name="cluster"),
         members=pd.Series([list(columns.labels[inside]) for inside in groups], index=index, name="members"),
         call=this_call(),
+        representative=pd.Series(list(columns.labels[best]), index, object, "representative"),
+        _wording=grouping.wording,
     )
 
 
@@ -159,8 +180,16 @@ def _table(X: Any) -> tuple[Any, Axis, Axis]:
     return X if is_polars else frame, rows_of(X, frame), columns
 
 
-def _labels_of_columns(view: View, k: int, X: Any, columns: Axis) -> Ints:
-    """The cluster of each of the model's ``columns``, from 0; k if it is in none."""
+def _of_key(key: Mapping[Any, Any], k: int | None, columns: pd.Index) -> _Grouping:
+    groups = checked_key(key, columns, "result")
+    same_k(k, len(groups), "k")
+    label_of = {column: label for label, members in enumerate(groups.values()) for column in members}
+    labels = np.array([label_of.get(column, len(groups)) for column in columns])
+    return _Grouping(len(groups), labels, np.zeros(len(columns)), list(groups), {})
+
+
+def _of_clustering(view: View, count: int | None, X: Any, columns: Axis) -> _Grouping:
+    k = view.count(count)
     places = np.full(len(view.names), -1)
     if columns.given:
         # As text, since a clustering may keep the label 0 as "0".
@@ -181,15 +210,20 @@ def _labels_of_columns(view: View, k: int, X: Any, columns: Axis) -> Ints:
     if len(scattered):
         warn(f"Factors whose dummies are in several groups are shuffled alone: {quoted(columns.labels[scattered])}.")
         of_columns[scattered] = k
-    return of_columns
+    preference = np.zeros(len(columns))
+    np.maximum.at(preference, places[present], preferences(view, k)[present])
+    return _Grouping(k, of_columns, preference, view.group_names(k), wording_by_name(view))
 
 
-def _groups(labels: Ints, k: int, names: pd.Index) -> tuple[list[Any], list[Ints], list[int]]:
+def _groups(grouping: _Grouping, names: pd.Index) -> tuple[list[Any], list[Ints], list[int]]:
     """The label, the columns and the cluster number of each set to shuffle, in the order of their first columns."""
-    *partition, lone = members_of(labels, k + 1)
+    *partition, lone = members_of(grouping.labels, grouping.k + 1)
     sets = [(number, inside) for number, inside in enumerate(partition, start=1) if len(inside)]
     sets += [(0, np.array([place])) for place in lone]
     sets.sort(key=lambda numbered: numbered[1].min())
-    prefix = group_prefix(names, k)
-    row_labels = [f"{prefix}{number}" if len(inside) > 1 else names[inside[0]] for number, inside in sets]
+    is_named = grouping.names is not None
+    labels = group_labels(grouping.names, grouping.k, names[lone] if is_named else names)
+    row_labels = [
+        labels[number - 1] if number and (is_named or len(inside) > 1) else names[inside[0]] for number, inside in sets
+    ]
     return row_labels, [inside for _, inside in sets], [number for number, _ in sets]

@@ -156,3 +156,29 @@ def test_an_array_that_could_lack_either_of_two_columns_is_refused():
     with pytest.raises(ValueError, match="cannot be paired by position"):
         array = np.column_stack([X, Y])
         cv.importance(LinearRegression().fit(array, Y), array, Y, cv.cluster(table, drop="V1"))
+
+
+@pytest.mark.parametrize("given", [lambda key: key, lambda key: cv.cluster(X, groups=key)])
+def test_the_users_groups_keep_their_names_and_other_columns_stand_alone(given):
+    key = {"lone": ["b2"], "b1": ["a3", "a1", "a2"]}
+    found = cv.importance(MODEL, X, Y, given(key), seed=1)
+    assert found.members.to_dict() == {"b1_": ["a1", "a2", "a3"], "b1": ["b1"], "lone": ["b2"], "b3": ["b3"]}
+    np.testing.assert_array_equal(found.repeats.iloc[0], cv.importance(MODEL, X, Y, TREE, 2, seed=1).repeats.iloc[0])
+    np.testing.assert_array_equal(
+        found.repeats[1:], permutation_importance(MODEL, X, Y, random_state=1).importances[1::2]
+    )
+    assert {label.get_text() for label in found.plot().get_yticklabels()} == set(found.members.index)
+
+
+@pytest.mark.parametrize(
+    ("key", "k", "words"),
+    [({"a": ["a1", "a9"]}, None, "names 'a9'"), ({"a": ["a1"], "b": ["a1"]}, None, "once"), ({"a": "a1"}, 2, "k is 2")],
+)
+def test_a_bad_key_is_refused(key, k, words):
+    with pytest.raises(ValueError, match=words):
+        cv.importance(MODEL, X, Y, key, k)
+
+
+def test_the_figure_names_a_group_by_its_representative():
+    ax = cv.importance(MODEL, X, Y, TREE, 2, seed=1).plot()
+    assert [label.get_text() for label in ax.get_yticklabels()] == [f"{name} +2" for name in TREE.representatives(2)]

@@ -130,3 +130,81 @@ def test_a_lone_factor_keeps_the_levels_whose_scores_tie(n_levels):
     anova = stats.f_oneway(*(y[cells["level"] == level] for level in range(n_levels)))
     related = cv.relate(cv.cluster(design.reset_index(drop=True)), y)
     assert related.p_value.iloc[:, 0]["site"] == pytest.approx(anova.pvalue, rel=1e-8, abs=0)
+
+
+@pytest.mark.filterwarnings("ignore:Some groups share too few")
+def test_fdr_is_benjamini_and_hochbergs_over_the_pairs_that_were_tested():
+    outcomes = Y.assign(rare=np.r_[1.0, 2.0, np.full(N - 2, np.nan)])
+    table = cv.relate(cv.cluster(RAW), outcomes, correction="fdr").to_frame().dropna(subset="p_value")
+    np.testing.assert_allclose(table["p_adjusted"], stats.false_discovery_control(table["p_value"]))
+
+
+def test_the_interval_is_fishers_unless_the_pair_is_skewed():
+    related = cv.relate(TREE, Y, 2)
+    known = Y["amount"].notna()
+    expected = stats.pearsonr(cv.cutreevar(TREE, 2).scores["cluster1"][known], Y["amount"][known]).confidence_interval()
+    ends = [related[name].loc["cluster1", "amount"] for name in ("correlation_low", "correlation_high")]
+    assert ends == pytest.approx(list(expected))
+    skewed = cv.relate(cv.hclustvar(np.exp(2 * X)), np.exp(2 * Y["amount"]), 2)
+    assert skewed.correlation_low.isna().all(axis=None) and skewed.correlation.notna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("code", "positive"),
+    [
+        (lambda high: high, "True"),
+        (lambda high: np.where(high, "yes", "no"), "yes"),
+        (lambda high: pd.Categorical(np.where(high, "case", "control"), ["unused", "control", "case"]), "case"),
+    ],
+)
+def test_two_levels_have_a_sign_and_the_result_says_which_is_positive(code, positive):
+    high = LATENT[:, 0] > 0
+    related = cv.relate(TREE, pd.DataFrame({"y": code(high), "kind": Y["kind"]}), 2)
+    expected = cv.cutreevar(TREE, 2).scores.corrwith(pd.Series(high))
+    np.testing.assert_allclose(related.correlation["y"], expected)
+    assert related.positive.tolist() == [positive, None]
+    assert f"'y={positive}'" in repr(related)
+    assert related.plot().get_xticklabels()[0].get_text() == f"y={positive}"
+
+
+def row_names(ax):
+    return [label.get_text() for label in ax.get_yticklabels()]
+
+
+def test_groups_go_by_their_names_or_else_their_representatives():
+    found = cv.cluster(RAW)
+    assert row_names(cv.relate(found, Y).plot())[:2] == [f"{name} +2" for name in found.representatives().iloc[:2]]
+    named = cv.relate(cv.cluster(RAW, groups={"calm": ["a0", "a1", "a2"], "noise": ["b0", "b1", "b2"]}), Y)
+    assert list(named.members.index) == row_names(named.plot()) == ["calm", "noise_", "noise", "colour"]
+    assert row_names(named.plot(top=2)) == ["calm", "noise_"]
+
+
+def test_the_heat_map_has_related_groups_side_by_side_and_a_colour_for_each_sign():
+    key = {name: [name] for name in ["a0", "b0", "a1", "b1", "a2", "b2"]}
+    outcomes = pd.DataFrame({"up": LATENT[:, 0], "down": -LATENT[:, 0]})
+    ax = cv.relate(cv.cluster(X, groups=key), outcomes).plot()
+    names = row_names(ax)
+    assert "".join(name[0] for name in names) in ("aaabbb", "bbbaaa")
+    up, down = ax.images[0].to_rgba(ax.images[0].get_array())[names.index("a0")]
+    assert up[0] > 2 * up[2] and down[2] > 2 * down[0]
+
+
+@pytest.mark.parametrize("millimetres", [85, 170])
+def test_the_heat_map_is_legible_at_a_journals_width(millimetres):
+    long_names = X.add_prefix("Concentration in plasma, after fasting, of lipid ")
+    ax = cv.relate(cv.hclustvar(long_names), Y, 4).plot(figsize=(millimetres / 25.4, 3.5))
+    ax.figure.canvas.draw()
+    box = ax.figure.get_tightbbox()
+    assert (box.min > -0.01).all() and (box.max < ax.figure.get_size_inches() + 0.01).all()
+    assert len(ax.texts) == 12 and len(set(row_names(ax))) == 4
+    assert min(text.get_fontsize() for text in [*ax.texts, *ax.get_yticklabels(), *ax.get_xticklabels()]) >= 6
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_a_result_without_the_later_fields_still_prints_and_plots():
+    related = cv.relate(TREE, Y, 2)
+    old = object.__new__(type(related))
+    vars(old).update({name: related[name] for name in related.keys()[:8]})
+    pd.testing.assert_frame_equal(old.to_frame().iloc[:, :7], related.to_frame().iloc[:, :7])
+    assert "Holm" in repr(old) and row_names(old.plot()) == ["a0 +2", "b0 +2"]
