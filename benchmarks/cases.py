@@ -13,7 +13,18 @@ import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist
-from tables import autoregressive, colon, distinct_genes, dummies, genotypes, near_copies, planted, uniform, with_holes
+from tables import (
+    autoregressive,
+    colon,
+    distinct_genes,
+    dummies,
+    genotypes,
+    near_copies,
+    planted,
+    uneven_groups,
+    uniform,
+    with_holes,
+)
 
 from clustobs import dist, hclust, kmeans
 from clustofvar import cutree, data, hclustvar, kmeansvar, rand, read_table, stability
@@ -278,6 +289,58 @@ def found_groups(table: pd.DataFrame, peer: Callable[[], Any] | None, groups: in
     return Case(partial(cluster, table), peer, lambda found, _: f"{found.k} groups" + " DIFFER" * (found.k != groups))
 
 
+def planted_index(found: Any, groups: np.ndarray) -> float:
+    """The adjusted Rand index, in which each column that stands alone is a group of its own."""
+    return float(rand(*(np.where(each > 0, each, -np.arange(len(each))) for each in (np.asarray(found), groups))))
+
+
+def cluster_uneven(p: int, peer: Callable[[pd.DataFrame], Any] | None) -> Case:
+    table, groups = uneven_groups(200, p, 30)
+
+    def check(found: Any, _: Any) -> str:
+        index = planted_index(found.cluster, groups)
+        return f"{found.k} groups, ARI {index:.3f}" + " DIFFER" * (index < 0.98)
+
+    return Case(partial(cluster, table), peer and partial(peer, table), check)
+
+
+def gram_product(table: pd.DataFrame) -> None:
+    """It is not returned, since at 20,000 columns it takes 3 GiB."""
+    values = table.to_numpy()
+    np.matmul(values.T, values)
+
+
+def gram_blocks(table: pd.DataFrame) -> None:
+    """The arithmetic of `gram_product`, without the time that goes into filling so much memory."""
+    columns = np.ascontiguousarray(table.to_numpy().T)
+    for start in range(0, len(columns), 200):
+        np.matmul(columns[start : start + 200], columns[start:].T)
+
+
+def cluster_against_wgcna() -> Case:
+    """WGCNA keeps its defaults. Its module 0 has the columns that stand alone."""
+    table, groups = uneven_groups(200, 5000, 30)
+    case = cluster_uneven(5000, None)
+
+    def check(found: Any, modules: Any) -> str:
+        return f"{case.check(found, None)}; its {modules.max():.0f}, {planted_index(modules, groups):.3f}"
+
+    call = "blockwiseModules(X, numericLabels = TRUE)"
+    return Case(case.ours, check=check, r=(table, "library(WGCNA)", call, "res$colors"))
+
+
+def cluster_words() -> Case:
+    codes = np.digitize(planted(5000, 500, 25), [-1.5, -0.5, 0.5, 1.5])
+    answers = np.array(["Strongly disagree", "Disagree", "Neither agree nor disagree", "Agree", "Strongly agree"])
+    words = pd.DataFrame(answers[codes]).add_prefix("x")
+    numbers = pd.DataFrame(codes + 1).add_prefix("x")
+
+    def check(found: Any, of_numbers: Any) -> str:
+        return f"{found.k} groups, {'the same' if found.cluster.equals(of_numbers.cluster) else 'DIFFER'}"
+
+    return Case(partial(cluster, words), partial(cluster, numbers), check)
+
+
 def cluster_planted() -> Case:
     table = planted(300, 3000, 30)
     return found_groups(table, partial(hclustvar, table), 30)
@@ -360,6 +423,11 @@ GROUPS: dict[str, dict[str, Callable[[], Case]]] = {
         "kmeans, 50000 x 10, K=8, against Lloyd": hartigan_wong,
     },
     "cluster": {
+        "cluster, 200 x 5000, uneven, against SciPy": partial(cluster_uneven, 5000, average_linkage),
+        "cluster, 200 x 5000, uneven, against WGCNA": cluster_against_wgcna,
+        "cluster, 200 x 20000, uneven, against the Gram product": partial(cluster_uneven, 20_000, gram_product),
+        "cluster, 200 x 20000, uneven, against Gram blocks": partial(cluster_uneven, 20_000, gram_blocks),
+        "cluster, 5000 x 500 ratings in words, against numbers": cluster_words,
         "cluster, 300 x 3000, planted, against hclustvar": cluster_planted,
         "cluster, 300 x 3000, uniform, against SciPy": cluster_noise,
         "cluster, 100000 x 300, 5% missing, against corrcoef": cluster_tall,

@@ -52,6 +52,8 @@ def measure(case: Case, repeats: int, with_r: bool) -> dict[str, Any]:
     process = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     peer = (lambda: in_r(case)) if case.r and with_r and has_r(case.r[1]) else case.peer and (lambda: timed(case.peer))
     ours, theirs, verdict = [], [], "" if case.peer or case.r else case.check(answer, None)
+    if case.r and not peer:
+        verdict = f"peer skipped: {'R or its package is not installed' if with_r else '--no-r'}"
     for turn in range(repeats if first < LONG / 10 else min(repeats, 3)):
         ours.append(first if first > LONG else timed(case.ours)[0])
         if peer and turn and theirs[0] > LONG:

@@ -30,6 +30,16 @@ def planted(n: int, p: int, groups: int) -> pd.DataFrame:
     return pd.DataFrame(table, copy=False).add_prefix("x")
 
 
+def uneven_groups(n: int, p: int, groups: int) -> tuple[pd.DataFrame, np.ndarray]:
+    """A table and each column's group. 30% stand alone, as 0, and one group can have 20 times another's size."""
+    rng = np.random.default_rng(0)
+    shares = np.geomspace(1, 20, groups)
+    group = rng.choice(groups + 1, p, p=np.append(0.3, 0.7 * shares / shares.sum()))
+    loadings = rng.uniform(0.5, 0.9, p) * rng.choice([-1, 1], p) * (group > 0)
+    table = rng.normal(size=(n, groups + 1))[:, group] * loadings + rng.normal(size=(n, p)) * np.sqrt(1 - loadings**2)
+    return pd.DataFrame(table, copy=False).add_prefix("x"), group
+
+
 def autoregressive(n: int, p: int, link: float) -> pd.DataFrame:
     """Standard normal columns, each of which correlates by ``link`` with the one before."""
     columns = np.random.default_rng(0).normal(size=(p, n))
