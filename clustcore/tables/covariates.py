@@ -1,5 +1,6 @@
 """The columns whose effect is removed first: ``adjust=``."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -17,9 +18,18 @@ from clustcore.tables.matching import Axis, column_for, has_column_names, has_ro
 from clustcore.tables.matrices import dropped_names
 
 
+def _is_iso_text(column: pd.Series) -> bool:
+    """Whether it is text with dates from the year down, as in a CSV file. Any other order would be a guess."""
+    cells = column.dropna()
+    return pd.api.types.infer_dtype(cells) == "string" and bool(cells.str.match(r"\d{4}-\d\d-\d\d").all())
+
+
 def _dates_as_days(frame: pd.DataFrame) -> pd.DataFrame:
     frame = frame.copy()
     for name, column in frame.items():
+        if _is_iso_text(column):
+            with suppress(ValueError):  # What is no date after all is read as any other text.
+                column = pd.to_datetime(column, format="ISO8601", utc=True)
         if holds_dates(column):
             frame[name] = (pd.to_datetime(column, utc=True) - pd.Timestamp(0, tz="UTC")).dt.total_seconds() / 86400
     return frame

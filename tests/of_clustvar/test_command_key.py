@@ -131,3 +131,9 @@ def test_adjust_and_min_size_are_those_of_the_library(command):
     np.testing.assert_allclose(written("out/scores.csv"), expected.scores, atol=1e-9)
     command("--min-size 4 --out out")
     assert written("out/memberships.csv")["cluster"].tolist() == cluster(X, min_size=4).cluster.tolist()
+
+
+def test_dates_in_a_text_file_can_be_adjusted_for(command):
+    days = pd.date_range("2020-01-01", periods=200)
+    command("--adjust day --out out", table=X.assign(day=days))
+    np.testing.assert_allclose(written("out/scores.csv"), cluster(X.assign(day=days), adjust="day").scores, atol=1e-9)
