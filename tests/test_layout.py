@@ -43,6 +43,7 @@ ARRAYS_ONLY += tuple(
         "_cluster": "choice correlations level_order model objective pairs partition ranks search steps variables",
         "_correlations": "bivariate latent spearman",
         "_prune": "choice deflation evidence few_rows inverse observations sparing",
+        "_scales": "alpha answers confirmatory",
         "_support": "matching multiscale",
         "_varclus": "divide reassign space",
         "hmisc": "_elimination _joint_ranks _similarities _splines",

@@ -121,7 +121,8 @@ class Grouped:
             correlated with a variable is never its next.
 
             The result of ``cluster`` adds each member's ``sign`` (-1 if it runs against its group's score, and 0 for
-            an unordered factor), the ``rows`` in which it is known, and the ``certainty`` of its place, from 0 to 1.
+            an unordered factor), the ``rows`` in which it is known, the ``certainty`` of its place, from 0 to 1, and
+            its R² with its group's representative, ``r2_representative``.
             ``r2_representative`` is its R² with its group's representative. Groups of your own end with their ``name``.
         """
         view = view_of(self)

@@ -168,7 +168,7 @@ class Adjustment:
         """Regress the (m, p) ``values`` of the (n,) chosen ``rows``, and return their standardised residuals."""
         design = self.rows(rows)
         n = np.count_nonzero(~np.isnan(design[:, 0]))
-        rank = n
+        rank = int(n)
         if n:
             self.coefficients, rank = regression(values, design, weights)
         if n - rank < 3:

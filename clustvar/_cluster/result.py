@@ -27,6 +27,7 @@ from clustvar._cluster.analysis import Analysis
 from clustvar._cluster.figure import draw_groups
 from clustvar._cluster.search import most_groups
 from clustvar._cluster.variables import ALONE
+from clustvar._scales.items import item_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -124,6 +125,7 @@ class FoundGroups(Result, Grouped, HeatMapped):
         return light
 
     def keys(self) -> list[str]:
+        """The names of the fields, in the order of their numbers."""
         return ["k", "cluster", "levels", "left_out", "n", "call", "scores", "columns", "pairs", "key"]
 
     @property
@@ -218,7 +220,7 @@ class FoundGroups(Result, Grouped, HeatMapped):
         table = self._analysis.table
         if table.values is None or table.rows is None:
             return None
-        design = self._analysis.adjustment and self._analysis.adjustment.design
+        design = None if self._analysis.adjustment is None else self._analysis.adjustment.design
         return self._scores_of(table.values, np.arange(len(table.names)), table.rows.labels, design)
 
     @either_k
@@ -244,7 +246,8 @@ class FoundGroups(Result, Grouped, HeatMapped):
         members = np.flatnonzero(self._analysis.partition(found.k).labels >= 0)
         values, index = table.new_values(newdata, members)
         adjustment = self._analysis.adjustment
-        return found._scores_of(values, members, index, adjustment and adjustment.new_rows(table.new_frame(newdata)))
+        design = None if adjustment is None else adjustment.new_rows(table.new_frame(newdata))
+        return found._scores_of(values, members, index, design)
 
     @either_k
     def summary(self, k: int | None = None) -> pd.DataFrame:
@@ -317,6 +320,9 @@ class GroupsView(View):
 
     def left_out(self) -> pd.Series:
         return self.found.left_out
+
+    def item_table(self, k: int) -> pd.DataFrame | None:
+        return item_table(self.found, k)
 
     def group_names(self, k: int) -> list[str] | None:
         return self.analysis.partition(k).names
