@@ -22,6 +22,13 @@ def pytest_terminal_summary(terminalreporter, config):
         Path(path).write_text("".join(lines), encoding="utf-8")
 
 
+def pytest_collection_modifyitems(items):
+    """A docstring's example starts from an empty namespace, as when it is pasted."""
+    for item in items:
+        if isinstance(item, pytest.DoctestItem):
+            item.dtest.globs = {"__name__": "__main__"}
+
+
 @pytest.fixture(autouse=True)
 def _close_figures():
     yield

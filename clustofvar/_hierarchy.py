@@ -185,7 +185,7 @@ def hclustvar(X_quanti: Any = None, X_quali: Any = None, init: Any = None, *, we
 
     Examples
     --------
-    >>> from clustofvar import data
+    >>> from clustofvar import data, hclustvar
     >>> tree = hclustvar(data("decathlon").iloc[:, :10])
     >>> tree.height.round(2)
     array([0.38, 0.4 , 0.42, 0.5 , 0.63, 0.75, 0.85, 1.21, 1.59])
@@ -242,7 +242,7 @@ def hclustvar2(x: Any, init: Any = None, *, n: float | None = None) -> VariableT
 
     Examples
     --------
-    >>> from clustofvar import cutree, data
+    >>> from clustofvar import cutree, data, hclustvar2
     >>> tree = hclustvar2(data("USArrests").corr())
     >>> cutree(tree, 2)
     Murder      1
@@ -296,7 +296,7 @@ def cutreevar(obj: VariableTree, k: int | None = None, matsim: bool = False) -> 
 
     Examples
     --------
-    >>> from clustofvar import data
+    >>> from clustofvar import cutreevar, data, hclustvar
     >>> P3 = cutreevar(hclustvar(data("decathlon").iloc[:, :10]), 3)
     >>> P3.var["cluster1"]["squared loading"].round(2)
     Long.jump      0.69

@@ -110,7 +110,7 @@ def kmeansvar(
 
     Examples
     --------
-    >>> from clustofvar import data
+    >>> from clustofvar import data, kmeansvar
     >>> P = kmeansvar(data("decathlon").iloc[:, :10], init=3, nstart=10, seed=1)
     >>> round(P.E, 2)  # the gain in cohesion, in percent
     40.37

@@ -32,6 +32,7 @@ def mixedVarSim(X1: Any, X2: Any) -> float:
 
     Examples
     --------
+    >>> from clustofvar import mixedVarSim
     >>> round(mixedVarSim([1.0, 2.0, 3.0, 4.0], ["a", "a", "b", "b"]), 4)
     0.8
     """
@@ -83,7 +84,7 @@ def clusterscore(Z: Any) -> ClusterScore:
 
     Examples
     --------
-    >>> from clustofvar import data, recod
+    >>> from clustofvar import clusterscore, data, recod
     >>> round(clusterscore(recod(data("USArrests")).Z).sv, 4)
     1.5749
     """
@@ -112,7 +113,7 @@ def clust_diss(A: Any, B: Any) -> float:
 
     Examples
     --------
-    >>> from clustofvar import data, recod
+    >>> from clustofvar import clust_diss, data, recod
     >>> Z = recod(data("USArrests")).Z
     >>> round(clust_diss(Z["Murder"], Z["Assault"]), 4)
     0.1981
@@ -138,7 +139,7 @@ def clust_diss2(x: Any, A: Any, B: Any) -> float:
 
     Examples
     --------
-    >>> from clustofvar import data
+    >>> from clustofvar import clust_diss2, data
     >>> round(clust_diss2(data("USArrests").corr(), [1], [2]), 4)
     0.1981
     """
@@ -175,6 +176,7 @@ def getnnsvar(diss: Any, flag: Any) -> NearestNeighbours:
 
     Examples
     --------
+    >>> from clustofvar import getnnsvar
     >>> found = getnnsvar([[0, 3, 1], [3, 0, 2], [1, 2, 0]], [1, 1, 0])
     >>> print(found.nn)
     [3 3 0]

@@ -176,7 +176,7 @@ def recod(X_quanti: Any = None, X_quali: Any = None, rename_level: bool = False)
 
     Examples
     --------
-    >>> from clustofvar import data
+    >>> from clustofvar import data, recod
     >>> wine = data("wine")
     >>> recod(wine[["Spice"]], wine[["Label"]]).Z.head(3).round(2)
           Spice  Bourgueuil  Chinon  Saumur
@@ -225,7 +225,7 @@ def splitmix(data: Any) -> SplitMix:
 
     Examples
     --------
-    >>> from clustofvar import data
+    >>> from clustofvar import data, splitmix
     >>> wine = data("wine")
     >>> split = splitmix(wine)
     >>> split.X_quali.head(3)

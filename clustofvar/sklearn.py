@@ -48,6 +48,7 @@ class ClustOfVar(VariableClusterer):
     Examples
     --------
     >>> from clustofvar import data
+    >>> from clustofvar.sklearn import ClustOfVar
     >>> model = ClustOfVar(2, output="representatives").set_output(transform="pandas")
     >>> model.fit_transform(data("USArrests")).head(3)
              Assault  UrbanPop

@@ -87,6 +87,8 @@ def prepare(X: Any, kinds: Any = None) -> Prepared:
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from clustvar import prepare
     >>> X = pd.DataFrame({"fair": ["Agree", "Don't know", "Disagree", "Agree"], "pay": ["$1,200", "$950", "", "$80"]})
     >>> prepared = prepare(X, kinds={"fair": ["Disagree", "Agree"]})
     >>> prepared.data

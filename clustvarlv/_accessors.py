@@ -66,7 +66,7 @@ def get_partition(resclv: Any, K: int | None = None, type: str = "vector") -> pd
 
     Examples
     --------
-    >>> from clustvarlv import CLV, data
+    >>> from clustvarlv import CLV, data, get_partition
     >>> res = CLV(data("USArrests"), method="directional", graph=False)
     >>> get_partition(res, K=2)
     Murder      1
@@ -107,7 +107,7 @@ def get_comp(
 
     Examples
     --------
-    >>> from clustvarlv import CLV, data
+    >>> from clustvarlv import CLV, data, get_comp
     >>> res = CLV(data("USArrests"), method="directional", graph=False)
     >>> get_comp(res, K=2).head(3).round(2)
              Comp1  Comp2
@@ -150,7 +150,7 @@ def get_loading(
 
     Examples
     --------
-    >>> from clustvarlv import CLV, data
+    >>> from clustvarlv import CLV, data, get_loading
     >>> res = CLV(data("USArrests"), method="directional", graph=False)
     >>> get_loading(res, K=2)[1].round(2)
     Murder     0.58
@@ -184,7 +184,7 @@ def get_sparseload(resclv: Any, type: str = "list") -> dict[int, pd.Series] | pd
 
     Examples
     --------
-    >>> from clustvarlv import CLV_kmeans, data
+    >>> from clustvarlv import CLV_kmeans, data, get_sparseload
     >>> res = CLV_kmeans(data("USArrests"), method=1, clust=1, strategy="sparselv", rho=0.6)
     >>> get_sparseload(res, "vector").round(2)
     Murder      0.55
@@ -221,7 +221,7 @@ def get_weight(
 
     Examples
     --------
-    >>> from clustvarlv import CLV, data
+    >>> from clustvarlv import CLV, data, get_weight
     >>> apples = data("apples_sh")
     >>> res = CLV(apples.pref, Xr=apples.senso, method="local", graph=False)
     >>> get_weight(res, K=3).head(3).round(2)
@@ -262,7 +262,7 @@ def get_load(
 
     Examples
     --------
-    >>> from clustvarlv import CLV, data
+    >>> from clustvarlv import CLV, data, get_load
     >>> apples = data("apples_sh")
     >>> res = CLV(apples.pref, Xr=apples.senso, method="local", graph=False)
     >>> get_load(res, K=3).head(3).round(2)

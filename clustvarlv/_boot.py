@@ -194,7 +194,7 @@ def boot_clv(
 
     Examples
     --------
-    >>> from clustvarlv import CLV, data
+    >>> from clustvarlv import CLV, boot_clv, data
     >>> res = CLV(data("apples_sh").pref, method="local", nmax=4, graph=False)
     >>> boot_clv(res, case="column", B=5, graph=False, seed=1).tmean.round(2)
        Rand   ARI  CoheP  IsolP

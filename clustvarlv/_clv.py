@@ -145,7 +145,7 @@ def CLV(
 
     Examples
     --------
-    >>> from clustvarlv import data
+    >>> from clustvarlv import CLV, data
     >>> res = CLV(data("USArrests"), method="directional", graph=False)
     >>> res.to_frame(2).round(2)
               cluster  r2_own  next_cluster  r2_next  ratio
@@ -199,7 +199,7 @@ def LCLV(
 
     Examples
     --------
-    >>> from clustvarlv import data, get_comp
+    >>> from clustvarlv import LCLV, data, get_comp
     >>> apples = data("apples_sh")
     >>> traits = apples.pref.agg(["mean", "std"]).T
     >>> res = LCLV(apples.pref, apples.senso, traits, nmax=3)
@@ -285,7 +285,7 @@ def CLV_kmeans(
 
     Examples
     --------
-    >>> from clustvarlv import data
+    >>> from clustvarlv import CLV_kmeans, data
     >>> res = CLV_kmeans(data("USArrests"), method="directional", clust=2, nstart=10, seed=2)
     >>> res.to_frame()[["r2_own", "r2_next"]].round(2)
               r2_own  r2_next

@@ -75,7 +75,7 @@ def imput_clv(x: CLVTree | CLVKmeans, X0: Any, K: int | None = None, *, regressi
 
     Examples
     --------
-    >>> from clustvarlv import CLV, data
+    >>> from clustvarlv import CLV, data, imput_clv
     >>> X = data("USArrests").astype(float)
     >>> X.loc["Alabama", "Assault"] = None
     >>> res = CLV(X, method="directional", graph=False)

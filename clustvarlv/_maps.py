@@ -103,7 +103,7 @@ def plot_var(
 
     Examples
     --------
-    >>> from clustvarlv import CLV, data
+    >>> from clustvarlv import CLV, data, plot_var
     >>> res = CLV(data("USArrests"), method="directional", graph=False)
     >>> ax = plot_var(res, K=2, label=True)
     """
@@ -161,7 +161,7 @@ def data_biplot(
 
     Examples
     --------
-    >>> from clustvarlv import data
+    >>> from clustvarlv import data, data_biplot
     >>> ax = data_biplot(data("apples_sh").pref)
     """
     frame: pd.DataFrame = as_frame(X, "X", prefix="V.")

@@ -28,7 +28,7 @@ def stand_quali(X_quali: Any, metric: str = "chisq") -> pd.DataFrame:
 
     Examples
     --------
-    >>> from clustvarlv import data
+    >>> from clustvarlv import data, stand_quali
     >>> stand_quali(data("wine")[["Label"]]).head(3).round(2)
           Label.Saumur  Label.Bourgueuil  Label.Chinon
     2EL           1.38              0.00           0.0

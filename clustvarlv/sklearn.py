@@ -43,6 +43,7 @@ class ClustVarLV(VariableClusterer):
     Examples
     --------
     >>> from clustvarlv import data
+    >>> from clustvarlv.sklearn import ClustVarLV
     >>> model = ClustVarLV(2, output="representatives").set_output(transform="pandas")
     >>> model.fit_transform(data("USArrests")).head(3)
              Assault  UrbanPop

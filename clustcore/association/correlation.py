@@ -81,6 +81,8 @@ def pair_moments(
     Holes are NaN, and ``weights`` (n,) are positive. A pair with fewer than ``least_rows`` rows counts as constant.
     The cost is one matrix product for complete columns, and a few with holes. Take a wide table a block at a time.
 
+    >>> import numpy as np
+    >>> from clustcore.association.correlation import pair_moments
     >>> X = np.array([[1, 2, 9], [2, 4, np.nan], [3, 6, 5], [4, 8, 3]])
     >>> moments = pair_moments(X[:, :1], X[:, 1:])
     >>> moments.correlations.round(9), moments.effective_count

@@ -3,6 +3,7 @@
 A message is a sequence of words. Plain text, which may quote the user's names, is shown as it is everywhere; only an
 `Argument`, an `ArgumentName` or a `Wording` changes with the reader.
 
+>>> from clustcore.base.advice import Advice, Argument, Refusal
 >>> advice = Advice.of("Column 'sep=' has -99. Pass ", Argument("na_values", -99), " or ", Argument("drop", "a"), ".")
 >>> print(Refusal(advice))
 Column 'sep=' has -99. Pass na_values=-99 or drop='a'.

@@ -35,6 +35,8 @@ def collecting_cautions(*silenced: Cause) -> Iterator[list[Caution]]:
 
     A caution with one of the ``silenced`` causes goes no further: it is not shown, nor kept by a result.
 
+    >>> from clustcore.base.advice import Cause, Caution
+    >>> from clustcore.base.checks import collecting_cautions, warn
     >>> with collecting_cautions(Cause.CONSTANT) as cautions:
     ...     warn(Caution.of("'a' is constant.", columns=("a",), cause=Cause.CONSTANT))
     >>> cautions[0].columns

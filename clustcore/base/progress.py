@@ -27,6 +27,7 @@ def set_progress(show: bool) -> None:
 
     Examples
     --------
+    >>> from clustvar import set_progress
     >>> set_progress(False)
     >>> set_progress(True)
     """

@@ -118,7 +118,7 @@ def set_seed(seed: int) -> None:
 
     Examples
     --------
-    >>> from clustvar.rbase import sample
+    >>> from clustvar.rbase import sample, set_seed
     >>> set_seed(1)
     >>> print(sample(10, 3))  # as in R after set.seed(1)
     [9 4 7]

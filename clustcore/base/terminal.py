@@ -15,6 +15,7 @@ def _is_shown(char: str) -> bool:
 def printable(value: Any) -> str:
     r"""One line, with control characters, line breaks and changes of direction spelled out.
 
+    >>> from clustcore.base.terminal import printable
     >>> print(printable("a\x1b[2J\nb"))
     a\x1b[2J\nb
     """

@@ -51,6 +51,7 @@ def is_non_answer(text: str) -> bool:
     "None" and "Never" are answers, and "Neutral" and "Undecided" are midpoints. "Not sure", "Unsure" and "No opinion"
     are no answer: some surveys mean them as the midpoint, but a hole cannot put a person in the wrong place.
 
+    >>> from clustcore.columns.ratings import is_non_answer
     >>> [is_non_answer(text) for text in ("Don't know / Refused", "98. DK", "weiß nicht", "None")]
     [True, True, True, False]
     """
@@ -61,6 +62,7 @@ def is_non_answer(text: str) -> bool:
 def non_answers(levels: Iterable[str]) -> list[str]:
     """The levels that would be missing in a rating. "Not sure" stays if the others grade it, or number round it.
 
+    >>> from clustcore.columns.ratings import non_answers
     >>> non_answers(["Agree", "Not sure", "Disagree"]), non_answers(["Very sure", "Sure", "Not sure", "Refused"])
     (['Not sure'], ['Refused'])
     """
@@ -74,6 +76,7 @@ def non_answers(levels: Iterable[str]) -> list[str]:
 def placeholders(levels: Sequence[str]) -> list[str]:
     """The levels that a program writes for no answer: a dot, a spreadsheet's error, or a code apart from the scale.
 
+    >>> from clustcore.columns.ratings import placeholders
     >>> placeholders(["1 = Low", "2", "3 = High", "-99", ".", "#NULL!"]), placeholders(["-1", "0", "1 = High"])
     (['-99', '.', '#NULL!'], [])
     """
@@ -117,6 +120,7 @@ def rating_values(levels: Sequence[str]) -> dict[str, float] | None:
 
     Examples
     --------
+    >>> from clustcore.columns.ratings import rating_values
     >>> rating_values(["Often", "never", "Always", "Rarely"])
     {'Often': 3.0, 'never': 1.0, 'Always': 4.0, 'Rarely': 2.0}
     >>> rating_values(["Not at all", "2", "3", "Extremely"])
@@ -141,6 +145,7 @@ def rating_values(levels: Sequence[str]) -> dict[str, float] | None:
 def statement_points(levels: Sequence[str]) -> dict[str, float] | None:
     """The points of statements that are scored from 0, as in a clinical inventory. "1a" and "1b" both score 1.
 
+    >>> from clustcore.columns.ratings import statement_points
     >>> list(statement_points(["0. I sleep as well as ever.", "2a. I wake too soon.", "2b. I sleep all day."]).values())
     [0.0, 2.0, 2.0]
     """
@@ -154,6 +159,7 @@ def statement_points(levels: Sequence[str]) -> dict[str, float] | None:
 def yes_no_values(levels: Sequence[str]) -> dict[str, float] | None:
     """1 for yes and 0 for no, whatever numbers they carry; or None if the levels are something else.
 
+    >>> from clustcore.columns.ratings import yes_no_values
     >>> yes_no_values(["Oui", "non"]), yes_no_values(["Checked"]), yes_no_values(["F", "M"])
     ({'Oui': 1.0, 'non': 0.0}, {'Checked': 1.0}, None)
     """

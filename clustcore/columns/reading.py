@@ -227,6 +227,8 @@ def read_columns(
     ``kinds`` overrides the reading. Only the (n,) ``rows`` count in judging, but all get values. The columns named in
     ``dropped`` are left out.
 
+    >>> import pandas as pd
+    >>> from clustcore.columns.reading import read_columns
     >>> frame = pd.DataFrame({"q": ["Agree", "Don't know", "Disagree", "Agree"], "pay": ["$1,200", "$950", "", "$80"]})
     >>> [reading.kind for reading in read_columns(frame).readings]
     ['rating', 'number']

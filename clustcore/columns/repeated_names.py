@@ -13,6 +13,7 @@ from clustcore.base.checks import quoted
 def distinct_names(names: Iterable[Any], *, in_brackets: bool = False) -> list[Any]:
     """The names, with a number after each repeat: as pandas' readers write it, or ``in_brackets`` for wording.
 
+    >>> from clustcore.columns.repeated_names import distinct_names
     >>> distinct_names(["a", "a", "a.1", "a"]), distinct_names(["Why?", "Why?"], in_brackets=True)
     (['a', 'a.2', 'a.1', 'a.3'], ['Why?', 'Why? (2)'])
     """

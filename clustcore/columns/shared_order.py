@@ -70,6 +70,8 @@ def shared_order(codes: Ints, n_levels: int) -> Ints | None:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from clustcore.columns.shared_order import shared_order
     >>> rng = np.random.default_rng(0)
     >>> places = np.digitize(rng.normal(size=(300, 1)) + rng.normal(size=(300, 5)), [-1.5, -0.5, 0.5])
     >>> shared_order(np.array([2, 0, 3, 1])[places], 4).tolist()

@@ -240,6 +240,7 @@ def tool_fields(
 
     Examples
     --------
+    >>> from clustcore.columns.tool_fields import tool_fields
     >>> tool_fields(["id", "submitdate", "lastpage", "age"])
     {'id': 'LimeSurvey', 'submitdate': 'LimeSurvey', 'lastpage': 'LimeSurvey'}
     >>> tool_fields(["StartDate", "EndDate", "Status", "Progress"])

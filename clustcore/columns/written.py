@@ -41,6 +41,7 @@ MOST_MATCHED = 5000
 def unit_of(text: str) -> str:
     """The sign or the word that goes with a number, if any.
 
+    >>> from clustcore.columns.written import unit_of
     >>> [unit_of(text) for text in ("$5", "5 EUR", "115 kg", "0.07")]
     ['$', '€', 'kg', '']
     """

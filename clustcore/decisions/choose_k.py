@@ -317,7 +317,7 @@ def choose_k(
 
     Examples
     --------
-    >>> from clustofvar import data, hclustvar
+    >>> from clustofvar import choose_k, data, hclustvar
     >>> choose_k(hclustvar(data("decathlon").iloc[:, :10])).k
     3
     """

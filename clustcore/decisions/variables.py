@@ -260,7 +260,7 @@ def representatives(
 
     Examples
     --------
-    >>> from clustofvar import data, hclustvar
+    >>> from clustofvar import data, hclustvar, representatives
     >>> tree = hclustvar(data("decathlon").iloc[:, :10])
     >>> representatives(tree, 3).to_frame()
                variable

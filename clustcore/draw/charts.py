@@ -64,7 +64,7 @@ def boxplot(
 
     Examples
     --------
-    >>> from clustofvar import data
+    >>> from clustofvar import boxplot, data
     >>> ax = boxplot(data("USArrests"), main="Arrests")
     """
     frame = as_frame(x, "x")

@@ -130,6 +130,7 @@ def read_table(
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> from clustvar import read_table
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "wines.csv")
     ...     _ = path.write_text(";acid;soil\\nA;2,5;clay\\nB;NA;sand\\n")

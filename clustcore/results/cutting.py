@@ -70,7 +70,7 @@ def cutree(tree: Any, k: Any = None, h: Any = None) -> pd.Series | pd.DataFrame:
 
     Examples
     --------
-    >>> from clustofvar import data, hclustvar
+    >>> from clustofvar import cutree, data, hclustvar
     >>> cutree(hclustvar(data("USArrests")), k=[2, 3])
               2  3
     Murder    1  1
@@ -100,7 +100,7 @@ def to_linkage(tree: Any) -> Floats:
 
     Examples
     --------
-    >>> from clustofvar import data, hclustvar
+    >>> from clustofvar import data, hclustvar, to_linkage
     >>> to_linkage(hclustvar(data("USArrests"))).round(2)
     array([[0.  , 1.  , 0.2 , 2.  ],
            [3.  , 4.  , 0.44, 3.  ],
@@ -123,7 +123,7 @@ def to_newick(tree: Any) -> str:
 
     Examples
     --------
-    >>> from clustobs import dist, hclust
+    >>> from clustobs import dist, hclust, to_newick
     >>> to_newick(hclust(dist([0, 1, 5]), "single"))
     '(2:2,(0:0.5,1:0.5):1.5);'
     """
@@ -148,7 +148,7 @@ def cut_dendrogram(tree: Any, h: float | None = None, *, k: int | None = None) -
 
     Examples
     --------
-    >>> from clustobs import data, dist, hclust
+    >>> from clustobs import cut_dendrogram, data, dist, hclust
     >>> parts = cut_dendrogram(hclust(dist(data("USArrests"))), h=150)
     >>> ax = parts.upper.plot()
     >>> [branch.n_leaves for branch in parts.lower.values()]
@@ -204,7 +204,7 @@ def rect_hclust(
 
     Examples
     --------
-    >>> from clustofvar import data, hclustvar
+    >>> from clustofvar import data, hclustvar, rect_hclust
     >>> tree = hclustvar(data("USArrests"))
     >>> ax = tree.plot()
     >>> boxes = rect_hclust(tree, k=2)

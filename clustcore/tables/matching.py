@@ -110,6 +110,8 @@ def take_column(value: Any, name: str, *frames: Any, among: str = "X") -> tuple[
     A text names a column, which then leaves the variables. Anything else comes back as it is, with the whole frames.
     ``among`` is the argument that the frames came from.
 
+    >>> import pandas as pd
+    >>> from clustcore.tables.matching import take_column
     >>> weights, frame = take_column("w", "weights", pd.DataFrame({"a": [5, 7], "w": [1, 2]}))
     >>> weights.tolist(), list(frame)
     ([1, 2], ['a'])

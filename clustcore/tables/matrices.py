@@ -126,6 +126,8 @@ def read_matrix(
     rather than refused. So are those in ``drop``. With ``holes``, a pair that was never seen together stays NaN.
     ``cluster`` asks for all three, and then needs ``names``, ``all_names``, ``left_out`` and the correlations:
 
+    >>> import pandas as pd
+    >>> from clustcore.tables.matrices import read_matrix
     >>> R = pd.DataFrame({"a": [1, 2, 4], "b": [2, 1, 5], "c": [7, 7, 7]}).cov()
     >>> given = read_matrix(R, "X", constants=True, holes=True, drop=None)
     >>> given.names.tolist(), given.left_out, given.correlations(limit=1.1).round(2).tolist()

@@ -32,6 +32,7 @@ def scale(x: Any, center: Any = True, scale: Any = True) -> pd.DataFrame:
 
     Examples
     --------
+    >>> from clustvar import scale
     >>> scale({"height": [1.5, 1.6, 1.7], "weight": [50, 70, 60]}).round(2)
        height  weight
     0    -1.0    -1.0

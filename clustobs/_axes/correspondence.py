@@ -184,6 +184,7 @@ def CA(
 
     Examples
     --------
+    >>> from clustobs import CA
     >>> counts = [[30, 10, 5], [10, 30, 10], [5, 10, 20]]
     >>> CA(counts, graph=False).eig["eigenvalue"].round(3)
     dim 1    0.255

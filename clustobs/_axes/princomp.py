@@ -201,7 +201,7 @@ def princomp(
 
     Examples
     --------
-    >>> from clustobs import data
+    >>> from clustobs import data, princomp
     >>> princomp(data("USArrests"), cor=True).sdev.round(2)
     Comp.1    1.57
     Comp.2    0.99
@@ -241,7 +241,7 @@ def loadings(x: Princomp) -> pd.DataFrame:
 
     Examples
     --------
-    >>> from clustobs import data
+    >>> from clustobs import data, loadings, princomp
     >>> loadings(princomp(data("USArrests"), cor=True)).round(2)
               Comp.1  Comp.2  Comp.3  Comp.4
     Murder      0.54    0.42    0.34    0.65
@@ -288,7 +288,7 @@ def plot_clusters(
 
     Examples
     --------
-    >>> from clustobs import data, kmeans, scale
+    >>> from clustobs import data, kmeans, plot_clusters, princomp, scale
     >>> X = scale(data("USArrests"))
     >>> ax = plot_clusters(princomp(X), kmeans(X, 4, seed=1))
     """

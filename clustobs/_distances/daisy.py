@@ -115,6 +115,7 @@ def daisy(
 
     Examples
     --------
+    >>> from clustobs import daisy
     >>> people = {"age": [20, 30, 40], "town": ["a", "a", "b"]}
     >>> daisy(people, metric="gower").as_matrix()
           0     1     2

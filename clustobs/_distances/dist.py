@@ -181,6 +181,7 @@ def dist(
 
     Examples
     --------
+    >>> from clustobs import dist
     >>> dist([[10, 7], [20, 2], [30, 10]]).as_matrix().round(1)
           0     1     2
     0   0.0  11.2  20.2
@@ -223,6 +224,7 @@ def as_dist(m: Any) -> Dist:
 
     Examples
     --------
+    >>> from clustobs import as_dist
     >>> d = as_dist([[0, 1, 2], [1, 0, 3], [2, 3, 0]])
     >>> d.values  # each pair once
     array([1., 2., 3.])

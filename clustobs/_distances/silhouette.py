@@ -138,7 +138,7 @@ def silhouette(x: Any, dist: Any = None, dmatrix: Any = None) -> Silhouette:
 
     Examples
     --------
-    >>> from clustobs import cutree, data, dist, hclust, scale, summary
+    >>> from clustobs import cutree, data, dist, hclust, scale, silhouette, summary
     >>> d = dist(scale(data("USArrests")))
     >>> round(summary(silhouette(cutree(hclust(d, "ward.D2"), 2), d)).avg_width, 4)
     0.4048

@@ -194,6 +194,7 @@ def kmeans(
 
     Examples
     --------
+    >>> from clustobs import kmeans
     >>> x = [[-1, -1], [-0.5, 0], [0, 0.5], [0.5, -0.5], [1, 1]]
     >>> fit = kmeans(x, cluster=[1, 1, 2, 2, 1], algorithm="Lloyd", keep_steps=True)
     >>> fit.centers.round(2)

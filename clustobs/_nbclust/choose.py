@@ -170,7 +170,7 @@ def NbClust(
 
     Examples
     --------
-    >>> from clustobs import data, scale
+    >>> from clustobs import NbClust, data, scale
     >>> X = scale(data("USArrests"))
     >>> NbClust(X, method="ward.D2", max_nc=5).votes()  # how many indices propose each K
     2    10

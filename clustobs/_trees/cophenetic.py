@@ -25,7 +25,7 @@ def cophenetic(x: Any) -> Dist:
     Examples
     --------
     >>> import numpy as np
-    >>> from clustobs import data, dist, hclust
+    >>> from clustobs import cophenetic, data, dist, hclust
     >>> d = dist(data("USArrests"))
     >>> print(np.corrcoef(d, cophenetic(hclust(d, "average")))[0, 1].round(4))
     0.7659

@@ -82,7 +82,7 @@ def diana(
 
     Examples
     --------
-    >>> from clustobs import cutree, data
+    >>> from clustobs import cutree, data, diana
     >>> tree = diana(data("USArrests"), stand=True)
     >>> round(tree.dc, 2)  # the divisive coefficient
     0.85

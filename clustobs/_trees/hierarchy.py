@@ -71,7 +71,7 @@ def hclust(d: Any, method: str = "complete", members: Any = None) -> HClust:
 
     Examples
     --------
-    >>> from clustobs import cutree, data, dist, scale
+    >>> from clustobs import cutree, data, dist, hclust, scale
     >>> tree = hclust(dist(scale(data("USArrests"))), "ward.D2")
     >>> tree.height[-3:].round(2)  # the last three merges
     array([ 6.46,  7.19, 13.52])
@@ -185,7 +185,7 @@ def agnes(
 
     Examples
     --------
-    >>> from clustobs import dist
+    >>> from clustobs import agnes, dist
     >>> round(agnes(dist([0, 1, 5]), method="flexible", par_method=0.75).ac, 2)
     0.56
     """

@@ -318,7 +318,7 @@ def twoway(
 
     Examples
     --------
-    >>> from clustobs import data
+    >>> from clustobs import data, twoway
     >>> res = twoway(data("apples_sh").pref, axes=2)
     >>> res.cut(3, 2).rows.head(4)  # the apples in three clusters
     Aurora                      1

@@ -52,6 +52,7 @@ def recodquant(X: Any) -> RecodQuant:
 
     Examples
     --------
+    >>> from clustofvar import recodquant
     >>> recodquant({"height": [1.5, None, 1.7]}).Xcod
        height
     0     1.5
@@ -126,6 +127,7 @@ def tab_disjonctif_NA(tab: Any, rename_level: bool = False) -> pd.DataFrame:
 
     Examples
     --------
+    >>> from clustofvar import tab_disjonctif_NA
     >>> tab_disjonctif_NA({"soil": ["clay", None, "sand"]})
        clay  sand
     0   1.0   0.0
@@ -152,6 +154,7 @@ def recodqual(X: Any, rename_level: bool = False) -> pd.DataFrame:
 
     Examples
     --------
+    >>> from clustofvar import recodqual
     >>> recodqual({"soil": ["clay", None, "sand"]}, rename_level=True)
        soil=clay  soil=sand
     0        1.0        0.0

@@ -141,7 +141,7 @@ def PCAmix(
 
     Examples
     --------
-    >>> from clustofvar import data
+    >>> from clustofvar import PCAmix, data
     >>> pca = PCAmix(data("decathlon").iloc[:, :10], graph=False)
     >>> pca.eig.head(3).round(2)
            Eigenvalue  Proportion  Cumulative

@@ -128,7 +128,7 @@ def PCArot(obj: PCAmixResult, dim: int, itermax: int = 100, graph: bool = True) 
 
     Examples
     --------
-    >>> from clustofvar import PCAmix, data
+    >>> from clustofvar import PCAmix, PCArot, data
     >>> pca = PCAmix(data("USArrests"), graph=False)
     >>> PCArot(pca, 2, graph=False).sqload.round(2)
               dim1.rot  dim2.rot

@@ -37,7 +37,7 @@ def supvar(obj: Fitted, X_quanti_sup: Any = None, X_quali_sup: Any = None, renam
 
     Examples
     --------
-    >>> from clustofvar import PCAmix, data
+    >>> from clustofvar import PCAmix, data, supvar
     >>> decathlon = data("decathlon")
     >>> pca = PCAmix(decathlon.iloc[:, :10], ndim=2, graph=False)
     >>> supvar(pca, decathlon[["Points"]]).sqload_sup.round(2)

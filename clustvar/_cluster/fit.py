@@ -123,7 +123,7 @@ def cluster(
 
     Examples
     --------
-    >>> from clustvar import data
+    >>> from clustvar import cluster, data
     >>> found = cluster(data("decathlon"), drop=["Rank", "Points"])
     >>> found.k
     2

@@ -75,6 +75,7 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
     Examples
     --------
     >>> from clustofvar import data, hclustvar2
+    >>> from clustvar import correlations
     >>> R = correlations(data("USArrests"), "spearman")
     >>> R.round(2)
               Murder  Assault  UrbanPop  Rape

@@ -89,7 +89,7 @@ def importance(
     Examples
     --------
     >>> from sklearn.linear_model import LinearRegression
-    >>> from clustvar import data, hclustvar
+    >>> from clustvar import data, hclustvar, importance
     >>> athletes = data("decathlon")
     >>> X = athletes.iloc[:, :10]
     >>> model = LinearRegression().fit(X, athletes["Points"])

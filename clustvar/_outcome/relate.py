@@ -87,7 +87,7 @@ def relate(
 
     Examples
     --------
-    >>> from clustvar import data, hclustvar
+    >>> from clustvar import data, hclustvar, relate
     >>> athletes = data("decathlon")
     >>> related = relate(hclustvar(athletes.iloc[:, :10]), athletes[["Points", "Competition"]], 3)
     >>> related.association.round(2)

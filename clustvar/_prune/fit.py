@@ -87,6 +87,7 @@ def prune(
     Examples
     --------
     >>> from clustofvar import data
+    >>> from clustvar import prune
     >>> X = data("USArrests")
     >>> result = prune(X, 0.65)
     >>> X[result.kept].head(3)

@@ -44,6 +44,7 @@ def vif(X: Any, *, weights: Any = None) -> pd.DataFrame:
     Examples
     --------
     >>> from clustofvar import data
+    >>> from clustvar import vif
     >>> X = data("USArrests")
     >>> vif(X)["vif"].round(2).tolist()
     [3.05, 3.56, 1.3, 2.07]

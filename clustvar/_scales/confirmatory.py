@@ -169,6 +169,8 @@ class _Likelihood:
 def confirmatory_fit(correlations: Floats, factor_of: Ints) -> ConfirmatoryFit | None:
     """Fit positive definite (p, p) correlations, given each item's factor from 0. None if F reaches no minimum.
 
+    >>> import numpy as np
+    >>> from clustvar._scales.confirmatory import confirmatory_fit
     >>> R = np.array([[1, 0.72, 0.63], [0.72, 1, 0.56], [0.63, 0.56, 1]])
     >>> abs(confirmatory_fit(R, np.zeros(3, dtype=int)).loadings).round(9)
     array([0.9, 0.8, 0.7])

@@ -35,6 +35,7 @@ def _new_name(name: Any, prefix: str, taken: set[Any]) -> str:
 def model_text(key: dict[str, list[Any]], columns: Iterable[Any]) -> tuple[str, dict[Any, str]]:
     """The model of a key, and the new name of each item that needs one. No new name is among the table's ``columns``.
 
+    >>> from clustvar._scales.model_text import model_text
     >>> model_text({"well-being": ["q1", "Q 2?"]}, ["q1", "Q 2?"])
     ('well_being =~ q1 + Q_2', {'Q 2?': 'Q_2'})
     """

@@ -223,7 +223,7 @@ def reliability(found: Any, k: int | None = None, *, min_answered: float = 0.5) 
 
     Examples
     --------
-    >>> from clustvar import cluster, data
+    >>> from clustvar import cluster, data, reliability
     >>> aroma = ["Aroma.intensity", "Aroma.persistency", "Odor.Intensity"]
     >>> table = reliability(cluster(data("wine"), groups={"aroma": aroma, "taste": ["Balance", "Smooth", "Harmony"]}))
     >>> table.scales[["items", "mean", "alpha", "omega"]].round(2)

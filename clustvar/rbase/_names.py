@@ -45,6 +45,7 @@ def make_names(names: Any, unique: bool = False, allow_: bool = True) -> list[st
 
     Examples
     --------
+    >>> from clustvar.rbase import make_names
     >>> make_names(["", "100m", "Long jump", "a", "a"], unique=True)
     ['X', 'X100m', 'Long.jump', 'a', 'a.1']
     """

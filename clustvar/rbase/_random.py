@@ -69,6 +69,7 @@ def sample_int(
 
     Examples
     --------
+    >>> from clustvar.rbase import sample_int
     >>> print(sample_int(10, 3, seed=1))
     [9 4 7]
     """
@@ -114,6 +115,7 @@ def sample(
 
     Examples
     --------
+    >>> from clustvar.rbase import sample
     >>> print(sample(10, 3, seed=1))
     [9 4 7]
     >>> print(sample(["train", "test"], 4, replace=True, prob=[0.7, 0.3], seed=1))
@@ -170,6 +172,7 @@ def runif(n: Any, min: Any = 0, max: Any = 1, *, seed: int | None = None) -> Flo
 
     Examples
     --------
+    >>> from clustvar.rbase import runif
     >>> runif(3, seed=1).round(4)
     array([0.2655, 0.3721, 0.5729])
     """
@@ -199,6 +202,7 @@ def rnorm(n: Any, mean: Any = 0, sd: Any = 1, *, seed: int | None = None) -> Flo
 
     Examples
     --------
+    >>> from clustvar.rbase import rnorm
     >>> rnorm(3, seed=1).round(4)
     array([-0.6265,  0.1836, -0.8356])
     """

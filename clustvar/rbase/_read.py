@@ -184,6 +184,7 @@ def read_table_r(
 
     Examples
     --------
+    >>> from clustvar.rbase import read_table_r
     >>> read_table_r(text="100m points\\nAnn 11.2 810\\nBea 11.6 790")
          X100m  points
     Ann   11.2     810
@@ -260,6 +261,7 @@ def read_csv(
 
     Examples
     --------
+    >>> from clustvar.rbase import read_csv
     >>> read_csv(text=",100m\\nAnn,11.2")
          X  X100m
     0  Ann   11.2
@@ -287,6 +289,7 @@ def read_csv2(
 
     Examples
     --------
+    >>> from clustvar.rbase import read_csv2
     >>> read_csv2(text=";100m\\nAnn;11,2")
          X  X100m
     0  Ann   11.2
@@ -314,6 +317,7 @@ def read_delim(
 
     Examples
     --------
+    >>> from clustvar.rbase import read_delim
     >>> read_delim(text="\\t100m\\nAnn\\t11.2")
          X  X100m
     0  Ann   11.2
@@ -341,6 +345,7 @@ def read_delim2(
 
     Examples
     --------
+    >>> from clustvar.rbase import read_delim2
     >>> read_delim2(text="\\t100m\\nAnn\\t11,2")
          X  X100m
     0  Ann   11.2

@@ -63,6 +63,7 @@ class Cluster(VariableReducer):
     Examples
     --------
     >>> from clustvar import data
+    >>> from clustvar.sklearn import Cluster
     >>> model = Cluster(drop=["Rank", "Points"]).fit(data("decathlon"))
     >>> model.get_feature_names_out().tolist()
     ['cluster1', 'cluster2', 'Pole.vault', 'Javeline', '1500m', 'Competition']

@@ -56,6 +56,7 @@ class Prune(SelectorMixin, TableEstimator):
     Examples
     --------
     >>> from clustofvar import data
+    >>> from clustvar.sklearn import Prune
     >>> Prune(0.65).set_output(transform="pandas").fit_transform(data("USArrests")).head(3)
              Assault  UrbanPop
     Alabama      236        58

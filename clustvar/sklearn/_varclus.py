@@ -40,6 +40,7 @@ class VarClus(VariableReducer):
     Examples
     --------
     >>> from clustvar import data
+    >>> from clustvar.sklearn import VarClus
     >>> model = VarClus().set_output(transform="pandas")
     >>> model.fit_transform(data("decathlon").iloc[:, :10]).head(3).round(2)
             cluster1  cluster2  cluster3

@@ -291,7 +291,7 @@ def lm_CLV(
 
     Examples
     --------
-    >>> from clustvarlv import data
+    >>> from clustvarlv import data, lm_CLV
     >>> decathlon = data("decathlon")
     >>> lm_CLV(decathlon.iloc[:, :10], decathlon["Competition"], maxiter=8)[1].Group[1]
     ['100m', '110m.hurdle']

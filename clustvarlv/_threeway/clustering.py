@@ -79,7 +79,7 @@ def CLV3W(
     Examples
     --------
     >>> import numpy as np
-    >>> from clustvarlv import get_partition
+    >>> from clustvarlv import CLV3W, get_partition
     >>> rng = np.random.default_rng(0)
     >>> signal = rng.normal(size=(10, 2, 1))[:, [0, 0, 1, 1]]  # two pairs of variables
     >>> X = signal + 0.1 * rng.normal(size=(10, 4, 3))
@@ -161,7 +161,7 @@ def CLV3W_kmeans(
     Examples
     --------
     >>> import numpy as np
-    >>> from clustvarlv import get_partition
+    >>> from clustvarlv import CLV3W_kmeans, get_partition
     >>> rng = np.random.default_rng(0)
     >>> signal = rng.normal(size=(10, 2, 1))[:, [0, 0, 1, 1]]  # two pairs of variables
     >>> X = signal + 0.1 * rng.normal(size=(10, 4, 3))

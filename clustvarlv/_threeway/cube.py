@@ -103,6 +103,7 @@ def block_scale(X: Any, xcenter: bool = True, xscale: int = 0) -> Any:
     Examples
     --------
     >>> import numpy as np
+    >>> from clustvarlv import block_scale
     >>> X = np.arange(12).reshape(3, 2, 2)
     >>> block_scale(X, xscale=1)[:, :, 0]
     array([[-1., -1.],

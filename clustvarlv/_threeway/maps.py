@@ -57,7 +57,7 @@ def plot_var_clv3w(
     Examples
     --------
     >>> import numpy as np
-    >>> from clustvarlv import CLV3W
+    >>> from clustvarlv import CLV3W, plot_var_clv3w
     >>> res = CLV3W(np.random.default_rng(0).normal(size=(8, 5, 3)), graph=False)
     >>> figure = plot_var_clv3w(res, K=2, mode3=True)
     """

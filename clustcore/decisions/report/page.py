@@ -88,6 +88,7 @@ def report(
     Examples
     --------
     >>> from clustofvar import data, hclustvar
+    >>> from clustvar import report
     >>> tree = hclustvar(data("decathlon").iloc[:, :10])
     >>> page = report(tree, title="The ten events")
     >>> report(tree, "decathlon.html")  # doctest: +SKIP

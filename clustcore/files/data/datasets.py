@@ -50,6 +50,7 @@ def data(name: str, package: str | None = None) -> Any:
 
     Examples
     --------
+    >>> from clustvar import data
     >>> data("USArrests").head(3)
              Murder  Assault  UrbanPop  Rape
     Alabama    13.2      236        58  21.2
