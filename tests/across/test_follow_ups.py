@@ -31,7 +31,7 @@ NOT_NESTED = dict.fromkeys(["cutree", "to_linkage"], "hierarchy=True") | {"suppo
 
 KINDS = {
     "cluster": (lambda: cv.cluster(X), NO_TREE),
-    "cluster, mixed": (lambda: cv.cluster(MIXED.astype({"a2": str})), NO_TREE),
+    "cluster, mixed": (lambda: cv.cluster(MIXED, kinds={"a2": "category"}), NO_TREE),
     "cluster, matrix": (lambda: cv.cluster(cv.correlations(X)), NO_ROWS | NO_TREE),
     "hclustvar": (lambda: cv.hclustvar(X), {}),
     "hclustvar, mixed": (lambda: cv.hclustvar(cv.splitmix(MIXED)), {}),

@@ -67,6 +67,8 @@ CALLS = {
     "cluster": lambda **count: clustvar.cluster(X, **count).cluster,
     "FoundGroups.plot": lambda **count: clustvar.cluster(X).plot(**count),
     "FoundGroups.predict": lambda **count: clustvar.cluster(X).predict(X, **count),
+    "FoundGroups.representatives": lambda **count: clustvar.cluster(X).representatives(**count),
+    "reliability": lambda **count: clustvar.reliability(TREE, **count).scales,
     "FoundGroups.summary": lambda **count: clustvar.cluster(X).summary(**count),
     "Grouped.by_cluster": TREE.by_cluster,
     "Grouped.representatives": TREE.representatives,
