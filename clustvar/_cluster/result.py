@@ -195,10 +195,12 @@ class FoundGroups(Result, Grouped, HeatMapped):
         n_alone = np.count_nonzero(self.cluster == 0)
         n_qualitative = np.count_nonzero(~analysis.table.signed)
         headline = wording.headline(self.k, int(n_alone), len(self.cluster), int(n_qualitative), self.n)
-        lines = wording.lines(self.to_frame(), self.by_cluster(), self.left_out, view_of(self).wording())
+        variables = self.to_frame()
+        lines = wording.lines(variables, self.by_cluster(), self.left_out, view_of(self).wording())
         labels = analysis.partition(self.k).labels
         structure = [wording.on_level(labels, analysis.partition(k).labels) for k in self.levels if k != self.k]
-        structure += [*wording.on_pairs(self.pairs), *wording.on_mirrored(labels, analysis.mirrored)]
+        structure += [*wording.on_doubt(variables), *wording.on_pairs(self.pairs)]
+        structure += wording.on_mirrored(labels, analysis.mirrored)
         return [headline, *lines, *wording.wrapped([*structure, *on_reading(analysis.table)])]
 
     def _notes(self) -> list[list[str]]:

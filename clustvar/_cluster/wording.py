@@ -156,7 +156,14 @@ def on_level(labels: Ints, other: Ints) -> str:
         if len(children) > 1
     ]
     how = f", by {'joining groups' if is_broader else 'dividing'} {listed(changes, MOST_NAMES)}" if changes else ""
+    how = "" if k == 1 else how
     return f"The columns can also be seen as {counted(k, 'broader group' if is_broader else 'finer group')}{how}."
+
+
+def on_doubt(variables: pd.DataFrame) -> Iterator[str]:
+    doubtful = variables["certainty"][variables["certainty"] < 0.5].sort_values(kind="stable")
+    if len(doubtful):
+        yield f"Places in doubt, with a certainty below 0.5: {listed(shortened(doubtful.index, LONGEST_CODE), 6)}."
 
 
 def on_pairs(pairs: pd.DataFrame) -> Iterator[str]:

@@ -82,3 +82,8 @@ def test_the_transformer_means_the_same_in_every_fold():
     assert all(list(output) == list(outputs[0]) and list(output)[:2] == list(KEY) for output in outputs)
     assert all(output["large"].corr(TABLE["g1_1"]) > 0.7 for output in outputs)
     assert Cluster(groups={"a": [0, 2]}).fit(TABLE.to_numpy()).labels_[:3].tolist() == [0, -1, 0]
+
+
+def test_the_print_names_a_place_in_doubt():
+    found = cluster(TABLE, groups={"a": ["g1_0", "g1_2", "g1_3", "x0"]})
+    assert "x0" in repr(found).partition("Places in doubt")[2].splitlines()[0]
