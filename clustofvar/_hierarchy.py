@@ -240,6 +240,11 @@ def hclustvar2(x: Any, init: Any = None, *, n: float | None = None) -> VariableT
     VariableTree
         :func:`cutreevar`, ``to_frame`` and ``representatives`` work on it, but there are no rows to score.
 
+    Notes
+    -----
+    One triangle is mirrored if the other half holds blanks or dashes; or zeros, with a warning. Also with a warning,
+    a triangle's diagonal of blanks or zeros is read as ones, and one of other numbers as variances.
+
     Examples
     --------
     >>> from clustofvar import cutree, data, hclustvar2

@@ -315,6 +315,22 @@ def choose_k(
     -------
     ChosenK
 
+    Notes
+    -----
+    For a cluster of m standardised variables on n rows, let λ be the variance that its component explains, and μ the
+    first eigenvalue of what is left. Independent noise would reach about ν = (m − λ) / (m − 1) × (1 + √(m / n))², and
+    the cluster passes if μ ≤ 1.25 × max(ν, 1). The jump at K is the cost of the merge that leaves K − 1 clusters,
+    divided by that of the merge before it.
+
+    In local CLV, merges cost more as clusters grow, even if the variables are unrelated. So a jump counts only if it
+    is over 1.1 times the one that uncorrelated variables would give in the same tree. None counts if the first
+    eigenvalue of the whole table is one that noise could give: up to one Tracy-Widom scale above (1 + √(p / n))², for
+    p variables.
+
+    A qualitative variable counts as one column: the coding of its levels that is closest to the component. For a
+    correlation matrix, n is the number that you give ``hclustvar2``, or the one that ``correlations`` stored with the
+    matrix; without either, n is taken as infinite.
+
     Examples
     --------
     >>> from clustofvar import choose_k, data, hclustvar

@@ -127,6 +127,64 @@ def read_table(
         ``"skipped_rows"`` has the first and last number of each run of rows that were left out, such as empty ones,
         from 1 below the header. Copies of the frame share these dicts and this list: replace one rather than edit it.
 
+    Notes
+    -----
+    Column numbers in ``drop`` and ``factors`` count from 1, without the column of row names.
+
+    Some columns are read with a warning, because they are probably not what you want to cluster:
+
+    - A numeric column has a usual code for "missing" below its range: ``-99`` or ``-999``, or ``-1`` to ``-9`` among
+      years, counts or ratings. A scale such as -2 to 2, or -1, 0, 1, is left alone. So is a ``-1`` next to 0 if the
+      values thin out towards it.
+    - A numeric column varies only by the rounding of single precision (1, 0.99999994, 1.0000001).
+    - The first column looks like an identifier.
+    - A column of text holds mostly numbers, percentages, prices or dates, has a different value in nearly every row,
+      or has levels that differ only by case or spaces.
+
+    **Titles, names and notes.**
+
+    - A title above the header, blank lines or padding. It skips them, and warns of a title. A comment that starts
+      with ``#`` brings a warning only if it could be a row or the names. See ``header=``, ``skip=``.
+    - Numbers where the column names should be. It stops with an error if the next row has numbers there too, and
+      otherwise warns. Numbers that count up, such as years, or that follow an empty corner, are read as names, with a
+      warning if they could be values. See ``header=False`` if they are data, or ``header=`` with the line's number.
+    - A first row of levels or missing values, like the rows below it. It reads that row as the names, and warns. See
+      ``header=False``, ``header=``.
+    - A comment such as ``# a b c`` above numbers, as NumPy writes it. It reads the names from the comment. See
+      ``header=False``.
+    - A header that is one name short. If the first column could name the rows, it becomes the row names; otherwise
+      the last column goes without a name. It warns, unless the names and row names are in quotes, as R's
+      ``write.table`` leaves them. See ``row_names=1``, ``row_names=False``.
+    - A first column without a heading, or with a different text in each row. It takes that column for the row names,
+      unless its values are percentages or prices. See ``row_names=``.
+    - Another column without a heading, such as a note beside the table. It names the column as R does (``V4``), and
+      warns. See ``drop=``.
+    - A header that is repeated further down, or a row of empty cells. It skips that row, and warns. If the column
+      names are numbers, a row that equals them is kept as data. See ``skip=``.
+    - A note below the table, or above a table without names. It skips the note, and warns. A line with a single cell
+      is kept as data if that cell is one of its column's levels. See ``notes=False``.
+    - A row named ``Total``, ``Mean``, ``SD`` or the like, a last row of sums, or a row of units. It keeps the row,
+      and warns that it may not be an observation. See ``skip=``.
+
+    **Decimal marks,** by what a column has:
+
+    - Both ``2,5`` and ``2.5``. It stops with an error.
+    - Only values like ``1.234``. It reads them as decimals. If semicolons separate the cells, the point could mark
+      thousands, so it stops with an error unless other columns show which decimal mark the file uses.
+    - Only values like ``1,234``. It stops with an error, unless other columns show which decimal mark the file uses.
+    - Only values like ``1.234`` or ``1,234``, while other columns use the other sign as their decimal mark. It reads
+      them as 1234, and warns. In comma-separated files and in workbooks, ``1.234`` stays a decimal.
+    - Values like ``1,3``, ``2`` and ``2,4``, which could be answers to a multiple choice. It reads them as text, or
+      as numbers if the rest of the file suggests decimal commas. It warns in both cases.
+
+    **R files.** ``name`` can also be that of a vector, which becomes one column. A factor keeps the order of its
+    levels. Integers with ``NA`` become floats, unless that would round them. haven's labelled columns are read as
+    SPSS's are, and times are given in UTC. A matrix in the column ``m`` is spread into ``m.1``, ``m.2``, ...
+
+    **Limits.** Besides its unpacked size, lines, cells and columns, a file is limited in the length of a compressed
+    line (1,000,000 bytes), a workbook's XML tags and R's objects (500,000 each). The limits grow with the file, and
+    the environment variable ``CLUSTVAR_READ_FACTOR`` multiplies them all.
+
     Examples
     --------
     >>> import pathlib, tempfile

@@ -72,6 +72,10 @@ def correlations(X: Any, method: str = "pearson", use: str = "pairwise", weights
     of the normal densities at the thresholds. Both are the defaults of R's polycor, and stop at ±0.9999.
     A warning names a pair whose polyserial estimate is cut off there.
 
+    One empty cell in a 2 × 2 table, or a skewed continuous column, can be enough to reach that limit: use
+    ``"spearman"`` for such columns. polycor usually agrees to four decimals, but can be a few hundredths nearer to
+    zero for a strongly related pair.
+
     Examples
     --------
     >>> from clustofvar import data, hclustvar2

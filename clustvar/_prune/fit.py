@@ -84,6 +84,69 @@ def prune(
         The names ``kept``, ``dropped`` and ``constant``, the ``table`` of who stands for whom, and the pairs
         that were ``spared``.
 
+    Notes
+    -----
+    An association within 10⁻¹² of the threshold reaches it. More than 200,000 columns are refused: prune them in
+    blocks, and then prune what the blocks keep.
+
+    **A few rows must not explain it.** The rows that do most for the association are set aside, up to half the square
+    root of the number of rows: 5 of 100, or 15 of 900. In a short table it is at least one row, and otherwise at most
+    a twentieth of them, or a tenth for an association of 0.95 or more. Rows that are alone in their level of a factor
+    are set aside too. Between two factors, so are levels of that few rows: the rarest first, up to half of each
+    factor's rows.
+
+    The pair is spared if its association then collapses, and less than 0.9 is left. To collapse is to lose half its
+    size on Fisher's scale (atanh), and more than two standard errors: from 0.8 to below 0.5, or from 0.99 to below
+    0.87. This catches a shared outlier, missing-value code, rare level or rare flag, and a row of huge weight.
+
+    **Many levels, or a few shared rows, need a test.** These pairs are spared unless a test of independence gives a
+    p-value of at most 0.01 divided by the number of pairs in the table:
+
+    - A factor with seven levels or more, or two with four or more each. In a short table fewer levels count as many,
+      if chance alone would give them an association of about 0.5.
+    - Columns whose holes leave them under 30 shared rows, and under half of the rows that the fuller one has. With
+      under six shared rows they are spared without a test.
+
+    However small its p-value, a pair with many levels is also spared if its R², adjusted for the levels, is under
+    half of its squared association.
+
+    **A short table is pruned as you ask.** In 12 rows, one pair of unrelated columns in 90 reaches 0.7. A warning
+    names the variables that were dropped for an association whose p-value is above 0.05 divided by the number of
+    other variables.
+
+    Copies need no evidence. They are numbers with a correlation of 1 or −1, or a factor whose levels match the other
+    column's values one to one. They must have the same gaps, or one must be the other with at least 10 and at least
+    half of its values left. An identifier is no copy of a measurement: the numbers must occur twice each, on average.
+
+    ``spared`` lists the strongest 100,000 such pairs, and ``n_spared`` counts them all. Its ``reason`` is ``"few
+    rows"`` or ``"chance"``, ``without_few_rows`` is the association left after a collapse, and ``p_value`` is not
+    adjusted for the number of pairs. The verdict on a pair is the same at every threshold that it reaches.
+
+    **Which is kept.** An association with the target that collapses without a few rows counts for what is left. It
+    counts as 0 if it fails the test while chance alone would give about 0.5 or more, as for a factor with many
+    levels. If it passes, but its adjusted R² is under half of its square, it counts for the root of the adjusted R².
+    ``representatives`` measures the association with a target in the same way, but without these checks, as does
+    ``spare=False``.
+
+    If several variables are equally good, the one with fewer missing values is kept. If that does not decide,
+    ``prune`` prefers the one whose associations at or above the threshold have the larger sum, then a numeric one,
+    and then the name that sorts first. Columns without names, or numbered ones, are told apart by their values.
+    Position decides only where nothing else can: between identical unnamed columns, or between variables of an
+    unnamed matrix that have the same pattern of correlations.
+
+    **With vif.** Of the variables above the limit, the one with the lowest score or association with the target is
+    dropped, and otherwise the most inflated. In an exact dependency that is the one with the most missing values, and
+    then the largest term, such as the total. If only a protected variable is above the limit, its weightiest
+    predictor goes. The limit applies to the generalised factor, which is strict on variables with many levels.
+    Nothing is spared, and at most 2,000 degrees of freedom may remain after the pairs. ``predicted_from`` lists the
+    weightiest kept variables, as many as give 99% of the R² of them all. If the ``reason`` is ``"vif"``,
+    ``represented_by`` is merely the closest.
+
+    **Weights.** Weight is not evidence, so the checks count unequally weighted rows by Kish's effective number. For
+    the same reason, a record of measurements that occurs up to 10 times is one heavier row. The exception is a table
+    of counts, with whole weights and one row for at least half of the combinations of values: there each count is
+    that many observations, so their scale does matter.
+
     Examples
     --------
     >>> from clustofvar import data

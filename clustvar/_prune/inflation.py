@@ -41,6 +41,11 @@ def vif(X: Any, *, weights: Any = None) -> pd.DataFrame:
         and comparable between variables of different ``df``; and ``depends_on``. A variable in an exact dependency
         has an infinite ``vif``, and ``depends_on`` lists the others in it. A constant has NaN, with a warning.
 
+    Notes
+    -----
+    Add no column of ones: the intercept is implied. A dependency is exact if it holds to about seven digits, so a
+    rounded total gets a large, finite factor. At most 5,000 degrees of freedom are taken.
+
     Examples
     --------
     >>> from clustofvar import data

@@ -122,6 +122,25 @@ def varclus(
     VarClusResult
         ``v[k]`` is the level of k clusters, and ``v`` itself stands for the last.
 
+    Notes
+    -----
+    These choices are not checked against SAS:
+
+    - With both thresholds, ``maxeigen`` is tried first. The defaults with ``cov`` and ``centroid``, and that of
+      ``maxsearch``, are ours too.
+    - A round of sorting that would empty a cluster is not taken, and a variable that fits two clusters equally stays.
+    - ``hierarchy=True`` confines sort and search to the two halves of the split.
+    - A centroid explains the sum of its cluster's correlations (or covariances), divided by the number of members.
+      ``by_cluster`` and the report give that share too, which is not the mean of the members' R².
+    - A row with a missing weight or frequency is dropped. Covariances are divided by n − 1, also with weights or
+      ``partial``. Scores do not depend on the scale of the weights.
+    - ``choose_k`` judges second eigenvalues on the scale of correlations, also with ``cov=True``.
+
+    For the second eigenvalue and the split, a qualitative variable is replaced by the means of the cluster's
+    component in its levels, so that its own dimensions do not force a split. If a matrix is not positive definite,
+    proportions, ``structure`` and ``intercluster`` can exceed 1, while the R² of ``to_frame`` is capped at 1. In the
+    dendrogram, a fork stands at the proportion of variation that is unexplained before that split.
+
     Examples
     --------
     >>> from clustvar import data, varclus

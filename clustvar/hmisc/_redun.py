@@ -81,6 +81,11 @@ def redun(
     Redun
         The variables that stay ``In``, those that go ``Out``, and their R².
 
+    Notes
+    -----
+    Of equally predictable variables, such as a total and its parts, the first is removed. The splines and dummies may
+    come to 2,000 columns.
+
     Examples
     --------
     >>> from clustvar import data
