@@ -1,6 +1,14 @@
 """Lower bounds on the costs of the eigenvalue criterion: the cheap *gap* bound, and the dearer *tight* one.
 
 ``a`` and ``b`` (pairs,) are the slots of pairs. ``rows`` and ``columns`` are slots too, and stand for all their pairs.
+
+Bounds run in single precision with room for their rounding, or in double precision if that would blur copies or
+ties. Of tied pairs only the first is solved.
+
+**Shortcuts.** A union of copies, and a union whose repeated first eigenvalue does not rise, get their axis
+without an eigenproblem. A shortcut's error must fit the room in the bounds: eigenvalues and axes stay right to
+about 1e-13, and the bounds leave 1e-12. If a lower bound still exceeds a ceiling or a cost, the search discards
+nothing on its word.
 """
 
 from collections.abc import Callable

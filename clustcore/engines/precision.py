@@ -1,6 +1,13 @@
 """Warnings for the trees of unscaled variables that double precision cannot settle.
 
 ``alone`` (leaves,) is the homogeneity of each leaf, ``names`` are their labels, and ``remedy`` says how to standardise.
+
+**Unequal scales.** H(A) + H(B) − H(A ∪ B) loses the digits of a weak cluster beside a strong one. Where one H is
+below 1e-4 of the other, ``EigenCriterion``, ``LengthCriterion`` and ``IndefiniteCriterion`` use a form without
+that cancellation. A matrix with negative eigenvalues is shifted to get vectors for the bounds; the shift is taken
+off before ties are judged, and small variables get their costs from the matrix itself. What remains brings a
+warning: large near copies beside small variables, an H over 1e60 times another, and, with missing values or
+``Xu``, over 1e8 times.
 """
 
 from typing import Any

@@ -66,3 +66,15 @@ def test_the_commands_of_a_page_run_in_order(page, tmp_path):
 def test_the_front_door_is_among_what_is_checked():
     assert "  Shot.put, Discus, High.jump" in shown_answers(PAGES[0])
     assert commands(PAGES[0]) == ["clustvar datasets/wine.csv --method auto"]
+
+
+def relative_links(page):
+    """The files that a page's links and pictures name, outside its code."""
+    prose = re.sub(r"^```.*?^```$|`[^`]*`", "", page.read_text("utf-8"), flags=re.MULTILINE | re.DOTALL)
+    targets = re.findall(r"\]\(([^)#\s]+)[^)]*\)", prose)
+    return [target for target in targets if ":" not in target]
+
+
+@pages_with(relative_links)
+def test_every_relative_link_names_a_file(page):
+    assert [link for link in relative_links(page) if not (page.parent / link).exists()] == []
