@@ -44,7 +44,7 @@ def vif(X: Any, *, weights: Any = None) -> pd.DataFrame:
     Notes
     -----
     Add no column of ones: the intercept is implied. A dependency is exact if it holds to about seven digits, so a
-    rounded total gets a large, finite factor. At most 5,000 degrees of freedom are taken.
+    rounded total gets a large, finite factor.
 
     Examples
     --------

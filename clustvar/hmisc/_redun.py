@@ -83,8 +83,7 @@ def redun(
 
     Notes
     -----
-    Of equally predictable variables, such as a total and its parts, the first is removed. The splines and dummies may
-    come to 2,000 columns.
+    Of equally predictable variables, such as a total and its parts, the first is removed.
 
     Examples
     --------
