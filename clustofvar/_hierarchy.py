@@ -13,7 +13,6 @@ from clustcore.base.checks import (
     check_flag,
     check_memory,
     check_number,
-    check_type,
     either_k,
     quoted,
     warn,
@@ -26,6 +25,7 @@ from clustcore.engines.matrix_criterion import matrix_criterion
 from clustcore.engines.precision import warn_if_copies_blur
 from clustcore.numerics.tree_layout import Merges, merge_matrix, sorted_sides
 from clustcore.results.calls import noting_call, this_call
+from clustcore.results.doors import wrong_result
 from clustcore.results.result import numbered
 from clustcore.results.tree import Tree, check_leaves, layout_of
 from clustcore.tables.coding import Coding, prepare
@@ -310,7 +310,8 @@ def cutreevar(obj: VariableTree, k: int | None = None, matsim: bool = False) -> 
     110m.hurdle    0.64
     Name: squared loading, dtype: float64
     """
-    check_type(obj, "obj", VariableTree, "hclustvar or hclustvar2 (cut other trees with cutree)")
+    if not isinstance(obj, VariableTree):
+        raise wrong_result(obj, "obj", "hclustvar or hclustvar2", "cutreevar")
     k = check_count(k, "k", high=obj.n_leaves)
     call = this_call()
     labels, matsim = obj._variable_labels(k), check_flag(matsim, "matsim")

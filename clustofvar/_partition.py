@@ -22,6 +22,7 @@ from clustcore.numerics.linalg import first_axes, first_values, unit
 from clustcore.numerics.mixed_coding import Mixed
 from clustcore.numerics.threads import one_thread
 from clustcore.results.calls import noting_call, this_call
+from clustcore.results.doors import wrong_result
 from clustcore.results.result import Named, Result, numbered
 from clustcore.tables.coding import Coding
 from clustcore.tables.matching import check_partition
@@ -364,6 +365,7 @@ def selvar(part: ClustVar, nsel: int) -> dict[str, list[Any]]:
     >>> selvar(cutreevar(hclustvar(data("decathlon").iloc[:, :10]), 3), 2)["cluster2"]
     ['Shot.put', 'Discus']
     """
-    check_type(part, "part", ClustVar, "cutreevar or kmeansvar")
+    if not isinstance(part, ClustVar):
+        raise wrong_result(part, "part", "cutreevar or kmeansvar", "selvar")
     nsel = check_count(nsel, "nsel")
     return Named({name: list(table.index[:nsel]) for name, table in part.var.items()})

@@ -10,14 +10,15 @@ from clustcore.base.shortening import shortened
 from clustcore.draw import canvas, charts, palette
 from clustcore.draw.finishing import drawing
 from clustcore.draw.sheet import current
+from clustcore.results.doors import right_door, wrong_result
 from clustcore.results.result import Record
 from clustvarlv._results import CLVPartition, LCLVPartition
 
 
-def partition_of(resclv: Any, K: Any, name: str = "resclv") -> Any:
-    """The partition into K clusters in any result of this package."""
+def partition_of(resclv: Any, K: Any, asked: str, name: str = "resclv") -> Any:
+    """The partition into K clusters in any result of this package, for the function ``asked``."""
     if not hasattr(type(resclv), "_partition"):
-        raise TypeError(f"{name} must be the result of CLV, CLV_kmeans, LCLV or CLV3W, not a {type(resclv).__name__}.")
+        raise wrong_result(resclv, name, "CLV, CLV_kmeans, LCLV or CLV3W", asked)
     return resclv._partition(K)
 
 
@@ -75,7 +76,7 @@ def get_partition(resclv: Any, K: int | None = None, type: str = "vector") -> pd
     Rape        1
     Name: cluster, dtype: int64
     """
-    partition = partition_of(resclv, K)
+    partition = partition_of(resclv, K, "get_partition")
     clusters = partition.clusters.iloc[1].rename("cluster")
     if empty := sorted(set(range(1, partition._k + 1)) - set(clusters)):
         warn(f"Clusters {quoted(empty)} ended without variables, so there are fewer than {partition._k}.")
@@ -115,7 +116,7 @@ def get_comp(
     Alaska    2.31  -1.21
     Arizona   1.50   1.00
     """
-    partition = partition_of(resclv, K)
+    partition = partition_of(resclv, K, "get_comp")
     if isinstance(partition, LCLVPartition):
         both = Record(compt=partition.compt, compc=partition.compc)
         _draw_both(graph, {"Components from Xr": both.compt, "Components from Xu": both.compc}, "Scores", cex_lab, ax)
@@ -158,9 +159,9 @@ def get_loading(
     Rape       0.54
     Name: loading, dtype: float64
     """
-    partition, type = partition_of(resclv, K), check_choice(type, "type", ("list", "vector"))
+    partition, type = partition_of(resclv, K, "get_loading"), check_choice(type, "type", ("list", "vector"))
     if isinstance(partition, LCLVPartition):
-        raise TypeError("The result of LCLV has loadings for Xr and Xu only: use get_load or get_weight.")
+        raise TypeError(f"The result of LCLV has loadings for Xr and Xu only.{right_door(resclv, 'get_loading')}")
     loadings = partition._loadings()
     _draw(graph, loadings, "Loadings of the variables", "Loadings", cex_lab, ax)
     if type == "vector":
@@ -194,7 +195,7 @@ def get_sparseload(resclv: Any, type: str = "list") -> dict[int, pd.Series] | pd
     Name: loading, dtype: float64
     """
     if getattr(resclv, "sloading", None) is None:
-        raise TypeError('resclv must be the result of CLV_kmeans(strategy="sparselv"); for others, use get_loading.')
+        raise wrong_result(resclv, "resclv", 'CLV_kmeans(strategy="sparselv")', "get_sparseload")
     return get_loading(resclv, type=type)
 
 
@@ -230,7 +231,7 @@ def get_weight(
     ioacids   0.03  -0.15   0.09
     iogreen  -0.03  -0.27   0.10
     """
-    partition = partition_of(resclv, K)
+    partition = partition_of(resclv, K, "get_weight")
     if isinstance(partition, LCLVPartition):
         both = Record(weight_u=partition.loading_u, weight_v=partition.loading_v)
         _draw_both(graph, {"Weights of Xu": both.weight_u, "Weights of Xr": both.weight_v}, "Weights", cex_lab, ax)

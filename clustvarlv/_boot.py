@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.base.arrays import Floats, Ints
-from clustcore.base.checks import check_choice, check_count, check_flag, check_type
+from clustcore.base.checks import check_choice, check_count, check_flag
 from clustcore.base.random_stream import stream_for
 from clustcore.draw import canvas
 from clustcore.draw.charts import boxplot
@@ -18,6 +18,7 @@ from clustcore.numerics.rounding import constant_columns
 from clustcore.numerics.tree_layout import Layout, merge_matrix
 from clustcore.numerics.workers import run_tasks
 from clustcore.results.calls import keeping_cautions
+from clustcore.results.doors import wrong_result
 from clustcore.results.result import Result, numbered
 from clustvarlv._results import CLVTree, StudyTree
 from clustvarlv._search import consolidate
@@ -203,7 +204,8 @@ def boot_clv(
     3  0.83  0.64   0.74   0.90
     4  0.77  0.43   0.64   0.82
     """
-    check_type(object, "object", CLVTree, "CLV")
+    if not isinstance(object, CLVTree):
+        raise wrong_result(object, "object", "CLV", "boot_clv")
     by_row, graph = check_choice(case, "case", ("row", "column")) == "row", check_flag(graph, "graph")
     most = object.param.nmax
     if most < 2 or object.param.p < 3:

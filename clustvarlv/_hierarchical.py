@@ -15,6 +15,7 @@ from clustcore.base.checks import check_choice, check_count, either_k
 from clustcore.decisions.variables import Grouped
 from clustcore.draw import canvas, charts, palette
 from clustcore.draw.finishing import drawing
+from clustcore.results.doors import no_field
 from clustcore.results.result import Record, Result
 from clustcore.results.tree import ConsolidatedTree, Tree
 
@@ -97,7 +98,7 @@ class Hierarchical(Grouped, Result, ABC):
         if found and int(found[1]) in self._solutions:
             return self._partition(int(found[1]))
         hint = f" Run the clustering again and raise {self._limit}." if found else ""
-        raise AttributeError(f"{type(self).__name__} has no field {name!r}.{hint}")
+        raise AttributeError(no_field(self, name) + hint)
 
     def _tables(self) -> dict[str, Any]:
         shares = self.tabres["%S0expl.cc"].iloc[::-1].iloc[: min(len(self._solutions), 10)]

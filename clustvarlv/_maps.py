@@ -10,6 +10,7 @@ from clustcore.base.checks import check_flag, either_k
 from clustcore.draw import canvas, maps, palette
 from clustcore.draw.finishing import drawing
 from clustcore.numerics.linalg import lengths
+from clustcore.results.doors import right_door
 from clustcore.tables.frames import as_frame, check_shape
 from clustvarlv._accessors import partition_of
 from clustvarlv._results import Partition
@@ -107,9 +108,9 @@ def plot_var(
     >>> res = CLV(data("USArrests"), method="directional", graph=False)
     >>> ax = plot_var(res, K=2, label=True)
     """
-    partition = partition_of(resclv, K)
+    partition = partition_of(resclv, K, "plot_var")
     if not isinstance(partition, Partition):
-        raise TypeError("resclv is a three-way result: use plot_var_clv3w.")
+        raise TypeError(f"resclv is a three-way result.{right_door(resclv, 'plot_var')}")
     table, k = partition._study.tables.X, partition._k
     xy, _, titles = _principal_plane(table.values, axeh, axev, None)
     styles = group_styles(np.where(partition._discarded, k, partition._solution.labels), k, v_colors, v_symbol)

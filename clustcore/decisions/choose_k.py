@@ -16,9 +16,10 @@ from clustcore.draw.finishing import drawing
 from clustcore.numerics.linalg import first_axes, first_axes_and_seconds, first_values, unit
 from clustcore.numerics.threads import one_thread
 from clustcore.results.calls import keeping_cautions
+from clustcore.results.doors import wrong_result
 from clustcore.results.result import Result
 from clustcore.results.tree import Tree, layout_of
-from clustcore.results.view import Vectors, View, view_of
+from clustcore.results.view import Vectors, View, has_view, view_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -337,11 +338,11 @@ def choose_k(
     >>> choose_k(hclustvar(data("decathlon").iloc[:, :10])).k
     3
     """
-    view = view_of(tree, "tree")
     B = check_count(B, "B", low=0)
-    losses = view.losses()
-    if losses is None:
-        raise TypeError(f"tree must be the result of hclustvar, CLV or their like, not a {type(tree).__name__}.")
+    view = view_of(tree) if has_view(tree) else None
+    losses = None if view is None else view.losses()
+    if view is None or losses is None:
+        raise wrong_result(tree, "tree", "hclustvar, CLV or their like", "choose_k")
     chosen = suggestion(view, losses, kmax, B, seed, n_jobs)
     set_doubts(chosen, doubts_about(tree, chosen.k))
     return chosen

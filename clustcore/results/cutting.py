@@ -8,6 +8,7 @@ import pandas as pd
 from clustcore.base.arrays import Floats, members_of
 from clustcore.base.checks import check_count, check_memory, check_number, either_k, listed
 from clustcore.draw import dendrogram
+from clustcore.results.doors import wrong_result
 from clustcore.results.result import Record, numbered
 from clustcore.results.tree import Tree, layout_of
 from clustcore.results.view import has_view, view_of
@@ -23,8 +24,8 @@ class _Quiet(dict[int, pd.Series]):
         pass
 
 
-def tree_of(result: Any, name: str = "tree") -> Tree:
-    """The tree inside any hierarchical result."""
+def tree_of(result: Any, asked: str, name: str = "tree") -> Tree:
+    """The tree inside any hierarchical result, for the function ``asked``."""
     if isinstance(result, Tree):
         return result
     view = view_of(result) if has_view(result) else None
@@ -32,7 +33,7 @@ def tree_of(result: Any, name: str = "tree") -> Tree:
         return view.tree
     source = "a hierarchical clustering, such as hclustvar, CLV or hclust"
     remedy = "" if view is None else view.for_tree
-    raise TypeError(f"{name} must be the result of {source}, not a {type(result).__name__}. {remedy}".strip())
+    raise TypeError(f"{wrong_result(result, name, source, asked)} {remedy}".strip())
 
 
 def _counts(tree: Tree, k: Any, h: Any) -> list[int]:
@@ -78,7 +79,7 @@ def cutree(tree: Any, k: Any = None, h: Any = None) -> pd.Series | pd.DataFrame:
     UrbanPop  2  2
     Rape      1  3
     """
-    tree = tree_of(tree)
+    tree = tree_of(tree, "cutree")
     counts = _counts(tree, k, h)
     cuts = [layout_of(tree).memberships(count) + 1 for count in counts]
     if len(cuts) == 1:
@@ -106,7 +107,7 @@ def to_linkage(tree: Any) -> Floats:
            [3.  , 4.  , 0.44, 3.  ],
            [2.  , 5.  , 0.88, 4.  ]])
     """
-    return tree_of(tree).to_linkage()
+    return tree_of(tree, "to_linkage").to_linkage()
 
 
 def to_newick(tree: Any) -> str:
@@ -127,7 +128,7 @@ def to_newick(tree: Any) -> str:
     >>> to_newick(hclust(dist([0, 1, 5]), "single"))
     '(2:2,(0:0.5,1:0.5):1.5);'
     """
-    return tree_of(tree).to_newick()
+    return tree_of(tree, "to_newick").to_newick()
 
 
 @either_k
@@ -154,7 +155,7 @@ def cut_dendrogram(tree: Any, h: float | None = None, *, k: int | None = None) -
     >>> [branch.n_leaves for branch in parts.lower.values()]
     [16, 14, 20]
     """
-    tree = tree_of(tree)
+    tree = tree_of(tree, "cut_dendrogram")
     layout, (count, *others) = layout_of(tree), _counts(tree, k, h)
     if others:
         raise ValueError("Pass one value of k or h.")
@@ -214,7 +215,7 @@ def rect_hclust(
     Rape       4
     dtype: int64
     """
-    tree = tree_of(tree)
+    tree = tree_of(tree, "rect_hclust")
     count, *others = _counts(tree, k, h)
     if others or (which is not None and x is not None):
         raise ValueError("Pass one value of k or h, and at most one of which and x.")

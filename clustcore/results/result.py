@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property
 from html import escape
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from clustcore.base.advice import Advice
 from clustcore.base.checks import quoted
 from clustcore.base.terminal import printable
 from clustcore.results import display
+from clustcore.results.doors import no_field, right_door
 
 _wording: ContextVar[Callable[[Advice], str]] = ContextVar("wording", default=str)
 
@@ -116,8 +117,15 @@ class Result:
     def __getitem__(self, key: Any) -> Any:
         name = key.replace(".", "_") if isinstance(key, str) else _by_number(key, self._numbered() or self.keys())
         if name not in self.keys():
-            raise KeyError(f"{type(self).__name__} has no field {name!r}. Its fields are {', '.join(self.keys())}.")
+            raise KeyError(f"{no_field(self, name)} Its fields are {', '.join(self.keys())}.")
         return getattr(self, name)
+
+    if not TYPE_CHECKING:  # A type checker would accept any misspelt field.
+
+        def __getattr__(self, name: str) -> Any:
+            if hasattr(type(self), name):  # A property failed: let its own error through.
+                return object.__getattribute__(self, name)
+            raise AttributeError(no_field(self, name))
 
     def _facts(self) -> list[str]:
         """Lines of text to print under the title."""
@@ -186,9 +194,8 @@ def numbered(prefix: str, count: int, start: int = 1) -> list[str]:
 def method_of(result: Any, name: str) -> Any:
     """The method behind a generic function."""
     if not isinstance(result, Result) or not hasattr(result, name):
-        raise TypeError(
-            f"{name}() does not apply to a {type(result).__name__}: pass a result that has a {name} method."
-        )
+        remedy = right_door(result, name) or f" Pass a result that has a {name} method."
+        raise TypeError(f"{name}() does not apply to a {type(result).__name__}.{remedy}")
     return getattr(result, name)
 
 

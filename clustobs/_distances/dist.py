@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partialmethod
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Refusal
 from clustcore.base.arrays import Floats, ratio
 from clustcore.base.checks import check_choice, check_memory, check_number, dimensions, quoted, warn
 from clustcore.numerics.rounding import without_tiny_negatives
@@ -24,7 +27,9 @@ IN_SCIPY = {"euclidean": "euclidean", "maximum": "chebyshev", "manhattan": "city
 class Dist(Result):
     """Dissimilarities between n observations, stored once each.
 
-    ``numpy.asarray(d)`` gives the values, which SciPy takes as they are. ``d ** 2`` squares them.
+    ``numpy.asarray(d)`` gives the values, which SciPy takes as they are. As in R, arithmetic with a
+    number or another ``Dist`` acts on each pair and keeps the labels: ``d ** 2``, ``1 / (1 + d)``, ``(d + e) / 2``.
+    The diagonal of ``as_matrix()`` stays 0. A comparison, such as ``d < 2``, gives an array.
 
     Attributes
     ----------
@@ -70,8 +75,49 @@ class Dist(Result):
     def __iter__(self) -> Any:
         return iter(self.values)
 
-    def __pow__(self, exponent: float) -> "Dist":
-        return replace(self, values=self.values ** check_number(exponent, "The exponent", low=0))
+    def _combined(self, operation: np.ufunc, other: Any, *, reflected: bool = False) -> Any:
+        if isinstance(other, Dist):
+            if other.size != self.size or (self._given and other._given and not self.labels.equals(other.labels)):
+                raise Refusal("The two distances must be between the same rows, in the same order. Align the tables.")
+            operand: Any = other.values
+        elif isinstance(other, Real):
+            operand = float(other)
+        elif isinstance(other, np.ndarray) and not other.ndim:
+            operand = other
+        else:
+            return NotImplemented
+        with np.errstate(divide="ignore", invalid="ignore"):  # As in R; a clustering refuses what is not finite.
+            values = operation(operand, self.values) if reflected else operation(self.values, operand)
+        labelled = other if isinstance(other, Dist) and not self._given else self
+        return replace(labelled, values=values, method=self.method) if values.dtype != bool else values
+
+    __add__ = partialmethod(_combined, np.add)
+    __radd__ = partialmethod(_combined, np.add, reflected=True)
+    __sub__ = partialmethod(_combined, np.subtract)
+    __rsub__ = partialmethod(_combined, np.subtract, reflected=True)
+    __mul__ = partialmethod(_combined, np.multiply)
+    __rmul__ = partialmethod(_combined, np.multiply, reflected=True)
+    __truediv__ = partialmethod(_combined, np.divide)
+    __rtruediv__ = partialmethod(_combined, np.divide, reflected=True)
+    __floordiv__ = partialmethod(_combined, np.floor_divide)
+    __rfloordiv__ = partialmethod(_combined, np.floor_divide, reflected=True)
+    __mod__ = partialmethod(_combined, np.mod)
+    __rmod__ = partialmethod(_combined, np.mod, reflected=True)
+    __pow__ = partialmethod(_combined, np.power)
+    __rpow__ = partialmethod(_combined, np.power, reflected=True)
+    __lt__ = partialmethod(_combined, np.less)
+    __le__ = partialmethod(_combined, np.less_equal)
+    __gt__ = partialmethod(_combined, np.greater)
+    __ge__ = partialmethod(_combined, np.greater_equal)
+
+    def __neg__(self) -> "Dist":
+        return replace(self, values=-self.values)
+
+    def __abs__(self) -> "Dist":
+        return replace(self, values=np.abs(self.values))
+
+    def __round__(self, digits: int = 0) -> "Dist":
+        return replace(self, values=self.values.round(digits))
 
     def as_matrix(self) -> pd.DataFrame:
         """The full symmetric matrix, with its labels."""

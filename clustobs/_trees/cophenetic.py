@@ -30,7 +30,7 @@ def cophenetic(x: Any) -> Dist:
     >>> print(np.corrcoef(d, cophenetic(hclust(d, "average")))[0, 1].round(4))
     0.7659
     """
-    tree = tree_of(x, "x")
+    tree = tree_of(x, "cophenetic", "x")
     layout, n = layout_of(tree), tree.n_leaves
     check_distances(n, "leaves", "Cut the tree with cut_dendrogram, and take one branch at a time.")
     places, values, steps = layout.start[:n], [np.empty(0)], np.zeros(n, dtype=np.intp)

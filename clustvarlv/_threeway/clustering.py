@@ -58,6 +58,7 @@ def CLV3W(
     ----------
     X : three-way array of shape (n, p, q)
         A NumPy array, an xarray ``DataArray``, or a DataFrame with two column levels (mode 2, mode 3).
+        For a table with one row per product and judge, the error shows the line that reshapes it.
     mode_scale : {0, 1, 2, 3}
         The ``xscale`` of :func:`block_scale`. The columns are always centred.
     NN : bool

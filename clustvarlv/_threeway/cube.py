@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Refusal
 from clustcore.base.arrays import Floats, ratio
 from clustcore.base.checks import check_choice, check_flag, dimensions, quoted
 from clustcore.numerics.moments import Moments
 from clustcore.tables.frames import numbers
+from clustvarlv._threeway.panel import reshaping
 
 FORMS = "a three-way NumPy array, an xarray DataArray, or a DataFrame with two column levels (mode 2, mode 3)"
 
@@ -55,7 +57,8 @@ def read_cube(X: Any) -> Cube:
         flat = array.reshape(len(array), array.shape[1] * array.shape[2])
         frame = pd.DataFrame(flat, index=modes[0], columns=pd.MultiIndex.from_product(modes[1:]))
     else:
-        raise ValueError(f"X must be {FORMS}, not a {type(X).__name__} with {np.ndim(X)} dimensions.")
+        remedy = reshaping(X) if isinstance(X, pd.DataFrame) else ""
+        raise Refusal(f"X must be {FORMS}, not a {type(X).__name__} with {np.ndim(X)} dimensions.{remedy}")
     shape = tuple(len(labels) for labels in modes)
     if shape[0] < 2 or shape[1] < 2 or not shape[2]:
         raise ValueError(f"X is too small: its shape is {shape}, and modes 1 and 2 need at least 2 items.")

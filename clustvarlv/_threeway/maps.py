@@ -7,6 +7,7 @@ import numpy as np
 from clustcore.base.checks import check_flag, either_k
 from clustcore.draw import canvas, maps, palette
 from clustcore.draw.finishing import drawing
+from clustcore.results.doors import wrong_result
 from clustvarlv._accessors import partition_of
 from clustvarlv._maps import draw_groups, group_styles, stretched
 from clustvarlv._threeway.rank_one import deflated_fits
@@ -61,9 +62,9 @@ def plot_var_clv3w(
     >>> res = CLV3W(np.random.default_rng(0).normal(size=(8, 5, 3)), graph=False)
     >>> figure = plot_var_clv3w(res, K=2, mode3=True)
     """
-    partition = partition_of(resclv3w, K, "resclv3w")
+    partition = partition_of(resclv3w, K, "plot_var_clv3w", "resclv3w")
     if not isinstance(partition, CLV3WPartition):
-        raise TypeError("resclv3w must be the result of CLV3W or CLV3W_kmeans; for the others, use plot_var.")
+        raise wrong_result(resclv3w, "resclv3w", "CLV3W or CLV3W_kmeans", "plot_var_clv3w")
     cube, labels, mode3 = partition._cube, check_flag(labels, "labels"), check_flag(mode3, "mode3")
     shown = maps.check_axes((axeh, axev), max(len(cube.values) - 1, 2), "axeh and axev")
     values, scores, loadings, weights = deflated_fits(cube.slabs, max(shown) + 1)
