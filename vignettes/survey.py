@@ -1,140 +1,138 @@
 # %% [markdown]
-# # A weighted survey with ordinal items
+# # From a survey's export to the scales of a paper
 #
-# A town asks its residents twelve questions on a five-point scale. Which questions measure the same thing, and which
-# could be dropped next year? Three things stand in the way: the answers are ordinal, some are missing, and the sample
-# has too many old people.
+# A firm puts thirteen statements to 800 of its staff. Which of them form scales, how reliable are those, and do they
+# hold for other people?
 #
-# The survey is **simulated**, so that we can compare each answer with the truth. There are four topics of three
-# questions each, and within a topic the opinions behind the answers correlate by 0.64. For the old, transport and
-# safety are nearly one concern; for the young, transport goes with leisure. The old are 25% of the town, but 75% of
-# the sample.
+# The survey is **simulated**, so that we know the truth: three topics of four items each, and one item that belongs to
+# none. The first cell only writes the file, as Qualtrics would. With an export of your own, start at the second.
 
 # %%
+import tempfile
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
-from clustofvar import choose_k, cutree, cutreevar, hclustvar2
-from clustvar import correlations
+from clustvar import cluster, compare, read_table, reliability
 
+topics = [
+    {"Q1": "I am eager to start", "Q2": "Time flies", "Q3": "I am proud of my work", "Q4": "I am bored"},
+    {"Q5": "My boss listens", "Q6": "I get help", "Q7": "I am left on my own", "Q8": "I am trusted"},
+    {"Q9": "I work late", "Q10": "I have time to think", "Q11": "I must rush", "Q12": "Tasks pile up"},
+    {"Q13": "I like the canteen"},
+]
+words = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
 rng = np.random.default_rng(1)
-n = 3000
-old = rng.random(n) < 0.75
-transport, housing, own_safety, own_leisure = rng.normal(size=(4, n))
-safety = np.where(old, 0.8 * transport + 0.6 * own_safety, own_safety)
-leisure = np.where(old, own_leisure, 0.8 * transport + 0.6 * own_leisure)
-topics = {
-    "buses trains roads": transport,
-    "lighting police streets": safety,
-    "parks sport culture": leisure,
-    "rents repairs space": housing,
+n = 800
+
+export = pd.DataFrame({("ResponseId", "Response ID"): [f"R_{number:04d}" for number in range(n)]})
+export["StartDate", "Start Date"] = pd.date_range("2024-03-04 09:00", periods=n, freq="17min")
+export["Duration (in seconds)", "Duration (in seconds)"] = rng.integers(90, 600, size=n)
+for items in topics:
+    trait = rng.normal(size=n)
+    for name, wording in items.items():
+        sign = -1 if name in ("Q4", "Q7", "Q10") else 1
+        opinion = sign * 0.75 * trait + 0.65 * rng.normal(size=n)
+        answers = pd.cut(opinion, [-np.inf, -1.5, -0.7, 0.1, 1.1, np.inf], labels=words)
+        export[name, wording] = np.where(rng.random(n) < 0.03, "Don't know", answers)
+folder = tempfile.TemporaryDirectory()
+path = Path(folder.name, "staff.csv")
+export.to_csv(path, index=False)
+
+# %% [markdown]
+# ## Read the export
+#
+# The file has two lines of headings: the names, then the wording. What is below them?
+
+# %%
+raw = read_table(path, header=[1, 2])
+folder.cleanup()
+raw.iloc[:4, :5]
+
+# %% [markdown]
+# Answers in words, a "Don't know" here and there, and the tool's own fields. None of it needs cleaning by hand.
+#
+# ## Find the groups
+#
+# Scales look better on the people who chose them than on anyone else, so we set half of the staff aside for a check.
+# Which items go together in the other half?
+
+# %%
+first = raw.sample(frac=0.5, random_state=1)
+second = raw.drop(first.index)
+found = cluster(first)
+found
+
+# %% [markdown]
+# The three topics come back, each with one item that is worded in reverse, and the canteen stands alone. The result
+# also says how the table was read: the words are ratings, "Don't know" is missing, and the tool's fields are left out.
+#
+# ## Name the scales
+#
+# Only we can say what a group means. A **key** lists the items of each group. What is the key of this result?
+
+# %%
+found.key
+
+# %% [markdown]
+# We copy it, name the groups, and pass it back as `groups=`. A scale rises with the first item listed, so to measure
+# calm rather than pressure we put `Q10`, "I have time to think", first. Are the three scales distinct?
+
+# %%
+key = {
+    "engagement": ["Q1", "Q2", "Q3", "Q4"],
+    "support": ["Q5", "Q6", "Q7", "Q8"],
+    "calm": ["Q10", "Q9", "Q11", "Q12"],
 }
-scale = ["very bad", "bad", "fair", "good", "very good"]
-cuts = [[-2.2, -1.7, -1.2, -0.6], [-1.3, -0.5, 0.5, 1.3], [0.6, 1.2, 1.7, 2.2]]  # Liked, divisive, disliked.
-
-answers = pd.DataFrame()
-for questions, topic in topics.items():
-    for question, points in zip(questions.split(), cuts):
-        opinion = 0.8 * topic + 0.6 * rng.normal(size=n)
-        answers[question] = pd.cut(opinion, [-np.inf, *points, np.inf], labels=scale)
-answers = answers.mask(rng.random(answers.shape) < 0.08)
-answers.iloc[:5, :6]
+scales = cluster(first, groups=key)
+figure = scales.heatmap()
 
 # %% [markdown]
-# Each column is an ordered factor, and 8% of the answers are missing.
+# Yes: each is a dark block on the diagonal, with little between the blocks. Had we put an item in the wrong scale, a
+# caution would have named it.
 #
-# ## Missing answers
+# ## The tables of the paper
 #
-# How many people would be left if we kept only those who answered everything?
+# How reliable is each scale?
 
 # %%
-pd.DataFrame({use: correlations(answers, use=use).attrs["n"] for use in ("complete", "pairwise")}, index=["rows"])
+tables = reliability(scales)
+tables.scales[["items", "mean", "sd", "alpha", "alpha_low", "alpha_high", "omega"]].round(2)
 
 # %% [markdown]
-# Little more than a third. The default, `use="pairwise"`, takes for each pair everyone who answered those two
-# questions, and keeps about 2,500 of the 3,000.
-#
-# ## Ordinal answers
-#
-# Most people like the buses and dislike the roads, so the answers pile up at opposite ends of the scale. Which
-# correlation still finds the 0.64 between the opinions?
+# Cronbach's `alpha` is about 0.8 for all three, and its whole 95% interval is above the usual 0.7. `omega` does not
+# assume that the items are equally good; here they are, so it agrees. Would a scale be better without one of its items?
 
 # %%
-methods = ["pearson", "spearman", "polychoric"]
-pd.DataFrame({method: correlations(answers, method).loc["buses", ["trains", "roads"]] for method in methods}).round(2)
+tables.items[["wording", "scale", "reversed", "r_rest", "alpha_if_dropped"]].round(2)
 
 # %% [markdown]
-# Only the polychoric one comes near. Pearson's and Spearman's are too low, and lowest for the two questions that lean
-# opposite ways: they mix up what a question is about with how easy it is to agree with.
+# No: alpha falls whichever is dropped, and each item correlates well with the rest of its scale (`r_rest`). Three items
+# of `calm` are reversed, because we turned that scale round. These tables are frames, with `to_latex` and `to_excel`.
+# For further analysis, `tables.means` has each person's mean on each scale, from 1 to 5.
 #
-# ## Weights
+# ## Check on the second half
 #
-# A weight is a group's share of the town over its share of the sample. Does weighting change what transport goes with?
+# Does a new search, among the people whom we set aside, find our scales?
 
 # %%
-weights = np.where(old, 0.25 / old.mean(), 0.75 / (~old).mean())
-sample = correlations(answers, "polychoric")
-town = correlations(answers, "polychoric", weights=weights)
-pd.DataFrame({"sample": sample["trains"], "town": town["trains"]}).loc[["police", "sport"]].round(2)
+compare(scales, cluster(second))
 
 # %% [markdown]
-# It reverses the answer. In the sample, opinions on trains go with those on the police; in the town, with those on
-# sport. What does the correction cost in precision?
+# It does: no item changes group. A stricter test is a **confirmatory factor model**, in which each item measures its
+# own scale and nothing else. Does that account for the correlations in the second half?
 
 # %%
-pd.DataFrame({"sample": round(sample.attrs["n"]), "town": round(town.attrs["n"])}, index=["effective rows"])
+check = reliability(cluster(second, groups=key))
+check.fit.to_frame("second half").T.round(3)
 
 # %% [markdown]
-# The weighted rows are worth fewer than half as many unweighted ones, because a few young people carry most of the
-# weight. The matrix remembers this effective number, and `choose_k` uses it to tell structure from noise.
-#
-# ## The clusters
-#
-# How many topics are there?
-
-# %%
-tree = hclustvar2(town)
-choose_k(tree)
-
-# %% [markdown]
-# Four, as planted. Are they the right four, and how are they related?
-
-# %%
-figure = tree.heatmap(4)
-
-# %% [markdown]
-# The four blocks on the diagonal are the four topics. Transport and leisure are related; the others stand apart.
-# Would the unweighted sample have told the same story, had we wanted only three clusters?
-
-# %%
-pd.DataFrame({"sample": cutree(hclustvar2(sample), 3), "town": cutree(tree, 3)})
-
-# %% [markdown]
-# No: it joins transport to safety, which is true of the old but not of the town.
-#
-# ## A shorter questionnaire
-#
-# How well does each topic's component stand for its questions?
-
-# %%
-cutreevar(tree, 4).to_frame().round(2)
-
-# %% [markdown]
-# Each question shares about three quarters of its variance with its own component, and little with the nearest other
-# one. If we could ask only one question on each topic, which would it be?
-
-# %%
-tree.representatives(4)
-
-# %% [markdown]
-# These have the highest R² in their clusters. The margins are small, as they should be: the simulation made the three
-# questions of a topic equally good. In such a tie, prefer the question whose answers spread over the whole scale.
+# Yes. By the usual rules a model fits well if `cfi` is above 0.95, `rmsea` below 0.06 and `srmr` below 0.08. It uses
+# the `rows` that answer all twelve items. This is the fit to report, since these people had no say in the key.
 #
 # ## Exercises
 #
-# 1. Build the tree from weighted Pearson correlations. Are the four topics the same? Which questions now look best,
-#    and what do their `cuts` have in common?
-# 2. Multiply the weights by 1,000. Do the matrix or `attrs["n"]` change?
-# 3. Give the old a weight of 0. Predict the correlation of `trains` with `police`, then compute it.
-# 4. Simulate 150 people instead of 3,000. Is the matrix still positive definite (`np.linalg.eigvalsh`)? Does
-#    `choose_k` still find four topics?
+# 1. Move `Q8` to `engagement` in the key. What does the caution say, and what happens to alpha and to the fit?
+# 2. Add `Q13` to `support`. Which two columns of the item table give it away?
+# 3. Simulate 80 people instead of 800. Do the halves still agree, and how wide is the interval of alpha?
