@@ -77,8 +77,8 @@ P3
 
 # %% [markdown]
 # Cluster 1 is speed, cluster 2 is mostly throwing, and cluster 3 pairs the pole vault with the 1500
-# metres. The last lines list the parts of the result: `P3.cluster`, for one, gives each event's
-# cluster.
+# metres, which are only weakly related. The last line lists the parts of the result: `P3.cluster`,
+# for one, gives each event's cluster.
 #
 # The **gain in cohesion** says how far we have come from one cluster for all events (0%) towards one
 # for each (100%). Three clusters go 41.55% of the way.

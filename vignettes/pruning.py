@@ -34,15 +34,15 @@ pruned.table
 # %% [markdown]
 # Eleven of the 30 go. `worst radius` alone stands for five: radius, perimeter and area are three ways to say size.
 #
-# Pruning removes only near copies. Which broader groups do the columns form?
+# Pruning removes only near copies. Which groups do all the columns form?
 
 # %%
 found = cluster(X_train)
 found.by_cluster()[["size", "explained (%)", "representative"]].round()
 
 # %% [markdown]
-# There are nine. The first is the size of the nuclei, and one score holds 99% of the variance of its six columns. The
-# second is how concave their outlines are. The sixth is the loosest, at 62%.
+# About a dozen small ones. The tightest measure size: one score holds nearly all the variance of a radius, a perimeter
+# and an area. The others describe the texture of the nuclei, and the shape of their outlines.
 #
 # ## Which groups go with the diagnosis
 #
@@ -54,8 +54,8 @@ related = relate(found, y_train)
 ax = related.plot()
 
 # %% [markdown]
-# All but the sixth do, even allowing for nine tests. Malignant tumours have larger nuclei (0.73), with more concave
-# outlines (0.72). Each group is tested on its own here, so this does not say what it adds to the others.
+# Nearly all do, even allowing for the number of tests. Above all, malignant tumours have larger nuclei, with more
+# concave outlines. Each group is tested on its own here, so this does not say what it adds to the others.
 #
 # ## Does a smaller model lose?
 #
@@ -83,13 +83,12 @@ pd.DataFrame(rows).T.round(1)
 
 # %% [markdown]
 # No reduction beats all the columns, which get 2.1% wrong: this regression is penalised, and copes well with columns
-# that repeat each other. The 20 pruned columns get 2.6% wrong. With about ten inputs, the scores get 3.5% wrong and the
-# representatives 4.0%.
+# that repeat each other. The 20 pruned columns get 2.6% wrong. With about a dozen inputs, the scores and the
+# representatives get 3% to 4% wrong.
 #
-# These gaps are about the size of the spread between folds, where one tumour counts for 0.9%. All the columns beat
-# the scores and the representatives in four folds, and lose to both in the second. So five folds cannot rank the models
-# firmly, but they suggest a small loss rather than a gain. Reduce this table for another reason: scores give a model
-# that is easier to read, and representatives leave a third as many columns to collect.
+# These gaps are about the size of the spread between folds, where one tumour counts for 0.9%. So five folds cannot rank
+# the models firmly, but they suggest a small loss rather than a gain. Reduce this table for another reason: scores give
+# a model that is easier to read, and representatives leave fewer than half as many columns to collect.
 #
 # ## What the model needs
 #
@@ -110,9 +109,9 @@ needed = importance(model, X_test, y_test, found, n_repeats=10, seed=0)
 ax = needed.plot()
 
 # %% [markdown]
-# Without the size of the nuclei (`cluster1`) the accuracy falls by 16 points, and without their concavity (`cluster2`)
-# by 10. The lines show the spread over the shuffles, not over samples: with 143 tumours, do not trust the order of the
-# short bars.
+# Each bar is named after a group's representative. The size of the nuclei (`radius`) matters most, and costs over twice
+# as much as any single column did. The lines show the spread over the shuffles, not over samples: with 143 tumours, do
+# not trust the order of the short bars.
 #
 # ## Exercises
 #

@@ -1,9 +1,9 @@
 # %% [markdown]
 # # Noise variables, missing values and the bootstrap
 #
-# Real data has variables that belong nowhere, holes, and too few rows. This page shows what
-# ClustVarLV offers for each. Twelve apples were scored by 60 consumers (`pref`), and rated by a
-# trained panel on 43 sensory attributes (`senso`).
+# Real data has variables that are only weakly related to the others, holes, and too few rows. This
+# page shows what ClustVarLV offers for each. Twelve apples were scored by 60 consumers (`pref`), and
+# rated by a trained panel on 43 sensory attributes (`senso`).
 
 # %%
 import numpy as np
