@@ -161,9 +161,13 @@ def uncautioned_members(view: View, k: int) -> Bools:
     return is_weak
 
 
-def belonging_nowhere_at(view: View, ks: Iterable[int]) -> dict[int, Bools]:
-    """By k, which variables are weak members or in no cluster."""
-    return {k: weak | (view.labels(k) == k) for k, weak in weak_members_at(view, ks).items()}
+def doubts_only_at(view: View, k: int) -> list[Advice]:
+    """Those of `doubts_about` that hold for k clusters alone."""
+    with suppress(ValueError, MemoryError), np.errstate(all="ignore"), one_thread():
+        variables = None if view.keeps_lone else _standardised(view, view.missing())
+        if variables is not None:
+            return list(_on_strangers(view, variables, k))
+    return []
 
 
 def set_doubts(result: Any, doubts: Iterable[Advice]) -> None:

@@ -1,6 +1,7 @@
 """The report, driven in headless Chromium."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -49,7 +50,7 @@ def browser():
 @pytest.fixture
 def opened(browser, tmp_path):
     """Opens a page, and fails if it raises an error, shows a dialog or asks for anything."""
-    page, faults = browser.new_page(), []
+    page, faults = browser.new_page(has_touch=True), []
     page.on("pageerror", faults.append)
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda request: request.url.endswith("page.html") or faults.append(request.url))
@@ -198,7 +199,7 @@ PAGES = {
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("name", SURVEYS)
-def test_it_gives_the_basis_the_directions_and_what_belongs_nowhere(name, opened):
+def test_it_gives_the_basis_the_directions_and_what_fits_badly(name, opened):
     result = SURVEYS[name]()
     page = opened(report(result, k=2).html)
     basis = page.locator("#basis").inner_text()
@@ -206,14 +207,14 @@ def test_it_gives_the_basis_the_directions_and_what_belongs_nowhere(name, opened
     assert "30 values are missing" in basis
     assert all(caution in page.locator("main").text_content() for caution in result.cautions)
     notes = table_of(page, "variables")["Note"]
-    assert list(notes.index[notes.str.contains("belongs nowhere")]) == ["shoe size"]
-    assert "shoe size" in page.locator("#nowhere").inner_text()
+    assert list(notes.index[notes.str.contains("alone" if name == "cluster" else "weakly related")]) == ["shoe size"]
+    assert "shoe size" in page.locator("#misfits").inner_text()
     is_reversed = notes.str.contains("reversed")
     assert is_reversed["calm"] == is_reversed["relaxed"] != is_reversed[survey().columns[3]]
     if name != "cluster":
         page.locator("#slider").fill("3")
         assert table_of(page, "variables").loc["shoe size", "Note"].endswith("only member")
-        assert not page.locator("#nowhere").inner_text()
+        assert not page.locator("#misfits").inner_text()
 
 
 def test_the_directions_are_those_of_the_scores(opened):
@@ -264,7 +265,7 @@ def test_a_caution_on_one_level_is_shown_only_there(opened):
 def test_no_group(opened):
     page = opened(report(cluster(np.random.default_rng(0).normal(size=(200, 6)))).html)
     assert page.locator("#evidence").inner_text().startswith("No group")
-    assert list(table_of(page, "variables")["Note"]) == ["belongs nowhere"] * 6
+    assert list(table_of(page, "variables")["Note"]) == ["alone"] * 6
 
 
 def test_support_is_shown_for_its_own_tree_only(opened):
@@ -303,7 +304,7 @@ def test_the_keyboard_reaches_everything_and_chooses_a_cluster(opened):
 
 def out_of_sight(page):
     """The cells and names that cross an edge of the page or overflow their box."""
-    return page.locator("th, td, #names text, #heat, button").evaluate_all(
+    return page.locator("th, td, #names text, #heat, button, #tip").evaluate_all(
         """parts => parts.filter(e => e.getBoundingClientRect().right > innerWidth
             || (e.matches("td, th") && e.scrollWidth > e.clientWidth + 1)).map(e => e.outerHTML)"""
     )
@@ -370,7 +371,7 @@ def test_wording_is_in_the_tables_the_picture_the_search_and_the_download(opened
     with page.expect_download() as download:
         page.locator("#download").click()
     saved = pd.read_csv(download.value.path(), index_col=0)
-    assert list(saved.columns[-2:]) == ["sign", "label"]
+    assert list(saved.columns[-3:]) == ["sign", "label", "note"]
     assert saved["label"].dropna().to_dict() == labels | {"q1": "'=1+1"}
 
 
@@ -429,3 +430,118 @@ def test_the_item_table_and_the_pairs_are_shown(opened):
     first, second, _, residual = found.pairs.iloc[0]
     assert f"{first!r} and {second!r} ({residual:.2f})" in page.locator("#pairs").inner_text()
     assert opened(report(hclustvar(X)).html).locator("#item-section").is_hidden()
+
+
+def on_phone(page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    return page
+
+
+def test_a_caution_on_weak_members_stays_at_its_own_k(opened, tmp_path):
+    survey().to_csv(tmp_path / "survey.csv", index=False)
+    assert _main([str(tmp_path / "survey.csv"), "--method", "hclustvar", "-k", "2", "--out", str(tmp_path)]) == 0
+    page = opened((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert "At K = 2" in page.locator("#level-cautions").inner_text()
+    page.locator("#slider").fill("3")
+    assert "At K = 2" not in page.locator("main").text_content()
+    assert "30 values are missing" in page.locator("#basis .caution").first.inner_text()
+    page = opened(report(varclus(survey().dropna(), maxclusters=2), k=1).html)
+    assert "At K = 2" not in page.locator("main").text_content()
+    page.locator("#slider").fill("2")
+    assert "At K = 2" in page.locator("#level-cautions").inner_text()
+
+
+def test_a_phone_has_whole_names_a_wide_map_and_a_tip_on_a_tap(opened):
+    tree = RESULTS["hclustvar"]()
+    page = on_phone(opened(report(tree).html))
+    box = page.locator("#heat").bounding_box()
+    assert box["width"] == box["height"] > 350
+    page.locator("#heat").tap(position={"x": 5, "y": box["height"] - 5})
+    assert page.locator("#tip").is_visible() and not out_of_sight(page)
+    assert all(name in page.locator("#tip").inner_text() for name in tree.labels[tree.order[[0, -1]] - 1])
+    page.locator("#picture-title").tap()
+    assert page.locator("#tip").is_hidden()
+    assert not out_of_sight(on_phone(opened(report(hclustvar(X.add_suffix("_W" * 20))).html)))
+
+
+def test_the_tip_follows_a_scroll(opened):
+    page = opened(report(hclustvar(X)).html)
+    page.locator("#heat").hover()
+    before = page.locator("#tip").inner_text()
+    page.mouse.wheel(0, 70)
+    pytest.importorskip("playwright.sync_api").expect(page.locator("#tip")).not_to_have_text(before)
+    assert page.locator("#tip").is_visible()
+
+
+def test_after_back_the_controls_agree_with_the_page(opened):
+    page = opened(report(hclustvar(X), k=3).html)
+    page.locator("#slider").fill("6")
+    page.locator("#search").fill("odor")
+    page.goto("about:blank")
+    page.go_back()
+    assert page.locator("#slider").input_value() == page.locator("#k").inner_text()
+    assert (page.locator("#search").input_value() == "") == (len(rows(page, "variables")) == 12)
+
+
+def test_cluster_says_that_it_correlates_ranks(opened):
+    page = opened(report(cluster(survey())).html)
+    page.locator("#heat").hover(position={"x": 3, "y": 60})
+    assert "correlation by ranks" in page.locator("#tip").inner_text()
+    assert page.locator("#key-name").inner_text() == "correlation by ranks"
+    assert "normal scores" in page.locator("#terms").inner_text()
+    for other in (hclustvar(X), cluster(survey().corr(), n=400)):
+        assert "by ranks" not in opened(report(other).html).locator("main").inner_text()
+
+
+def test_a_search_tells_of_matches_elsewhere_and_the_download_has_all(opened):
+    tree = hclustvar(survey())
+    page = opened(report(tree, k=2).html)
+    page.locator("#clusters button").nth(cutreevar(tree, 2).cluster["a"] - 1).click()
+    page.locator("#search").fill("relaxed")
+    assert page.locator("#count").inner_text().endswith("1 match is outside it")
+    with page.expect_download() as download:
+        page.get_by_text("Download all 9 variables").click()
+    notes = pd.read_csv(download.value.path(), index_col=0).iloc[:, -1]
+    assert len(notes) == 9 and "weakly related" in notes["shoe size"]
+    page.locator("#everywhere").click()
+    assert [row[0] for row in rows(page, "variables")] == ["relaxed"]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_every_long_list_opens(opened):
+    rng = np.random.default_rng(0)
+    noise = pd.DataFrame(rng.normal(size=(400, 20))).add_prefix("<i>noise")
+    towns = [f"town {letter}" for letter in "abcdefghijklmnop"]
+    holed = noise.mask(rng.random(noise.shape) < 0.02)
+    cases = [
+        (cluster(survey().join(noise)), "#misfits", noise.columns[-1]),
+        (cluster(survey().assign(town=rng.choice(towns, 400))), "#reading", towns[-1]),
+        (hclustvar(survey().join(holed)), "#basis", holed.isna().sum().idxmin()),
+    ]
+    for result, part, name in cases:
+        page = opened(report(result).html)
+        if page.locator("#reading:not([open])").count():
+            page.locator("#reading-title").click()
+        assert name not in page.locator(part).inner_text()
+        page.locator(f"{part} .more summary").click()
+        assert name in page.locator(part).inner_text() and not page.locator("i").count()
+
+
+def test_few_rows_are_a_caution(opened):
+    assert "few rows" in opened(report(hclustvar(X.iloc[:12])).html).locator("#basis .caution").first.inner_text()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("name", "foreign"), [("cluster", "cluster|set aside"), ("hclustvar", "group|alone")])
+def test_a_page_has_one_wording(name, foreign, opened):
+    page = opened(report(SURVEYS[name](), k=2).html)
+    page.locator("#clusters button").first.click()
+    # A caution and the call can name another method.
+    page.locator(".caution, code").evaluate_all("parts => parts.forEach(e => e.remove())")
+    assert not re.findall(f"(?i){foreign}|nowhere", page.locator("body").inner_text())
+
+
+def test_cluster_takes_no_support():
+    with pytest.raises(TypeError, match="Leave out support="):
+        report(cluster(survey()), support=supported())

@@ -2,6 +2,7 @@
 
 import base64
 import warnings
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,14 @@ import numpy as np
 from clustcore.base.arrays import Floats
 from clustcore.base.checks import check_count
 from clustcore.base.shortening import captions, one_line, shortened, worth_showing
-from clustcore.decisions.basis import basis
+from clustcore.decisions.basis import basis, words_of
 from clustcore.decisions.choose_k import ChosenK, suggestion
-from clustcore.decisions.doubts import belonging_nowhere_at
+from clustcore.decisions.doubts import weak_members_at
+from clustcore.decisions.report.cautions import cautions_by_k, cautions_of
 from clustcore.decisions.report.levels import level_at, on_pairs
 from clustcore.decisions.report.reading import reading_section
 from clustcore.decisions.report.resampled import Resampled, check_same_tree
-from clustcore.decisions.report.terms import terms
+from clustcore.decisions.report.terms import measure, terms
 from clustcore.decisions.seriation import cluster_order
 from clustcore.draw.palette import palette
 from clustcore.results.tree import layout_of
@@ -109,20 +111,23 @@ def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[
     ks, first = _slider(view, chosen, k, kmax)
     facts = basis(view)
     results = {count: _result_at(result, view, count) for count in ks}
-    cautions = {count: list(getattr(results[count], "cautions", ())) for count in ks}
-    everywhere = [text for text in cautions[first] if all(text in others for others in cautions.values())]
+    judged = {count for count in (first, _has(view, None)) if count is not None}
+    cautions = cautions_by_k(view, results, judged)
+    everywhere = {
+        text: names for text, names in cautions[first].items() if all(text in others for others in cautions.values())
+    }
     if support is not None:
         facts.append(f"Support is counted on {support.B:,} resamples of the rows.")
-        everywhere += [text for text in support.cautions if text not in everywhere]
+        everywhere |= cautions_of(support)
     short = shortened(view.names, 36)
-    nowhere = belonging_nowhere_at(view, ks)
-    levels = [level_at(view, count, short, nowhere[count], chosen, support) for count in ks]
+    weak = weak_members_at(view, ks)
+    levels = [level_at(view, count, short, weak[count], chosen, support) for count in ks]
     correlations = _correlations(view)
     for level in levels:
         level["pairs"] = on_pairs(getattr(results[level["k"]], "pairs", None))
         if view.tree is None and correlations is not None:
             level["rank"] = np.argsort(cluster_order(view, level["k"], correlations)).tolist()
-        level["cautions"] = [text for text in cautions[level["k"]] if text not in everywhere]
+        level["cautions"] = [[text, names] for text, names in cautions[level["k"]].items() if text not in everywhere]
     tree = None
     if view.tree is not None:
         layout = layout_of(view.tree)
@@ -130,10 +135,11 @@ def contents(result: Any, k: Any, kmax: Any, support: Resampled | None) -> dict[
         tree |= {"places": layout.start[: layout.n].tolist(), "leaves": view.leaves().tolist()}
     return {
         "basis": facts,
-        "cautions": [text for text in everywhere if text not in facts],
+        "cautions": {text: names for text, names in everywhere.items() if text not in facts},
         "reading": reading_section(view.reading()),
         "terms": terms(view, levels),
-        "outside": "alone" if view.keeps_lone else "set aside",
+        "words": asdict(words_of(view)),
+        "measure": measure(view),
         "few_levels": view.levels is not None and view.keeps_lone,
         "names": [str(name) for name in view.names],
         "short": short,

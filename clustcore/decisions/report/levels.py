@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.arrays import Bools, Ints
+from clustcore.base.arrays import Bools
 from clustcore.base.checks import quoted
 from clustcore.base.shortening import shortened
-from clustcore.decisions.basis import counted, listed
+from clustcore.decisions.basis import words_of
 from clustcore.decisions.choose_k import ChosenK
 from clustcore.decisions.report.resampled import Resampled, support_of
 from clustcore.decisions.report.terms import ITEM_HEADINGS
@@ -33,10 +33,11 @@ def _on_mixing(second: float, excess: float) -> str:
 
 
 def _sentence(view: View, k: int, table: pd.DataFrame, chosen: ChosenK | None) -> str:
+    words = words_of(view)
     if k == 0:
-        return "No group was found: every variable stands alone."
+        return f"No {words.cluster} was found: every variable is {words.outside}."
     share = 100 * view.explained(k, table["r2_own"].to_numpy()).sum() / view.variances().sum()
-    scores = "1 score explains" if k == 1 else f"{k} scores, one per cluster, explain"
+    scores = "1 score explains" if k == 1 else f"{k} scores, one per {words.cluster}, explain"
     text = f"{scores} {share:.0f}% of the variance of the {len(table):,} variables"
     if chosen is None:
         return f"{text}."
@@ -46,24 +47,11 @@ def _sentence(view: View, k: int, table: pd.DataFrame, chosen: ChosenK | None) -
     return f"{text} The suggested number is {chosen.k}, as {chosen.reason}."
 
 
-def _on_nowhere(view: View, outside: Ints, strangers: Ints) -> str:
-    """Names the variables that are ``outside`` every cluster, and the ``strangers`` in one."""
-    kinds = {"in no cluster": outside, "in a cluster, but with little or nothing to do with the rest of it": strangers}
-    sentences = [
-        f"{counted(len(found), 'variable')} {'belongs' if len(found) == 1 else 'belong'} nowhere ({kind}): "
-        f"{quoted(view.names[found])}."
-        for kind, found in kinds.items()
-        if len(found)
-    ]
-    return " ".join(sentences)
-
-
-def on_pairs(pairs: pd.DataFrame | None) -> str:
+def on_pairs(pairs: pd.DataFrame | None) -> list[str]:
     """From the ``pairs`` of a result, if it has any."""
-    if pairs is None or pairs.empty:
-        return ""
-    shown = [f"{quoted([pair.first])} and {quoted([pair.second])} ({pair.residual:.2f})" for pair in pairs.itertuples()]
-    return f"Pairs that share more than their cluster, with the correlation of what is left: {listed(shown, 30)}."
+    if pairs is None:
+        return []
+    return [f"{quoted([pair.first])} and {quoted([pair.second])} ({pair.residual:.2f})" for pair in pairs.itertuples()]
 
 
 def _items(view: View, k: int) -> dict[str, Any] | None:
@@ -95,18 +83,15 @@ def _clusters(
 
 
 def level_at(
-    view: View, k: int, short: list[str], nowhere: Bools, chosen: ChosenK | None, support: Resampled | None
+    view: View, k: int, short: list[str], is_weak: Bools, chosen: ChosenK | None, support: Resampled | None
 ) -> dict[str, Any]:
     """The sentences, the clusters and the columns of the table of variables. ``short`` are the names, shortened."""
     table = variable_table(view, k)
-    is_outside = table["cluster"].to_numpy() == 0
-    strangers = np.flatnonzero(nowhere & ~is_outside)
     level: dict[str, Any] = {
         "k": k,
         "cohesion": None if chosen is None else round(view.cohesion(k), 3),
         "sentence": _sentence(view, k, table, chosen),
-        "nowhere": _on_nowhere(view, np.flatnonzero(is_outside), strangers),
-        "strangers": strangers.tolist(),
+        "weak": np.flatnonzero(is_weak & (table["cluster"].to_numpy() > 0)).tolist(),
         "sign": view.signs(k).tolist(),
         "clusters": _clusters(view, k, table, short, support),
         "items": _items(view, k),

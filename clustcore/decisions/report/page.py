@@ -10,10 +10,13 @@ from typing import Any
 
 from clustcore.base.checks import either_k
 from clustcore.base.writing import expanded, write_file
+from clustcore.decisions.basis import counted
 from clustcore.decisions.report.contents import contents
+from clustcore.decisions.report.reading import MORE
 from clustcore.decisions.report.resampled import clustering_and_support
 from clustcore.results.display import line
 
+TITLE = "Clusters of variables"
 CAUTION = '<p class="caution"><strong>Caution:</strong> {}</p>'
 TERM = "<div><dt>{}</dt><dd>{}</dd></div>"
 
@@ -48,6 +51,11 @@ def _asset(name: str) -> str:
     return (files("clustcore.decisions.report") / name).read_text(encoding="utf-8")
 
 
+def _caution(text: str, names: list[str]) -> str:
+    in_full = MORE.format(f"The {counted(len(names), 'column')} concerned", escape(", ".join(names)))
+    return CAUTION.format(escape(text)) + (in_full if names else "")
+
+
 @either_k
 def report(
     result: Any,
@@ -55,12 +63,12 @@ def report(
     *,
     k: int | None = None,
     kmax: int | None = None,
-    title: str = "Clusters of variables",
+    title: str = TITLE,
     support: Any = None,
 ) -> Report:
     """Write a page on which to explore a clustering of variables.
 
-    The page says what the clustering is based on, which variables are reversed or belong nowhere, and what its terms
+    The page says what the clustering is based on, which variables are reversed or fit badly, and what its terms
     mean. A slider for the number of clusters updates the dendrogram, the heat map and the tables. It is one file that
     needs no network. It holds the variables' names, wording and correlations, but no rows. It also shows the result's
     ``cautions`` and, for ``cluster``, how each column was read: both can quote cells, such as the levels of a category.
@@ -77,9 +85,10 @@ def report(
     kmax : int, optional
         Where it ends. By default it has every K of a small tree, and 30 or so of a large one.
     title : str
-        The heading of the page.
+        The heading of the page. For ``cluster``, the default speaks of groups.
     support : Support, optional
-        The result of ``support`` on the same tree, to show how often each cluster and member comes back.
+        The result of ``support`` on the same tree, to show how often each cluster and member comes back. The
+        groups of ``cluster`` have no tree, and take none.
 
     Returns
     -------
@@ -87,7 +96,7 @@ def report(
 
     Examples
     --------
-    >>> from clustofvar import data, hclustvar
+    >>> from clustvar import data, hclustvar, report
     >>> from clustvar import report
     >>> tree = hclustvar(data("decathlon").iloc[:, :10])
     >>> page = report(tree, title="The ten events")
@@ -105,12 +114,17 @@ def report(
     cautions = shown.pop("cautions")
     terms = shown.pop("terms")
     reading = shown.pop("reading")
+    noun = shown["words"]["cluster"]
+    if title is TITLE:
+        title = f"{noun.capitalize()}s of variables"
     parts = {
+        "cluster": noun,
+        "Cluster": noun.capitalize(),
         "reading": reading,
         "title": escape(str(title)),
         "call": escape(getattr(result, "call", "")),
         "basis": "".join(f"<li>{escape(text)}</li>" for text in basis),
-        "cautions": "".join(CAUTION.format(escape(text)) for text in cautions),
+        "cautions": "".join(_caution(text, names) for text, names in cautions.items()),
         "terms": "".join(TERM.format(escape(term), escape(meaning)) for term, meaning in terms.items()),
         # Without "<", no name can end the script element.
         "contents": json.dumps(shown, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),

@@ -1,10 +1,12 @@
 // The dendrogram, the heat map and the names, side by side. Names only ever enter the page as textContent.
 const data = JSON.parse(document.getElementById("contents").textContent);
 const byId = (id) => document.getElementById(id);
+const { words } = data, capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 const p = data.names.length;
 const everyone = data.names.map((_, j) => j);
 const wordingOf = (j) => data.wording?.whole[j] ?? "";
 const INK = "#333333", GREY = "#8a8a8a", MOST_NAMED = 150, LINE = 14;
+const NARROWEST_MAP = 220; // With less room on a screen, the heat map goes below the names.
 const PAPER = { width: 680, height: 820 }; // What the picture can have of a sheet of A4 or Letter.
 const colour = (cluster) => (cluster ? data.colours[cluster - 1] : GREY);
 const triangle = data.correlations === null ? null : Int8Array.from(atob(data.correlations), (byte) => byte.charCodeAt(0));
@@ -78,7 +80,7 @@ function drawHeat(level, view) {
   for (const [start, end] of runs(view.shown, level.cut ?? level.cluster)) {
     pen.strokeRect(start * across, start * view.step, (end - start) * across, (end - start) * view.step);
   }
-  if (level.names) nameBlocks(pen, level, view);
+  if (level.names || view.stacked) nameBlocks(pen, level, view);
 }
 
 // Each name lies beside its block, on the side with more room, unless it would cover the name above.
@@ -89,7 +91,7 @@ function nameBlocks(pen, level, view) {
   for (const [start, end, cluster] of runs(view.shown, level.cluster)) {
     const top = Math.min(Math.max(((start + end) * view.step - LINE) / 2, 0), view.height - LINE);
     if (!cluster || top < taken - 0.5) continue;
-    const name = level.names.short[cluster], width = Math.min(pen.measureText(name).width + 6, view.width);
+    const name = level.names?.short[cluster] ?? `${words.cluster} ${cluster}`, width = Math.min(pen.measureText(name).width + 6, view.width);
     const wanted = start + end <= view.shown.length ? end * across + 2 : start * across - 2 - width;
     const left = Math.min(Math.max(wanted, 0), view.width - width);
     pen.fillStyle = "#ffffffd9";
@@ -135,7 +137,7 @@ function drawTree(level, view) {
 const moved = (level, j) => level.cut !== undefined && level.cut[j] !== level.cluster[j];
 
 function labelOf(level, j, captions) {
-  const marks = [level.sign[j] < 0 ? " (−)" : "", level.strangers.includes(j) ? " (?)" : ""];
+  const marks = [level.sign[j] < 0 ? " (−)" : "", level.weak.includes(j) ? " (?)" : ""];
   return captions[j] + marks.join("") + (moved(level, j) ? ` → ${level.cluster[j]}` : "");
 }
 
@@ -170,16 +172,18 @@ function drawPicture(level, focus, onPaper) {
   const [low, high] = inside.includes(true) ? [inside.indexOf(true), inside.lastIndexOf(true) + 1] : [0, p];
   const count = high - low, named = count <= MOST_NAMED;
   const shown = order.slice(low, high), whole = onPaper ? PAPER.width : byId("picture").clientWidth || PAPER.width;
-  const treeWidth = data.tree ? Math.round(Math.min(230, whole * (triangle ? 0.2 : 0.4))) : 0;
-  // The names come first: on a narrow screen it is the heat map that gives way.
   const captions = data.wording?.[whole > PAPER.width ? "wide" : "narrow"] ?? data.short;
   const longest = named ? Math.max(...shown.map((j) => ruler.measureText(labelOf(level, j, captions)).width)) : 0;
   const namesWidth = Math.ceil(Math.min(longest + 34, whole * 0.6));
-  const room = whole - treeWidth - namesWidth;
-  const wanted = named ? count * Math.max(LINE, Math.min(34, room / count)) : Math.min(room, 760);
+  const slimTree = data.tree ? Math.round(Math.min(230, whole * (triangle ? 0.2 : 0.4))) : 0;
+  const room = whole - slimTree - namesWidth, stacked = Boolean(triangle) && !onPaper && room < NARROWEST_MAP;
+  const treeWidth = stacked && data.tree ? whole - namesWidth : slimTree;
+  const wanted = named ? count * Math.max(LINE, Math.min(stacked ? 18 : 34, room / count)) : Math.min(room, 760);
   const height = onPaper ? Math.min(wanted, PAPER.height) : wanted;
-  const view = { order, low, named, height, shown, captions, treeWidth, namesWidth, step: height / count, width: Math.min(room, height) };
-  if (triangle) drawHeat(level, view);
+  const view = { order, low, named, height, shown, captions, treeWidth, namesWidth, stacked, step: height / count };
+  Object.assign(view, stacked ? { width: whole, mapHeight: whole } : { width: Math.min(room, height), mapHeight: height });
+  byId("picture").classList.toggle("stacked", stacked);
+  if (triangle) drawHeat(level, { ...view, height: view.mapHeight, step: view.mapHeight / count });
   if (data.tree) drawTree(level, view);
   drawNames(level, view);
   return view;

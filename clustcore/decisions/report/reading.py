@@ -9,7 +9,8 @@ from clustcore.base.shortening import one_line
 from clustcore.columns.column import Kind
 from clustcore.decisions.basis import counted
 
-MOST_LEVELS = 12
+MOST_LEVELS = 12  # The others are folded away.
+MORE = '<details class="more"><summary>{}</summary>{}</details>'
 SECTION = """<details id="reading"{state}><summary id="reading-title">How the columns were read: {counts}</summary>
 <p class="quiet">{note} To read a column in another way, name it in <code>kinds</code>.</p>
 <div class="scroll" tabindex="0" role="group" aria-labelledby="reading-title"><table><thead><tr>{headings}</tr></thead>
@@ -23,9 +24,9 @@ def _text(value: Any) -> str:
 
 def _values(values: Any, joint: str) -> str:
     """Each in a box of its own, since a level can hold a comma."""
-    boxes = [f'<bdi class="level">{_text(value)}</bdi>' for value in values[:MOST_LEVELS]]
-    more = f" and {len(values) - MOST_LEVELS:,} more" if len(values) > MOST_LEVELS else ""
-    return joint.join(boxes) + more
+    boxes = [f'<bdi class="level">{_text(value)}</bdi>' for value in values]
+    rest = "".join(joint + box for box in boxes[MOST_LEVELS:])
+    return joint.join(boxes[:MOST_LEVELS]) + (rest and MORE.format(f"and {len(boxes) - MOST_LEVELS:,} more", rest))
 
 
 def _row(name: Any, column: dict[str, Any]) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from clustcore.results.tree import Tree
-from clustcore.results.view import View, has_view
+from clustcore.results.view import View, has_view, view_of
 
 
 @runtime_checkable
@@ -24,6 +24,11 @@ class Resampled(Protocol):
 
 def clustering_and_support(result: Any, support: Any) -> tuple[Any, Resampled | None]:
     """From the user's two arguments: the first can be the support itself."""
+    if support is not None and has_view(result) and view_of(result).keeps_lone:
+        raise TypeError(
+            "support can be shown only for a tree, and the result of cluster has none. "
+            "Leave out support=, and print or plot support(found) beside the report."
+        )
     if support is not None and not isinstance(support, Resampled):
         raise TypeError(f"support must be the result of support(tree), not a {type(support).__name__}.")
     if has_view(result) or not isinstance(result, Resampled):

@@ -2,7 +2,7 @@
 const fixed = (value, digits = 3) => (value === null ? "∞" : value.toFixed(digits));
 const optional = (value, digits) => (value === null ? "–" : value.toFixed(digits));
 const percent = (share) => (share === null ? "–" : `${(100 * share).toFixed(0)}%`);
-const clusterName = (cluster) => (cluster ? String(cluster) : `0 (${data.outside})`);
+const clusterName = (cluster) => (cluster ? String(cluster) : `0 (${words.outside})`);
 const givenName = (level, cluster) => level.names?.whole[cluster] ?? "";
 const fullName = (level, cluster) => clusterName(cluster) + (givenName(level, cluster) && ` (${givenName(level, cluster)})`);
 
@@ -41,7 +41,7 @@ function direction(level, { number, size, representative }) {
 
 function fillClusters(level, choose) {
   const columns = [
-    ["Cluster", "chip", () => ""],
+    [capitalised(words.cluster), "chip", () => ""],
     ["Size", "number", (cluster) => cluster.size],
     ["Variance explained", "number", (cluster) => (cluster.number ? `${fixed(cluster.explained, 0)}%` : "")],
     ["Representative", "name", (cluster) => data.names[cluster.representative] ?? ""],
@@ -58,7 +58,7 @@ function fillClusters(level, choose) {
     row.cells[0].style.borderLeftColor = colour(number);
     // The button gives the keyboard its way in: pressing it clicks the row.
     const button = add(row.cells[0], "button", { type: "button", textContent: clusterName(number), value: number });
-    button.setAttribute("aria-label", `Cluster ${fullName(level, number)}`);
+    button.setAttribute("aria-label", `${capitalised(words.cluster)} ${fullName(level, number)}`);
     row.onclick = () => choose(number);
   });
 }
@@ -71,23 +71,23 @@ function markChosen(focus) {
   }
 }
 
-const belongsNowhere = (level, j) => !level.cluster[j] || level.strangers.includes(j);
+const misfit = (level, j) => (!level.cluster[j] ? words.outside : level.weak.includes(j) ? words.weak : "");
 
 function noteOn(level, j) {
   const isSingle = level.cluster[j] && level.clusters.find((cluster) => cluster.number === level.cluster[j]).size === 1;
-  const notes = [level.sign[j] < 0 && "reversed", belongsNowhere(level, j) && "belongs nowhere", isSingle && "only member"];
+  const notes = [level.sign[j] < 0 && "reversed", misfit(level, j), isSingle && "only member"];
   return notes.filter(Boolean).join(", ");
 }
 
 // A table with a row for each of the variables that are shown.
 function fillMembers(id, level, figures, note, shown) {
   const best = bestOf(level);
-  const first = [["Variable", "name", (j) => data.names[j]], ["Cluster", "chip", (j) => clusterName(level.cluster[j])]];
+  const first = [["Variable", "name", (j) => data.names[j]], [capitalised(words.cluster), "chip", (j) => clusterName(level.cluster[j])]];
   if (level.names) first.push(["Name", "group", (j) => givenName(level, level.cluster[j])]);
   fillTable(id, [...first, ...figures, ["Note", "words", note]], shown).forEach((row, place) => {
     const j = shown[place];
     addWording(row.cells[0], j);
-    row.classList.toggle("nowhere", belongsNowhere(level, j));
+    row.classList.toggle("misfit", Boolean(misfit(level, j)));
     row.classList.toggle("opens", !place || level.cluster[j] !== level.cluster[shown[place - 1]]);
     row.cells[0].classList.toggle("best", best.has(j));
     row.cells[1].style.borderLeftColor = colour(level.cluster[j]);
@@ -111,11 +111,11 @@ function fillItems(level, shown) {
 function fillVariables(level, focus) {
   const wanted = byId("search").value.trim().toLowerCase();
   const matches = (j) => [data.names[j], wordingOf(j), givenName(level, level.cluster[j])].some((text) => text.toLowerCase().includes(wanted));
-  const shown = everyone.filter((j) => (focus === null || level.cluster[j] === focus) && matches(j));
+  const found = everyone.filter(matches), shown = found.filter((j) => focus === null || level.cluster[j] === focus);
   shown.sort((i, j) => (level.cluster[i] || Infinity) - (level.cluster[j] || Infinity) || level.r2_own[j] - level.r2_own[i] || i - j);
   const columns = [
     ["Own R²", "number", (j) => fixed(level.r2_own[j])],
-    ["Next cluster", "number", (j) => level.next_cluster[j] || "none"],
+    [`Next ${words.cluster}`, "number", (j) => level.next_cluster[j] || "none"],
     ["Next R²", "number", (j) => fixed(level.r2_next[j])],
     ["Ratio", "number", (j) => fixed(level.ratio[j])],
   ];
@@ -126,5 +126,9 @@ function fillVariables(level, focus) {
   if (level.stays) columns.push(["Stays", "number", (j) => percent(level.stays[j])]);
   fillMembers("variables", level, columns, (j) => noteOn(level, j), shown);
   fillItems(level, shown);
-  byId("count").textContent = `${shown.length} of ${p} variables${focus === null ? "" : `, in cluster ${fullName(level, focus)}`}`;
+  const elsewhere = wanted ? found.length - shown.length : 0;
+  const place = focus === null ? "" : `, in ${words.cluster} ${fullName(level, focus)}`;
+  const others = elsewhere ? `; ${elsewhere} ${elsewhere === 1 ? "match is" : "matches are"} outside it` : "";
+  byId("count").textContent = `${shown.length} of ${p} variables${place}${others}`;
+  byId("everywhere").hidden = !elsewhere;
 }

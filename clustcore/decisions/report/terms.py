@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from clustcore.decisions.basis import words_of
 from clustcore.results.view import View
 
 SCORE = (
@@ -13,10 +14,14 @@ DIRECTION = (
     "without an order have no direction."
 )
 EITHER_WAY = " With some methods, most members, or all, can be reversed."
-STANDS_ALONE = "The variable is in no cluster, and no score or representative stands for it. It is listed as cluster 0."
-STRANGER = (
-    "The variable is set aside as cluster 0, or was given a cluster but has little or nothing to do with the other "
-    "members. Its own R² can still look fair, since it is part of its own score."
+OUTSIDE = "The variable is in no cluster, and no score or representative stands for it. It is listed as cluster 0."
+WEAK = (
+    "The variable is a member, but has little to do with the other members. Its own R² can still look fair, since it "
+    "is part of its own score."
+)
+BY_RANKS = (
+    " Each column counts by the normal scores of its ranks, here and in every R², so that skew and extreme values "
+    "matter little. Pearson's correlation of the values themselves can be quite different."
 )
 ITEM_HEADINGS = {"mean": "Mean", "sd": "SD", "r_rest": "r with the rest", "alpha_if_dropped": "Alpha if dropped"}
 ITEM_TERMS = {
@@ -59,15 +64,25 @@ FIGURES = {
 }
 
 
+def _is_by_ranks(view: View) -> bool:
+    """``cluster`` ranks the values of a table, and takes a matrix as it is."""
+    return view.keeps_lone and view.rows is not None
+
+
+def measure(view: View) -> str:
+    """What the heat map shows."""
+    return ("correlation" if view.signed else "association") + (" by ranks" if _is_by_ranks(view) else "")
+
+
 def terms(view: View, levels: list[dict[str, Any]]) -> dict[str, str]:
     """The explanations, by term, for a page with these levels."""
     level = levels[0]
+    words = words_of(view)
     explained = {
         "Score": SCORE,
         "Representative": "The member closest to its cluster's score"
         + (", preferring one with few missing values." if view.keeps_lone else "."),
         "Reversed": DIRECTION if view.keeps_lone else DIRECTION + EITHER_WAY,
-        "Belongs nowhere": STANDS_ALONE if view.keeps_lone else STRANGER,
         "Variance explained": "How much of the differences between rows, on the members, the score keeps.",
         "Own R², next cluster, next R²": (
             "R² is the share of a variable's variance that a score explains, from 0 to 1. The own R² is with its "
@@ -75,6 +90,10 @@ def terms(view: View, levels: list[dict[str, Any]]) -> dict[str, str]:
         ),
         "Ratio": "(1 − own R²) / (1 − next R²). Near 0 marks a clear member; from 1, another cluster fits as well.",
     }
+    if any(0 in each["cluster"] for each in levels):
+        explained[words.outside.capitalize()] = OUTSIDE
+    if any(each["weak"] for each in levels):
+        explained[words.weak.capitalize()] = WEAK
     explained |= dict(FIGURES[name] for name in FIGURES if name in level or name in level["clusters"][0])
     if any(each["items"] for each in levels):
         explained |= ITEM_TERMS
@@ -95,7 +114,11 @@ def terms(view: View, levels: list[dict[str, Any]]) -> dict[str, str]:
         if view.consolidates:
             explained["Consolidation"] = "After the tree is cut, each variable may move to the cluster it fits best."
     if view.signed:
-        explained["Correlation"] = "1 if two variables rise together exactly, −1 if one falls as the other rises."
+        meaning = "1 if two variables rise together exactly, −1 if one falls as the other rises."
     else:
-        explained["Association"] = "Like a correlation without its sign, but also for categories: from 0 to 1."
-    return explained
+        meaning = "Like a correlation without its sign, but also for categories: from 0 to 1."
+    explained[measure(view).capitalize()] = meaning + (BY_RANKS if _is_by_ranks(view) else "")
+    return {
+        term.replace("cluster", words.cluster): text.replace("cluster", words.cluster)
+        for term, text in explained.items()
+    }

@@ -15,19 +15,20 @@ from clustcore.base.advice import Caution, Refusal
 from clustcore.base.checks import warn
 from clustcore.base.writing import check_replaceable, replace_files
 from clustcore.columns.reading import Kind
+from clustcore.decisions.basis import words_of
 from clustcore.decisions.report.contents import MOST_VARIABLES
 from clustcore.decisions.report.page import report
 from clustcore.draw.canvas import figure_of
 from clustcore.results.view import View, view_of
 
-TITLE = "Clusters of the variables in"
+TITLE = "of the variables in"
 SOFTWARE = "clustvar"
 # Each output, and how it begins. A file of that name which begins otherwise is the user's own.
 OUTPUTS = {
     "memberships.csv": rb"\A\xef\xbb\xbf(variable,)+cluster,",
     "scores.csv": rb"(?i)\A\xef\xbb\xbf[^\r]*,((cluster|comp)1(,(cluster|comp)\d+)*|no group found)\r\n",
     "columns.csv": rb"\A\xef\xbb\xbf(column,)+kind,label,",
-    "report.html": f"<title>{TITLE} ".encode(),
+    "report.html": f"<title>(Clusters|Groups) {TITLE} ".encode(),
     "dendrogram.png": f"tEXtSoftware\0{SOFTWARE}".encode(),
     "groups.png": f"tEXtSoftware\0{SOFTWARE}".encode(),
     "heatmap.png": f"tEXtSoftware\0{SOFTWARE}".encode(),
@@ -161,7 +162,7 @@ def _contents(result: Any, k: int, source: str) -> dict[str, bytes]:
     else:
         contents["dendrogram.png"] = _png(figure_of(result.plot(k=k)))
     if len(table) <= MOST_VARIABLES:
-        page = report(result, k=k, title=f"{TITLE} {source}")
+        page = report(result, k=k, title=f"{words_of(view).cluster.capitalize()}s {TITLE} {source}")
         contents["report.html"] = page.html.encode(errors="xmlcharrefreplace")
     else:
         warn(f"report.html was not written: it takes at most {MOST_VARIABLES:,} variables.")
