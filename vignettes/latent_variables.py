@@ -37,7 +37,7 @@ from clustvarlv import (
 # answers alone?
 #
 # This data is downloaded on first use. Without it, the cells that test `have_aupa` show nothing, and
-# the text gives their results. All the other data comes with the package.
+# the text gives their results. The wines and the apples come with the package.
 
 # %%
 try:
@@ -236,6 +236,40 @@ get_load(resL, K=4).loading_u.round(2)
 # Age leads in three of the four groups. The third group leans on income and habit, which we know to
 # be noise: a large weight is a lead, not a proof. `loading_v` holds the weights of the attributes,
 # and `get_comp(resL, K=4)` the two sets of components, `compt` and `compc`.
+#
+# ## Neighbouring variables: a spectrum
+#
+# The paper's own use for `Xu` is a spectrum, where neighbouring points tend to come from one compound.
+# We take the NMR spectra of 150 juices at 180 chemical shifts, which are downloaded too. `Xu` holds the
+# **proximity** of each pair of shifts: 1 for the same shift, fading to nothing a few points away. Into
+# how many unbroken stretches do the groups cut the spectrum, without and with it?
+
+# %%
+try:
+    spectra, have_nmr = data("authen_NMR").Xz2, True
+except OSError:
+    have_nmr = False
+    print('The NMR example is left out: its data could not be had. Run data("authen_NMR") to see how to get it.')
+
+if have_nmr:
+    ppm = spectra.columns.astype(float).to_numpy()
+    proximity = np.exp(-0.5 * (np.subtract.outer(ppm, ppm) / 0.02) ** 2)
+    stretches = pd.DataFrame()
+    figure, axes = plt.subplots(2, sharex=True, figsize=(9, 5), layout="constrained")
+    for ax, (name, Xu) in zip(axes, {"without Xu": None, "with Xu": proximity}.items()):
+        res_nmr = CLV(spectra, Xu=Xu, method="local", sX=False, nmax=8, graph=False)
+        for K in (4, 6, 8):
+            stretches.loc[name, f"{K} groups"] = get_partition(res_nmr, K=K).diff().ne(0).sum()
+        ax.plot(ppm, spectra.mean(), color="lightgrey", zorder=0)
+        ax.scatter(ppm, spectra.mean(), c=get_partition(res_nmr, K=8), cmap="Dark2", s=12)
+        ax.set(title=f"Eight groups, {name}", ylabel="mean signal")
+    ax.set(xlabel="chemical shift (ppm)")
+stretches.astype(int) if have_nmr else None
+
+# %% [markdown]
+# Fewer with it: 58 against 77 for eight groups, but only one fewer for four. Proximity favours
+# neighbours without forcing them together, so a group can still join peaks that are far apart, as
+# those of one compound may be.
 #
 # ## Groups of sensory attributes
 #

@@ -1,6 +1,7 @@
 """The vignettes run offline."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,10 +10,16 @@ import pytest
 
 VIGNETTES = {
     "decathlon_and_wine": ["0.2640687 -1.0353928 -1.4405915", "0.6822349", "E = 56.84082", "decathlon_and_wine-4.png"],
-    "latent_variables": ["The AUPA example is left out", "33  11  16   60", "Soil.Env4", "dim4.rot"],
+    "latent_variables": [
+        "The AUPA example is left out",
+        "The NMR example is left out",
+        "33  11  16   60",
+        "Soil.Env4",
+        "dim4.rot",
+    ],
     "strategies": ["consumers set aside", "typical error, in standard deviations", "strategies-4.png"],
     "supervised": ["error rate"],
-    "survey": ["survey-1.png"],
+    "survey": ["3 groups among 13 columns", "none changes group", "survey-1.png"],
     "threeway": ["A simulated array", "prop_explained_total"],
     "observations": ["Gower: [0.51428571]"],
     "twoway": ["number of axes: 2"],
@@ -30,6 +37,17 @@ def test_a_vignette_runs_offline_with_an_empty_cache(name, tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert all(text in done.stdout for text in VIGNETTES[name]) and list(tmp_path.glob("figures/*.png"))
+
+
+def test_the_manual_links_only_to_vignettes_that_exist_in_a_clone():
+    pages = [FOLDER.parent / "README.md", *(FOLDER.parent / "docs").glob("*.md")]
+    links = [
+        page.parent / target
+        for page in pages
+        for target in re.findall(r"\]\(([./]*vignettes/[^)#]+)", page.read_text(encoding="utf-8"))
+    ]
+    assert links
+    assert [link for link in links if not link.is_file()] == []
 
 
 @pytest.mark.parametrize("name", ["workflow", "pruning"])
