@@ -121,6 +121,11 @@ def link_names(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] = re.sub(r"(?<![`\[])`(?P<code>(?P<name>[\w.]+)(\([^`]+\))?)`(?!`)", link, source[0])
 
 
+def link_vignettes(app: Sphinx, page: str, source: list[str]) -> None:
+    """A link to a vignette's script, as a clone needs it, leads to its page: Sphinx would offer the file instead."""
+    source[0] = source[0].replace("](../vignettes/", "](vignettes/")
+
+
 def aim_links(app: Sphinx, tree: nodes.document) -> None:
     """Link the words of a type only to public classes: Sphinx would lead "table" to any field of that name."""
     classes = {name for value, name in DESCRIBED.items() if inspect.isclass(value)}
@@ -143,6 +148,7 @@ def require_figures(app: Sphinx, tree: nodes.document, page: str) -> None:
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", link_names)
+    app.connect("source-read", link_vignettes)
     app.connect("doctree-resolved", require_figures)
     app.connect("doctree-read", aim_links)
     copy_vignettes()
