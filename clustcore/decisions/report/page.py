@@ -114,6 +114,7 @@ def report(
     cautions = shown.pop("cautions")
     terms = shown.pop("terms")
     reading = shown.pop("reading")
+    opening = next(level for level in shown["levels"] if level["k"] == shown["first"])
     noun = shown["words"]["cluster"]
     if title is TITLE:
         title = f"{noun.capitalize()}s of variables"
@@ -125,6 +126,8 @@ def report(
         "call": escape(getattr(result, "call", "")),
         "basis": "".join(f"<li>{escape(text)}</li>" for text in basis),
         "cautions": "".join(_caution(text, names) for text, names in cautions.items()),
+        # The script replaces these, but the file should warn a reader who cannot run it.
+        "level_cautions": "".join(_caution(text, names) for text, names in opening["cautions"]),
         "terms": "".join(TERM.format(escape(term), escape(meaning)) for term, meaning in terms.items()),
         # Without "<", no name can end the script element.
         "contents": json.dumps(shown, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
