@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from clustcore.base.advice import Refusal
 from clustcore.base.arrays import Floats, Ints, slices
-from clustcore.base.checks import check_choice, check_count, check_flag, check_type
+from clustcore.base.checks import check_choice, check_count, check_flag, check_type, quoted
 from clustcore.base.random_stream import stream_for
 from clustcore.draw import canvas
 from clustcore.draw.charts import boxplot
@@ -22,9 +23,10 @@ from clustcore.numerics.workers import run_tasks
 from clustcore.results.calls import keeping_cautions, noting_call, this_call
 from clustcore.results.result import Result, numbered
 from clustcore.results.tree import layout_of
+from clustcore.results.view import has_view, view_of
 from clustcore.tables.coding import read_blocks
 from clustcore.tables.frames import as_series
-from clustcore.tables.matching import column_for, rows_of
+from clustcore.tables.matching import column_for, is_labelled, rows_of
 from clustofvar._hierarchy import HClustVar
 
 if TYPE_CHECKING:
@@ -176,7 +178,7 @@ def stability(
 
     Examples
     --------
-    >>> from clustofvar import data, hclustvar
+    >>> from clustofvar import data, hclustvar, stability
     >>> tree = hclustvar(data("decathlon").iloc[:, :10])
     >>> stab = stability(tree, B=10, graph=False, seed=1)
     >>> stab.meanCR.head(4).round(2)  # the mean adjusted Rand index, for 2 to 5 clusters
@@ -186,6 +188,8 @@ def stability(
     P5    0.82
     dtype: float64
     """
+    if has_view(tree) and view_of(tree).keeps_lone:
+        raise TypeError("tree must be the result of hclustvar. For the groups of cluster, call clustvar.support.")
     check_type(tree, "tree", HClustVar, "hclustvar")
     B, graph = check_count(B, "B"), check_flag(graph, "graph")
     ks = np.arange(2, tree.n_leaves if nmax is None else check_count(nmax, "nmax", 2, tree.n_leaves - 1) + 1)
@@ -224,7 +228,7 @@ def bootvar(X_quanti: Any = None, X_quali: Any = None, *, seed: int | None = Non
 
     Examples
     --------
-    >>> from clustofvar import data
+    >>> from clustofvar import bootvar, data
     >>> bootvar(data("USArrests"), seed=1).Xboot_quanti.head(3)
                   Murder  Assault  UrbanPop  Rape
     Arkansas         8.8      190        50  19.5
@@ -236,13 +240,45 @@ def bootvar(X_quanti: Any = None, X_quali: Any = None, *, seed: int | None = Non
     return BootVar(*(block.set_axis(axis.labels).iloc[rows] if block.shape[1] else None for block in (quanti, quali)))
 
 
+def _labels_of(partition: Any, name: str) -> Any:
+    """A result's cluster numbers by variable, with 0 for none. Anything else is left as it is."""
+    if not has_view(partition):
+        return partition
+    view = view_of(partition)
+    try:
+        k = view.count(None)
+    except ValueError:
+        raise Refusal(f"{name} has many partitions. Pass one of them, such as cutree({name}, 3).") from None
+    return pd.Series((view.labels(k) + 1) % (k + 1), index=view.names)
+
+
+def _paired_labels(P: Any, Q: Any) -> tuple[Any, Any]:
+    """The labels of two partitions, of which at least one is a result. If both have names, in one order."""
+    first = _labels_of(P, "P")
+    second = _labels_of(Q, "Q")
+    if not all(isinstance(labels, pd.Series) and is_labelled(labels.index) for labels in (first, second)):
+        return first, second
+    unshared = first.index.symmetric_difference(second.index, sort=False)
+    if len(unshared):
+        message = f"Only one of P and Q has {quoted(unshared)}. clustvar.compare(P, Q).ari takes those that both have."
+        raise Refusal.of(message, columns=tuple(unshared))
+    return first, second.reindex(first.index) if second.index.is_unique else second
+
+
+def _codes(labels: pd.Series, zero_is_alone: bool) -> Ints:
+    codes = pd.factorize(labels)[0]
+    is_lone = zero_is_alone & (labels.to_numpy(dtype=object) == 0)
+    return np.where(is_lone, len(codes) + np.arange(len(codes)), codes)
+
+
 def rand(P: Any, Q: Any, symmetric: bool = True, adj: bool = True) -> float:
     """Compare two partitions by the Rand index.
 
     Parameters
     ----------
-    P, Q : sequence
-        Cluster labels of any kind for the same items. Two Series must have the same index.
+    P, Q : sequence, or a partition of variables
+        Cluster labels of any kind for the same items. Two Series must have the same index. If either is a result, such
+        as that of ``cluster``, each variable in no cluster (the label 0, on both sides) counts as a cluster of its own.
     symmetric : bool
         If false, measure how far ``P`` is nested in ``Q``.
     adj : bool
@@ -255,9 +291,13 @@ def rand(P: Any, Q: Any, symmetric: bool = True, adj: bool = True) -> float:
 
     Examples
     --------
+    >>> from clustofvar import rand
     >>> rand([1, 1, 2, 2], ["b", "b", "a", "a"])
     1.0
     """
+    has_result = has_view(P) or has_view(Q)
+    if has_result:
+        P, Q = _paired_labels(P, Q)
     first = as_series(P, "P")
     second = column_for(Q, "Q", rows_of(P, first), "the items of P")
     if len(first) < 2:
@@ -265,5 +305,5 @@ def rand(P: Any, Q: Any, symmetric: bool = True, adj: bool = True) -> float:
     for name, labels in (("P", first), ("Q", second)):
         if labels.hasnans:
             raise ValueError(f"{name} has a missing label at {labels.isna().idxmax()!r}. Drop that item from both.")
-    agreement = Agreement.of(pd.factorize(first)[0], pd.factorize(second)[0])
+    agreement = Agreement.of(_codes(first, has_result), _codes(second, has_result))
     return float(agreement.rand(check_flag(symmetric, "symmetric"), check_flag(adj, "adj")))

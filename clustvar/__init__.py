@@ -59,8 +59,10 @@ from clustvar._prepare import Prepared, prepare
 from clustvar._prune.fit import prune
 from clustvar._prune.inflation import vif
 from clustvar._prune.result import Pruning, PruningSummary
+from clustvar._scales.compare import Comparison, compare
 from clustvar._scales.reliability import Reliability, reliability
 from clustvar._support.bootstrap import support
+from clustvar._support.group_result import GroupSupport
 from clustvar._support.result import Support
 from clustvar._varclus.fit import varclus
 from clustvar._varclus.level import VarClusLevel
@@ -88,7 +90,9 @@ __all__ = [
     "CLV3W_kmeans",
     "CLV_kmeans",
     "ChosenK",
+    "Comparison",
     "FoundGroups",
+    "GroupSupport",
     "Importance",
     "PCAmix",
     "Prepared",
@@ -103,6 +107,7 @@ __all__ = [
     "boot_clv",
     "choose_k",
     "cluster",
+    "compare",
     "correlations",
     "cut_dendrogram",
     "cutree",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustcore.base.advice import Cause, Caution
+from clustcore.base.advice import ArgumentName, Cause, Caution, Refusal
 from clustcore.base.arrays import Ints, members_of, slices
 from clustcore.base.checks import check_count, check_flag, collecting_cautions, quoted, warn
 from clustcore.base.progress import progress
@@ -18,6 +18,9 @@ from clustcore.numerics.workers import run_tasks
 from clustcore.results.calls import noting_call, this_call
 from clustcore.results.tree import layout_of
 from clustcore.results.view import View, has_view, view_of
+from clustvar._cluster.result import FoundGroups
+from clustvar._support.group_result import GroupSupport
+from clustvar._support.halves import support_of_groups
 from clustvar._support.matching import Cuts, regrow
 from clustvar._support.multiscale import fit_scales, sample_sizes
 from clustvar._support.result import Support
@@ -101,24 +104,31 @@ def _edges(view: View, layout: Layout, counts: Ints, B: int) -> pd.DataFrame:
 
 @noting_call
 def support(
-    tree: Any, B: int = 1000, *, multiscale: bool = False, seed: int | None = None, n_jobs: int | None = None
-) -> Support:
-    """Measure how well the data support each cluster of a tree of variables.
+    tree: Any, B: int | None = None, *, multiscale: bool = False, seed: int | None = None, n_jobs: int | None = None
+) -> Support | GroupSupport:
+    """Measure how often groups of variables come back when the rows are resampled.
 
-    The tree is grown again on ``B`` bootstrap samples of the rows. A cluster's ``bp`` is the share of those trees that
+    For the result of ``cluster``, the search runs again on ``B`` random halves of the rows, with the same columns,
+    weights and adjustment. Halves stand in for bootstrap samples, whose repeated rows would pass for evidence.
+    Each half chooses its own number of groups, unless the result has another number than was suggested for it: then
+    each is made to give as many. After ``cluster(groups=)``, the result says how often the search finds those groups.
+
+    A tree is grown again on ``B`` bootstrap samples of the rows. A cluster's ``bp`` is the share of those trees that
     have exactly the same cluster, at any height. A sample that makes a column constant is drawn again, with one
     warning. After ``hclustvar(init=)``, the initial clusters are the leaves. After ``hclustvar(weights=)``, rows are
     drawn with equal chances and keep their weights.
 
     Parameters
     ----------
-    tree : result of hclustvar, hmisc.varclus, CLV or LCLV
+    tree : result of cluster, hclustvar, hmisc.varclus, CLV or LCLV
         For the last two, the clusters are those of the tree, before consolidation.
-    B : int
-        The number of samples (of each size, with ``multiscale``).
+    B : int, optional
+        The number of samples (of each size, with ``multiscale``): by default 100 for ``cluster``, and 1,000 for a tree.
     multiscale : bool
-        Also draw samples of 0.5, 0.6, ..., 1.4 times the number of rows, which takes ten times as long, and compute
-        the approximately unbiased p-value ``au`` as R's pvclust does. ``bp`` remains the share counted in the samples
+        For a tree, also draw samples of r = 0.5, 0.6, ..., 1.4 times the number of rows, which takes ten times as long,
+        and compute the approximately unbiased p-value ``au`` as R's pvclust does. Weighted least squares fit the curve
+        share = Φ(-v √r - c / √r), and au = Φ(c - v). Shares within 0.001 of 0 or 1 are left out; if fewer than three
+        remain, ``au`` is whichever of 0 and 1 their mean is nearer to. ``bp`` remains the share counted in the samples
         of the full size; pvclust's smoothed bp is ``bp_fit``.
     seed : int, optional
         Makes the result repeatable.
@@ -127,11 +137,15 @@ def support(
 
     Returns
     -------
-    Support
+    GroupSupport or Support
+        The first for the result of ``cluster``, and the second for a tree.
 
     Examples
     --------
-    >>> from clustofvar import data, hclustvar
+    >>> from clustvar import cluster, data, hclustvar, support
+    >>> halves = support(cluster(data("USArrests")), B=20, seed=1)
+    >>> list(halves.groups)
+    ['size', 'recovered', 'exact', 'jaccard']
     >>> found = support(hclustvar(data("USArrests")), B=200, seed=1)
     >>> found.edges[["members", "bp"]].round(2)
                                      members    bp
@@ -146,6 +160,11 @@ def support(
     UrbanPop        2   0.84
     Rape            1   0.84
     """
+    multiscale = check_flag(multiscale, "multiscale")
+    if isinstance(tree, FoundGroups):
+        if multiscale:
+            raise Refusal.of(ArgumentName("multiscale"), " is for trees, not for the groups of cluster. Leave it out.")
+        return support_of_groups(tree, check_count(100 if B is None else B, "B"), stream_for(seed), n_jobs)
     view = view_of(tree) if has_view(tree) else None
     if view is not None and view.tree is not None and view.rows is None:
         raise TypeError(
@@ -155,12 +174,11 @@ def support(
     resampler = None if view is None or view.tree is None else view.resampler()
     if view is None or view.tree is None or resampler is None:
         raise TypeError(
-            f"tree must be the result of hclustvar, CLV, LCLV or hmisc.varclus, not a {type(tree).__name__}: support "
-            "needs a tree of variables and the rows that it was grown from. Call one of those on the table, and pass "
-            "its result uncut."
+            "tree must be the result of hclustvar, CLV, LCLV, hmisc.varclus or cluster, not a "
+            f"{type(tree).__name__}: support repeats their work on other rows. Call one of those on the table, and "
+            "pass its result uncut."
         )
-    B = check_count(B, "B")
-    multiscale = check_flag(multiscale, "multiscale")
+    B = check_count(1000 if B is None else B, "B")
     n = resampler.n
     sizes = _sizes(n, multiscale)
 

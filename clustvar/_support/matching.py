@@ -1,10 +1,11 @@
-"""Which clusters of a tree come back in the trees of resamples. Arrays only."""
+"""Which clusters of one tree or partition come back in another. Arrays only."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
-from clustcore.base.arrays import Floats, Ints
+from clustcore.base.arrays import Bools, Floats, Ints
 from clustcore.numerics.resampling import Resampler
 from clustcore.numerics.tree_layout import Layout
 
@@ -53,32 +54,87 @@ class Cuts:
         return cls(places, closing)
 
     def staying(self, labels: Ints, k: int) -> Floats:
-        """The share of trees whose cut at k keeps each leaf with its cluster, given by ``labels`` from 0.
-
-        The cut breaks a cluster into pieces. The leaves of the largest piece stay, unless it is a single leaf, and
-        pieces that tie share the credit. A leaf that is a cluster by itself stays if it is alone again.
-        """
-        n = len(labels)
-        was_alone = np.bincount(labels)[labels] == 1
-        total = np.zeros(n)
+        """The share of trees in whose cut at k each leaf `stays` with its cluster, given by ``labels`` from 0."""
+        total = np.zeros(len(labels))
         for places, closing in zip(self.places, self.closing):
-            new_labels = np.cumsum(closing >= n - k)[places]
-            is_alone = np.bincount(new_labels)[new_labels] == 1
-            total += np.where(was_alone, is_alone, _credit(labels, new_labels, k))
+            total += stays(labels, np.cumsum(closing >= len(labels) - k)[places])
         return total / len(self.places)
 
 
-def _credit(labels: Ints, new_labels: Ints, k: int) -> Floats:
-    """Each leaf's credit for being in the largest piece of its cluster. All three arrays are (leaves,)."""
-    # A piece is a pair of labels, coded as one integer: each is below k.
-    pieces, piece_of, sizes = np.unique(labels * k + new_labels, return_inverse=True, return_counts=True)
-    cluster = pieces // k
-    largest = np.zeros(k, dtype=np.intp)
-    np.maximum.at(largest, cluster, sizes)
-    wins = sizes == largest[cluster]
-    winners = np.bincount(cluster, weights=wins)
-    credit = (wins & (sizes > 1)) / winners[cluster]
-    return credit[piece_of]
+def lone_apart(labels: Ints) -> Ints:
+    """The (p,) labels with a group of its own for each variable that has -1. The other groups keep their numbers."""
+    is_lone = labels < 0
+    return np.where(is_lone, labels.max() + np.cumsum(is_lone), labels)
+
+
+@dataclass
+class Pieces:
+    """What a second partition breaks the groups of a first into: the cells of their cross-table that are not empty.
+
+    Attributes
+    ----------
+    first, second, sizes, jaccard : ndarray of shape (pieces,)
+        The two groups that share the piece, its size, and that as a share of their union.
+    piece_of : ndarray of shape (p,)
+    """
+
+    first: Ints
+    second: Ints
+    sizes: Ints
+    jaccard: Floats
+    piece_of: Ints
+
+    @classmethod
+    def of(cls, labels: Ints, new_labels: Ints) -> "Pieces":
+        """From two partitions (p,), labelled from 0."""
+        base = int(new_labels.max()) + 1
+        # A piece is a pair of labels, coded as one integer.
+        codes = labels.astype(np.int64) * base + new_labels
+        pieces, piece_of, sizes = np.unique(codes, return_inverse=True, return_counts=True)
+        first, second = np.divmod(pieces, base)
+        union = np.bincount(labels)[first] + np.bincount(new_labels)[second] - sizes
+        return cls(first, second, sizes, sizes / union, piece_of)
+
+    def highest(self, values: Floats) -> Floats:
+        """The highest of some (pieces,) values, none negative, in each group of the first partition."""
+        found = np.zeros(self.first.max() + 1)
+        np.maximum.at(found, self.first, values)
+        return found
+
+    def matched(self, priority: Ints) -> Bools:
+        """The pieces that pair the groups one to one, so that most variables lie in a pair: the Hungarian method.
+
+        One shared variable makes no pair, unless it is all of both groups. Of pairings that keep as many, the one with
+        the higher Jaccard indices wins, and then the one with the variables of higher (p,) ``priority``, from 0.
+        """
+        p = len(priority)
+        candidates = np.flatnonzero((self.sizes > 1) & (self.jaccard < 1))
+        highest_priority = np.zeros(len(self.sizes))
+        np.maximum.at(highest_priority, self.piece_of, priority)
+        worth = self.sizes + (self.jaccard + 1e-3 * highest_priority / p**2) / p
+        rows = np.unique(self.first[candidates], return_inverse=True)[1]
+        columns = np.unique(self.second[candidates], return_inverse=True)[1]
+        table = np.zeros((rows.max(initial=-1) + 1, columns.max(initial=-1) + 1))
+        table[rows, columns] = worth[candidates]
+        partner = np.full(len(table), -1)
+        paired_rows, paired_columns = linear_sum_assignment(table, maximize=True)
+        partner[paired_rows] = paired_columns
+        is_matched = self.jaccard == 1  # Equal groups have no rivals.
+        is_matched[candidates] = partner[rows] == columns
+        return is_matched
+
+
+def stays(labels: Ints, new_labels: Ints) -> Floats:
+    """Each variable's credit for staying with its group in a new partition. All are (p,), and labels start at 0.
+
+    The variables of a group's largest piece stay, unless it is a single one, and pieces that tie share the credit. A
+    variable that is a group by itself stays if it is alone again.
+    """
+    pieces = Pieces.of(labels, new_labels)
+    wins = pieces.sizes == pieces.highest(pieces.sizes)[pieces.first]
+    winners = np.bincount(pieces.first, weights=wins)
+    credit = (wins & (pieces.sizes > 1)) / winners[pieces.first]
+    return np.where(pieces.jaccard == 1, 1.0, credit)[pieces.piece_of]
 
 
 def regrow(resampler: Resampler, original: Layout, samples: list[Ints]) -> tuple[Ints, Cuts]:
