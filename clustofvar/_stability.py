@@ -9,7 +9,7 @@ import pandas as pd
 
 from clustcore.base.advice import Refusal
 from clustcore.base.arrays import Floats, Ints, slices
-from clustcore.base.checks import check_choice, check_count, check_flag, check_type, quoted
+from clustcore.base.checks import check_choice, check_count, check_flag, quoted
 from clustcore.base.random_stream import stream_for
 from clustcore.draw import canvas
 from clustcore.draw.charts import boxplot
@@ -21,6 +21,7 @@ from clustcore.numerics.resampling import Agreement, Resampler, draw_resamples
 from clustcore.numerics.tree_layout import Layout, merge_matrix
 from clustcore.numerics.workers import run_tasks
 from clustcore.results.calls import keeping_cautions, noting_call, this_call
+from clustcore.results.doors import wrong_result
 from clustcore.results.result import Result, numbered
 from clustcore.results.tree import layout_of
 from clustcore.results.view import has_view, view_of
@@ -188,9 +189,8 @@ def stability(
     P5    0.82
     dtype: float64
     """
-    if has_view(tree) and view_of(tree).keeps_lone:
-        raise TypeError("tree must be the result of hclustvar. For the groups of cluster, call clustvar.support.")
-    check_type(tree, "tree", HClustVar, "hclustvar")
+    if not isinstance(tree, HClustVar):
+        raise wrong_result(tree, "tree", "hclustvar", "stability")
     B, graph = check_count(B, "B"), check_flag(graph, "graph")
     ks = np.arange(2, tree.n_leaves if nmax is None else check_count(nmax, "nmax", 2, tree.n_leaves - 1) + 1)
     resampler = TreeResampler(tree._coding.mixed, tree.init.to_numpy() - 1, tree._coding.names.to_numpy())

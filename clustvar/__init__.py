@@ -23,6 +23,8 @@ The packages, in which a name that is shared is the same object:
     All of ClustVarLV: numeric variables, external data, three-way data.
 ``clustobs``
     Clustering of observations, as in R: ``dist``, ``hclust``, ``kmeans``, ``agnes``, ``NbClust``.
+``clustvar.hmisc``
+    Harrell's ``varclus``, ``redun`` and ``naclus``.
 ``clustvar.rbase``
     Base R's readers and random draws.
 ``clustvar.sklearn``, ``clustofvar.sklearn``, ``clustvarlv.sklearn``
@@ -36,7 +38,9 @@ Examples
 [4, 4, 2]
 """
 
+from importlib import import_module
 from importlib.metadata import version
+from types import ModuleType
 
 from clustcore.base.progress import set_progress
 from clustcore.base.random_stream import set_seed
@@ -144,3 +148,10 @@ __all__ = [
     "varclus",
     "vif",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Load a subpackage when it is first used: ``sklearn`` is slow to import, and may be absent."""
+    if name in ("hmisc", "rbase", "sklearn"):
+        return import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

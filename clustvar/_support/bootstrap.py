@@ -16,7 +16,8 @@ from clustcore.numerics.resampling import Resampler, draw_resamples
 from clustcore.numerics.tree_layout import Layout
 from clustcore.numerics.workers import run_tasks
 from clustcore.results.calls import noting_call, this_call
-from clustcore.results.tree import layout_of
+from clustcore.results.doors import right_door, wrong_result
+from clustcore.results.tree import Tree, layout_of
 from clustcore.results.view import View, has_view, view_of
 from clustvar._cluster.result import FoundGroups
 from clustvar._support.group_result import GroupSupport
@@ -167,17 +168,11 @@ def support(
         return support_of_groups(tree, check_count(100 if B is None else B, "B"), stream_for(seed), n_jobs)
     view = view_of(tree) if has_view(tree) else None
     if view is not None and view.tree is not None and view.rows is None:
-        raise TypeError(
-            "tree was grown from a matrix, so it has no rows to resample. Pass the result of hclustvar, CLV, LCLV or "
-            "hmisc.varclus on the table of observations."
-        )
+        door = right_door(tree, "support") if isinstance(tree, Tree) else " Start from the table of observations."
+        raise TypeError(f"tree was grown from a matrix, so it has no rows to resample.{door}")
     resampler = None if view is None or view.tree is None else view.resampler()
     if view is None or view.tree is None or resampler is None:
-        raise TypeError(
-            "tree must be the result of hclustvar, CLV, LCLV, hmisc.varclus or cluster, not a "
-            f"{type(tree).__name__}: support repeats their work on other rows. Call one of those on the table, and "
-            "pass its result uncut."
-        )
+        raise wrong_result(tree, "tree", "hclustvar, CLV, LCLV, hmisc.varclus or cluster, uncut", "support")
     B = check_count(1000 if B is None else B, "B")
     n = resampler.n
     sizes = _sizes(n, multiscale)
