@@ -172,7 +172,8 @@ def support(
         raise TypeError(f"tree was grown from a matrix, so it has no rows to resample.{door}")
     resampler = None if view is None or view.tree is None else view.resampler()
     if view is None or view.tree is None or resampler is None:
-        raise wrong_result(tree, "tree", "hclustvar, CLV, LCLV, hmisc.varclus or cluster, uncut", "support")
+        error = wrong_result(tree, "tree", "hclustvar, CLV, LCLV, hmisc.varclus or cluster", "support")
+        raise TypeError(f"{error} support repeats their work on other rows, and takes their result uncut.")
     B = check_count(1000 if B is None else B, "B")
     n = resampler.n
     sizes = _sizes(n, multiscale)
