@@ -195,9 +195,13 @@ class Analysis:
         everyone = np.arange(len(self.variables))
         if self.table.values is None:
             return self.variables.correlations(everyone)
-        return pair_moments(
-            self.scored(self.table.used, everyone), weights=self.table.weights, least_rows=3
-        ).correlations
+        scores = self.scored(self.table.used, everyone)
+        correlations = pair_moments(scores, weights=self.table.weights, least_rows=3).correlations
+        factors = self.table.n_levels > 2  # Their order was chosen to suit the others, so they keep their discount.
+        correlations[factors] = np.clip(self.variables.vectors[factors] @ self.variables.vectors.T, -1, 1)
+        correlations[:, factors] = correlations[factors].T
+        np.fill_diagonal(correlations, 1.0)
+        return correlations
 
     def reliability(self, k: int) -> Floats:
         """The (k,) alphas of the groups."""

@@ -68,6 +68,7 @@ CALLS = {
     "FoundGroups.plot": lambda **count: clustvar.cluster(X).plot(**count),
     "FoundGroups.predict": lambda **count: clustvar.cluster(X).predict(X, **count),
     "FoundGroups.representatives": lambda **count: clustvar.cluster(X).representatives(**count),
+    "compare": lambda **count: clustvar.compare(TREE, cutree(TREE, 4), **count).ari,
     "reliability": lambda **count: clustvar.reliability(TREE, **count).scales,
     "FoundGroups.summary": lambda **count: clustvar.cluster(X).summary(**count),
     "Grouped.by_cluster": TREE.by_cluster,

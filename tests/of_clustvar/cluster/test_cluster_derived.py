@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from planted import groups_of, planted, true_groups
 
+from clustcore.results.view import view_of
 from clustvar import cluster
 from clustvar.sklearn import Cluster
 
@@ -60,3 +61,9 @@ def test_the_transformer_reads_what_the_file_declared():
     table.attrs["dates"] = {"x0": "%tm"}
     with pytest.warns(UserWarning, match="'x0' \\(dates"):
         Cluster().fit(table)
+
+
+def test_a_factor_of_many_levels_does_not_look_related_by_chance():
+    noise = np.random.default_rng(0).integers(140, size=600).astype(str).astype(object) + "th"
+    correlations = view_of(cluster(TABLE.assign(noise=noise))).correlations()
+    assert correlations[-1, :-1].max() < 0.15
