@@ -89,8 +89,8 @@ scales = cluster(first, groups=key)
 figure = scales.heatmap()
 
 # %% [markdown]
-# Yes: each is a dark block on the diagonal, with little between the blocks. Had we put an item in the wrong scale, a
-# caution would have named it.
+# Yes: each is a dark block on the diagonal, with little between the blocks. Had we put an item in the wrong scale,
+# printing `scales` would show a caution that names it.
 #
 # ## The tables of the paper
 #
@@ -133,6 +133,6 @@ check.fit.to_frame("second half").T.round(3)
 #
 # ## Exercises
 #
-# 1. Move `Q8` to `engagement` in the key. What does the caution say, and what happens to alpha and to the fit?
+# 1. Move `Q8` to `engagement` in the key, and print the result. What happens to alpha and to the fit?
 # 2. Add `Q13` to `support`. Which two columns of the item table give it away?
 # 3. Simulate 80 people instead of 800. Do the halves still agree, and how wide is the interval of alpha?
