@@ -25,14 +25,15 @@ CUBE = X.to_numpy()[:, :, None] * [1.0, 0.8] + 0.1 * rng.normal(size=(80, 9, 2))
 # The follow-ups that a kind refuses, with words of the reason.
 NO_TREE = dict.fromkeys(["cutree", "to_linkage", "support", "choose_k"], "hierarchical|tree|hclustvar")
 NO_ROWS = {"predict": "matrix", "support": "rows"}
+FOUND = {name: words for name, words in NO_TREE.items() if name != "support"}
 NO_PREDICT = {"predict": "does not apply"}
 THREE_WAY = {"predict": "three-way", "support": "rows"}
 NOT_NESTED = dict.fromkeys(["cutree", "to_linkage"], "hierarchy=True") | {"support": "hclustvar"}
 
 KINDS = {
-    "cluster": (lambda: cv.cluster(X), NO_TREE),
-    "cluster, mixed": (lambda: cv.cluster(MIXED, kinds={"a2": "category"}), NO_TREE),
-    "cluster, matrix": (lambda: cv.cluster(cv.correlations(X)), NO_ROWS | NO_TREE),
+    "cluster": (lambda: cv.cluster(X), FOUND),
+    "cluster, mixed": (lambda: cv.cluster(MIXED, kinds={"a2": "category"}), FOUND),
+    "cluster, matrix": (lambda: cv.cluster(cv.correlations(X)), NO_ROWS | FOUND),
     "hclustvar": (lambda: cv.hclustvar(X), {}),
     "hclustvar, mixed": (lambda: cv.hclustvar(cv.splitmix(MIXED)), {}),
     "hclustvar2": (lambda: cv.hclustvar2(X.corr(), n=80), NO_ROWS),
@@ -132,6 +133,9 @@ def choose_k(result):
 
 
 def support(result):
+    if isinstance(result, cv.FoundGroups):
+        assert cv.support(result, B=5, seed=1).groups["recovered"].min() > 0.5
+        return
     table = cv.support(result, B=5, seed=1).edges
     certain = [sorted(members) for members in table.loc[table["bp"] == table["bp"].max(), "members"]]
     assert all(names in certain for names in GROUPS.values())

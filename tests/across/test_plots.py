@@ -73,6 +73,7 @@ PLOTS = {
     "naplot, one chart": lambda **o: hmisc.naplot(GAPS, "na per var vs mean na", **o),
     "varclus level": lambda **o: varclus(X, maxclusters=2)[2].plot(**o),
     "cluster": lambda **o: cluster(ATHLETES).plot(**o),
+    "support of groups": lambda **o: support(cluster(ATHLETES), 3, seed=1).plot(**o),
     "relate": lambda **o: relate(hclustvar(ATHLETES), POINTS, 3).plot(**o),
     "importance": lambda **o: importances().plot(**o),
 }
