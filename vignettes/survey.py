@@ -5,7 +5,7 @@
 # hold for other people?
 #
 # The survey is **simulated**, so that we know the truth: three topics of four items each, and one item that belongs to
-# none. The first cell only writes the file, as Qualtrics would. With an export of your own, start at the second.
+# none. The first cell only writes the file, as Qualtrics would.
 
 # %%
 import tempfile
@@ -89,8 +89,8 @@ scales = cluster(first, groups=key)
 figure = scales.heatmap()
 
 # %% [markdown]
-# Yes: each is a dark block on the diagonal, with little between the blocks. Had we put an item in the wrong scale,
-# printing `scales` would show a caution that names it.
+# Yes: each is a block on the diagonal, with little between the blocks. Blue marks items that run against each other.
+# Had we put an item in the wrong scale, printing `scales` would show a caution that names it.
 #
 # ## The tables of the paper
 #
