@@ -50,7 +50,9 @@ def _on_size(analysis: Analysis) -> Iterator[Advice]:
 def _on_count(analysis: Analysis, k: int) -> Iterator[Advice]:
     names = analysis.partition(k).names
     if names is not None and analysis.misplaced:
-        moves = [f"{quoted(analysis.table.names[[j]])} in {quoted([names[g]])}" for j, g in analysis.misplaced.items()]
+        moves = [
+            f"{quoted(analysis.table.names[[j]])} fits {quoted([names[g]])}" for j, g in analysis.misplaced.items()
+        ]
         yield Advice.of(f"Some columns fit another group clearly better: {', '.join(moves)}.")
     elif k not in analysis.levels:
         source = "the table suggests" if analysis.partition(analysis.k).names is None else "your own groups are"

@@ -45,7 +45,7 @@ def test_a_key_passed_back_gives_the_same_scores(table, k):
 
 def test_a_column_that_fits_another_group_is_named():
     found = cluster(TABLE, groups={"a": ["g1_0", "g1_2", "g1_3", "g2_3"], "b": ["g2_0", "g2_1", "g2_2"]})
-    assert "clearly better: 'g2_3' in 'b'." in " ".join(found.cautions)
+    assert "clearly better: 'g2_3' fits 'b'." in " ".join(found.cautions)
 
 
 def test_a_recode_counts_if_its_source_is_not_listed():
