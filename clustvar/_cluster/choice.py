@@ -5,7 +5,7 @@ from scipy import optimize, special
 
 from clustcore.base.arrays import Floats, Ints
 from clustvar._cluster import constants
-from clustvar._cluster.objective import Objective, GroupFit
+from clustvar._cluster.objective import GroupFit, Objective
 from clustvar._cluster.search import Search
 from clustvar._cluster.variables import ALONE, renumbered
 
@@ -52,16 +52,12 @@ def certainty(search: Search, labels: Ints, solutions: list[GroupFit]) -> Floats
 def _nested(search: Search, best: GroupFit, other: GroupFit) -> GroupFit:
     """The nearest to ``other`` that only joins the groups of the ``best``, or only divides them."""
     shared = _shared(best.labels, other.labels)
-    if other.k < best.k:
+    if other.k < best.k:  # A group goes whole to where most of it went, and stays apart if none of it did.
         labels = np.where(shared.any(axis=1), shared.argmax(axis=1), other.k + np.arange(best.k))[best.labels]
-    else:
-        is_inside = shared.argmax(axis=0) == best.labels[:, None]
-        wishes = np.where(is_inside, search.objective.preferences(other), -np.inf)
-        wishes[other.members, other.labels[other.members]] += 1e6
-        labels = np.where(is_inside.any(axis=1), wishes.argmax(axis=1), other.k + best.labels)
-        largest = {group: np.bincount(labels[best.labels == group]).argmax() for group in range(best.k)}
-        for j in np.flatnonzero(renumbered(np.where(best.labels == ALONE, ALONE, labels), search.min_size) == ALONE):
-            labels[j] = largest.get(best.labels[j], ALONE)
+    else:  # Its parts are the finer groups that lie mostly in it. A member of none of them takes the one it prefers.
+        is_part = (shared == shared.max(axis=0)) & (shared >= search.min_size)
+        wishes = np.where(other.labels[:, None] == np.arange(other.k), np.inf, search.objective.preferences(other))
+        labels = best.labels * other.k + np.where(is_part[best.labels], wishes, -np.inf).argmax(axis=1)
     return search.objective.solution(renumbered(np.where(best.labels == ALONE, ALONE, labels)))
 
 
@@ -71,7 +67,8 @@ def other_levels(search: Search, best: GroupFit) -> tuple[list[GroupFit], GroupF
     solutions = [solution for solution in search.by_count.values() if solution.log_evidence > 0]
     chances = posterior(search, solutions)[:-1]
     close = [solutions[i] for i in np.argsort(-chances) if chances[i] > chances.max() / 2][1:2]
-    stricter = [(max(objective.misfit, 0.5), strictness) for strictness in (1, 1.4, 2, 4)]
+    is_related = best.model.closeness.max() >= constants.SALIENT  # Otherwise the strictest would merge by chance.
+    stricter = [(max(objective.misfit, 0.5), each) for each in np.geomspace(1, 256, 17)[: None if is_related else 5]]
     milder = [(objective.misfit * share, 0.0) for share in (1, 0.5, 0.25, 0)]
     winners = [max(solutions, key=lambda each: objective.value(each, *terms)) for terms in [*stricter, *milder]]
     levels = {}

@@ -13,7 +13,6 @@ MOST_LEVELS = 50  # The commonest levels of a factor are enough to find its rela
 MOST_ROWS, LEAST_ROWS = 20_000, 2000  # and so are these rows: fewer, as far as
 MOST_WORK = 2e10  # rows times pairs of columns would pass this.
 RISK = 0.1  # That a factor without relatives is given one here. The search tests it again.
-CELLS = 2**21
 
 
 @dataclass(frozen=True)
@@ -37,99 +36,63 @@ def discount(amount: Floats, freedom: Floats) -> Floats:
     return np.sqrt(np.clip(ratio(plain, amount), 0.0, 1.0))
 
 
-class _Expanded:
-    """A table of d columns, in which each unordered factor is the indicators of its commonest levels."""
-
-    def __init__(self, table: Floats, spikiness: Floats, common: dict[int, Ints]) -> None:
-        parts = [table[:, [j]] for j in range(table.shape[1])]
-        for j, levels in common.items():
-            parts[j] = np.where(np.isnan(parts[j]), np.nan, parts[j] == levels)
-        self.columns = np.hstack(parts)
-        widths = np.array([part.shape[1] for part in parts])
-        self.starts = np.cumsum(widths) - widths
-        self.owner = np.repeat(np.arange(len(parts)), widths)
-        is_level = np.isin(self.owner, list(common))
-        self.share = ratio(np.nansum(self.columns, axis=0), (~np.isnan(self.columns)).sum(axis=0)) * is_level
-        variance = self.share * (1 - self.share)
-        self.spikiness = np.where(is_level, spikiness_of_event(self.share), spikiness[self.owner])
-        # Covariances, not correlations, order the levels: a rare level must not outweigh all the others.
-        usual_share = np.add.reduceat(self.share**2, self.starts)[self.owner]
-        self.scale = np.where(is_level, np.sqrt(ratio(variance, usual_share)), 1.0)
-
-    def per_variable(self, values: Floats) -> Floats:
-        """Sums over each variable's columns, along the last axis, weighted so that they make Pearson's χ²."""
-        return np.add.reduceat(values * (1 - self.share), self.starts, axis=-1)
-
-
 def by_relatives(table: Floats, spikiness: Floats, n_levels: Ints, weights: Floats | None) -> dict[int, LevelOrder]:
     """Order each factor's levels by the columns that it is associated with beyond chance.
 
     ``table`` (n, p) has normal scores, and the codes of the factors. ``n_levels`` (p,) is 0 but for those.
     """
     n, p = table.shape
-    common = {}
-    for j in np.flatnonzero(n_levels).tolist():
-        codes = table[:, j]
-        common[j] = descending(np.bincount(codes[~np.isnan(codes)].astype(np.intp)).astype(float))[:MOST_LEVELS]
-    n_indicators = sum(map(len, common.values()))
-    n_rows = int(np.clip(MOST_WORK / (n_indicators * (n_indicators + p)), LEAST_ROWS, MOST_ROWS))
-    rows = fixed_sample(n, n_rows)
-    expanded = _Expanded(table[rows], spikiness, common)
-    freedom = np.maximum(expanded.per_variable(np.ones(len(expanded.owner))), 1.0)
+    factors = np.flatnonzero(n_levels).tolist()
+    common = {j: descending(np.bincount(table[table[:, j] >= 0, j].astype(np.intp)))[:MOST_LEVELS] for j in factors}
+    # A factor becomes the indicators of its commonest levels, and any other variable stays one column.
+    owner = np.repeat(np.arange(p), [len(common[j]) if j in common else 1 for j in range(p)])
+    is_level = n_levels[owner] > 0
+    rows = fixed_sample(n, int(np.clip(MOST_WORK / is_level.sum() / len(owner), LEAST_ROWS, MOST_ROWS)))
+    weights = None if weights is None else weights[rows]
+    columns = table[np.ix_(rows, owner)]
+    codes = columns[:, is_level]
+    columns[:, is_level] = np.where(np.isnan(codes), np.nan, codes == np.concatenate(list(common.values())))
+    share = ratio(np.nansum(columns, axis=0), (~np.isnan(columns)).sum(axis=0)) * is_level
+    spread = np.sqrt(share * (1 - share))
+    spikiness = np.where(is_level, spikiness_of_event(share), spikiness[owner])
+    # Covariances, not correlations, order the levels: a rare level must not outweigh all the others.
+    scale = np.where(is_level, ratio(spread, np.sqrt(np.bincount(owner, share**2))[owner]), 1.0)
+    freedom = np.maximum(np.bincount(owner, 1 - share), 1.0)
 
-    orders = {}
-    factors = np.array(list(common))
-    for batch in slices(len(factors), CELLS * len(factors) // (n_indicators * len(expanded.owner))):
-        chosen = np.flatnonzero(np.isin(expanded.owner, factors[batch]))
-        moments = pair_moments(
-            expanded.columns[:, chosen], expanded.columns, weights=None if weights is None else weights[rows]
-        )
-        correlations = moments.correlations
-        spikes = np.outer(expanded.spikiness[chosen], expanded.spikiness)
-        by_level = expanded.per_variable(evidence(correlations, moments.effective_count, spikes))
-        for j in factors[batch].tolist():
-            own = expanded.owner[chosen] == j
-            share = expanded.share[chosen[own]]
-            amount = (1 - share) @ by_level[own]
-            amount[j] = 0.0
+    orders = {j: LevelOrder(np.arange(n_levels[j], dtype=float), 0.0, False) for j in factors}
+    for batch in slices(len(factors), 2**21 * len(factors) // (is_level.sum() * len(owner))):
+        chosen = np.isin(owner, factors[batch])
+        moments = pair_moments(columns[:, chosen], columns, weights=weights)
+        by_pair = evidence(moments.correlations, moments.effective_count, np.outer(spikiness[chosen], spikiness))
+        for j in factors[batch]:
+            own = owner == j
+            amount = np.bincount(owner, (1 - share[own]) @ by_pair[own[chosen]] * (1 - share) * ~own)  # Half a χ².
             relatives = p_value_of_evidence(amount, freedom[j] * freedom) * (p - 1) < RISK
-            merits = np.zeros(n_levels[j])
-            if not relatives.any():
-                orders[j] = LevelOrder(np.arange(n_levels[j], dtype=float), 0.0, False)
-                continue
-            theirs = relatives[expanded.owner]
-            covariances = correlations[own][:, theirs] * np.outer(np.sqrt(share * (1 - share)), expanded.scale[theirs])
-            merits[common[j]] = ratio(np.linalg.svd(covariances, full_matrices=False)[0][:, 0], share)
-            earned = discount(amount[relatives], (freedom[j] * freedom)[relatives]).max()
-            orders[j] = LevelOrder(merits, float(earned), True)
+            if relatives.any():
+                covariances = (moments.correlations[own[chosen]] * np.outer(spread[own], scale))[:, relatives[owner]]
+                merits = np.zeros(n_levels[j])
+                merits[common[j]] = ratio(np.linalg.svd(covariances, full_matrices=False)[0][:, 0], share[own])
+                orders[j] = LevelOrder(merits, discount(amount[relatives], freedom[j] * freedom[relatives]).max(), True)
     return orders
 
 
 def by_groups(codes: Floats, n_levels: int, scores: Floats, weights: Floats | None) -> LevelOrder:
-    """Order one factor's levels by their means on the group score that they explain best.
-
-    ``codes`` are (n,), and ``scores`` (n, k) owe nothing to this factor. Both have NaN for holes.
-    """
+    """Order a factor's levels by their means on the best of (n, k) group ``scores``, which owe nothing to its codes."""
     rows = np.flatnonzero(~np.isnan(codes))
-    known = ~np.isnan(scores[rows])
-    mass = known * (1.0 if weights is None else weights[rows, None])
-    filled = np.nan_to_num(scores[rows])
-    total = mass.sum(axis=0)
-    centred = filled - ratio((mass * filled).sum(axis=0), total)
-    variance = ratio((mass * centred**2).sum(axis=0), total)
-    skewness = ratio((mass * centred**2 * centred).sum(axis=0), total * variance**1.5)
-    kurtosis = ratio((mass * np.square(centred**2)).sum(axis=0), total * variance**2)
-    spikiness = spikiness_of(skewness, kurtosis)
+    shares = ~np.isnan(scores[rows]) * (1.0 if weights is None else weights[rows, None])
+    shares = ratio(shares, shares.sum(axis=0))
+    standard = np.nan_to_num(scores[rows] - np.nansum(shares * scores[rows], axis=0))
+    standard = ratio(standard, np.sqrt((shares * standard**2).sum(axis=0)))
+    cubes = shares * standard**2 * standard
+    spikiness = spikiness_of(cubes.sum(axis=0), (cubes * standard).sum(axis=0))
 
-    levels = sparse.csr_array(
-        (np.ones(len(rows)), (codes[rows].astype(np.intp), np.arange(len(rows)))), (n_levels, len(rows))
-    )
-    level_mass = levels @ mass
-    means = ratio(levels @ (mass * centred), level_mass)
-    explained = ratio((level_mass * means**2).sum(axis=0), total * variance)
-    freedom = np.maximum(np.count_nonzero(level_mass, axis=0) - 1.0, 1.0)
-    effective_rows = ratio(total**2, (mass**2).sum(axis=0)) - (freedom - 1) / 2  # Bartlett's correction.
-    amount = evidence(np.sqrt(explained), effective_rows, spikiness_of_event(1 / (freedom + 1)) * spikiness)
+    levels = sparse.csr_array(sparse.identity(n_levels))[codes[rows].astype(np.intp)].T
+    level_shares = levels @ shares
+    means = ratio(levels @ (shares * standard), level_shares)
+    correlation_ratio = np.sqrt((level_shares * means**2).sum(axis=0))
+    freedom = np.maximum(np.count_nonzero(level_shares, axis=0) - 1.0, 1.0)
+    effective_rows = ratio(1, (shares**2).sum(axis=0)) - (freedom - 1) / 2  # Bartlett's correction.
+    amount = evidence(correlation_ratio, effective_rows, spikiness_of_event(1 / (freedom + 1)) * spikiness)
     earned = discount(amount, freedom)
     best = int(np.argmax(amount * earned**2))
     beyond_chance = p_value_of_evidence(amount[best], freedom[best]) * scores.shape[1] < RISK / 10

@@ -42,42 +42,27 @@ class FactorModel:
     posterior_covariance: Floats
     gain: float
 
+    @property
+    def closeness(self) -> Floats:
+        """The (k, k) sizes of the correlations between different factors."""
+        return np.abs(self.factor_correlations - np.eye(len(self.factor_correlations)))
+
     def implied(self, chosen: Ints, group: Ints) -> Floats:
         """The correlations that the model gives to the sorted members ``chosen``, whose groups are ``group``."""
         loadings = self.loadings[chosen]
         is_inside = np.isin(self.pairs, chosen).all(axis=0)
         pairs = np.searchsorted(chosen, self.pairs[:, is_inside])
-        precision = _residual_precision(1 - loadings**2, pairs, self.residual_correlations[is_inside])
-        common = np.outer(loadings, loadings) * self.factor_correlations[np.ix_(group, group)]
-        diagonal, off_diagonal = precision
-        dense = np.diag(diagonal)
-        dense[pairs[0], pairs[1]] = dense[pairs[1], pairs[0]] = off_diagonal
-        return common + np.linalg.inv(dense)
+        diagonal, off_diagonal = _residual_precision(1 - loadings**2, pairs, self.residual_correlations[is_inside])
+        precision = np.diag(diagonal)
+        precision[pairs, pairs[::-1]] = off_diagonal
+        return np.outer(loadings, loadings) * self.factor_correlations[np.ix_(group, group)] + np.linalg.inv(precision)
 
 
 def _residual_precision(uniquenesses: Floats, pairs: Ints, correlations: Floats) -> tuple[Floats, Floats]:
     """The (q,) diagonal of Ψ⁻¹, and its (e,) cells at the pairs. Without cycles, each pair adds its own terms."""
     slope = correlations / (1 - correlations**2)
-    inflation = 1 + np.bincount(pairs.ravel(), np.tile(slope * correlations, 2), len(uniquenesses))
+    inflation = 1 + np.bincount(pairs.ravel(), np.concatenate([slope * correlations] * 2), len(uniquenesses))
     return inflation / uniquenesses, -slope / np.sqrt(uniquenesses[pairs].prod(axis=0))
-
-
-def _first_loadings(grouping: Grouping) -> Floats:
-    """Those of each group's principal component, less the part that a member owes to its own noise."""
-    axis, first = grouping.components(steps=6 if grouping.is_small else 2)
-    common = np.maximum((first - 1) * grouping.sizes / (grouping.sizes - 1), 0.02)
-    return axis * np.sqrt(common)[grouping.group]
-
-
-def _first_correlations(grouping: Grouping, loadings: Floats) -> Floats:
-    """The (k, k) correlations of the groups' sums, corrected for their noise."""
-    strength = np.maximum(grouping.totals(loadings**2), 1e-6)
-    between = grouping.between_sums(loadings, grouping.sums(loadings)) / np.outer(strength, strength)
-    np.fill_diagonal(between, 1.0)
-    values, axes = np.linalg.eigh(between)
-    between = (axes * np.maximum(values, 0.05)) @ axes.T  # EM never leaves a singular start.
-    spread = np.sqrt(np.diag(between))
-    return between / np.outer(spread, spread)
 
 
 def fit_model(grouping: Grouping, pairs: Ints, tolerance: float = 1e-5) -> FactorModel:
@@ -85,29 +70,25 @@ def fit_model(grouping: Grouping, pairs: Ints, tolerance: float = 1e-5) -> Facto
     group = grouping.group
     first, second = pairs
     observed = np.einsum("ij,ij->i", grouping.vectors[first], grouping.vectors[second])
-    loadings = np.clip(_first_loadings(grouping), -0.95, 0.95)
-    between = _first_correlations(grouping, loadings)
-    residual = observed
+    # It starts from each group's principal component, less the part that a member owes to its own noise.
+    axis, variance = grouping.components(steps=6 if grouping.vectors.size < 50_000 else 2)
+    common = np.maximum((variance - 1) * grouping.sizes / (grouping.sizes - 1), 0.02)
+    loadings = np.clip(axis * np.sqrt(common)[group], -0.95, 0.95)
+    between = grouping.between_sums(axis, grouping.sums(axis)) / np.sqrt(np.outer(variance, variance))
     last_gain = -np.inf
     for _ in range(round(tolerance**-0.3)):
         uniquenesses = 1 - loadings**2
-        weights = loadings / uniquenesses
-        log_determinant = np.log(uniquenesses).sum()
-        trace = (1 / uniquenesses).sum()
-        if len(first):
-            residual = (observed - loadings[first] * loadings[second]) / np.sqrt(uniquenesses[pairs].prod(axis=0))
-            residual = np.clip(residual, -0.999, 0.999)
-            diagonal, off_diagonal = _residual_precision(uniquenesses, pairs, residual)
-            weights = diagonal * loadings
-            weights += np.bincount(pairs.ravel(), (off_diagonal * loadings[pairs[::-1]]).ravel(), len(group))
-            log_determinant += np.log1p(-(residual**2)).sum()
-            trace = diagonal.sum() + 2 * off_diagonal @ observed
+        residual = (observed - loadings[first] * loadings[second]) / np.sqrt(uniquenesses[first] * uniquenesses[second])
+        residual = residual.clip(-0.999, 0.999)
+        diagonal, off_diagonal = _residual_precision(uniquenesses, pairs, residual)
+        from_partners = np.bincount(pairs.ravel(), (off_diagonal * loadings[pairs[::-1]]).ravel(), len(group))
+        weights = diagonal * loadings + from_partners
         sums = grouping.sums(weights)
         covariances = grouping.between_sums(weights, sums)
         inflation = np.eye(grouping.k) + between * grouping.totals(loadings * weights)
         posterior = np.linalg.solve(inflation, between)
-        log_determinant += np.linalg.slogdet(inflation)[1]
-        trace -= (posterior * covariances).sum()
+        log_determinant = np.log(uniquenesses).sum() + np.log1p(-(residual**2)).sum() + np.linalg.slogdet(inflation)[1]
+        trace = diagonal.sum() + 2 * off_diagonal @ observed - (posterior * covariances).sum()
         gain = float(len(group) - log_determinant - trace) / 2
         model = FactorModel(loadings, weights, pairs, residual, between, posterior, gain)
         if gain - last_gain < tolerance * len(group):

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import special
 
 from clustcore.association.null_law import evidence
-from clustcore.base.arrays import Bools, Floats, Ints, ratio
+from clustcore.base.arrays import Floats, Ints, own, ratio
 from clustvar._cluster import constants
 from clustvar._cluster.model import FactorModel, fit_model, predicted_by_others
 from clustvar._cluster.pairs import Network, residual_pairs
@@ -27,8 +27,9 @@ def bic_penalty(rows: Floats) -> Floats:
     return np.log(2 * np.maximum(rows, 2.0) / np.pi) / 2
 
 
-def _loading_cost(loadings: Floats, rows: Floats, shape: float) -> Floats:
-    """The prior of its size is Beta(``shape``, 1), which vanishes at 0, since such a member would be none."""
+def _loading_cost(loadings: Floats, rows: Floats, model: FactorModel) -> Floats:
+    """The prior of its size is the Beta(a, 1) that suits the ``model``. It vanishes at 0, which makes no member."""
+    shape = np.clip(-2 / np.log(model.loadings**2 + 1e-4).mean(), 3, 5)
     density = shape * np.minimum(loadings**2 + 1 / rows, 1.0) ** ((shape - 1) / 2)
     penalty = np.maximum(bic_penalty(rows) - np.log(density), 1.0)  # In a short table, no less than Akaike's.
     return np.maximum(penalty / rows, constants.TRIVIAL**2 / 2)
@@ -40,35 +41,42 @@ def _pair_cost(size: Ints | int, rows: Floats) -> Floats:
     return np.maximum(penalty / np.maximum(rows, 1.0), constants.LEAST_RESIDUAL**2 / 2)
 
 
-def _log_choices(total: Ints | int, chosen: Ints | int) -> Floats:
-    return special.gammaln(total + 1) - special.gammaln(chosen + 1) - special.gammaln(total - chosen + 1)
+def _partition_cost(p: int, sizes: Ints, log_ratios: Floats) -> float:
+    """Of choosing which of p variables are members, and their places among groups of even or any ``sizes``.
+
+    Places that are about as good, by the members' (q, k) ``log_ratios``, add to the evidence.
+    """
+    q, k = log_ratios.shape
+    of_any = np.log(min(p - 1, 4))  # Several counts of members compete with none, which would else lose by chance.
+    of_members = special.gammaln(p + 1) - special.gammaln(q + 1) - special.gammaln(p - q + 1)
+    if_uneven = special.gammaln(q + k) - special.gammaln(k) - special.gammaln(sizes + 1).sum()
+    ambiguity = np.log(np.exp(log_ratios - log_ratios.max(axis=1, keepdims=True)).sum(axis=1)).sum()
+    return float(of_any + of_members + min(q * np.log(k), if_uneven) - special.gammaln(k + 1) - ambiguity)
 
 
-def _log_partitions(sizes: Ints) -> float:
-    """How many partitions this one was picked from: among those with even groups, or with groups of any size."""
-    k = len(sizes)
-    if_even = sizes.sum() * np.log(k)
-    if_uneven = special.gammaln(sizes.sum() + k) - special.gammaln(k) - special.gammaln(sizes + 1).sum()
-    return float(min(if_even, if_uneven) - special.gammaln(k + 1))
-
-
-def _factor_correlations_cost(model: FactorModel, signal: Floats, rows: Floats) -> float:
-    """Little if they are alike, and much if each is different. The ``signal`` and ``rows`` of the groups are (k,).
+def _factors_cost(grouping: Grouping, model: FactorModel, rows: Floats) -> float:
+    """What the correlations of two or more factors cost, with (k,) ``rows``: little if they are alike.
 
     Their prior is normal around their mean, with the variance that suits them best.
     """
-    between = model.factor_correlations
-    first, second = np.triu_indices(len(between), 1)
-    reliability = signal / (1 + signal)
+    # A group of two that loads saliently on another factor fits as a pair would, so it pays as one too.
+    signal_to_noise = model.loadings**2 / (1 - model.loadings**2)
+    strongest = np.maximum.reduceat(np.abs(model.loadings), grouping.starts)
+    n_strong = grouping.totals(1 * (10 * signal_to_noise > (strongest**2 / (1 - strongest**2))[grouping.group]))
+    is_pair = (n_strong <= 2) & (strongest * model.closeness.max(axis=1) >= constants.SALIENT)
+    as_pairs = _pair_cost(grouping.sizes[model.closeness.argmax(axis=1)] + 2, rows)[is_pair].sum()
+
+    first, second = np.triu_indices(grouping.k, 1)
+    reliability = 1 - 1 / (1 + grouping.totals(model.loadings * model.weights))
     rows = np.minimum(rows[first], rows[second])
     information = rows * reliability[first] * reliability[second]
-    direction = np.sign(np.linalg.eigh(between)[1][:, -1])  # A factor's sign is arbitrary: turn them one way.
-    turned = between[first, second] * direction[first] * direction[second]
+    direction = np.sign(np.linalg.eigh(model.factor_correlations)[1][:, -1])  # A factor's sign is arbitrary.
+    turned = model.factor_correlations[first, second] * direction[first] * direction[second]
     widening = 1 + information * np.append(0.0, np.geomspace(0.002, 0.5, 8))[:, None]
     # With about as many factors as rows, each free correlation gains more by chance than the usual half.
-    crowding = np.minimum(len(between) / rows, 1.0) / 2
+    crowding = np.minimum(grouping.k / rows, 1.0) / 2
     deviances = np.log(widening) + information * (turned - turned.mean()) ** 2 / widening + crowding
-    return float((deviances / rows).sum(axis=1).min() + np.log(rows.mean()) / rows.mean()) / 2
+    return float(as_pairs + ((deviances / rows).sum(axis=1).min() + np.log(rows.mean()) / rows.mean()) / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +92,6 @@ class GroupFit:
         Per row, against independent variables: the model's gain, less the cost of all that was chosen.
     log_odds : ndarray of shape (p, k)
         Of each variable being in each group rather than alone, if the others stay.
-    by_chance : ndarray of shape (k,)
-        Which groups may be no closer than the closest that lone variables would give.
     """
 
     labels: Ints
@@ -93,22 +99,16 @@ class GroupFit:
     model: FactorModel
     log_evidence: float
     log_odds: Floats
-    by_chance: Bools
 
     @property
     def k(self) -> int:
-        return len(self.by_chance)
-
-    @property
-    def closeness(self) -> Floats:
-        """The (k, k) sizes of the correlations between different factors."""
-        return np.abs(self.model.factor_correlations - np.eye(self.k))
+        return self.log_odds.shape[1]
 
     def mirrored(self) -> list[Ints]:
         """The members of each two groups that are one scale, worded in opposite ways."""
         group = self.labels[self.members]
         found = []
-        for first, second in enumerate(self.closeness.argmax(axis=1)):
+        for first, second in enumerate(self.model.closeness.argmax(axis=1)):
             correlation = self.model.factor_correlations[first, second]
             if first < second and abs(correlation) > constants.MIRRORED:
                 inside = np.isin(group, [first, second])
@@ -136,61 +136,41 @@ class Objective:
         self._pairs_by_group: dict[bytes, Ints] = {}
 
     def _pairs(self, members: Ints) -> Ints:
+        # One pair hardly bends a large group, and those among seeds are left to the search of all.
+        if not 4 <= len(members) <= constants.SEEDS // 4 or len(self.variables) < self.n_tried:
+            return np.empty((2, 0), dtype=np.intp)
         key = members.tobytes()
         if key not in self._pairs_by_group:
-            pairs = np.empty((2, 0), dtype=np.intp)
-            # One pair hardly bends a large group, and those among seeds are left to the search of all.
-            if 4 <= len(members) <= constants.SEEDS // 4 and len(self.variables) == self.n_tried:
-                cost = _pair_cost(len(members), self.variables.shared_rows(members))
-                pairs = residual_pairs(self.variables, members, cost)
-            self._pairs_by_group[key] = pairs
+            cost = _pair_cost(len(members), self.variables.shared_rows(members))
+            self._pairs_by_group[key] = residual_pairs(self.variables, members, cost)
         return self._pairs_by_group[key]
+
+    def _cost(self, grouping: Grouping, model: FactorModel, correlations: Floats, log_ratios: Floats) -> float:
+        """Of all that was chosen, from the members' (q, k) correlations with the factors, and their evidence."""
+        # Holes and rare events make a member's rows worth less, in the same ratio as its evidence.
+        per_row = -np.log1p(-(own(correlations, grouping.group) ** 2)) / 2
+        rows = np.maximum(ratio(own(log_ratios, grouping.group), per_row), 0.01)
+        cost = _partition_cost(self.n_tried, grouping.sizes, log_ratios) * (1 / rows).mean()
+        cost += _loading_cost(model.loadings, rows, model).sum()
+        rows_of_pairs = np.einsum("ij,ij->i", *self.variables.presence[grouping.members[model.pairs]])
+        cost += _pair_cost(grouping.sizes[grouping.group[model.pairs[0]]], rows_of_pairs).sum()
+        return cost + (_factors_cost(grouping, model, grouping.totals(rows) / grouping.sizes) if grouping.k > 1 else 0)
 
     def solution(self, labels: Ints) -> GroupFit:
         """Fit the partition with these (p,) labels, which has a group."""
-        variables = self.variables
-        grouping = Grouping(variables, labels)
+        grouping = Grouping(self.variables, labels)
         members = grouping.members
-        sizes = grouping.sizes
-        pairs = np.hstack([self._pairs(members[part]) + part.start for part in grouping.parts])
-        model = fit_model(grouping, pairs)
-
+        model = fit_model(grouping, np.hstack([self._pairs(members[part]) + part.start for part in grouping.parts]))
         correlations, slopes = predicted_by_others(grouping, model)
-        correlations = np.clip(correlations * variables.shrinkage[:, None], -0.999, 0.999)
+        correlations = np.clip(correlations * self.variables.shrinkage[:, None], -0.999, 0.999)
         rows = np.maximum(grouping.shared_rows(), 1.0)
-        spikiness = np.outer(variables.spikiness, grouping.totals(variables.spikiness[members]) / sizes)
-        log_ratios = evidence(correlations, rows, spikiness)
-        shape = float(np.clip(-2 / np.log(model.loadings**2 + 1e-4).mean(), 2, 5))  # The likeliest, within bounds.
+        of_groups = grouping.totals(self.variables.spikiness[members]) / grouping.sizes
+        log_ratios = evidence(correlations, rows, np.outer(self.variables.spikiness, of_groups))
         n_others = len(members) - (labels != ALONE)
         log_prior = np.log((n_others + 1) / (self.n_tried - n_others) / grouping.k)
-        log_odds = log_ratios - rows * _loading_cost(slopes, rows, shape) + log_prior[:, None]
-
-        # Holes and rare events make a member's rows worth less, in the same ratio as its evidence.
-        own = (members, grouping.group)
-        own_rows = np.maximum(ratio(log_ratios[own], -np.log1p(-(correlations[own] ** 2)) / 2), 0.01)
-        loading_costs = _loading_cost(model.loadings, own_rows, shape)
-        # Partitions that are about as good, because a member could change groups, add to the evidence.
-        ambiguity = np.log(np.exp(log_ratios - log_ratios.max(axis=1, keepdims=True)).sum(axis=1))[members].sum()
-        log_choices = _log_choices(self.n_tried, len(members)) + _log_partitions(sizes) - ambiguity
-        cost = loading_costs.sum() + log_choices * (1 / own_rows).mean()
-        cost += _pair_cost(
-            sizes[grouping.group[pairs[0]]], np.einsum("ij,ij->i", *variables.presence[members[pairs]])
-        ).sum()
-        if grouping.k > 1:
-            group_rows = grouping.totals(own_rows) / sizes
-            cost += _factor_correlations_cost(model, grouping.totals(model.loadings * model.weights), group_rows)
-            # A group of two that loads saliently on another factor fits as a pair would, so it pays as one too.
-            closeness = np.abs(model.factor_correlations - np.eye(grouping.k))
-            strongest = np.maximum.reduceat(np.abs(model.loadings), grouping.starts)
-            signal_to_noise = model.loadings**2 / (1 - model.loadings**2)
-            n_strong = grouping.totals(1 * (10 * signal_to_noise > (strongest**2 / (1 - strongest**2))[grouping.group]))
-            is_pair = (n_strong <= 2) & (strongest * closeness.max(axis=1) >= constants.SALIENT)
-            cost += _pair_cost(sizes[closeness.argmax(axis=1)] + 2, group_rows)[is_pair].sum()
-
-        # Each link within a group is in the evidence of both its ends.
-        support = grouping.totals(log_ratios[own] / 2 - own_rows * loading_costs)
-        by_chance = support < _log_choices(self.n_tried - len(members) + sizes, sizes)
-        return GroupFit(labels, members, model, float(model.gain - cost), log_odds.astype(np.float32), by_chance)
+        log_odds = log_ratios - rows * _loading_cost(slopes, rows, model) + log_prior[:, None]
+        cost = self._cost(grouping, model, correlations[members], log_ratios[members])
+        return GroupFit(labels, members, model, float(model.gain - cost), log_odds.astype(np.float32))
 
     def rmsea(self, solution: GroupFit) -> float:
         """A lower bound on the model's root mean square error of approximation: 0 if it may fit exactly."""
@@ -224,11 +204,13 @@ class Objective:
             return solution.log_evidence
         group = solution.labels[self.members]
         sizes = np.bincount(group[group != ALONE], minlength=solution.k)
-        own = solution.labels[solution.members]
-        uniqueness = np.bincount(own, 1 - solution.model.loadings**2) / np.bincount(own)
-        overlap = sizes @ (uniqueness * solution.closeness.max(axis=1) ** 2) / max(sizes.sum(), 1)
+        fitted = solution.labels[solution.members]
+        uniqueness = np.bincount(fitted, 1 - solution.model.loadings**2) / np.bincount(fitted)
+        overlap = sizes @ (uniqueness * solution.model.closeness.max(axis=1) ** 2) / max(sizes.sum(), 1)
         overlap *= 2 if solution.k == 2 else 1  # Two halves of one scale get more modularity than any other split.
         imbalance = min(float(ratio(sizes.std(), sizes.mean())), constants.UNEVEN)
+        # A small group beside a large one is suspect only as far as it may be a piece of it.
+        imbalance *= min(solution.model.closeness.max() / constants.MIRRORED, 1.0) ** 2
         distinctness = constants.MODULARITY * self.network.modularity(solution.labels)
         distinctness -= constants.OVERLAP * strictness * overlap + constants.IMBALANCE * imbalance
         return solution.log_evidence + misfit * len(self.members) * distinctness
@@ -240,4 +222,7 @@ class Objective:
             ties = self.network.ties(solution.labels)
             ties -= ties.max(axis=1, keepdims=True)  # The network says which group, not whether any.
             gains[self.network.nodes] += self.misfit * constants.MODULARITY * 2 * len(ties) * ties
+            # It cannot put a variable in a group that does not predict it, while another does.
+            is_unrelated = (solution.log_odds < 0) & (solution.log_odds.max(axis=1, keepdims=True) > 0)
+            gains = np.where(is_unrelated, gains.min(axis=1, keepdims=True) - 1e-6, gains)
         return gains

@@ -27,8 +27,8 @@ def residual_pairs(variables: Correlated, members: Ints, cost: Floats) -> Ints:
         # Spearman's loading of i, from its correlations with the members other than j.
         sums = common.sum(axis=1)
         among_others = (sums.sum() - 2 * np.add.outer(sums, sums) + 2 * common) / ((size - 2) * (size - 3))
-        among_others = np.clip(among_others, 1e-9, 0.99)
-        loadings = np.clip((sums[:, None] - common) / ((size - 2) * np.sqrt(among_others)), 0.0, 0.99)
+        among_others = np.clip(among_others, 1e-9, 0.998)
+        loadings = np.clip((sums[:, None] - common) / ((size - 2) * np.sqrt(among_others)), 0.0, 0.999)
         uniquenesses = 1 - loadings**2
         predicted = loadings * loadings.T
         residuals = np.clip((common - predicted) / np.sqrt(uniquenesses * uniquenesses.T), 0.0, 0.999)

@@ -76,7 +76,6 @@ class Grouping:
 
     def __init__(self, variables: Correlated, labels: Ints) -> None:
         self.variables = variables
-        self.labels = labels
         self.members = np.argsort(labels, kind="stable")[np.count_nonzero(labels == ALONE) :]
         self.group = labels[self.members]
         self.sizes = np.bincount(self.group)
@@ -85,7 +84,6 @@ class Grouping:
         self.vectors = variables.vectors[self.members]
         self.slack = variables.slack[self.members]
         self.parts = [slice(start, start + size) for start, size in zip(self.starts.tolist(), self.sizes.tolist())]
-        self.is_small = self.vectors.size < 50_000  # Plain products then cost less than avoiding their waste.
 
     def totals(self, values: Floats) -> Floats:
         """Sums by group of (q,) or (q, m) values."""
@@ -93,8 +91,6 @@ class Grouping:
 
     def sums(self, weights: Floats) -> Floats:
         """The (k, m) vectors of the groups' sums, for (q,) weights."""
-        if self.is_small:
-            return self.totals(self.vectors * weights[:, None])
         return np.array([weights[part] @ self.vectors[part] for part in self.parts])
 
     def between_sums(self, weights: Floats, sums: Floats) -> Floats:
@@ -103,8 +99,6 @@ class Grouping:
 
     def with_own(self, sums: Floats) -> Floats:
         """The inner product of each member's vector with its own group's row of (k, m) ``sums``."""
-        if self.is_small:
-            return np.einsum("ij,ij->i", self.vectors, sums[self.group])
         return np.concatenate([self.vectors[part] @ own for part, own in zip(self.parts, sums)])
 
     def with_every_sum(self, weights: Floats) -> Floats:
@@ -136,8 +130,7 @@ class Grouping:
 
     def shared_rows(self) -> Floats:
         """How many rows each variable shares with each group's other members, on average: (p, k)."""
-        presence = self.variables.presence
-        shared = presence @ self.totals(presence[self.members]).T
+        shared = self.variables.presence @ self.totals(self.variables.presence[self.members]).T
         own = shared[self.members, self.group] - self.variables.rows_known[self.members]
         shared /= self.sizes
         shared[self.members, self.group] = own / (self.sizes[self.group] - 1)

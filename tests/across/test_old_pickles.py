@@ -87,21 +87,40 @@ WITH_HOLES_OR_WEIGHTS = [
         f"CLV_kmeans({HOLES}, method=1, clust=2, nstart=2, seed=1)",
     )
 ]
-RELEASES = {"5b8d04a": PROGRAMS, "b7b5fa2": PROGRAMS + LATER_PROGRAMS + WITH_HOLES_OR_WEIGHTS}
-# Each result is used before it is stored, so that its caches are stored too.
+RAW = "wine.mask(np.eye(21, 31, 4, dtype=bool)).iloc[:, :22]"
+CLUSTER = "import_module('clustvar').cluster"
+TRANSFORMER = "import_module('clustvar.sklearn').Cluster"
+TABLES = "x.to_frame()[['cluster', 'r2_own', 'sign', 'certainty']], x.by_cluster()[['size', 'reliability']], x.levels"
+SCORES = f"x.scores, x.predict({RAW}[:5])"
+ANSWERS = "np.concatenate([np.ravel(part) for part in ({}, *(x[k].cluster for k in x.levels))])"
+FOUND_GROUPS = [
+    (f"{CLUSTER}({RAW}.iloc[:, 2:])", ANSWERS.format(f"{TABLES}, {SCORES}")),
+    (f"{CLUSTER}({RAW})", ANSWERS.format(f"{TABLES}, {SCORES}")),
+    (f"{CLUSTER}({RAW}, weights={WEIGHTS})", ANSWERS.format(f"{TABLES}, {SCORES}")),
+    (f"{CLUSTER}({RAW})[4]", ANSWERS.format(f"{TABLES}, {SCORES}")),
+    (f"{CLUSTER}(Q.corr(), matrix=True, n=200)", ANSWERS.format(TABLES)),
+    (f"{TRANSFORMER}().fit({RAW}.iloc[:, 2:])", f"x.transform({RAW}.iloc[:, 2:])"),
+]
+RELEASES = {
+    "5b8d04a": PROGRAMS,
+    "b7b5fa2": PROGRAMS + LATER_PROGRAMS + WITH_HOLES_OR_WEIGHTS,
+    "ed0eef5": FOUND_GROUPS,
+}
+# Each result is stored after it is used, with its caches, and also before.
 RECORD = f"""{SETUP}
 import pickle, sys, clustofvar
 stored = {{}}
 for make, use in pickle.load(sys.stdin.buffer):
     x = eval(make)
-    stored[make, use] = np.asarray(eval(use), dtype=float), pickle.dumps(x)
+    unused = pickle.dumps(x)
+    stored[make, use] = np.asarray(eval(use), dtype=float), pickle.dumps(x), unused
 pickle.dump((clustofvar.__file__, stored), open("stored.pkl", "wb"))
 """
 
 
 @cache
 def stored(commit):
-    """For each program of a release: what that release computed, and its pickle."""
+    """For each program of a release: what that release computed, and its pickles after use and before."""
     if not shutil.which("git"):
         pytest.skip("needs git")
     archive = subprocess.run(["git", "-C", Path(__file__).parents[2], "archive", commit], capture_output=True)
@@ -125,11 +144,14 @@ def stored(commit):
     [pytest.param(commit, program, id=f"{commit}-{program[0]}") for commit in RELEASES for program in RELEASES[commit]],
 )
 def test_an_old_pickle_opens_whole(commit, program):
-    expected, content = stored(commit)[program]
-    names = {"x": pickle.loads(pickle.dumps(pickle.loads(content)))}
+    expected, *contents = stored(commit)[program]
+    names = {}
     exec(SETUP, names)
-    np.testing.assert_allclose(np.asarray(eval(program[1], names), dtype=float), expected, atol=1e-9)
-    assert repr(names["x"])
+    for content in contents if program in FOUND_GROUPS else contents[:1]:
+        for opened in (pickle.loads(content), pickle.loads(pickle.dumps(pickle.loads(content)))):
+            names["x"] = opened
+            np.testing.assert_allclose(np.asarray(eval(program[1], names), dtype=float), expected, atol=1e-9)
+            assert repr(names["x"])
 
 
 @pytest.mark.parametrize("commit", RELEASES)
@@ -139,7 +161,7 @@ def test_an_old_pickle_opens_before_anything_is_imported(commit, first):
     programs = sorted(stored(commit), key=lambda program: not program[0].startswith(first))
     contents = pickle.dumps([stored(commit)[program][1] for program in programs])
     opened = subprocess.run([sys.executable, "-c", code], input=contents, capture_output=True, check=True)
-    assert b"Number of clusters" in opened.stdout
+    assert (b"groups among" if commit == "ed0eef5" else b"Number of clusters") in opened.stdout
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
