@@ -165,7 +165,7 @@ def _scaling(pairs: ColumnPairs, scores: Floats, counts: Ints) -> Floats:
 
 
 def _skips_levels(places: Ints, n_levels: int) -> bool:
-    """Whether many of the (q, n) columns lack a level between two that are common in them, as codes of categories do."""
+    """Whether many of the (q, n) columns lack a level between two that are common in them, as mere codes do."""
     counts = np.array([np.bincount(column + 1, minlength=n_levels + 1)[1:] for column in places])
     below = np.maximum.accumulate(counts, axis=1)
     above = np.maximum.accumulate(counts[:, ::-1], axis=1)[:, ::-1]

@@ -163,8 +163,8 @@ class Analysis:
             if start.max() != ALONE:
                 search.objective.allow_for_misfit(search.objective.solution(start), self.misfit)
             n_paired = nearest.k - (start.max() + 1)
-            for count, may_pair in [(k - n_paired, True), (k, False)][k <= n_paired or not n_paired :]:
-                solution = search.with_count(start, count)
+            for may_pair in (True, False) if 0 < n_paired < k else (False,):
+                solution = search.with_count(start, k - n_paired * may_pair)
                 self.partitions[k] = self._partition_of(search, order, solution, [solution], may_pair)
                 if self.partitions[k].k == k:
                     break

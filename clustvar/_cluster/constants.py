@@ -12,11 +12,11 @@ MIRRORED = 0.6  # They do too if two factors correlate this strongly, and differ
 MODULARITY = 0.3  # The weights of the three terms.
 OVERLAP = 0.11
 IMBALANCE = 0.07
-UNEVEN = 0.3  # Beyond this imbalance the groups were never meant to be even, and it costs no more.
+UNEVEN = 0.6  # Beyond this imbalance the groups were never meant to be even, and it costs no more.
 NETWORK_RIDGE = 0.3  # Added to the diagonal before the partial correlations are taken.
 
 # How sure the answer is.
-TEMPERING = 0.8  # The power to which odds are raised, since they count only the best partitions of each size.
+TEMPERING = 0.6  # The power to which odds are raised, since they count only the best partitions of each size.
 MISFIT_ROWS = 14.0  # The rows that a table is worth when the model does not fit it.
 
 # How much work is done.

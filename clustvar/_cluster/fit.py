@@ -42,7 +42,9 @@ def _of_matrix(X: Any, frame: pd.DataFrame, drop: Any, n: Any, min_size: int, gr
     rows = np.outer(shares, shares) * given_n / np.median(shares) ** 2 * ~np.isnan(correlations)
     # A polychoric correlation is as imprecise as it is enlarged, so it is brought back to that of the answers.
     efficiency = _declared(frame, "efficiency", table.names, 0.7 if frame.attrs.get("method") == "polychoric" else 1.0)
-    correlations = np.nan_to_num(correlations) * np.sqrt(np.outer(efficiency, efficiency))
+    attenuation = np.sqrt(np.outer(efficiency, efficiency))
+    is_empty_cell = (attenuation < 0.35) & (np.abs(correlations) > 0.95)  # Between rare events, it comes by chance.
+    correlations = np.nan_to_num(correlations) * attenuation * ~is_empty_cell
     np.fill_diagonal(correlations, 1.0)
     variables, unseen = from_matrix(correlations, np.minimum(rows, np.minimum.outer(known, known)), np.zeros(len(rows)))
     analysis = Analysis(table, variables, given_n, known.round().astype(int), unseen, min_size, covariances=covariances)

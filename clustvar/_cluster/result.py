@@ -14,6 +14,7 @@ from clustcore.columns.reading import columns_frame
 from clustcore.decisions.basis import counted, on_rows
 from clustcore.decisions.explaining import meanings
 from clustcore.decisions.heat_map import HeatMapped
+from clustcore.decisions.member_lines import wrapped_text
 from clustcore.decisions.variables import Grouped
 from clustcore.draw import canvas
 from clustcore.draw.finishing import drawing
@@ -200,8 +201,8 @@ class FoundGroups(Result, Grouped, HeatMapped):
         labels = analysis.partition(self.k).labels
         structure = [wording.on_level(labels, analysis.partition(k).labels) for k in self.levels if k != self.k]
         structure += [*wording.on_doubt(variables), *wording.on_pairs(self.pairs)]
-        structure += wording.on_mirrored(labels, analysis.mirrored)
-        return [headline, *lines, *wording.wrapped([*structure, *on_reading(analysis.table)])]
+        structure += [*wording.on_mirrored(labels, analysis.mirrored), *on_reading(analysis.table)]
+        return [headline, *lines, *(line for each in structure for line in wrapped_text(each))]
 
     def _notes(self) -> list[list[str]]:
         words = [wording.ON_SCORES, *meanings(["reliability"])] if self.k else []

@@ -68,10 +68,6 @@ def lines(
         yield from wrapped_text(f"Left out: {listed(reasons, MOST_NAMES)}.")
 
 
-def wrapped(sentences: list[str]) -> list[str]:
-    return [line for sentence in sentences for line in wrapped_text(sentence)]
-
-
 def on_level(labels: Ints, other: Ints) -> str:
     """How another level joins or divides the groups. Both are (p,) labels from 0, and negative for a lone column."""
     k = other.max() + 1
