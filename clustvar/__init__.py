@@ -11,6 +11,7 @@ Here, by task:
 - Read a result: `summary`, `plot`, `report`, `representatives`, `predict`, `cutree`, `rect_hclust`.
 - Read a result of `CLV`: `get_partition`, `get_comp`, `get_loading`, `plot_var`.
 - Reduce or regress: `prune`, `vif`, `PCAmix`, `lm_CLV`.
+- Report and compare groups: `reliability`, `compare`.
 - Set groups against an outcome: `relate`, `importance`.
 - Hand a tree on: `to_linkage`, `to_newick`, `cut_dendrogram`.
 - Settings: `set_seed`, `set_progress`.

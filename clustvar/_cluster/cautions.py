@@ -97,9 +97,8 @@ def cautions_on(analysis: Analysis, k: int) -> list[Advice]:
     if table.sources:
         problem = f"These are totals or recodes of other columns: {quoted(table.names[list(table.sources)])}. "
         cautions.append(Advice.of(problem, "They follow their group, but add nothing to its score or its reliability."))
-    partition = analysis.partition(k)
-    for group, members in enumerate(partition.members):
-        if (partition.certainty[members] < 0.5).all() and analysis.second_choice is None:
+    for group, members in enumerate(analysis.partition(k).members):
+        if (analysis.partition(k).certainty[members] < 0.5).all() and analysis.second_choice is None:
             listed = quoted(table.names[members], 12)
             cautions.append(Advice.of(f"Group {group + 1} is in doubt, as its certainty is below 0.5: {listed}."))
     return cautions

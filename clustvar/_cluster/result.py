@@ -193,9 +193,7 @@ class FoundGroups(Result, Grouped, HeatMapped):
 
     def _facts(self) -> list[str]:
         analysis = self._analysis
-        n_alone = np.count_nonzero(self.cluster == 0)
-        n_qualitative = np.count_nonzero(~analysis.table.signed)
-        headline = wording.headline(self.k, int(n_alone), len(self.cluster), int(n_qualitative), self.n)
+        headline = wording.headline(self.k, self.cluster, int(np.count_nonzero(~analysis.table.signed)), self.n)
         variables = self.to_frame()
         lines = wording.lines(variables, self.by_cluster(), self.left_out, view_of(self).wording())
         labels = analysis.partition(self.k).labels

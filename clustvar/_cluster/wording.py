@@ -21,11 +21,12 @@ MOST_PRINTED = 30
 ON_SCORES = "A group's score sums up its members in one column. It rises with them, but falls as a reversed one rises."
 
 
-def headline(k: int, n_alone: int, p: int, n_qualitative: int, n: float) -> str:
+def headline(k: int, cluster: pd.Series, n_qualitative: int, n: float) -> str:
     kinds = f" ({n_qualitative:,} qualitative)" if n_qualitative else ""
-    basis = f"{counted(p, 'column')}{kinds} of {counted(round(n), 'row')}"
+    basis = f"{counted(len(cluster), 'column')}{kinds} of {counted(round(n), 'row')}"
     if not k:
         return f"No group: among {basis}, nothing is related beyond chance and by more than a trifle."
+    n_alone = int((cluster == 0).sum())
     alone = f" {counted(n_alone, 'column')} stand{'s' if n_alone == 1 else ''} alone." if n_alone else ""
     return f"{counted(k, 'group')} among {basis}.{alone}"
 
