@@ -118,7 +118,7 @@ def predicted_by_others(grouping: Grouping, model: FactorModel) -> tuple[Floats,
     variance = np.tile(np.diag(between_estimates), (len(covariance), 1))
 
     linked = np.unique(model.pairs)
-    graph = sparse.coo_array((np.ones(model.pairs.shape[1]), np.searchsorted(linked, model.pairs)), (len(linked),) * 2)
+    graph = sparse.coo_matrix((np.ones(model.pairs.shape[1]), np.searchsorted(linked, model.pairs)), (len(linked),) * 2)
     family = connected_components(graph)[1] if len(linked) else linked
     together = (family[:, None] == family).astype(float)
 
