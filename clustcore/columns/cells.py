@@ -84,7 +84,7 @@ def factorized(column: pd.Series) -> tuple[Ints, list[str]]:
     if isinstance(column.dtype, pd.CategoricalDtype):
         codes, values = column.array.codes, column.dtype.categories  # type: ignore[attr-defined]
     else:
-        codes, values = pd.factorize(column.array)
+        codes, values = column.array.factorize()
     return codes, [level_name(value) for value in values.tolist()]
 
 

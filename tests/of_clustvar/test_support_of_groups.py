@@ -84,7 +84,7 @@ def test_what_cannot_be_resampled_is_refused():
         support(cluster(X[:9]))
     with pytest.raises(ValueError, match=r"half of the rows. There, adjust"):
         support(cluster(X[:20].assign(batch=list("aabbccddeeffgghhiijj")), adjust=["batch", "x0", "x1"]), 2, seed=1)
-    with pytest.raises(TypeError, match=r"call clustvar.support"):
+    with pytest.raises(TypeError, match=r"use `support"):
         stability(FOUND)
     with pytest.raises(TypeError, match="support"):
         report(FOUND, support=support(FOUND, 2))

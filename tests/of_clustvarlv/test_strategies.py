@@ -24,7 +24,7 @@ def test_strategies_find_the_noise_variables(method, holes):
     assert rand(get_partition(noise), groups) == 1 and (get_partition(noise).iloc[18:] == 0).all()
     assert summary(noise).set_aside.tolist() == summary(sparse).zero_loading.tolist() == [19, 20, 21, 22]
     assert ((get_sparseload(sparse, "vector") == 0) == (groups == 0)).all()
-    assert "put aside: 4" in repr(noise) and "zero loading: 4" in repr(sparse)
+    assert "set aside: 4" in repr(noise) and "zero loading: 4" in repr(sparse)
     assert summary(noise).number["noise cluster"] == 4 and "G.0" in get_partition(noise, type="matrix")
     for result in (noise, sparse):
         assert plot_var(result).get_legend().get_texts()[-1].get_text() == "others"
